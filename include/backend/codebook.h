@@ -1,0 +1,88 @@
+/* A codebook as the kernels see it: its definition, and tables that core/ derives from it.
+ * The reference reads the definition alone. */
+#ifndef DM_BACKEND_CODEBOOK_H
+#define DM_BACKEND_CODEBOOK_H
+
+#include "backend/tile.h"
+
+enum {
+    DM_MAX_ENTRIES = 16,  /* of a cyclic code */
+    DM_WEYL_GROUP = 192,  /* elements of the 2x2 Weyl group */
+    DM_WEYL_COSETS = 256, /* of the Pauli group, in the 65,536-word codebook */
+};
+
+typedef enum { DM_FAMILY_CYCLIC, DM_FAMILY_ALAMOUTI, DM_FAMILY_WEYL } dm_family;
+
+typedef struct {
+    dm_family family;
+    int slots; /* the order M of a codeword */
+    int bits;  /* in a word */
+
+    /* Weyl: a codeword is the Kronecker product of this many 2x2 factors. */
+    int factors;
+
+    /* Cyclic: symbol k of word l is exp(j 2 pi u[k] l / size). An Alamouti word is two such
+     * words, the first in the high bits. PSK is the Gray-labelled code with u = (1). */
+    int entries;
+    uint32_t size;
+    uint32_t u[DM_MAX_ENTRIES];
+    bool gray;
+
+    /* The search visits the `odd` entries with odd u first: entry k stands at place[k]. */
+    int odd;
+    uint8_t place[DM_MAX_ENTRIES];
+
+    const dm_cell *table; /* in the back end's memory; the accessors below divide it up */
+    size_t table_cells;
+} dm_codebook;
+
+/* Rows of one transmitted matrix: its diagonal, or its 2x2 factors, each row-major. */
+DM_INLINE size_t dm_matrix_rows(const dm_codebook *code)
+{
+    return code->family == DM_FAMILY_CYCLIC ? 2 * (size_t)code->entries
+           : code->family == DM_FAMILY_WEYL ? 8 * (size_t)code->factors
+                                            : 8;
+}
+
+/* The circle's table is padded so that a whole vector of it can be loaded. */
+DM_INLINE size_t dm_circle_cells(const dm_codebook *code)
+{
+    return code->size < DM_LANES ? (size_t)DM_LANES : code->size;
+}
+
+/* cos and sin of 2 pi i / size. */
+DM_INLINE const dm_cell *dm_cosines(const dm_codebook *code)
+{
+    return code->table;
+}
+
+DM_INLINE const dm_cell *dm_sines(const dm_codebook *code)
+{
+    return code->table + dm_circle_cells(code);
+}
+
+/* [l][place] (cos, sin) of 2 pi u l / size, for l = 0 .. size/4. */
+DM_INLINE const dm_cell *dm_quarter_code(const dm_codebook *code)
+{
+    return code->table + 2 * dm_circle_cells(code);
+}
+
+/* The values that a real or imaginary part takes in the Weyl group: eight, listed twice. */
+DM_INLINE const dm_cell *dm_weyl_levels(const dm_codebook *code)
+{
+    return code->table;
+}
+
+/* [v][x]: the group element x v in the low byte, then its eight parts as 3-bit levels. */
+DM_INLINE const dm_cell *dm_weyl_products(const dm_codebook *code)
+{
+    return code->table + DM_LANES;
+}
+
+/* [word]: the group element of factor f in byte f. Element 0 is the identity. */
+DM_INLINE const dm_cell *dm_weyl_letters(const dm_codebook *code)
+{
+    return dm_weyl_products(code) + (size_t)DM_WEYL_GROUP * DM_WEYL_GROUP;
+}
+
+#endif

@@ -1,0 +1,53 @@
+#include "ref/ref.h"
+
+/* x = x v for 2x2 unitary matrices, scaled back to the norm that rounding has worn off */
+static void multiply(double complex x[4], const double complex v[4])
+{
+    const double complex p[4] = {x[0] * v[0] + x[1] * v[2], x[0] * v[1] + x[1] * v[3],
+                                 x[2] * v[0] + x[3] * v[2], x[2] * v[1] + x[3] * v[3]};
+    for (int i = 0; i < 4; i++)
+        x[i] = p[i] / hypot(cabs(p[i & 2]), cabs(p[i | 1]));
+}
+
+/* x = x V(word of matrix q) */
+static void advance(const dm_encode_args *a, size_t f, size_t q, double complex *x)
+{
+    const dm_codebook *code = &a->code;
+    double complex v[3][4];
+    if (code->family == DM_FAMILY_ALAMOUTI) {
+        const size_t entries = (size_t)code->entries;
+        const size_t item = q / (a->groups * entries) * a->groups + q % a->groups;
+        dm_ref_alamouti_matrix(code, dm_at(a->words, f, item)->u, q / a->groups % entries, v[0]);
+        multiply(x, v[0]);
+    } else if (code->family == DM_FAMILY_WEYL) {
+        dm_ref_weyl_factors(code, dm_at(a->words, f, q)->u, v);
+        for (size_t k = 0; k < (size_t)code->factors; k++)
+            multiply(x + 4 * k, v[k]);
+    } else {
+        for (size_t k = 0; k < (size_t)code->entries; k++)
+            x[k] = (a->coherent ? 1 : x[k] / cabs(x[k])) *
+                   dm_ref_symbol(code, dm_at(a->words, f, q)->u, k);
+    }
+}
+
+/* X_0 = I, X_s = X_(s-1) V_s */
+void dm_ref_encode(dm_queue *queue, const dm_encode_args *a)
+{
+    const size_t size = dm_matrix_rows(&a->code) / 2;
+    const bool diagonal = a->code.family == DM_FAMILY_CYCLIC;
+    for (size_t f = 0; f < a->blocks * DM_LANES; f++)
+        for (size_t c = 0; c < a->chains; c++) {
+            double complex x[DM_MAX_ENTRIES] = {0};
+            for (size_t i = 0; i < size; i++)
+                x[i] = a->restart ? diagonal || i % 4 % 3 == 0 : ref_get(a->state, f, c * size + i);
+            for (size_t s = 0; s < a->steps; s++) {
+                const size_t q = s * a->chains + c;
+                if (s > 0 || !a->restart || a->coherent)
+                    advance(a, f, q, x);
+                for (size_t i = 0; i < size; i++)
+                    ref_put(a->matrices, f, q * size + i, x[i]);
+            }
+            for (size_t i = 0; i < size; i++)
+                ref_put(a->state, f, c * size + i, x[i]);
+        }
+}

@@ -1,0 +1,36 @@
+#include "ref/ref.h"
+
+/* out_i (+)= scale in_index(i) */
+void dm_ref_remap(dm_queue *queue, const dm_remap_args *a)
+{
+    for (size_t f = 0; f < a->blocks * DM_LANES; f++)
+        for (size_t i = 0; i < a->count; i++) {
+            const double complex value =
+                a->index[i] < 0 ? 0 : a->scale * ref_get(a->in, f, (size_t)a->index[i]);
+            ref_put(a->out, f, i, a->add ? ref_get(a->out, f, i) + value : value);
+        }
+}
+
+/* out = in */
+void dm_ref_copy(dm_queue *queue, const dm_copy_args *a)
+{
+    for (size_t block = 0; block < a->blocks; block++)
+        for (size_t row = 0; row < a->rows; row++)
+            a->out.rows[block * a->out.stride + row] = a->in.rows[block * a->in.stride + row];
+}
+
+/* tile[i][frame] = plain[frame][i] */
+void dm_ref_pack(dm_queue *queue, const dm_pack_args *a)
+{
+    for (size_t f = 0; f < dm_blocks_for(a->frames) * DM_LANES; f++)
+        for (size_t i = 0; i < a->cells; i++)
+            dm_at(a->tile, f, i)->u = f < a->frames ? a->plain[f * a->cells + i].u : 0;
+}
+
+/* plain[frame][i] = tile[i][frame] */
+void dm_ref_unpack(dm_queue *queue, const dm_pack_args *a)
+{
+    for (size_t f = 0; f < a->frames; f++)
+        for (size_t i = 0; i < a->cells; i++)
+            a->plain[f * a->cells + i] = *dm_at(a->tile, f, i);
+}

@@ -1,0 +1,34 @@
+#include "ref/metric.h"
+
+/* Re tr(G V) = Re sum over i and j of G[i][j] V[j][i] */
+static double trace(const dm_detect_args *a, size_t frame, size_t item, size_t entry,
+                    const double complex *v)
+{
+    const size_t order = (size_t)a->code.slots;
+    double sum = 0;
+    for (size_t i = 0; i < order; i++)
+        for (size_t j = 0; j < order; j++)
+            sum += ref_real_product(ref_gram(a, frame, item, entry, i, j), v[j * order + i]);
+    return sum;
+}
+
+double dm_ref_metric(const dm_detect_args *a, size_t frame, size_t item, uint32_t word)
+{
+    const dm_codebook *code = &a->code;
+    double complex factors[3][4], v[64] = {0};
+    if (code->family == DM_FAMILY_WEYL) {
+        dm_ref_weyl_factors(code, word, factors);
+        dm_ref_kronecker(code->factors, factors, v);
+        return trace(a, frame, item, 0, v);
+    }
+    double sum = 0;
+    for (size_t k = 0; k < (size_t)code->entries; k++) {
+        if (code->family == DM_FAMILY_ALAMOUTI) {
+            dm_ref_alamouti_matrix(code, word, k, v);
+            sum += trace(a, frame, item, k, v);
+        } else {
+            sum += ref_real_product(ref_gram(a, frame, item, 0, k, k), dm_ref_symbol(code, word, k));
+        }
+    }
+    return sum;
+}

@@ -1,0 +1,33 @@
+#include "ref/metric.h"
+
+/* argmax over all V of Re tr(G V), for the sixteen frames of a block, which share each V */
+static void detect(const dm_detect_args *a, size_t first_frame, size_t item)
+{
+    const size_t order = (size_t)a->code.slots;
+    double complex g_transposed[DM_LANES][64], factors[3][4], v[64];
+    double best[DM_LANES];
+    for (size_t lane = 0; lane < DM_LANES; lane++)
+        for (size_t i = 0; i < order * order; i++)
+            g_transposed[lane][i] = ref_gram(a, first_frame + lane, item, 0, i % order, i / order);
+
+    for (uint32_t word = 0; word < 1U << a->code.bits; word++) {
+        dm_ref_weyl_factors(&a->code, word, factors);
+        dm_ref_kronecker(a->code.factors, factors, v);
+        for (size_t lane = 0; lane < DM_LANES; lane++) {
+            double metric = 0;
+            for (size_t i = 0; i < order * order; i++)
+                metric += ref_real_product(g_transposed[lane][i], v[i]);
+            if (word == 0 || metric > best[lane]) {
+                best[lane] = metric;
+                dm_at(a->words, first_frame + lane, item)->u = word;
+            }
+        }
+    }
+}
+
+void dm_ref_weyl(dm_queue *queue, const dm_detect_args *a)
+{
+    for (size_t block = 0; block < a->blocks; block++)
+        for (size_t item = 0; item < a->count; item++)
+            detect(a, block * DM_LANES, item);
+}
