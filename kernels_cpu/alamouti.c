@@ -1,0 +1,56 @@
+/* The matrix is orthogonal, so its two codewords separate: with the earlier samples (a0, a1) and
+ * the later (b0, b1), they are the cyclic searches on b0* a0 + a1* b1 and on b0* a1 - a0* b1. */
+#include "kernels_cpu/cyclic_search.h"
+
+INLINE void combine(const vrow *earlier, const vrow *later, size_t slot, const size_t rx, vc *z1,
+                    vc *z2)
+{
+    vc first = c_dot(c_load(later, 0), c_load(earlier, 0));
+    vc second = c_dot(c_load(later, 0), c_load(earlier, slot));
+    for (size_t n = 0;;) {
+        first = c_dot_add(c_load(earlier, slot + n), c_load(later, slot + n), first);
+        second = c_dot_sub(c_load(earlier, n), c_load(later, slot + n), second);
+        if (++n == rx)
+            break;
+        first = c_dot_add(c_load(later, n), c_load(earlier, n), first);
+        second = c_dot_add(c_load(later, n), c_load(earlier, slot + n), second);
+    }
+    *z1 = first;
+    *z2 = second;
+}
+
+INLINE void detect_all(const dm_detect_args *a, const size_t entries, const size_t rx)
+{
+    const size_t length = entries ? entries : (size_t)a->code.entries;
+    vc z1[DM_MAX_ENTRIES] = {0}, z2[DM_MAX_ENTRIES] = {0};
+    for (size_t s = 0; s < a->blocks * STRIPS; s++) {
+        const vrow *earlier = strip(a->earlier, s), *later = strip(a->later, s);
+        vrow *words = strip(a->words, s);
+        for (size_t i = 0; i < a->count; i++) {
+            UNROLL for (size_t k = 0; k < length; k++) {
+                const size_t row = 2 * (i * a->grid.item + k * a->grid.entry);
+                const size_t place = place_of(&a->code, k, entries);
+                combine(earlier + row, later + row, a->grid.slot, rx, &z1[place], &z2[place]);
+            }
+            words[i].u = search_code(&a->code, z1, entries) << (uint32_t)a->code.bits / 2 |
+                         search_code(&a->code, z2, entries);
+        }
+    }
+}
+
+INLINE void detect_fixed(const dm_detect_args *a, const size_t entries)
+{
+    a->rx == 1 ? detect_all(a, entries, 1) : detect_all(a, entries, a->rx);
+}
+
+void KERNEL(alamouti)(dm_queue *queue, const dm_detect_args *args)
+{
+    const dm_detect_args a = *args;
+    switch (fixed_entries(&a.code)) {
+    case 1: detect_fixed(&a, 1); break;
+    case 2: detect_all(&a, 2, a.rx); break;
+    case 3: detect_fixed(&a, 3); break;
+    case 4: detect_all(&a, 4, a.rx); break;
+    default: detect_all(&a, 0, a.rx);
+    }
+}

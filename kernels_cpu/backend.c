@@ -1,0 +1,9 @@
+#include "kernels_cpu/simd.h"
+
+#define TEXT(x) #x
+#define NAME(isa) TEXT(isa)
+#define ROW(kernel) .kernel = KERNEL(kernel),
+
+/* Data alone, so that it is safe to look at on a CPU that cannot run the kernels. */
+extern const dm_backend KERNEL(backend);
+const dm_backend KERNEL(backend) = {.name = NAME(DM_ISA), DM_KERNELS(ROW)};

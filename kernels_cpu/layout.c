@@ -1,0 +1,62 @@
+/* Moves of whole rows, and the transposition at the edge of the library. Both directions of it
+ * load in quarters, which leaves two shuffles per vector. */
+#include "kernels_cpu/simd.h"
+
+void KERNEL(remap)(dm_queue *queue, const dm_remap_args *args)
+{
+    const dm_remap_args a = *args;
+    for (size_t s = 0; s < a.blocks * STRIPS; s++) {
+        const vrow *in = strip(a.in, s);
+        vrow *out = strip(a.out, s);
+        for (size_t i = 0; i < a.count; i++) {
+            vc z = a.add ? c_load(out, i) : c_zero();
+            if (a.index[i] >= 0)
+                z = c_scale_add(c_load(in, (size_t)a.index[i]), splat(a.scale), z);
+            c_store(out, i, z);
+        }
+    }
+}
+
+void KERNEL(copy)(dm_queue *queue, const dm_copy_args *a)
+{
+    for (size_t block = 0; block < a->blocks; block++)
+        memcpy(a->out.rows + block * a->out.stride, a->in.rows + block * a->in.stride,
+               a->rows * sizeof(dm_row));
+}
+
+void KERNEL(pack)(dm_queue *queue, const dm_pack_args *args)
+{
+    const dm_pack_args a = *args;
+    for (size_t s = 0; s < dm_blocks_for(a.frames) * STRIPS; s++) {
+        const size_t first = s * WIDTH;
+        vrow *rows = strip(a.tile, s);
+        size_t i = 0;
+        for (; first + WIDTH <= a.frames && i + 4 <= a.cells; i += 4) {
+            vf columns[4];
+            load_transposed(a.plain + first * a.cells + i, a.cells, columns);
+            UNROLL for (size_t j = 0; j < 4; j++) rows[i + j].f = columns[j];
+        }
+        for (; i < a.cells; i++) {
+            vu row = splat_u(0);
+            for (size_t f = first; f < first + WIDTH && f < a.frames; f++)
+                row[f - first] = a.plain[f * a.cells + i].u;
+            rows[i].u = row;
+        }
+    }
+}
+
+void KERNEL(unpack)(dm_queue *queue, const dm_pack_args *args)
+{
+    const dm_pack_args a = *args;
+    const size_t fast_frames = a.frames / 4 * 4, fast_cells = a.cells / WIDTH * WIDTH;
+    for (size_t f = 0; f < fast_frames; f += 4)
+        for (size_t i = 0; i < fast_cells; i += WIDTH) {
+            vf frames[4];
+            load_transposed(dm_at(a.tile, f, i), DM_LANES, frames);
+            UNROLL for (size_t j = 0; j < 4; j++)
+                memcpy(a.plain + (f + j) * a.cells + i, &frames[j], sizeof(vf));
+        }
+    for (size_t f = 0; f < a.frames; f++)
+        for (size_t i = f < fast_frames ? fast_cells : 0; i < a.cells; i++)
+            a.plain[f * a.cells + i] = *dm_at(a.tile, f, i);
+}

@@ -1,0 +1,205 @@
+/* The thin layer under the CPU kernels. Each kernel is compiled once per instruction set, and
+ * DM_ISA names the one at hand.
+ *
+ * Plain arithmetic uses the compiler's vector operators. Fused multiply-adds are always explicit
+ * and every other operation here rounds as IEEE 754 says, so avx2 and avx512 agree to the bit. */
+#ifndef DM_SIMD_H
+#define DM_SIMD_H
+
+#include "backend/backend.h"
+
+#include <string.h>
+
+#if defined(__AVX512F__)
+enum { WIDTH = 16, REGISTERS = 32 };
+#elif defined(__AVX2__)
+enum { WIDTH = 8, REGISTERS = 16 };
+#else
+enum { WIDTH = 4, REGISTERS = 16 };
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+#ifdef __clang__
+#define UNROLL _Pragma("unroll")
+#else
+#define UNROLL _Pragma("GCC unroll 16")
+#endif
+
+#define KERNEL_OF(isa, name) dm_##isa##_##name
+#define KERNEL_FOR(isa, name) KERNEL_OF(isa, name)
+#define KERNEL(name) KERNEL_FOR(DM_ISA, name)
+#define DECLARE_KERNEL(name) void KERNEL(name)(dm_queue * queue, const dm_##name##_args *a);
+DM_KERNELS(DECLARE_KERNEL)
+
+typedef float vf __attribute__((vector_size(4 * WIDTH), may_alias));
+typedef uint32_t vu __attribute__((vector_size(4 * WIDTH), may_alias));
+typedef int32_t vi __attribute__((vector_size(4 * WIDTH)));
+typedef uint64_t vq __attribute__((vector_size(4 * WIDTH))); /* half as many lanes */
+
+INLINE vf splat(float x)
+{
+    return x - (vf){0};
+}
+
+INLINE vu splat_u(uint32_t x)
+{
+    return x + (vu){0};
+}
+
+/* Each of these headers gives the type vmask and:
+ *   mul_add, mul_sub      c + a b and c - a b
+ *   vmax, vsqrt           vmax returns its second argument when either is NaN
+ *   vmin_u, vmax_u
+ *   greater, any, pick    a comparison, whether it holds in any lane, and a choice by it
+ *   bitmask               the lanes whose top bit is set
+ *   to_float              from unsigned, rounded to nearest
+ *   gather, lookup8/16    table[index]; the small lookups load 16 cells and take the index
+ *                         modulo their size, and lookup8 needs its table listed twice
+ *   wide_mul, wide_high   the product of the low halves; the high half moved to the low
+ *   wide_join             the low halves of two vectors, as even and odd lanes
+ *   load_transposed       four cells from each of WIDTH rows of plain memory, as four columns */
+#if defined(__AVX512F__)
+#include "kernels_cpu/simd_avx512.h"
+#elif defined(__AVX2__)
+#include "kernels_cpu/simd_avx2.h"
+#else
+#include "kernels_cpu/simd_generic.h"
+#endif
+
+#define SIGN_BIT 0x80000000U
+
+INLINE vf vabs(vf x)
+{
+    return (vf)((vu)x & ~SIGN_BIT);
+}
+
+/* x, negated in the lanes where `sign` has its top bit set */
+INLINE vf flip(vf x, vu sign)
+{
+    return (vf)((vu)x ^ (sign & SIGN_BIT));
+}
+
+INLINE vu pick_u(vmask mask, vu yes, vu no)
+{
+    return (vu)pick(mask, (vf)yes, (vf)no);
+}
+
+INLINE vu load_unaligned(const void *from)
+{
+    vu x;
+    memcpy(&x, from, sizeof x);
+    return x;
+}
+
+INLINE vu lane_numbers(void)
+{
+    static const uint32_t numbers[DM_LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return load_unaligned(numbers);
+}
+
+/* ---- Tiles. A strip is the WIDTH lanes of a block that one vector holds. ---- */
+
+enum { STRIPS = DM_LANES / WIDTH };
+
+typedef union __attribute__((may_alias)) {
+    vf f;
+    vu u;
+    dm_row to_the_next_row;
+} vrow;
+
+INLINE vrow *strip(dm_view view, size_t index)
+{
+    return (vrow *)(view.rows[index / STRIPS * view.stride].lane + index % STRIPS * WIDTH);
+}
+
+/* ---- Complex numbers ---- */
+
+typedef struct {
+    vf re, im;
+} vc;
+
+INLINE vc c_load(const vrow *rows, size_t index)
+{
+    return (vc){rows[2 * index].f, rows[2 * index + 1].f};
+}
+
+INLINE void c_store(vrow *rows, size_t index, vc z)
+{
+    rows[2 * index].f = z.re;
+    rows[2 * index + 1].f = z.im;
+}
+
+INLINE vc c_zero(void)
+{
+    return (vc){splat(0), splat(0)};
+}
+
+INLINE vc c_splat(const float *pair)
+{
+    return (vc){splat(pair[0]), splat(pair[1])};
+}
+
+INLINE vc c_add(vc a, vc b)
+{
+    return (vc){a.re + b.re, a.im + b.im};
+}
+
+INLINE vc c_sub(vc a, vc b)
+{
+    return (vc){a.re - b.re, a.im - b.im};
+}
+
+INLINE vc c_conj(vc a)
+{
+    return (vc){a.re, -a.im};
+}
+
+INLINE vc c_times_i(vc a)
+{
+    return (vc){-a.im, a.re};
+}
+
+INLINE vc c_scale(vc a, vf s)
+{
+    return (vc){a.re * s, a.im * s};
+}
+
+/* c + a s */
+INLINE vc c_scale_add(vc a, vf s, vc c)
+{
+    return (vc){mul_add(a.re, s, c.re), mul_add(a.im, s, c.im)};
+}
+
+INLINE vc c_mul(vc a, vc b)
+{
+    return (vc){mul_sub(a.im, b.im, a.re * b.re), mul_add(a.im, b.re, a.re * b.im)};
+}
+
+/* c + a b */
+INLINE vc c_mul_add(vc a, vc b, vc c)
+{
+    return (vc){mul_sub(a.im, b.im, mul_add(a.re, b.re, c.re)),
+                mul_add(a.im, b.re, mul_add(a.re, b.im, c.im))};
+}
+
+/* a* b */
+INLINE vc c_dot(vc a, vc b)
+{
+    return (vc){mul_add(a.im, b.im, a.re * b.re), mul_sub(a.im, b.re, a.re * b.im)};
+}
+
+/* c + a* b */
+INLINE vc c_dot_add(vc a, vc b, vc c)
+{
+    return (vc){mul_add(a.im, b.im, mul_add(a.re, b.re, c.re)),
+                mul_sub(a.im, b.re, mul_add(a.re, b.im, c.im))};
+}
+
+/* c - a* b */
+INLINE vc c_dot_sub(vc a, vc b, vc c)
+{
+    return (vc){mul_sub(a.im, b.im, mul_sub(a.re, b.re, c.re)),
+                mul_add(a.im, b.re, mul_sub(a.re, b.im, c.im))};
+}
+
+#endif

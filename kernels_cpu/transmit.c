@@ -1,0 +1,79 @@
+/* X is never written out in full. A diagonal costs one product per sample, and a Kronecker product
+ * is applied factor by factor, like an FFT, to a row of H held in registers. The noise is already
+ * in the samples, and the last factor accumulates onto it. */
+#include "kernels_cpu/simd.h"
+
+INLINE void transmit_kronecker(const vrow *x, const vrow *h, vrow *y, size_t rx,
+                               const size_t factors)
+{
+    const size_t order = (size_t)1 << factors;
+    for (size_t n = 0; n < rx; n++) {
+        vc row[8];
+        UNROLL for (size_t m = 0; m < order; m++) row[m] = c_load(h, m * rx + n);
+        UNROLL for (size_t f = 0; f < factors; f++) {
+            const size_t span = order >> (f + 1);
+            UNROLL for (size_t pair = 0; pair < order / 2; pair++) {
+                const size_t m = pair / span * 2 * span + pair % span;
+                const vc low = row[m], high = row[m + span];
+                UNROLL for (size_t t = 0; t < 2; t++) {
+                    const vc top = c_load(x, 4 * f + t);
+                    const vc sum = span > 1 ? c_mul(low, top)
+                                            : c_mul_add(low, top, c_load(y, (m + t) * rx + n));
+                    row[m + t * span] = c_mul_add(high, c_load(x, 4 * f + 2 + t), sum);
+                }
+            }
+        }
+        UNROLL for (size_t t = 0; t < order; t++) c_store(y, t * rx + n, row[t]);
+    }
+}
+
+INLINE void transmit_weyl(const dm_transmit_args *a, size_t s, const size_t factors)
+{
+    const size_t rows = (2 * a->rx) << factors;
+    const vrow *x = strip(a->matrices, s), *h = strip(a->channel, s);
+    vrow *y = strip(a->samples, s);
+    for (size_t i = 0; i < a->count; i++)
+        transmit_kronecker(x + 8 * factors * i, h + i * rows, y + i * rows, a->rx, factors);
+}
+
+INLINE void transmit_alamouti(const dm_transmit_args *a, size_t s, const size_t rx)
+{
+    const vrow *x = strip(a->matrices, s);
+    const vrow *h[2] = {strip(a->channel, s), strip(a->second_channel, s)};
+    vrow *y = strip(a->samples, s);
+    for (size_t i = 0; i < a->count; i++, x += 8, y += 2 * a->grid.item)
+        UNROLL for (size_t t = 0; t < 2; t++)
+            for (size_t n = 0; n < rx; n++) {
+                vc sum = c_load(y, t * a->grid.slot + n);
+                UNROLL for (size_t m = 0; m < 2; m++)
+                    sum = c_mul_add(c_load(h[t], (2 * i + m) * rx + n), c_load(x, 2 * m + t), sum);
+                c_store(y, t * a->grid.slot + n, sum);
+            }
+}
+
+INLINE void transmit_diagonal(const dm_transmit_args *a, size_t s, const size_t rx)
+{
+    const vrow *x = strip(a->matrices, s), *h = strip(a->channel, s);
+    vrow *y = strip(a->samples, s);
+    for (size_t slot = 0; slot < a->count * (size_t)a->code.entries; slot++) {
+        const vc symbol = c_load(x, slot);
+        for (size_t i = slot * rx; i < (slot + 1) * rx; i++)
+            c_store(y, i, c_mul_add(c_load(h, i), symbol, c_load(y, i)));
+    }
+}
+
+void KERNEL(transmit)(dm_queue *queue, const dm_transmit_args *args)
+{
+    const dm_transmit_args a = *args;
+    for (size_t s = 0; s < a.blocks * STRIPS; s++)
+        if (a.code.family == DM_FAMILY_CYCLIC)
+            a.rx == 1 ? transmit_diagonal(&a, s, 1) : transmit_diagonal(&a, s, a.rx);
+        else if (a.code.family == DM_FAMILY_ALAMOUTI)
+            a.rx == 1 ? transmit_alamouti(&a, s, 1) : transmit_alamouti(&a, s, a.rx);
+        else if (a.code.factors == 1)
+            transmit_weyl(&a, s, 1);
+        else if (a.code.factors == 2)
+            transmit_weyl(&a, s, 2);
+        else
+            transmit_weyl(&a, s, 3);
+}
