@@ -1,0 +1,61 @@
+/* Cases of encoding and transmission. An item is one matrix. */
+#include "core/check/case.h"
+
+static void set_up_encode(dm_case *c)
+{
+    dm_encode_args *a = &c->args.encode;
+    *a = (dm_encode_args){c->blocks, dm_shape_value(c->shape, "steps", 25), dm_shape_value(c->shape, "chains", 1),
+                          dm_shape_value(c->shape, "groups", 1), dm_case_code(c, false), true,
+                          dm_shape_value(c->shape, "coherent", 0)};
+    const size_t count = a->steps * a->chains, rows = dm_matrix_rows(&a->code);
+    const bool alamouti = a->code.family == DM_FAMILY_ALAMOUTI;
+    a->words = dm_case_view(c, DM_INPUT, a->code.bits, alamouti ? count / (size_t)a->code.entries : count);
+    a->state = dm_case_view(c, DM_PRIVATE, DM_FILL_GUARDS, a->chains * rows);
+    a->matrices = dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, count * rows);
+    if (dm_shape_value(c->shape, "resume", 0) && !c->device->exhausted) {
+        c->kernel->run(c);
+        a->restart = false;
+    }
+    c->per_frame.items = (double)count;
+    c->per_frame.operations = (double)(count * (alamouti ? 38 : 1 + rows * 5 / 2));
+}
+
+DM_CASE_RUNNER(encode)
+const dm_kernel dm_encode_cases = {
+    "encode", run_encode, set_up_encode, 1e-5,
+    .checks = DM_SHAPES("tx:2/steps:1/batch:1", "tx:2/rate:2/resume:1/batch:300", "tx:4/chains:2", "tx:4/rate:2/resume:1",
+                        "tx:8/batch:17", "tx:8/rate:2/steps:200/resume:1", "psk:1", "psk:4/chains:5/steps:1/resume:1", "psk:8",
+                        "entries:4/words:16/resume:1/batch:33", "entries:16/words:65536/even:3", "entries:3/words:8/coherent:1",
+                        "alamouti:1/psk:1/resume:1", "alamouti:1/psk:4/batch:33", "alamouti:1/entries:3/words:8/groups:4/steps:12",
+                        "alamouti:1/entries:2/words:65536/groups:3/chains:6/steps:1/resume:1",
+                        "alamouti:1/entries:3/words:64/chains:3/steps:4"),
+    .timings = DM_SHAPES("tx:8/rate:1/steps:25/batch:16", "tx:2/rate:1/steps:25/batch:16", "entries:4/words:16/steps:25/batch:16",
+                         "alamouti:1/psk:2/steps:25/batch:16"),
+    .quick = 1};
+
+static void set_up_transmit(dm_case *c)
+{
+    dm_transmit_args *a = &c->args.transmit;
+    *a = (dm_transmit_args){c->blocks, dm_shape_value(c->shape, "count", 1), dm_shape_value(c->shape, "rx", 1), dm_case_code(c, false)};
+    const size_t size = (size_t)a->code.slots * a->rx, rows = 2 * a->count * size;
+    const bool ofdm = dm_shape_value(c->shape, "ofdm", 0);
+    a->grid = ofdm ? (dm_grid){.item = a->rx, .slot = a->count * a->rx} : (dm_grid){.item = size, .slot = a->rx};
+    a->matrices = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, a->count * dm_matrix_rows(&a->code));
+    a->channel = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, rows);
+    a->second_channel = ofdm ? dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, rows) : a->channel;
+    a->samples = dm_case_view(c, DM_CLOSE, DM_FILL_FLOATS, rows);
+    const size_t per_sample = a->code.family == DM_FAMILY_CYCLIC ? 4 : dm_matrix_rows(&a->code);
+    c->per_frame.items = (double)a->count;
+    c->per_frame.operations = (double)(a->count * size * per_sample);
+    c->per_frame.flops = 2 * c->per_frame.operations;
+}
+
+DM_CASE_RUNNER(transmit)
+const dm_kernel dm_transmit_cases = {
+    "transmit", run_transmit, set_up_transmit, 1e-5,
+    .checks = DM_SHAPES("tx:2/batch:1", "tx:2/rx:64/count:2", "tx:4/rx:3/count:3/batch:33", "tx:8/rx:8/count:5/batch:17", "tx:8/rx:1",
+                        "psk:2/count:7/batch:300", "entries:16/rx:5/count:2", "alamouti:1/psk:1/count:3",
+                        "alamouti:1/psk:1/rx:3/count:5/ofdm:1/batch:33"),
+    .timings = DM_SHAPES("tx:8/rx:8/batch:16", "tx:8/rx:1/batch:16", "tx:8/rx:64/batch:16", "tx:2/rx:2/batch:256",
+                         "entries:4/rx:1/batch:256", "alamouti:1/psk:2/rx:2/batch:256"),
+    .quick = 1};

@@ -1,0 +1,59 @@
+/* A run's results in memory, as its file holds them. */
+#ifndef DM_CORE_RESULTS_H
+#define DM_CORE_RESULTS_H
+
+#include "core/chain.h"
+#include "core/ledger.h"
+#include "diffmimo/ber.h"
+
+#define DM_BER_FORMAT "diffmimo-ber"
+enum { DM_BER_VERSION = 1, DM_MAX_POINTS = 4096, DM_MAX_SHARDS = 1 << 20 };
+
+#define DM_MAX_BITS_LIMIT UINT64_C(1000000000000000000)
+
+struct dm_results {
+    /* What is only carried: the command, the link, the limits, the build and the hardware. */
+    json_object *head;
+    uint64_t seed, shard_index, shard_count, max_bits, stream_version;
+    uint64_t bits_per_frame;
+    double rate;
+
+    size_t count;
+    dm_account points[DM_MAX_POINTS]; /* one that has not begun is not in the file */
+    bool complete;
+    double stage_seconds[DM_STAGES];
+};
+
+static inline json_object *dm_results_link(const dm_results *results)
+{
+    return dm_json_member(results->head, "link", json_type_object);
+}
+
+dm_point dm_results_summary(const dm_results *results, const dm_account *account);
+/* The point at this SNR, or NULL. */
+dm_account *dm_results_find(dm_results *results, double snr_db);
+/* Over the seed, the shard and every counter: it shows a file that was damaged but is still JSON. */
+uint64_t dm_results_checksum(const dm_results *results);
+
+dm_status dm_results_parse(const char *name, const char *text, dm_results **results, dm_error *error);
+/* Refuses `other`, the file `name`, unless it has the link, the seed and the stream of `results`. */
+dm_status dm_results_check_kin(const dm_results *results, const dm_results *other, const char *name,
+                               dm_error *error);
+
+/* The blocks that are a shard's share of a bit cap. */
+uint64_t dm_results_cap(const dm_results *results);
+
+/* ---- sweep.c ---- */
+
+dm_status dm_check_snr(const char *option, double snr_db, dm_error *error);
+/* Checks the options, and lays out their points with nothing counted. */
+dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *options, dm_results **results,
+                        dm_error *error);
+/* Takes over the counts of the file that is there, or makes sure that it may be replaced. Points
+ * that only the file has follow the sweep's own. */
+dm_status dm_sweep_adopt(dm_results *results, const dm_ber_options *options, dm_error *error);
+/* A hash of all that two ranks must agree on. */
+dm_status dm_run_identity(const dm_link *link, const dm_ber_options *options, uint64_t *identity,
+                          dm_error *error);
+
+#endif
