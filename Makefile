@@ -5,7 +5,7 @@
 
 BUILD ?= build
 PREFIX ?= /usr/local
-CFLAGS ?= -O2 -g
+CFLAGS ?= -O2 -g1
 CXXFLAGS ?= $(CFLAGS)
 
 VERSION := $(shell sed -n 's/.*define DM_VERSION "\(.*\)"/\1/p' include/diffmimo/base.h)

@@ -8,9 +8,10 @@
 
 enum { DM_MAX_THREADS = 1024 };
 
-typedef struct {
-    _Alignas(128) dm_chain chain; /* no two workers share a cache line, or its prefetched twin */
-    dm_tally *tallies;            /* on the device */
+/* No two workers share a cache line, or its prefetched twin. */
+typedef struct __attribute__((aligned(128))) {
+    dm_chain chain;
+    dm_tally *tallies; /* on the device */
     dm_receipt share;
     dm_status status;
     dm_error error;

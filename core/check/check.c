@@ -9,8 +9,8 @@ void dm_verdict_add(dm_verdict *verdict, const char *shape, double error, double
     verdict->cases++;
     verdict->tolerance = tolerance;
     verdict->error = isnan(error) ? (double)INFINITY : fmax(verdict->error, error);
-    if (!(error <= tolerance) && verdict->passed) {
-        verdict->passed = false;
+    if (!(error <= tolerance) && !verdict->failed) {
+        verdict->failed = true;
         dm_explain(&verdict->reason, "%s: %s", shape, what);
     }
 }

@@ -8,12 +8,11 @@
 typedef struct {
     size_t cases;
     double error, tolerance; /* the worst error; infinite for a NaN or a touched guard */
-    bool passed;
+    bool failed;
     dm_error reason; /* of the first failure */
 } dm_verdict;
 
-/* These add to a verdict that starts as DM_NO_VERDICT. They use all of the device's memory. */
-#define DM_NO_VERDICT ((dm_verdict){.passed = true})
+/* These add to a verdict that starts zeroed. They use all of the device's memory. */
 void dm_check_shape(dm_device *device, const dm_kernel *kernel, const char *shape, uint64_t seed,
                     dm_verdict *verdict);
 void dm_check_kernel(dm_device *device, const dm_kernel *kernel, uint64_t seed, dm_verdict *verdict);

@@ -21,7 +21,7 @@ static void check_row(checker *c, dm_device *device, const dm_kernel *kernel)
     dm_format(name, sizeof name, "%s/%s", kernel ? kernel->name : "link", device->backend->name);
     if (regexec(&c->filter, name, 0, NULL, 0) != 0)
         return;
-    dm_verdict verdict = DM_NO_VERDICT;
+    dm_verdict verdict = {0};
     if (kernel)
         dm_check_kernel(device, kernel, c->seed, &verdict);
     for (size_t i = 0; !kernel && dm_link_case_at(i); i++)
@@ -29,9 +29,9 @@ static void check_row(checker *c, dm_device *device, const dm_kernel *kernel)
     if (c->passed + c->failed == 0)
         printf("%-20s %5s %10s %10s\n", "kernel/backend", "cases", "error", "allowed");
     printf("%-20s %5zu %10.2g %10.2g  %s%s\n", name, verdict.cases, verdict.error, verdict.tolerance,
-           verdict.passed ? "ok" : "FAILED at ", verdict.reason.message);
+           verdict.failed ? "FAILED at " : "ok", verdict.reason.message);
     fflush(stdout);
-    ++*(verdict.passed ? &c->passed : &c->failed);
+    ++*(verdict.failed ? &c->failed : &c->passed);
 }
 
 static int check_all(checker *c)

@@ -43,7 +43,7 @@ typedef struct {
     double snr_db[DM_MAX_POINTS];
     const char *csv_path, *filter, *require;
     int code_size;
-    bool quick;
+    bool quick, serve;
 
     /* Where options go that are only checked here, and then read by the Python package. */
     union {

@@ -1,0 +1,101 @@
+// peers [--backend avx2|avx512] [--filter REGEX] [--json FILE] [--benchmark_FLAG=VALUE...]
+//
+// Prints each speed target beside what one run measures. A missed target is reported, and is not a
+// failure: the figures belong to the machine.
+#include "bench/peers/contests.h"
+#include "bench/suite.h"
+
+extern "C" {
+#include "tools/cli/cli.h"
+}
+
+#include <algorithm>
+#include <iostream>
+#include <regex>
+#include <unistd.h>
+
+namespace
+{
+
+// OpenBLAS picks its instruction set as it loads, so the program starts itself again to choose it.
+void give_blas_our_instruction_set(const std::string &backend, char **argv)
+{
+    const char *wanted = backend == "avx512" ? "SkylakeX" : "Haswell", *set = getenv("OPENBLAS_CORETYPE");
+    if (set && std::string(set) == wanted)
+        return;
+    setenv("OPENBLAS_CORETYPE", wanted, 1);
+    setenv("OPENBLAS_NUM_THREADS", "1", 1);
+    unsetenv("OPENBLAS_L2_SIZE");
+    execv("/proc/self/exe", argv);
+    throw std::runtime_error("cannot start again with OPENBLAS_CORETYPE set");
+}
+
+double best_rate(const std::vector<bench::Outcome> &outcomes, const std::string &prefix)
+{
+    double best = 0;
+    for (const bench::Outcome &outcome : outcomes) {
+        if (!outcome.error.empty())
+            throw std::runtime_error(outcome.name + ": " + outcome.error);
+        if (outcome.name.rfind(prefix, 0) == 0)
+            best = std::max(best, outcome.figures.at("items_per_second"));
+    }
+    return best;
+}
+
+void print(const std::vector<peers::Contest> &contests, const std::vector<bench::Outcome> &outcomes)
+{
+    printf("%-46s %9s %9s %8s  %s\n", "items per second", "ours", "other", "ratio", "target");
+    for (const peers::Contest &c : contests) {
+        const double ours = best_rate(outcomes, c.ours), theirs = best_rate(outcomes, c.theirs);
+        if (ours == 0 || theirs == 0)
+            continue;
+        const double ratio = c.at_most ? theirs / ours : ours / theirs;
+        printf("%-46s %9s %9s %7.2fx", c.title.c_str(), bench::with_prefix(ours).c_str(), bench::with_prefix(theirs).c_str(), ratio);
+        if (c.target > 0)
+            printf("  %s %gx: %s", c.at_most ? "at most" : "at least", c.target, (c.at_most ? ratio <= c.target : ratio >= c.target) ? "met" : "MISSED");
+        printf("\n");
+    }
+}
+
+int run(int argc, char **argv)
+{
+    static cli_settings settings;
+    std::string as_bench = "bench";
+    std::vector<char *> arguments(argv, argv + argc);
+    arguments[0] = as_bench.data();
+    dm_error error;
+    bench::require(cli_parse(argc, arguments.data(), &settings, &error), error);
+    bench::require(cli_check_outputs(&settings, &error), error);
+    dm_device device;
+    if (settings.run.backend || dm_device_open(&device, "avx512", 0, nullptr) != DM_OK)
+        bench::require(dm_device_open(&device, settings.run.backend ? settings.run.backend : "avx2", 0, &error), error);
+    const std::string backend = device.backend->name;
+    if (settings.help || backend.rfind("avx", 0) != 0)
+        throw std::runtime_error("usage: peers [--backend avx2|avx512] [--filter REGEX] [--json FILE] [--benchmark_FLAG=VALUE...]");
+    give_blas_our_instruction_set(backend, argv);
+
+    const std::string libraries = peers::blas_version() + "; " + peers::fftw_version();
+    std::cout << backend << ", one thread; " << libraries << std::endl;
+    bench::add_usual_context({}, "peers --backend " + backend);
+    bench::add_context("peers", libraries);
+    peers::Programme programme = peers::programme_for({device.backend, 0});
+    const std::regex filter(settings.filter ? settings.filter : "");
+    std::vector<bench::Row> rows;
+    std::copy_if(programme.rows.begin(), programme.rows.end(), std::back_inserter(rows),
+                 [&](const bench::Row &row) { return std::regex_search(row.name, filter); });
+    const bench::Plan plan = {21, 0.01, {settings.operands, settings.operands + settings.operand_count}, settings.run.json_path};
+    print(programme.contests, bench::run_rows(rows, plan));
+    return EXIT_DONE;
+}
+
+} // namespace
+
+int main(int argc, char **argv)
+{
+    try {
+        return run(argc, argv);
+    } catch (const std::exception &failure) {
+        std::cerr << "peers: " << failure.what() << "\n";
+        return EXIT_FAILED;
+    }
+}
