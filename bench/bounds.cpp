@@ -13,12 +13,12 @@ namespace
 {
 
 // Noise only ever slows a probe down, so the best of several short tries is the bound.
-double best_seconds(const dm_case &c, int tries)
+double best_seconds(const dm_case &c)
 {
     const auto timer = [&](int64_t count) { return time_case(c, count); };
-    const int64_t count = runs_for(1e-3, timer);
+    const int64_t count = runs_for(2e-4, timer);
     double best = timer(count);
-    for (int i = 1; i < tries; i++)
+    for (int i = 0; i < 12 && best < 1e-3; i++)
         best = std::min(best, timer(count));
     return best / static_cast<double>(count);
 }
@@ -27,7 +27,6 @@ dm_case probe(Device &device, const std::string &shape)
 {
     dm_case c;
     dm_error error;
-    dm_device_release(&device, 0);
     require(dm_case_set_up(&c, &dm_probe_cases, shape.c_str(), &device, 1, false, &error), error);
     c.shape = nullptr;
     return c;
@@ -40,26 +39,28 @@ size_t bytes_beyond_caches()
     return std::max<size_t>(64 << 20, dm_cache_bytes(3) / 2 * 3);
 }
 
+// In several passes, so that no probe has all of its tries in one bad moment.
 Bounds::Bounds(Target target)
 {
     Device device(target);
     const bool host = dm_device_is_host(&device);
-    const dm_case arithmetic = probe(device, host ? "fma:1000/batch:16" : "fma:1000/batch:1048576");
-    operations_rate_ = dm_case_work(&arithmetic).operations / best_seconds(arithmetic, 50);
-
     const size_t rows = host ? 256 : 16, block_bytes = rows * sizeof(dm_row);
     const size_t most = (host ? bytes_beyond_caches() : size_t{512} << 20) / block_bytes;
+    const dm_case arithmetic = probe(device, host ? "fma:1000/batch:16" : "fma:1000/batch:1048576");
     dm_case memory = probe(device, "write:" + std::to_string(rows) + "/batch:" + std::to_string(most * DM_LANES));
+    for (size_t blocks = host ? 1 : 4096; blocks < 2 * most; blocks *= 2)
+        levels_.push_back({static_cast<double>(std::min(blocks, most) * block_bytes), 0, 0});
+
     dm_probe_args &args = memory.args.probe;
-    for (size_t blocks = host ? 1 : 4096; blocks < 2 * most; blocks *= 2) {
-        args.blocks = std::min(blocks, most);
-        const auto bytes = static_cast<double>(args.blocks * block_bytes);
-        const int tries = bytes < 8e6 ? 12 : 3;
-        args.probe = DM_PROBE_READ;
-        const double read_rate = bytes / best_seconds(memory, tries);
-        args.probe = DM_PROBE_WRITE;
-        levels_.push_back({bytes, read_rate, bytes / best_seconds(memory, tries)});
-    }
+    for (int pass = 0; pass < 6; pass++)
+        for (Level &level : levels_) {
+            operations_rate_ = std::max(operations_rate_, dm_case_work(&arithmetic).operations / best_seconds(arithmetic));
+            args.blocks = static_cast<size_t>(level.bytes) / block_bytes;
+            args.probe = DM_PROBE_READ;
+            level.read_rate = std::max(level.read_rate, level.bytes / best_seconds(memory));
+            args.probe = DM_PROBE_WRITE;
+            level.write_rate = std::max(level.write_rate, level.bytes / best_seconds(memory));
+        }
 }
 
 double Bounds::least_seconds(const dm_work &work) const

@@ -24,7 +24,7 @@ class Bounds
     struct Level {
         double bytes, read_rate, write_rate;
     };
-    double operations_rate_;
+    double operations_rate_ = 0;
     std::vector<Level> levels_;
 };
 

@@ -79,7 +79,7 @@ class KernelJob : public Job
     void add_figures(double seconds, Figures &figures) override
     {
         figures["error"] = error_;
-        if (bounds_ && cases_.size() == 1)
+        if (bounds_ && cases_.size() == 1 && !cases_[0].kernel->unbounded)
             figures["share_of_bound"] = bounds_->least_seconds(work) / seconds;
         if (!dm_device_is_host(cases_[0].device)) {
             figures["cold_seconds"] = time_cold();

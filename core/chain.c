@@ -4,11 +4,11 @@
 const char *const dm_stage_names[DM_STAGES] = {
     "words", "channel draws", "channel synthesis", "encode", "noise", "transmit", "fft", "detect", "count"};
 
-/* A CPU's tile stays in the first cache if a few steps of one block can, and in the second
- * otherwise. A GPU's holds a short stretch of as many frames as keep its cores busy. */
+/* A CPU's tile stays in the second cache; one that fits the first gains less than its more
+ * frequent calls cost. A GPU's holds a short stretch of as many frames as keep its cores busy. */
 enum {
-    HOST_TILE_BYTES = 24 << 10,
-    HOST_MIN_SEGMENT = 8,
+    HOST_TILE_BYTES = 96 << 10,
+    HOST_MIN_SEGMENT = 12,
     DEVICE_SEGMENT = 32,
     DEVICE_TILE_BYTES = 1 << 30,
     DEVICE_MAX_BLOCKS = 1 << 16,

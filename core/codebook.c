@@ -46,8 +46,9 @@ static void fill_cyclic_table(dm_code *code)
     dm_cell *cosines = code->table, *sines = cosines + circle, *quarter = sines + circle;
     for (size_t i = 0; i < circle; i++) {
         const double angle = 2 * M_PI * (double)(i % book->size) / book->size;
-        cosines[i].f = (float)cos(angle);
-        sines[i].f = (float)sin(angle);
+        /* Zeros are made exact: products of their residues would be denormals, which are slow. */
+        cosines[i].f = fabs(cos(angle)) < 1e-9 ? 0 : (float)cos(angle);
+        sines[i].f = fabs(sin(angle)) < 1e-9 ? 0 : (float)sin(angle);
     }
     for (size_t l = 0; l <= book->size / 4; l++)
         for (size_t k = 0; k < entries; k++) {

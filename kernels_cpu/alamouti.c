@@ -19,38 +19,28 @@ INLINE void combine(const vrow *earlier, const vrow *later, size_t slot, const s
     *z2 = second;
 }
 
-INLINE void detect_all(const dm_detect_args *a, const size_t entries, const size_t rx)
+INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t rx)
 {
-    const size_t length = entries ? entries : (size_t)a->code.entries;
+    const size_t length = entries_of(&a->code, shape);
     vc z1[DM_MAX_ENTRIES] = {0}, z2[DM_MAX_ENTRIES] = {0};
     for (size_t s = 0; s < a->blocks * STRIPS; s++) {
         const vrow *earlier = strip(a->earlier, s), *later = strip(a->later, s);
         vrow *words = strip(a->words, s);
         for (size_t i = 0; i < a->count; i++) {
-            UNROLL for (size_t k = 0; k < length; k++) {
+            UNROLL_SHORT for (size_t k = 0; k < length; k++) {
                 const size_t row = 2 * (i * a->grid.item + k * a->grid.entry);
-                const size_t place = place_of(&a->code, k, entries);
+                const size_t place = place_of(&a->code, k, shape);
                 combine(earlier + row, later + row, a->grid.slot, rx, &z1[place], &z2[place]);
             }
-            words[i].u = search_code(&a->code, z1, entries) << (uint32_t)a->code.bits / 2 |
-                         search_code(&a->code, z2, entries);
+            words[i].u = search_code(&a->code, z1, shape) << (uint32_t)a->code.bits / 2 |
+                         search_code(&a->code, z2, shape);
         }
     }
-}
-
-INLINE void detect_fixed(const dm_detect_args *a, const size_t entries)
-{
-    a->rx == 1 ? detect_all(a, entries, 1) : detect_all(a, entries, a->rx);
 }
 
 void KERNEL(alamouti)(dm_queue *queue, const dm_detect_args *args)
 {
     const dm_detect_args a = *args;
-    switch (fixed_entries(&a.code)) {
-    case 1: detect_fixed(&a, 1); break;
-    case 2: detect_all(&a, 2, a.rx); break;
-    case 3: detect_fixed(&a, 3); break;
-    case 4: detect_all(&a, 4, a.rx); break;
-    default: detect_all(&a, 0, a.rx);
-    }
+    if (!(detect_if(&a, (known){1, 2}) || detect_if(&a, (known){1, 4}) || detect_if(&a, (known){3, 8}) || detect_if(&a, (known){1, 0}) || detect_if(&a, (known){3, 0})))
+        detect_all(&a, (known){0, 0}, a.rx);
 }

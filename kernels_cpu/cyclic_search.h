@@ -16,14 +16,16 @@ typedef struct {
 
 enum { RUN = 8 }; /* values of l that a long search scores between two looks at the best */
 
+INLINE vc add_term(vc sums, const dm_cell *row, const vc *z, size_t k)
+{
+    return (vc){mul_add(z[k].re, splat(row[2 * k].f), sums.re), mul_add(z[k].im, splat(row[2 * k + 1].f), sums.im)};
+}
+
 /* C and S over the entries from .. to - 1, of which there is at least one */
 INLINE vc sums_at(const dm_cell *row, const vc *z, const size_t from, const size_t to)
 {
     vc sums = {z[from].re * row[2 * from].f, z[from].im * row[2 * from + 1].f};
-    UNROLL for (size_t k = from + 1; k < to; k++) {
-        sums.re = mul_add(z[k].re, splat(row[2 * k].f), sums.re);
-        sums.im = mul_add(z[k].im, splat(row[2 * k + 1].f), sums.im);
-    }
+    UNROLL_SHORT for (size_t k = from + 1; k < to; k++) sums = add_term(sums, row, z, k);
     return sums;
 }
 
@@ -44,38 +46,53 @@ INLINE void offer(best_word *best, vf score, uint32_t l, vc sums)
 INLINE vc sums_at_zero(const vc *z, const size_t entries)
 {
     vf sum = z[0].re;
-    UNROLL for (size_t k = 1; k < entries; k++) sum += z[k].re;
+    UNROLL_SHORT for (size_t k = 1; k < entries; k++) sum += z[k].re;
     return (vc){sum, splat(0)};
 }
 
-INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries)
+/* l = 1 .. quarter, one at a time. At the last, the cosines are 0. */
+INLINE void scan_short(best_word *best, const dm_cell *table, const vc *z, const size_t entries,
+                       const uint32_t quarter)
 {
-    const uint32_t quarter = code->size / 4;
-    const dm_cell *table = dm_quarter_code(code);
+    UNROLL_SHORT for (uint32_t l = 1; l < quarter; l++) {
+        const vc sums = sums_at(table + 2 * entries * l, z, 0, entries);
+        offer(best, best_of_four(sums), l, sums);
+    }
+    if (quarter) {
+        const vf sine = sums_at(table + 2 * entries * quarter, z, 0, entries).im;
+        offer(best, vabs(sine), quarter, (vc){splat(0), sine});
+    }
+}
+
+/* The same, RUN at a time. A new best is rare, so a run is first only asked for its top score. */
+INLINE void scan_long(best_word *best, const dm_cell *table, const vc *z, const size_t entries,
+                      uint32_t quarter)
+{
+    for (uint32_t start = 1; start <= quarter; start += RUN) {
+        const dm_cell *rows = table + 2 * entries * start;
+        vc sums[RUN];
+        UNROLL for (size_t i = 0; i < RUN; i++) sums[i] = sums_at(rows + 2 * entries * i, z, 0, 1);
+        UNROLL_SHORT for (size_t k = 1; k < entries; k++)
+            UNROLL for (size_t i = 0; i < RUN; i++) sums[i] = add_term(sums[i], rows + 2 * entries * i, z, k);
+        vf top = best->score;
+        UNROLL for (size_t i = 0; i < RUN; i++) top = vmax(best_of_four(sums[i]), top);
+        if (__builtin_expect(any(greater(top, best->score)), false))
+            UNROLL for (uint32_t i = 0; i < RUN; i++) offer(best, best_of_four(sums[i]), start + i, sums[i]);
+    }
+}
+
+INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries, const uint32_t size)
+{
     const vc first = sums_at_zero(z, entries);
     best_word best = {vabs(first.re), splat_u(0), first};
-    if (quarter < 8 * RUN) {
-        for (uint32_t l = 1; l <= quarter; l++) {
-            const vc sums = sums_at(table + 2 * entries * l, z, 0, entries);
-            offer(&best, best_of_four(sums), l, sums);
-        }
-    } else {
-        for (uint32_t start = 1; start <= quarter; start += RUN) {
-            vc sums[RUN];
-            vf top = best.score;
-            UNROLL for (uint32_t i = 0; i < RUN; i++) {
-                sums[i] = sums_at(table + 2 * entries * (start + i), z, 0, entries);
-                top = vmax(best_of_four(sums[i]), top);
-            }
-            if (__builtin_expect(any(greater(top, best.score)), false))
-                UNROLL for (uint32_t i = 0; i < RUN; i++)
-                    offer(&best, best_of_four(sums[i]), start + i, sums[i]);
-        }
-    }
+    if (size < 32 * RUN)
+        scan_short(&best, dm_quarter_code(code), z, entries, size / 4);
+    else
+        scan_long(&best, dm_quarter_code(code), z, entries, size / 4);
     /* A negative C asks for the half turn, and an S of the same sign as C for -l. */
-    const vu half_turn = (vu)((vi)best.sums.re >> 31) & code->size / 2;
-    const vu same_sign = ~(vu)(((vi)best.sums.re ^ (vi)best.sums.im) >> 31);
-    return (best.l ^ same_sign) - same_sign + half_turn;
+    const vu half_turn = (vu)((vi)best.sums.re >> 31) & size / 2;
+    const vu other_sign = (vu)(((vi)best.sums.re ^ (vi)best.sums.im) >> 31);
+    return other_sign - (best.l ^ other_sign) + half_turn;
 }
 
 /* With some u even, the half turn is a second candidate. */
@@ -94,25 +111,47 @@ INLINE vu search_mixed(const dm_codebook *code, const vc *z)
     return pick_u(greater(best.sums.im, splat(0)), -best.l, best.l);
 }
 
-/* A constant `entries` keeps z in registers, and is for codes whose u are all odd; 0 is any code. */
-INLINE size_t fixed_entries(const dm_codebook *code)
+/* What is known of a code at compile time; 0 is anything. Known entries are all odd, and stay in
+ * registers. A known size unrolls the search. */
+typedef struct {
+    size_t entries;
+    uint32_t size;
+} known;
+
+INLINE bool is_known(const dm_codebook *code, const known k)
 {
-    return code->odd == code->entries ? (size_t)code->entries : 0;
+    return (size_t)code->odd == k.entries && code->odd == code->entries && (!k.size || code->size == k.size);
 }
 
-INLINE size_t place_of(const dm_codebook *code, size_t k, const size_t entries)
+INLINE size_t entries_of(const dm_codebook *code, const known k)
 {
-    return entries ? k : code->place[k];
+    return k.entries ? k.entries : (size_t)code->entries;
+}
+
+INLINE size_t place_of(const dm_codebook *code, size_t entry, const known k)
+{
+    return k.entries ? entry : code->place[entry];
 }
 
 /* The word that maximises Re sum over k of z[place k] symbol k. */
-INLINE vu search_code(const dm_codebook *code, const vc *z, const size_t entries)
+INLINE vu search_code(const dm_codebook *code, const vc *z, const known k)
 {
-    vu l = entries                      ? search_odd(code, z, entries)
-           : code->odd == code->entries ? search_odd(code, z, (size_t)code->entries)
-                                        : search_mixed(code, z);
-    l &= code->size - 1;
-    return code->gray ? (vu)(l ^ l >> 1) : l;
+    const uint32_t size = k.size ? k.size : code->size;
+    const bool all_odd = k.entries || code->odd == code->entries;
+    const vu l = (all_odd ? search_odd(code, z, entries_of(code, k), size) : search_mixed(code, z)) & (size - 1);
+    return k.entries <= 1 && code->gray ? (vu)(l ^ l >> 1) : l;
+}
+
+/* The detector that includes this header defines it. */
+INLINE void detect_all(const dm_detect_args *a, known shape, size_t rx);
+
+/* Runs the detector, specialised, if the code has this shape. */
+INLINE bool detect_if(const dm_detect_args *a, const known shape)
+{
+    if (!is_known(&a->code, shape))
+        return false;
+    shape.size && a->rx == 1 ? detect_all(a, shape, 1) : detect_all(a, shape, a->rx);
+    return true;
 }
 
 #endif

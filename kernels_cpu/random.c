@@ -141,6 +141,18 @@ INLINE void rotate(const vu bits[2 * PAIRS], const vf radius[PAIRS], vc z[PAIRS]
     }
 }
 
+/* PAIRS numbers from an even `first` on, with no branch that would part their chains. */
+INLINE void draw_pairs(const generator *g, const scaled_log *log, size_t first, vrow *out)
+{
+    vu bits[2 * PAIRS];
+    vf radius[PAIRS];
+    vc z[PAIRS];
+    philox(g, (uint32_t)(first / 2), bits);
+    radii(log, bits, radius);
+    rotate(bits, radius, z);
+    UNROLL for (size_t i = 0; i < PAIRS; i++) c_store(out, i, z[i]);
+}
+
 void KERNEL(gaussian)(dm_queue *queue, const dm_gaussian_args *a)
 {
     scaled_log log = {.exponent = -a->variance * (0.693147181F * 0x1p-23F)};
@@ -151,21 +163,12 @@ void KERNEL(gaussian)(dm_queue *queue, const dm_gaussian_args *a)
     for (size_t s = 0; s < a->blocks * STRIPS; s++) {
         generator g;
         start(&g, &a->stream, s);
-        vrow *out = strip(a->out, s);
-        vu next[2 * PAIRS];
-        philox(&g, (uint32_t)(first / 2), next);
+        vrow *out = strip(a->out, s), spare[2 * PAIRS];
         for (size_t at = first / 2 * 2; at < end; at += PAIRS) {
-            vu bits[2 * PAIRS];
-            vf radius[PAIRS];
-            vc z[PAIRS];
-            memcpy(bits, next, sizeof bits);
-            radii(&log, bits, radius);
-            if (at + PAIRS < end) /* the next bits are drawn while the divider works */
-                philox(&g, (uint32_t)((at + PAIRS) / 2), next);
-            rotate(bits, radius, z);
-            UNROLL for (size_t i = 0; i < PAIRS; i++)
-                if (at + i >= first && at + i < end)
-                    c_store(out, at + i - first, z[i]);
+            const bool whole = at >= first && at + PAIRS <= end;
+            draw_pairs(&g, &log, at, whole ? out + 2 * (at - first) : spare);
+            for (size_t i = at < first; !whole && i < PAIRS && at + i < end; i++)
+                c_store(out, at + i - first, c_load(spare, i));
         }
     }
 }

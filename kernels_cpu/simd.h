@@ -19,10 +19,18 @@ enum { WIDTH = 4, REGISTERS = 16 };
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
-#ifdef __clang__
+
+/* UNROLL is for loops of a constant count, and UNROLL_SHORT for those whose count is a small
+ * constant in some callers only. Under a sanitizer, unrolling only slows the compiler down. */
+#if defined(DM_NO_UNROLL)
+#define UNROLL
+#define UNROLL_SHORT
+#elif defined(__clang__)
 #define UNROLL _Pragma("unroll")
+#define UNROLL_SHORT
 #else
 #define UNROLL _Pragma("GCC unroll 16")
+#define UNROLL_SHORT _Pragma("GCC unroll 4")
 #endif
 
 #define KERNEL_OF(isa, name) dm_##isa##_##name

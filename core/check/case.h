@@ -53,6 +53,7 @@ typedef struct dm_kernel {
     /* The error is the greatest difference over the reference's RMS; with `rms`, the RMS one. */
     double tolerance;
     bool rms;
+    bool unbounded; /* its work depends on its data, so it has no place on a roofline */
     /* How much worse than the reference's are the decisions `got`, which lie as in its buffer? */
     double (*judge)(const dm_case *reference, const dm_cell *got);
     const char *const *checks;

@@ -32,6 +32,6 @@ static void set_up_tally(dm_case *c)
 
 DM_CASE_RUNNER(tally)
 const dm_kernel dm_tally_cases = {
-    "tally", run_tally, set_up_tally,
+    "tally", run_tally, set_up_tally, .unbounded = true,
     .checks = DM_SHAPES("batch:1", "bits:2/shift:0/first:3/batch:48", "bits:24/shift:2/first:5/batch:300", "bits:20/start:30/shift:1/batch:1100"),
     .timings = DM_SHAPES("bits:1/batch:4096"), .quick = 1};

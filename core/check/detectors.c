@@ -70,7 +70,7 @@ const dm_kernel dm_weyl_cases = {
 static void set_up_searches(dm_case *c, dm_codebook code, double correlation, double searches)
 {
     const double entries = code.entries, rows = code.size / 4.0, upkeep = rows < 64 ? 8 : 4.25;
-    set_up(c, code, correlation * entries, searches * (entries + 8 + rows * (2 * entries + upkeep)),
+    set_up(c, code, correlation * entries, searches * (6 + rows * (2 * entries + upkeep)),
            searches * (entries + rows * (4 * entries - 1)));
 }
 

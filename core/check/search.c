@@ -54,7 +54,7 @@ static double judge(const dm_case *reference, const dm_cell *got)
 
 DM_CASE_RUNNER(search)
 const dm_kernel dm_search_cases = {
-    "search", run_search, set_up_search, 3e-6, .judge = judge,
+    "search", run_search, set_up_search, 3e-6, .unbounded = true, .judge = judge,
     .checks = DM_SHAPES("entries:2/words:2/batch:1", "entries:2/words:37/batch:3", "entries:4/words:64/bound:190/batch:33",
                         "entries:5/words:150/unsorted:1/batch:5", "entries:16/words:32/bound:130/batch:9", "entries:3/words:256/span:9/batch:3",
                         "entries:3/words:333/sparse:1/span:2/batch:3", "entries:4/words:16/bound:10/batch:300"),

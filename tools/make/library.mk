@@ -5,7 +5,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter -Wno-missing-field-init
 # No contraction: every fused multiply-add is written out, so that avx2 and avx512 agree.
 COMMON := -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -fopenmp $(WARNINGS)
 INCLUDES := -D_GNU_SOURCE -I. -Iinclude -I$(BUILD)/include
-SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
+SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -DDM_NO_UNROLL)
 C_COMMAND = $(CC) -std=c11 $(INCLUDES) $(CPPFLAGS) $(COMMON) -Wmissing-prototypes -Wvla $(CFLAGS) $(SANITIZERS)
 CXX_COMMAND = $(CXX) -std=c++17 $(INCLUDES) $(CPPFLAGS) $(COMMON) $(CXXFLAGS) $(SANITIZERS)
 LINK_FLAGS = -fopenmp $(LDFLAGS) $(SANITIZERS)
@@ -20,7 +20,10 @@ objects = $(patsubst %,$(BUILD)/obj/%.o,$(basename $(1)))
 ISAS := generic $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
 ISA_FLAGS_generic :=
 ISA_FLAGS_avx2 := -mavx2 -mfma -mtune=skylake
-ISA_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mtune=skylake-avx512
+ISA_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mtune=skylake-avx512 \
+	-mprefer-vector-width=512
+# Without this, GCC keeps a struct of several vectors in memory.
+KERNEL_FLAGS := $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),,--param=sra-max-scalarization-size-Ospeed=2048)
 
 LIBRARY_OBJECTS := $(call objects,$(wildcard core/*.c ref/*.c)) \
 	$(foreach isa,$(ISAS),$(patsubst %.c,$(BUILD)/obj/$(isa)/%.o,$(wildcard kernels_cpu/*.c)))
@@ -56,8 +59,8 @@ $(BUILD)/obj/%.o: %.cpp $(BUILD)/obj/flags
 	$(call say,CXX) $(CXX_COMMAND) $(EXTRA_FLAGS) -MMD -MP -c $< -o $@
 
 define isa_rule
-$(BUILD)/obj/$(1)/%.o: %.c $(BUILD)/obj/flags
-	$$(call say,CC) $$(C_COMMAND) $(ISA_FLAGS_$(1)) -DDM_ISA=$(1) -MMD -MP -c $$< -o $$@
+$(BUILD)/obj/$(1)/%.o: %.c $(BUILD)/obj/flags tools/make/library.mk
+	$$(call say,CC) $$(C_COMMAND) $(KERNEL_FLAGS) $(ISA_FLAGS_$(1)) -DDM_ISA=$(1) -MMD -MP -c $$< -o $$@
 endef
 $(foreach isa,$(ISAS),$(eval $(call isa_rule,$(isa))))
 
