@@ -4,6 +4,8 @@
 #include "diffmimo/context.h"
 #include "ref/ref.h"
 
+#include <dlfcn.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -35,6 +37,13 @@ static const dm_backend *find_x86(int which, dm_error *error)
 static const dm_backend *find_cuda(dm_error *error)
 {
     dm_module_entry *entry;
+    char path[PATH_MAX];
+    /* The module brings in some 300 MB of cuFFT, which a machine with no driver is spared. */
+    if (!getenv("DIFFMIMO_CUDA_MODULE") && dm_find_companion("cuda.so", path, sizeof path) &&
+        !dlopen("libcuda.so.1", RTLD_LAZY)) {
+        dm_explain(error, "no NVIDIA driver is installed (libcuda.so.1 does not load)");
+        return NULL;
+    }
     void *symbol = dm_load_module("cuda.so", "DIFFMIMO_CUDA_MODULE", "dm_cuda_module", error);
     if (!symbol)
         return NULL;

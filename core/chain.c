@@ -2,7 +2,7 @@
 #include "core/chain.h"
 
 const char *const dm_stage_names[DM_STAGES] = {
-    "words", "channel draws", "channel synthesis", "encode", "noise", "transmit", "fft", "detect", "count"};
+    "words", "channel draws", "channel synthesis", "encode", "noise", "transmit", "fused propagation", "fft", "detect", "count"};
 
 /* A CPU's tile stays in the second cache; one that fits the first gains less than its more
  * frequent calls cost. A GPU's holds a short stretch of as many frames as keep its cores busy. */
@@ -114,6 +114,30 @@ void dm_chain_draw(dm_chain *c, uint32_t purpose, size_t first, size_t count, fl
 {
     DM_CALL(c, purpose == DM_DRAW_NOISE ? DM_STAGE_NOISE : DM_STAGE_CHANNEL_DRAWS, gaussian,
             stream_for(c, purpose), first, count, variance, out);
+}
+
+void dm_chain_propagate(dm_chain *c, const float *weights, size_t first_noise, size_t count,
+                        dm_grid grid, dm_view second_channel, dm_view samples)
+{
+    const dm_backend *backend = c->device.backend;
+    const size_t rx = c->link->rx, size = (size_t)c->code.slots * rx;
+    const dm_propagate_args a = {
+        {c->blocks, weights ? count : 0, c->link->fading->rank, size, weights, c->draws, c->channel},
+        {c->blocks, stream_for(c, DM_DRAW_NOISE), first_noise, count * size, c->noise_variance, samples},
+        {c->blocks, count, rx, c->code, grid, c->matrices, c->channel, second_channel, samples}};
+    if (backend->propagate) {
+        backend->propagate(c->device.queue, &a);
+        dm_chain_lap(c, DM_STAGE_FUSED);
+        return;
+    }
+    if (weights) {
+        backend->synthesis(c->device.queue, &a.synthesis);
+        dm_chain_lap(c, DM_STAGE_CHANNEL);
+    }
+    backend->gaussian(c->device.queue, &a.noise);
+    dm_chain_lap(c, DM_STAGE_NOISE);
+    backend->transmit(c->device.queue, &a.transmit);
+    dm_chain_lap(c, DM_STAGE_TRANSMIT);
 }
 
 void dm_chain_decide(dm_chain *c, dm_grid grid, dm_view earlier, dm_view later, size_t first_word,

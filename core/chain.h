@@ -16,6 +16,7 @@ typedef enum {
     DM_STAGE_ENCODE,
     DM_STAGE_NOISE,
     DM_STAGE_TRANSMIT,
+    DM_STAGE_FUSED,
     DM_STAGE_FFT,
     DM_STAGE_DETECT,
     DM_STAGE_COUNT,
@@ -80,6 +81,10 @@ void dm_time_receive(dm_chain *chain, size_t symbol, dm_view samples);
 void dm_chain_draw_words(dm_chain *chain, size_t first, size_t count);
 void dm_chain_draw(dm_chain *chain, uint32_t purpose, size_t first, size_t count, float variance,
                    dm_view out);
+/* The samples of `count` of the matrices at hand, with the frame's noise from `first_noise` on. The
+ * channel is synthesised with `weights`, unless that is NULL. */
+void dm_chain_propagate(dm_chain *chain, const float *weights, size_t first_noise, size_t count,
+                        dm_grid grid, dm_view second_channel, dm_view samples);
 /* Detects `count` words and counts their errors against the sent words from `first_word` on. */
 void dm_chain_decide(dm_chain *chain, dm_grid grid, dm_view earlier, dm_view later,
                      size_t first_word, size_t count, bool restart);

@@ -23,9 +23,7 @@ void dm_flat_run(dm_chain *c)
         dm_chain_draw_words(c, first, count);
         DM_CALL(c, DM_STAGE_ENCODE, encode, count, 1, 1, c->code, .restart = references,
                 .words = c->words, .state = c->state, .matrices = c->matrices);
-        DM_CALL(c, DM_STAGE_CHANNEL, synthesis, count, rank, size, c->weights + first * rank, c->draws, c->channel);
-        dm_chain_draw(c, DM_DRAW_NOISE, first * size, count * size, c->noise_variance, fresh);
-        DM_CALL(c, DM_STAGE_TRANSMIT, transmit, count, link->rx, c->code, grid, c->matrices, c->channel, c->channel, fresh);
+        dm_chain_propagate(c, c->weights + first * rank, first * size, count, grid, c->channel, fresh);
         dm_chain_decide(c, grid, dm_skip(c->samples, 2 * size * references),
                         dm_skip(fresh, 2 * size * references), references, count - references, references);
         if (first + count < link->steps)

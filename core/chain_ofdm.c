@@ -81,7 +81,7 @@ static void pass_in_frequency(dm_chain *c, size_t step, dm_grid grid, dm_view sa
         respond(c, step * slots, c->channel);
     if (two)
         respond(c, step * slots + 1, second);
-    DM_CALL(c, DM_STAGE_TRANSMIT, transmit, matrix_count(link), link->rx, c->code, grid, c->matrices, c->channel, second, samples);
+    dm_chain_propagate(c, NULL, step * step_rows(link) / 2, matrix_count(link), grid, second, samples);
 }
 
 /* Symbols reach into their neighbours, so the whole frame is on the air before any is received. */
@@ -97,6 +97,7 @@ static void pass_in_time(dm_chain *c, size_t step, dm_view samples)
     }
     if (step > 0)
         dm_chain_draw_words(c, step * o->words, o->words);
+    dm_chain_draw(c, DM_DRAW_NOISE, step * step_rows(link) / 2, step_rows(link) / 2, c->noise_variance, samples);
     for (size_t t = 0; t < o->slots; t++)
         dm_time_receive(c, step * o->slots + t, dm_skip(samples, 2 * t * o->tones * link->rx));
     if (o->coherent)
@@ -114,7 +115,6 @@ void dm_ofdm_run(dm_chain *c)
     dm_chain_draw(c, DM_DRAW_CHANNEL, 0, gain_count(link) * link->fading->rank, 1, c->draws);
     for (size_t step = 0; step < link->steps; step++) {
         const dm_view samples = dm_skip(c->samples, step % 2 * rows);
-        dm_chain_draw(c, DM_DRAW_NOISE, step * rows / 2, rows / 2, c->noise_variance, samples);
         if (o->time.fft)
             pass_in_time(c, step, samples);
         else

@@ -7,7 +7,7 @@
 
 const dm_kernel *dm_kernel_at(size_t index)
 {
-    static const dm_kernel *const kernels[] = {DM_KERNELS(CASES_OF) NULL};
+    static const dm_kernel *const kernels[] = {DM_KERNELS(CASES_OF) CASES_OF(propagate) NULL};
     return kernels[dm_min(index, DM_COUNT(kernels) - 1)];
 }
 
@@ -25,6 +25,13 @@ uint32_t dm_case_random(dm_case *c)
 {
     c->random = c->random * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
     return (uint32_t)(c->random >> 32);
+}
+
+dm_stream dm_case_stream(dm_case *c)
+{
+    const uint64_t high = dm_case_random(c), seed = high << 32 | dm_case_random(c);
+    const uint64_t first_frame = ((uint64_t)dm_case_random(c) << 32) - DM_LANES;
+    return (dm_stream){seed, first_frame, 3 * (uint64_t)DM_LANES, dm_case_random(c) >> 2};
 }
 
 /* Floats are uniform, with the variance 1/2 of a part of CN(0, 1). */
@@ -52,7 +59,8 @@ static dm_cell *add_buffer(dm_case *c, dm_role role, int fill, size_t pieces, si
     c->device->exhausted |= !device;
     c->buffers[c->buffer_count++] = (dm_buffer){role, device, count};
     const double bytes = (double)(pieces * cells * sizeof *host) / (double)(c->blocks * DM_LANES);
-    *(role == DM_INPUT ? &c->per_frame.bytes_read : &c->per_frame.bytes_written) += bytes;
+    if (role != DM_PRIVATE)
+        *(role == DM_INPUT ? &c->per_frame.bytes_read : &c->per_frame.bytes_written) += bytes;
     return device ? device + DM_LANES : NULL;
 }
 

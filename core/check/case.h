@@ -40,8 +40,9 @@ typedef struct {
 
     union {
         DM_KERNELS(DM_ARGS_MEMBER)
+        DM_ARGS_MEMBER(propagate)
     } args;
-    dm_buffer buffers[6];
+    dm_buffer buffers[8];
     size_t buffer_count;
     dm_work per_frame;
 } dm_case;
@@ -64,6 +65,7 @@ typedef struct dm_kernel {
 
 #define DM_DECLARE_CASES(name) extern const dm_kernel dm_##name##_cases;
 DM_KERNELS(DM_DECLARE_CASES)
+DM_DECLARE_CASES(propagate)
 
 /* Every kernel; NULL past the last. */
 const dm_kernel *dm_kernel_at(size_t index);
@@ -87,6 +89,11 @@ dm_work dm_case_work(const dm_case *c);
 
 size_t dm_shape_value(const char *shape, const char *key, size_t otherwise);
 uint32_t dm_case_random(dm_case *c);
+/* Its frames cross 2^32 between the first block and the second. */
+dm_stream dm_case_stream(dm_case *c);
+
+/* The operations of one Philox call and of one complex Gaussian, as AVX-512 does them. */
+enum { DM_PHILOX_OPERATIONS = 104, DM_GAUSSIAN_OPERATIONS = DM_PHILOX_OPERATIONS / 2 + 34 };
 
 /* Beside these, a fill of 1 to 32 gives random words of that many bits. */
 enum { DM_FILL_GUARDS = -2, DM_FILL_FLOATS = -1, DM_FILL_ZEROS = 0 };

@@ -1,24 +1,14 @@
 #include "core/check/case.h"
 
-/* One Philox call and one Box-Muller pair, as AVX-512 does them. */
-static const double PHILOX_OPERATIONS = 104, BOX_MULLER_OPERATIONS = 34;
-
-/* Its frames cross 2^32 between the first block and the second. */
-static dm_stream random_stream(dm_case *c)
-{
-    const uint64_t high = dm_case_random(c), seed = high << 32 | dm_case_random(c);
-    return (dm_stream){seed, ((uint64_t)dm_case_random(c) << 32) - DM_LANES, 3 * (uint64_t)DM_LANES, dm_case_random(c)};
-}
-
 static void set_up_words(dm_case *c)
 {
     const size_t count = dm_shape_value(c->shape, "count", 1), bits = dm_shape_value(c->shape, "bits", 32);
     const size_t per_call = 4 * (32 / bits);
-    const dm_stream stream = random_stream(c);
+    const dm_stream stream = dm_case_stream(c);
     c->args.words = (dm_words_args){c->blocks, stream, dm_shape_value(c->shape, "first", 0), count,
                                     (int)bits, dm_case_view(c, DM_EXACT, DM_FILL_GUARDS, count)};
     c->per_frame.items = (double)count;
-    c->per_frame.operations = (double)count * (2 + PHILOX_OPERATIONS / (double)per_call);
+    c->per_frame.operations = (double)count * (2 + DM_PHILOX_OPERATIONS / (double)per_call);
 }
 
 DM_CASE_RUNNER(words)
@@ -33,16 +23,16 @@ const dm_kernel dm_words_cases = {
 static void set_up_gaussian(dm_case *c)
 {
     const size_t count = dm_shape_value(c->shape, "count", 1);
-    const dm_stream stream = random_stream(c);
+    const dm_stream stream = dm_case_stream(c);
     c->args.gaussian = (dm_gaussian_args){c->blocks, stream, dm_shape_value(c->shape, "first", 0), count,
                                           0.37F, dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, 2 * count)};
     c->per_frame.items = 2 * (double)count;
-    c->per_frame.operations = (double)count * (PHILOX_OPERATIONS / 2 + BOX_MULLER_OPERATIONS);
+    c->per_frame.operations = (double)count * DM_GAUSSIAN_OPERATIONS;
 }
 
 DM_CASE_RUNNER(gaussian)
 const dm_kernel dm_gaussian_cases = {
-    "gaussian", run_gaussian, set_up_gaussian, 1e-5,
+    "gaussian", run_gaussian, set_up_gaussian, 2e-5, /* room for a GPU's hardware sine */
     .checks = DM_SHAPES("count:1/batch:1", "count:1/first:1", "count:6/first:3/batch:300",
                         "count:1001/first:4294967290/batch:33"),
     .timings = DM_SHAPES("count:128/batch:16"), .quick = 1};

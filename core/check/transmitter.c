@@ -1,4 +1,4 @@
-/* Cases of encoding and transmission. An item is one matrix. */
+/* Cases of encoding, transmission and propagation. An item is one matrix. */
 #include "core/check/case.h"
 
 static void set_up_encode(dm_case *c)
@@ -33,21 +33,26 @@ const dm_kernel dm_encode_cases = {
                          "alamouti:1/psk:2/steps:25/batch:16"),
     .quick = 1};
 
-static void set_up_transmit(dm_case *c)
+/* With `drawn`, the noise is yet to be drawn; with a `rank`, the channel is yet to be synthesised. */
+static void set_up_transmission(dm_case *c, dm_transmit_args *a, bool drawn, size_t rank)
 {
-    dm_transmit_args *a = &c->args.transmit;
     *a = (dm_transmit_args){c->blocks, dm_shape_value(c->shape, "count", 1), dm_shape_value(c->shape, "rx", 1), dm_case_code(c, false)};
     const size_t size = (size_t)a->code.slots * a->rx, rows = 2 * a->count * size;
     const bool ofdm = dm_shape_value(c->shape, "ofdm", 0);
     a->grid = ofdm ? (dm_grid){.item = a->rx, .slot = a->count * a->rx} : (dm_grid){.item = size, .slot = a->rx};
     a->matrices = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, a->count * dm_matrix_rows(&a->code));
-    a->channel = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, rows);
+    a->channel = dm_case_view(c, rank ? DM_PRIVATE : DM_INPUT, DM_FILL_FLOATS, rows);
     a->second_channel = ofdm ? dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, rows) : a->channel;
-    a->samples = dm_case_view(c, DM_CLOSE, DM_FILL_FLOATS, rows);
+    a->samples = dm_case_view(c, DM_CLOSE, drawn ? DM_FILL_GUARDS : DM_FILL_FLOATS, rows);
     const size_t per_sample = a->code.family == DM_FAMILY_CYCLIC ? 4 : dm_matrix_rows(&a->code);
     c->per_frame.items = (double)a->count;
     c->per_frame.operations = (double)(a->count * size * per_sample);
     c->per_frame.flops = 2 * c->per_frame.operations;
+}
+
+static void set_up_transmit(dm_case *c)
+{
+    set_up_transmission(c, &c->args.transmit, false, 0);
 }
 
 DM_CASE_RUNNER(transmit)
@@ -59,3 +64,39 @@ const dm_kernel dm_transmit_cases = {
     .timings = DM_SHAPES("tx:8/rx:8/batch:16", "tx:8/rx:1/batch:16", "tx:8/rx:64/batch:16", "tx:2/rx:2/batch:256",
                          "entries:4/rx:1/batch:256", "alamouti:1/psk:2/rx:2/batch:256"),
     .quick = 1};
+
+static void set_up_propagate(dm_case *c)
+{
+    dm_propagate_args *a = &c->args.propagate;
+    const size_t rank = dm_shape_value(c->shape, "rank", 0);
+    set_up_transmission(c, &a->transmit, true, rank);
+    const size_t size = (size_t)a->transmit.code.slots * a->transmit.rx, count = a->transmit.count;
+    a->noise = (dm_gaussian_args){c->blocks, dm_case_stream(c), dm_shape_value(c->shape, "first", 0), count * size, 0.37F, a->transmit.samples};
+    if (rank) {
+        a->synthesis = (dm_synthesis_args){c->blocks, count, rank, size, dm_case_table(c, count * rank), .out = a->transmit.channel};
+        a->synthesis.draws = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, 2 * size * rank);
+    }
+    c->per_frame.operations += (double)(count * size * (2 * rank + DM_GAUSSIAN_OPERATIONS));
+    c->per_frame.flops = 0;
+}
+
+static void run_propagate(const dm_case *c)
+{
+    const dm_backend *backend = c->device->backend;
+    const dm_propagate_args *a = &c->args.propagate;
+    if (backend->propagate) {
+        backend->propagate(c->device->queue, a);
+        return;
+    }
+    if (a->synthesis.times)
+        backend->synthesis(c->device->queue, &a->synthesis);
+    backend->gaussian(c->device->queue, &a->noise);
+    backend->transmit(c->device->queue, &a->transmit);
+}
+
+const dm_kernel dm_propagate_cases = {
+    "propagate", run_propagate, set_up_propagate, 2e-5,
+    .checks = DM_SHAPES("tx:2/rank:1/batch:1", "tx:2/rx:2/rank:3/count:5/first:8/batch:300", "tx:4/rx:3/rank:2/count:3/first:12",
+                        "tx:4/rx:4/count:2", "tx:8/rx:8/rank:8/count:3/batch:33", "tx:8/rx:1/rank:2/first:8", "psk:1/rank:4/count:7/first:3/batch:17",
+                        "entries:3/rx:5/count:3/first:15", "alamouti:1/psk:1/rx:3/rank:9/count:3", "alamouti:1/psk:1/count:5/ofdm:1/first:10/batch:33"),
+    .timings = DM_SHAPES("tx:8/rx:8/rank:8/count:13/batch:16", "entries:4/rx:1/count:32/batch:16"), .quick = 1};

@@ -40,6 +40,7 @@ typedef struct {
     const char *name;
     const dm_driver *driver;
     DM_KERNELS(DM_KERNEL_MEMBER)
+    DM_KERNEL_MEMBER(propagate) /* NULL unless the back end fuses it */
 } dm_backend;
 
 /* The one symbol of a loadable back end. It returns NULL unless it was built from the same

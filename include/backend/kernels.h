@@ -11,7 +11,7 @@
  * Lane i of block b is frame first_frame + b * block_step + i; both are multiples of 16. */
 typedef struct {
     uint64_t seed, first_frame, block_step;
-    uint32_t purpose;
+    uint32_t purpose; /* below 2^30, which is as far as cuRAND's offset reaches */
 } dm_stream;
 
 /* out[i] = word first + i. Each 32-bit output gives floor(32 / bits) words, lowest bits first. */
@@ -115,6 +115,14 @@ typedef struct {
     dm_grid grid;
     dm_view matrices, channel, second_channel, samples;
 } dm_transmit_args;
+
+/* Three kernels in a row: the synthesis of the channel, unless its `times` is 0; the noise, drawn
+ * into the samples; and the transmission. A back end that fuses them need not write the channel. */
+typedef struct {
+    dm_synthesis_args synthesis;
+    dm_gaussian_args noise;
+    dm_transmit_args transmit;
+} dm_propagate_args;
 
 /* ---- receiver ---- */
 

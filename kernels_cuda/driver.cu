@@ -1,0 +1,183 @@
+// Devices, memory, copies and timing.
+#include "kernels_cuda/queue.cuh"
+
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <initializer_list>
+
+namespace dm
+{
+
+bool check(dm_queue *queue, cudaError_t status, const char *what)
+{
+    if (status != cudaSuccess && !*queue->failure)
+        snprintf(queue->failure, sizeof queue->failure, "%s failed: %s", what, cudaGetErrorString(status));
+    if (status != cudaSuccess)
+        cudaGetLastError(); // or the next launch, on any queue, would be blamed for it
+    return status == cudaSuccess;
+}
+
+bool check(dm_queue *queue, cufftResult status, const char *what)
+{
+    if (status != CUFFT_SUCCESS && !*queue->failure)
+        snprintf(queue->failure, sizeof queue->failure, "%s failed: cuFFT status %d%s", what,
+                 static_cast<int>(status), status == CUFFT_ALLOC_FAILED ? ", out of memory" : "");
+    return status == CUFFT_SUCCESS;
+}
+
+bool ready(dm_queue *queue)
+{
+    return check(queue, cudaSetDevice(queue->device), "cudaSetDevice") && !*queue->failure;
+}
+
+// Launched at opening, so that a GPU for which there is no code is unavailable and not broken.
+__global__ void greet(int /*unused*/) {}
+
+namespace
+{
+
+void close_queue(dm_queue *q)
+{
+    if (q->stream && check(q, cudaSetDevice(q->device), "cudaSetDevice")) {
+        check(q, cudaStreamSynchronize(q->stream), "waiting for the device");
+        forget_plans(q);
+        check(q, cudaFree(q->fft_scratch), "cudaFree");
+        check(q, cudaFreeHost(q->pinned), "cudaFreeHost");
+        for (cudaEvent_t event : {q->started, q->stopped})
+            if (event)
+                check(q, cudaEventDestroy(event), "cudaEventDestroy");
+        check(q, cudaStreamDestroy(q->stream), "cudaStreamDestroy");
+    }
+    free(q);
+}
+
+bool set_up(dm_queue *q)
+{
+    int count = 0;
+    if (!check(q, cudaGetDeviceCount(&count), "looking for a GPU"))
+        return false;
+    if (q->device >= count) {
+        snprintf(q->failure, sizeof q->failure, "--device %d does not exist: this machine has %d", q->device, count);
+        return false;
+    }
+    if (ready(q) && check(q, cudaStreamCreateWithFlags(&q->stream, cudaStreamNonBlocking), "cudaStreamCreate") &&
+        check(q, cudaEventCreate(&q->started), "cudaEventCreate") && check(q, cudaEventCreate(&q->stopped), "cudaEventCreate"))
+        check(q, cudaMallocHost(reinterpret_cast<void **>(&q->pinned), dm_queue::PINNED_BYTES), "cudaMallocHost");
+    launch_blocks(q, "the first launch", greet, 1, WARP, 0);
+    return ready(q) && check(q, cudaStreamSynchronize(q->stream), "the first launch");
+}
+
+dm_queue *open_queue(int device, char *why, size_t why_size)
+{
+    auto *q = static_cast<dm_queue *>(calloc(1, sizeof(dm_queue)));
+    if (q)
+        q->device = device;
+    if (q && set_up(q))
+        return q;
+    snprintf(why, why_size, "%s", q ? q->failure : "out of memory");
+    if (q)
+        close_queue(q);
+    return nullptr;
+}
+
+void describe(dm_queue *q, dm_device_info *info)
+{
+    cudaDeviceProp properties = {};
+    int version = 0;
+    size_t total = 0;
+    if (!ready(q))
+        return;
+    check(q, cudaGetDeviceProperties(&properties, q->device), "cudaGetDeviceProperties");
+    check(q, cudaGetDeviceCount(&info->count), "cudaGetDeviceCount");
+    check(q, cudaDriverGetVersion(&version), "cudaDriverGetVersion");
+    check(q, cudaDeviceGetAttribute(&info->core_clock_khz, cudaDevAttrClockRate, q->device), "reading the clock");
+    check(q, cudaDeviceGetAttribute(&info->memory_clock_khz, cudaDevAttrMemoryClockRate, q->device), "reading the clock");
+    check(q, cudaMemGetInfo(&info->free_bytes, &total), "cudaMemGetInfo");
+    snprintf(info->name, sizeof info->name, "%s", properties.name);
+    snprintf(info->driver, sizeof info->driver, "CUDA %d.%d, for sm_%d%d", version / 1000, version % 1000 / 10, properties.major, properties.minor);
+    info->cache_bytes = static_cast<size_t>(properties.l2CacheSize);
+#ifndef __CUDACC__
+    info->emulated = true;
+#endif
+}
+
+void *allocate(dm_queue *q, size_t bytes)
+{
+    void *memory = nullptr;
+    if (!ready(q))
+        return nullptr;
+    const cudaError_t status = cudaMalloc(&memory, bytes);
+    if (status == cudaErrorMemoryAllocation)
+        cudaGetLastError(); // the caller may try a smaller tile
+    else
+        check(q, status, "cudaMalloc");
+    return status == cudaSuccess ? memory : nullptr;
+}
+
+// cudaFree waits for the work that may still use the memory.
+void release(dm_queue *q, void *memory)
+{
+    check(q, cudaSetDevice(q->device), "cudaSetDevice");
+    check(q, cudaFree(memory), "cudaFree");
+}
+
+void zero(dm_queue *q, void *to, size_t bytes)
+{
+    if (ready(q))
+        check(q, cudaMemsetAsync(to, 0, bytes, q->stream), "cudaMemsetAsync");
+}
+
+// From ordinary memory, the runtime has taken the data by the time that it returns.
+void upload(dm_queue *q, void *to, const void *from, size_t bytes)
+{
+    if (ready(q))
+        check(q, cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, q->stream), "a copy to the device");
+}
+
+void download(dm_queue *q, void *to, const void *from, size_t bytes)
+{
+    const bool staged = q->download_count < dm_queue::MAX_DOWNLOADS && bytes <= dm_queue::PINNED_BYTES - q->pinned_used;
+    if (!ready(q))
+        return;
+    for (size_t i = 0; !staged && i < q->download_count; i++) // this one overtakes those that are staged
+        if (q->downloads[i].to == to)
+            q->downloads[i].bytes = 0;
+    check(q, cudaMemcpyAsync(staged ? q->pinned + q->pinned_used : to, from, bytes, cudaMemcpyDeviceToHost, q->stream), "a copy from the device");
+    if (staged) {
+        q->downloads[q->download_count++] = {to, q->pinned_used, bytes};
+        q->pinned_used += bytes;
+    }
+}
+
+// Waits even after a failure, so that no copy lands in memory that the caller goes on to free.
+const char *finish(dm_queue *q)
+{
+    check(q, cudaSetDevice(q->device), "cudaSetDevice");
+    check(q, cudaStreamSynchronize(q->stream), "the work on the device");
+    for (size_t i = 0; i < q->download_count && !*q->failure; i++)
+        memcpy(q->downloads[i].to, q->pinned + q->downloads[i].offset, q->downloads[i].bytes);
+    q->download_count = q->pinned_used = 0;
+    return *q->failure ? q->failure : nullptr;
+}
+
+void start_timer(dm_queue *q)
+{
+    if (ready(q))
+        check(q, cudaEventRecord(q->started, q->stream), "cudaEventRecord");
+}
+
+double stop_timer(dm_queue *q)
+{
+    float milliseconds = 0;
+    if (ready(q) && check(q, cudaEventRecord(q->stopped, q->stream), "cudaEventRecord") &&
+        check(q, cudaEventSynchronize(q->stopped), "the work on the device"))
+        check(q, cudaEventElapsedTime(&milliseconds, q->started, q->stopped), "cudaEventElapsedTime");
+    return 1e-3 * milliseconds;
+}
+
+} // namespace
+
+const dm_driver driver = {open_queue, close_queue, describe, allocate, release, zero, upload, download, finish, start_timer, stop_timer};
+
+} // namespace dm

@@ -1,0 +1,80 @@
+#include "kernels_cuda/device.cuh"
+
+namespace dm
+{
+
+__global__ void remap_kernel(Extent extent, ARGS(dm_remap_args) a)
+{
+    const Place at = place(extent);
+    if (!at.inside)
+        return;
+    const int index = __ldg(a.index + at.piece);
+    const Frame out(a.out, at);
+    const Complex z = a.add ? out.load(at.piece) : Complex{0, 0};
+    out.store(at.piece, index < 0 ? z : mul_add(Frame(a.in, at).load(index), a.scale, z));
+}
+
+void remap(dm_queue *queue, const dm_remap_args *a)
+{
+    launch(queue, "remap", remap_kernel, a->blocks, a->count, *a);
+}
+
+// A thread moves sixteen bytes, so a half-warp moves four rows.
+__global__ void copy_kernel(Extent extent, ARGS(dm_copy_args) a)
+{
+    const Place at = place(extent);
+    const size_t quarter = size_t{at.piece} * DM_LANES + at.lane;
+    if (at.inside && quarter < 4 * a.rows)
+        reinterpret_cast<uint4 *>(a.out.rows + at.block * a.out.stride)[quarter] =
+            reinterpret_cast<const uint4 *>(a.in.rows + at.block * a.in.stride)[quarter];
+}
+
+void copy(dm_queue *queue, const dm_copy_args *a)
+{
+    launch(queue, "copy", copy_kernel, a->blocks, divide_up(a->rows, 4), *a);
+}
+
+// A CUDA block turns 16 frames by 32 cells in shared memory, so that both sides are coalesced. The
+// two spare columns spread a warp's sixteen frames by two cells over all 32 banks.
+template <bool PACKING>
+__global__ void transpose_kernel(ARGS(dm_pack_args) a, unsigned stretches)
+{
+    __shared__ unsigned patch[DM_LANES][WARP + 2];
+    const unsigned block = blockIdx.x / stretches;
+    const size_t first_cell = size_t{blockIdx.x % stretches} * WARP;
+#pragma unroll
+    for (unsigned side = 0; side < 2; side++) {
+        const bool on_plain = (side == 0) == PACKING;
+        for (unsigned i = threadIdx.x; i < DM_LANES * WARP; i += THREADS) {
+            const unsigned lane = on_plain ? i / WARP : i % DM_LANES, offset = on_plain ? i % WARP : i / DM_LANES;
+            const size_t frame = size_t{block} * DM_LANES + lane, cell = first_cell + offset;
+            const bool exists = cell < a.cells && (!on_plain || frame < a.frames);
+            dm_cell *there = !exists ? nullptr : on_plain ? a.plain + frame * a.cells + cell : dm_at(a.tile, frame, cell);
+            if (side == 0)
+                patch[lane][offset] = exists ? there->u : 0;
+            else if (exists)
+                there->u = patch[lane][offset];
+        }
+        if (side == 0)
+            __syncthreads();
+    }
+}
+
+template <bool PACKING>
+void transpose(dm_queue *queue, const char *name, const dm_pack_args &a)
+{
+    const size_t stretches = divide_up(a.cells, WARP);
+    launch_blocks(queue, name, transpose_kernel<PACKING>, dm_blocks_for(a.frames) * stretches, THREADS, a, static_cast<unsigned>(stretches));
+}
+
+void pack(dm_queue *queue, const dm_pack_args *a)
+{
+    transpose<true>(queue, "pack", *a);
+}
+
+void unpack(dm_queue *queue, const dm_pack_args *a)
+{
+    transpose<false>(queue, "unpack", *a);
+}
+
+} // namespace dm

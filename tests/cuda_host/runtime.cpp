@@ -1,0 +1,282 @@
+// The CUDA runtime, against NVIDIA's own declarations. Work on a stream is only noted, and is done
+// when the host waits for it, so a result that is read too early is not there.
+#include "tests/cuda_host/internal.h"
+
+#include <cstdio>
+#include <deque>
+#include <map>
+#include <utility>
+#include <vector>
+
+struct CUstream_st {
+};
+
+struct CUevent_st {
+};
+
+namespace cuda_host
+{
+namespace
+{
+
+std::deque<std::function<void()>> pending;
+thread_local cudaError_t last_error = cudaSuccess;
+cudaError_t broken = cudaSuccess; // as after a fault on a GPU, nothing works again
+int handles;
+
+struct LeakCheck {
+    ~LeakCheck()
+    {
+        if (handles)
+            violation("leaked " + std::to_string(handles) + " allocations, streams, events or plans");
+    }
+} leak_check;
+
+cudaError_t noted(cudaError_t status)
+{
+    last_error = status ? status : last_error;
+    return status;
+}
+
+cudaError_t drain()
+{
+    const auto lock = lock_device();
+    if (!pending.empty()) {
+        open_device_memory(true);
+        for (; !pending.empty(); pending.pop_front())
+            if (!broken)
+                pending.front()();
+        open_device_memory(false);
+    }
+    return noted(broken);
+}
+
+int device_count()
+{
+    return getenv("CUDA_HOST_DEVICES") ? std::stoi(getenv("CUDA_HOST_DEVICES")) : 1;
+}
+
+template <typename T>
+cudaError_t create(T **handle)
+{
+    *handle = new T;
+    count_handle(1);
+    return cudaSuccess;
+}
+
+template <typename T>
+cudaError_t destroy(T *handle)
+{
+    delete handle;
+    count_handle(-1);
+    return cudaSuccess;
+}
+
+} // namespace
+
+void violation(const std::string &what)
+{
+    fprintf(stderr, "cuda_host: %s\n", what.c_str());
+    _Exit(70);
+}
+
+bool should_fail(const std::string &kind)
+{
+    static std::map<std::string, int> counts;
+    const char *wanted = getenv("CUDA_HOST_FAIL");
+    return wanted && wanted == kind + ":" + std::to_string(++counts[kind]);
+}
+
+std::unique_lock<std::recursive_mutex> lock_device()
+{
+    static std::recursive_mutex mutex;
+    return std::unique_lock(mutex);
+}
+
+void count_handle(int change)
+{
+    const auto lock = lock_device();
+    handles += change;
+}
+
+void enqueue(cudaStream_t stream, std::function<void()> work)
+{
+    const auto lock = lock_device();
+    if (!stream)
+        violation("work on the default stream, which the others do not wait for");
+    pending.push_back(std::move(work));
+}
+
+void launch(unsigned blocks, unsigned threads, size_t argument_bytes, cudaStream_t stream, std::function<void()> thread)
+{
+    const auto lock = lock_device();
+    if (blocks < 1 || blocks > INT32_MAX || threads < 1 || threads > 1024 || argument_bytes > 4096)
+        noted(cudaErrorInvalidConfiguration);
+    else if (should_fail("launch"))
+        noted(cudaErrorLaunchOutOfResources);
+    else if (should_fail("execution"))
+        enqueue(stream, [] { broken = cudaErrorIllegalAddress; });
+    else
+        enqueue(stream, [=, thread = std::move(thread)] { run_grid(blocks, threads, thread); });
+}
+
+} // namespace cuda_host
+
+using namespace cuda_host;
+
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
+extern "C" {
+
+const char *cudaGetErrorString(cudaError_t error)
+{
+    switch (error) {
+    case cudaErrorMemoryAllocation: return "out of memory";
+    case cudaErrorInvalidConfiguration: return "invalid configuration argument";
+    case cudaErrorLaunchOutOfResources: return "too many resources requested for launch";
+    case cudaErrorIllegalAddress: return "an illegal memory access was encountered";
+    case cudaErrorNoDevice: return "no CUDA-capable device is detected";
+    default: return "not supported by the shim";
+    }
+}
+
+cudaError_t cudaGetLastError()
+{
+    return std::exchange(last_error, cudaSuccess);
+}
+
+cudaError_t cudaGetDeviceCount(int *count)
+{
+    if (!device_count())
+        return noted(cudaErrorNoDevice);
+    *count = device_count();
+    return cudaSuccess;
+}
+
+cudaError_t cudaSetDevice(int device)
+{
+    return noted(device >= 0 && device < device_count() ? cudaSuccess : cudaErrorInvalidDevice);
+}
+
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device)
+{
+    *properties = {};
+    snprintf(properties->name, sizeof properties->name, "CPU emulation %d, not a GPU", device);
+    return cudaSuccess;
+}
+
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr /*attribute*/, int /*device*/)
+{
+    *value = 0;
+    return cudaSuccess;
+}
+
+cudaError_t cudaDriverGetVersion(int *version)
+{
+    *version = 0;
+    return cudaSuccess;
+}
+
+cudaError_t cudaMemGetInfo(size_t *free, size_t *total)
+{
+    *free = *total = size_t{32} << 20;
+    return cudaSuccess;
+}
+
+cudaError_t cudaMalloc(void **address, size_t bytes)
+{
+    const auto lock = lock_device();
+    void *memory = broken ? nullptr : allocate_device_memory(bytes);
+    if (memory)
+        *address = memory;
+    return noted(memory ? cudaSuccess : broken ? broken : cudaErrorMemoryAllocation);
+}
+
+cudaError_t cudaFree(void *address)
+{
+    const auto lock = lock_device();
+    const cudaError_t status = drain();
+    if (address)
+        free_device_memory(address);
+    return status;
+}
+
+cudaError_t cudaMallocHost(void **address, size_t bytes)
+{
+    const auto lock = lock_device();
+    if (should_fail("allocation"))
+        return noted(cudaErrorMemoryAllocation);
+    *address = std::memset(new char[bytes], 0xFF, bytes);
+    count_handle(1);
+    return cudaSuccess;
+}
+
+cudaError_t cudaFreeHost(void *address)
+{
+    delete[] static_cast<char *>(address);
+    count_handle(address ? -1 : 0);
+    return cudaSuccess;
+}
+
+cudaError_t cudaMemsetAsync(void *address, int value, size_t bytes, cudaStream_t stream)
+{
+    const auto lock = lock_device();
+    require_device_memory(address, bytes);
+    enqueue(stream, [=] { std::memset(address, value, bytes); });
+    return noted(broken);
+}
+
+// An upload takes its data at once, as one from pageable memory does.
+cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream)
+{
+    const auto lock = lock_device();
+    require_device_memory(kind == cudaMemcpyHostToDevice ? to : from, bytes);
+    const char *source = static_cast<const char *>(from);
+    if (kind == cudaMemcpyHostToDevice)
+        enqueue(stream, [to, data = std::vector<char>(source, source + bytes)] { std::copy(data.begin(), data.end(), static_cast<char *>(to)); });
+    else
+        enqueue(stream, [=] { std::memcpy(to, from, bytes); });
+    return noted(broken);
+}
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned /*flags*/)
+{
+    return create(stream);
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream)
+{
+    return destroy(stream);
+}
+
+cudaError_t cudaStreamSynchronize(cudaStream_t /*stream*/)
+{
+    return drain();
+}
+
+cudaError_t cudaEventCreate(cudaEvent_t *event)
+{
+    return create(event);
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event)
+{
+    return destroy(event);
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t /*event*/, cudaStream_t /*stream*/)
+{
+    return cudaSuccess;
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t /*event*/)
+{
+    return drain();
+}
+
+// There is no GPU time to give.
+cudaError_t cudaEventElapsedTime(float * /*milliseconds*/, cudaEvent_t /*start*/, cudaEvent_t /*end*/)
+{
+    return noted(cudaErrorNotSupported);
+}
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
