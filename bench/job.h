@@ -67,6 +67,10 @@ class Device : public dm_device
 
 class Bounds;
 
+// Set when this very program has just passed the whole checks, in another process. A kernel's own
+// shape is checked all the same.
+inline bool already_checked = false;
+
 // Both check first. Each thread has a case of its own. `bounds` may be null.
 std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape,
                                 int threads, const Bounds *bounds);

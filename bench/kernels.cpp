@@ -37,7 +37,7 @@ double checked_error(Target target, const dm_kernel *kernel, const std::string &
     const std::string small = with_batch(shape, 1), own = whole + "/" + small;
     if (!verdicts.count(own)) {
         Device device(target);
-        if (!verdicts.count(whole))
+        if (!verdicts.count(whole) && !already_checked)
             dm_check_kernel(&device, kernel, 1, &verdicts[whole]);
         dm_check_shape(&device, kernel, small.c_str(), 1, &verdicts[own]);
     }

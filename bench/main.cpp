@@ -74,7 +74,8 @@ class Suite
     }
 
     // Prints the rows' names and an empty line. Then answers each "NAME SECONDS" with the seconds
-    // of one run, measured over about that long, or with "error" and the reason.
+    // of one run, measured over about that long, or with "error" and the reason. The name
+    // "checked" says that an earlier process of this program has passed the checks.
     int serve() const
     {
         for (const Row &row : rows_)
@@ -85,6 +86,11 @@ class Suite
         int64_t count = 1;
         for (double seconds = 0; std::cin >> name >> seconds;) {
             try {
+                if (name == "checked") {
+                    already_checked = true;
+                    std::cout << 0 << std::endl;
+                    continue;
+                }
                 const auto row = std::find_if(rows_.begin(), rows_.end(), [&](const Row &r) { return r.name == name; });
                 if (row == rows_.end())
                     throw std::runtime_error("there is no such row");

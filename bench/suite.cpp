@@ -141,7 +141,7 @@ class Runner
         for (const auto &sample : samples)
             squares += (sample.first - mean) * (sample.first - mean);
         const auto &median = samples[samples.size() / 2];
-        return {name, "", median.first, std::sqrt(squares / std::max(count - 1, 1.0)) / mean, median.second};
+        return {name, "", median.first, samples[0].first, std::sqrt(squares / std::max(count - 1, 1.0)) / mean, median.second};
     }
 
     const std::vector<Row> &rows_;

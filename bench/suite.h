@@ -11,7 +11,7 @@ namespace bench
 // The medians of a row's repetitions, or why it has none.
 struct Outcome {
     std::string name, error;
-    double seconds = 0;
+    double seconds = 0, least_seconds = 0;
     double spread = 0; // the standard deviation over the mean
     Figures figures;
 };

@@ -30,6 +30,7 @@ void give_blas_our_instruction_set(const std::string &backend, char **argv)
     throw std::runtime_error("cannot start again with OPENBLAS_CORETYPE set");
 }
 
+// Each side's fastest repetition, since a shared machine only ever slows one down.
 double best_rate(const std::vector<bench::Outcome> &outcomes, const std::string &prefix)
 {
     double best = 0;
@@ -37,7 +38,7 @@ double best_rate(const std::vector<bench::Outcome> &outcomes, const std::string 
         if (!outcome.error.empty())
             throw std::runtime_error(outcome.name + ": " + outcome.error);
         if (outcome.name.rfind(prefix, 0) == 0)
-            best = std::max(best, outcome.figures.at("items_per_second"));
+            best = std::max(best, outcome.figures.at("items_per_second") * outcome.seconds / outcome.least_seconds);
     }
     return best;
 }

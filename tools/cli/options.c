@@ -86,7 +86,7 @@ const cli_option cli_options[] = {
     {"--threshold", "PERCENT", COMPARE, OPT_REAL, AT(passed_on), "the least change that counts; 5 by default", 0, 1e6, PERCENT},
     {"--markdown", "FILE", COMPARE, OPT_FILE, AT(passed_on), "write the verdicts as Markdown"},
     {"--run", NULL, COMPARE, OPT_FLAG, AT(passed_on), "BASE and NEW are two diffmimo programs, to be run in alternation"},
-    {"--rounds", "N", COMPARE, OPT_INT, AT(passed_on), "with --run, the most times that each build is started; 12 by default", 2, 1000},
+    {"--rounds", "N", COMPARE, OPT_INT, AT(passed_on), "with --run, the most times that each build is started; 12 by default", 3, 1000},
     {"--out", "FILE", REPORT, OPT_FILE, AT(passed_on), "the page; report.html by default"},
     {"--figures", "FOLDER", REPORT, OPT_FILE, AT(passed_on), "also write each figure there"},
     {"--format", "NAME", REPORT, OPT_TEXT, AT(passed_on), "of those figures; svg by default", .choices = "svg pdf png"},

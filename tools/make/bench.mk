@@ -27,3 +27,15 @@ peers:
 	@$(MAKE) $(JOBS) $(PEERS)
 	$(PEERS) --backend avx2
 	if grep -q avx512vl /proc/cpuinfo; then $(PEERS) --backend avx512; fi
+
+# A copy of the program whose bench has one kernel 15% slower.
+TRIAL := $(BUILD)/trial
+$(TRIAL)/lib/diffmimo/bench: $(call objects,bench/main.cpp bench/trial/slowed.c) $(SUITE_OBJECTS) $(TOOLS)
+	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(ISAS:%=-Wl,--wrap=dm_%_weyl) -lbenchmark $(LIBS) -o $@
+
+$(TRIAL)/bin/diffmimo: $(PROGRAM) $(TRIAL)/lib/diffmimo/bench
+	$(call say,COPY) cp $< $@
+
+.PHONY: gate-trial
+gate-trial: all $(TRIAL)/bin/diffmimo
+	bench/trial/run.sh $(PROGRAM) $(TRIAL)/bin/diffmimo

@@ -1,0 +1,1 @@
+"""Compares and draws the result files of diffmimo."""

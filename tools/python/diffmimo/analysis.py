@@ -1,0 +1,151 @@
+"""What a report says of benchmark files: who wins, what scales how, and how near the bounds."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from diffmimo.benchmarks import Benchmarks, Row
+from diffmimo.files import number
+
+BACKENDS = ("ref", "generic", "avx2", "avx512", "cuda")
+Shape = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A timed row, and whose it is."""
+
+    machine: str
+    kernel: str
+    backend: str
+    row: Row
+
+    def value(self, key: str) -> float:
+        return number(self.row.parts[2].get(key, 1))
+
+    def shape_without(self, *keys: str) -> Shape:
+        return tuple(item for item in self.row.parts[2].items() if item[0] not in keys)
+
+
+def name_machines(files: list[Benchmarks]) -> list[str]:
+    """The hardware, and the file where that alone would not tell two apart."""
+    names = []
+    for file in files:
+        cpu = re.sub(r"\((R|TM)\)| CPU| Processor", "", str(file.context.get("cpu", file.path.stem)))
+        gpu = str(file.context.get("gpu", "none"))
+        names.append(cpu if gpu == "none" else f"{cpu} + {gpu}")
+    stems = [file.path.stem for file in files]
+    return [
+        name if names.count(name) == 1 else f"{name} ({stem if stems.count(stem) == 1 else i + 1})"
+        for i, (name, stem) in enumerate(zip(names, stems, strict=True))
+    ]
+
+
+def entries_of(machine: str, file: Benchmarks) -> list[Entry]:
+    """Each link counts as a kernel of its own, and so does each row of another project."""
+    entries = []
+    for row in file.rows.values():
+        kernel, backend, shape = row.parts
+        if backend not in BACKENDS:
+            kernel, backend = row.name, ""
+        elif kernel == "link":
+            kernel = "link " + " ".join(f"{k}:{v}" for k, v in shape.items() if k != "threads")
+        if row.timed:
+            entries.append(Entry(machine, kernel.replace("link scheme:", "link "), backend, row))
+    return entries
+
+
+def by_kernel(entries: list[Entry]) -> dict[str, list[Entry]]:
+    groups = defaultdict(list)
+    for entry in entries:
+        groups[entry.kernel].append(entry)
+    return dict(sorted(groups.items()))
+
+
+def headline(entries: list[Entry]) -> list[Entry]:
+    """The entries of one kernel that have its most measured shape, at any batch and threads."""
+    shapes = Counter(entry.shape_without("batch", "threads") for entry in entries)
+    shape = min(shapes, key=lambda s: (-shapes[s], s))
+    return [entry for entry in entries if entry.shape_without("batch", "threads") == shape]
+
+
+def best_of_each(entries: list[Entry]) -> list[Entry]:
+    """Each machine and back end at its best, the fastest first."""
+    best: dict[tuple[str, str], Entry] = {}
+    for entry in sorted(entries, key=lambda entry: -entry.row.rate):
+        best.setdefault((entry.machine, entry.backend), entry)
+    return list(best.values())
+
+
+def sweep(entries: list[Entry], key: str) -> dict[tuple[str, str], list[Entry]]:
+    """Each machine and back end's single-threaded entries as `key` varies, all else alike."""
+    ignored = (key, "batch")  # a GPU's batch goes with its shape
+    groups: dict[Shape, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        if key in entry.row.parts[2] and entry.value("threads") == 1 and entry.value(key) > 0:
+            groups[entry.shape_without(*ignored)].append(entry)
+    widest = max(groups.values(), key=lambda g: len({e.value(key) for e in g}), default=[])
+    series: dict[tuple[str, str], dict[float, Entry]] = defaultdict(dict)
+    for entry in sorted(widest, key=lambda entry: entry.row.rate):
+        series[entry.machine, entry.backend][entry.value(key)] = entry
+    return {
+        who: [points[x] for x in sorted(points)]
+        for who, points in sorted(series.items(), key=lambda s: (s[0][0], BACKENDS.index(s[0][1])))
+        if len(points) > 1
+    }
+
+
+def overtaking_batch(entries: list[Entry], with_transfers: bool) -> float | None:
+    """The batch from which one machine's GPU stays ahead of its best single CPU thread."""
+    cpu: dict[float, float] = {}
+    gpu: dict[float, float] = {}
+    for entry in entries:
+        if entry.value("threads") == 1:
+            side, batch = gpu if entry.backend == "cuda" else cpu, entry.value("batch")
+            extra = (entry.row.figure("transfer_seconds") or 0) if with_transfers else 0
+            rate = entry.row.rate * entry.row.seconds / (entry.row.seconds + extra)
+            side[batch] = max(side.get(batch, 0), rate)
+    ahead = None
+    for batch in sorted(gpu, reverse=True):
+        # Past its largest batch, a CPU is out of its caches and goes on at that rate.
+        nearest = max((b for b in cpu if b <= batch), default=None)
+        if nearest is None or gpu[batch] <= cpu[nearest]:
+            break
+        ahead = batch
+    return ahead
+
+
+@dataclass(frozen=True)
+class Bounds:
+    operations_per_second: float
+    fastest_read: float  # bytes per second, from the first cache
+    slowest_read: float  # and from memory
+
+
+def bounds_of(file: Benchmarks) -> dict[str, Bounds]:
+    found = {}
+    for backend in BACKENDS:
+        try:
+            given = json.loads(file.context[f"bounds_{backend}"])
+            reads = [number(level[1]) for level in given["bytes_read_write"]]
+            values = number(given["operations_per_second"]), max(reads), min(reads)
+        except (KeyError, IndexError, TypeError, ValueError, RecursionError):
+            continue
+        if all(1 < value < 1e30 for value in values):
+            found[backend] = Bounds(*values)
+    return found
+
+
+def peer_ratios(file: Benchmarks) -> Iterator[tuple[str, str, str, float]]:
+    """Work, our back end, the peer and our speed-up, each side at its fastest repetition."""
+    best: dict[str, dict[str, float]] = defaultdict(dict)
+    for row in file.rows.values():
+        if row.timed:
+            work, side, _ = row.parts
+            best[work][side] = max(best[work].get(side, 0), row.rate_range[1])
+    for work, sides in sorted(best.items()):
+        for ours in sorted(sides.keys() & set(BACKENDS)):
+            for peer in sorted(sides.keys() - set(BACKENDS)):
+                yield work, ours, peer, sides[ours] / sides[peer]

@@ -1,0 +1,159 @@
+"""Google Benchmark's JSON, from any of its releases and any project."""
+
+import math
+import re
+import statistics
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from diffmimo.files import BadInput, member, number
+
+_SECONDS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1.0}
+_SUFFIX = re.compile(r"(.*)_(mean|median|stddev|cv|min|max|BigO|RMS)", re.DOTALL)
+_OUR_NAME = re.compile(r"([\w-]+)/([a-z]\w*)((?:/\w+:[\w.-]+)*)(?:/manual_time)?")
+_FIGURES = ("items_per_second", "bytes_per_second", "operations_per_second", "gflops", "error")
+_FIGURES_OF_OURS = ("share_of_bound", "cold_seconds", "transfer_seconds")
+
+
+@dataclass
+class Row:
+    """One benchmark: its repetitions, or failing those its aggregates."""
+
+    name: str
+    samples: list[float] = field(default_factory=list)  # seconds
+    aggregates: dict[str, float] = field(default_factory=dict)  # seconds
+    aggregated: int = 1  # how many repetitions those stand for
+    figures: dict[str, list[float]] = field(default_factory=dict)
+    error: str = ""
+    skipped: str = ""
+
+    @property
+    def timed(self) -> bool:
+        return not self.error and not self.skipped
+
+    @cached_property
+    def seconds(self) -> float:
+        """The median where there is one."""
+        if self.samples:
+            return statistics.median(self.samples)
+        known = [self.aggregates[k] for k in ("median", "mean", "min") if k in self.aggregates]
+        return known[0] if known else math.nan
+
+    @cached_property
+    def log_moments(self) -> tuple[float, float, int]:
+        """The mean and the standard deviation of the logarithm of its time, and their count."""
+        if len(self.samples) > 1:
+            logs = [math.log(sample) for sample in self.samples]
+            mean = statistics.fmean(logs)
+            variance = math.fsum((x - mean) ** 2 for x in logs) / (len(logs) - 1)
+            return mean, math.sqrt(variance), len(logs)
+        mean, deviation = self.aggregates.get("mean", 0), self.aggregates.get("stddev", -1)
+        if 0 < mean < math.inf and 0 <= deviation < math.inf:
+            return math.log(mean), min(deviation / mean, 1e3), self.aggregated
+        return math.log(self.seconds), 0, 1
+
+    def figure(self, key: str) -> float | None:
+        return statistics.median(self.figures[key]) if key in self.figures else None
+
+    @property
+    def rate(self) -> float:
+        """Items per second, or runs per second if it counts no items."""
+        return self.figure("items_per_second") or 1 / self.seconds
+
+    @property
+    def rate_range(self) -> tuple[float, float]:
+        """From its slowest repetition to its fastest."""
+        times = self.samples or [self.seconds]
+        return self.rate * self.seconds / max(times), self.rate * self.seconds / min(times)
+
+    @cached_property
+    def parts(self) -> tuple[str, str, dict[str, str]]:
+        """Kernel, back end and shape. A name of another form is a kernel by itself."""
+        match = _OUR_NAME.fullmatch(self.name)
+        if not match:
+            return self.name, "", {}
+        pairs = (pair.partition(":") for pair in match[3].split("/")[1:])
+        return match[1], match[2], {key: value for key, _, value in pairs}
+
+
+@dataclass
+class Benchmarks:
+    path: Path
+    context: dict[str, Any]
+    rows: dict[str, Row]
+
+    def hardware(self) -> dict[str, str]:
+        """What tells two machines apart. Clock rates are left out, since they wander."""
+        keys = ("cpu", "architecture", "gpu", "gpu_driver", "num_cpus", "caches")
+        found = {key: str(self.context[key]) for key in keys if key in self.context}
+        if isinstance(caches := self.context.get("caches"), list):
+            found["caches"] = "/".join(str(c.get("size")) for c in caches if isinstance(c, dict))
+        return found
+
+
+def _identify(entry: dict[str, Any], names: set[str]) -> tuple[str, str]:
+    """An entry's benchmark, and which aggregate it is, if any."""
+    name = entry["name"]
+    if entry.get("run_type") == "aggregate":
+        kind = str(entry.get("aggregate_name") or name.rpartition("_")[2])
+        return str(entry.get("run_name") or name.removesuffix(f"_{kind}")), kind
+    # Old releases mark an aggregate by its name alone; a benchmark may just end in "_mean", too.
+    match = None if "run_type" in entry else _SUFFIX.fullmatch(name)
+    if match and any(
+        f"{match[1]}{end}" in names for end in ("_stddev", "_BigO", "_RMS") if end != f"_{match[2]}"
+    ):
+        return match[1], match[2]
+    if match and match[2] == "stddev" and f"{match[1]}_mean" in names:
+        return match[1], match[2]
+    return name, ""
+
+
+def _add(row: Row, kind: str, entry: dict[str, Any]) -> None:
+    unit = entry.get("time_unit", "ns")
+    seconds = number(entry.get("real_time", entry.get("cpu_time"))) * _SECONDS.get(str(unit), 1)
+    if entry.get("error_occurred"):
+        row.error = str(entry.get("error_message") or "it failed")
+    elif entry.get("skipped"):
+        row.skipped = str(entry.get("skip_message") or "it was skipped")
+    elif str(unit) not in _SECONDS:
+        row.error = f"its time unit {unit!r} is unknown"
+    elif kind:
+        row.aggregates[kind] = seconds
+        in_name = re.search(r"/repeats:(\d{1,9})", row.name)
+        count = number(entry.get("repetitions", in_name[1] if in_name else 1))
+        row.aggregated = int(count) if 1 <= count < 1e9 else 1
+    elif 1e-30 < seconds < 1e30:
+        row.samples.append(seconds)
+    else:
+        row.error = f"its time is {seconds}"
+    for key in _FIGURES + _FIGURES_OF_OURS if kind in ("", "mean") else ():
+        if key in entry and 0 <= (value := number(entry[key])) < 1e30:
+            if not kind or key not in row.figures:
+                row.figures.setdefault(key, []).append(value)
+
+
+def parse(path: Path, document: dict[str, Any]) -> Benchmarks:
+    entries = document.get("benchmarks")
+    if not isinstance(entries, list):
+        raise BadInput(f'{path} is not a benchmark file: its "benchmarks" is not a list')
+    for index, entry in enumerate(entries):
+        if not isinstance(entry, dict) or not isinstance(entry.get("name"), str):
+            raise BadInput(f"{path} is damaged: benchmark {index + 1} has no name")
+    marks = {"real_time", "cpu_time", "error_occurred", "skipped", "big_o", "rms"}
+    if entries and not any(marks & entry.keys() for entry in entries):
+        raise BadInput(f"{path} is not from Google Benchmark: no benchmark has a real_time")
+
+    names = {entry["name"] for entry in entries}
+    rows: dict[str, Row] = {}
+    for entry in entries:
+        name, kind = _identify(entry, names)
+        if kind in ("BigO", "RMS"):
+            rows[entry["name"]] = Row(entry["name"], skipped="a complexity fit, not a time")
+        else:
+            _add(rows.setdefault(name, Row(name)), kind, entry)
+    for row in rows.values():
+        if row.timed and not 1e-30 < row.seconds < 1e30:
+            row.error = f"its time is {row.seconds}"
+    return Benchmarks(path, member(document, "context"), rows)

@@ -1,0 +1,144 @@
+"""Reads result files as programs and shells write them, and writes files whole or not at all."""
+
+import codecs
+import itertools
+import json
+import math
+import os
+import re
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+MAX_BYTES = 64 << 20
+MAX_VALUES = 3_000_000
+MAX_DEPTH = 32
+
+_STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"'
+# What C libraries print for numbers that JSON does not have.
+_NOT_FINITE = re.compile(
+    rf"({_STRING})|(-?)(inf(?:inity)?\b|1\.#INF\w*)|-?(?:nan\b(?:\(\w*\))?|1\.#(?:IND|QNAN)\w*)",
+    re.IGNORECASE,
+)
+
+
+class BadInput(Exception):
+    """The user's to mend; its message names the file or option, and the cause."""
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", "replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def _check_size(path: Path, text: str) -> None:
+    if sum(map(text.count, ",[{")) > MAX_VALUES:
+        raise BadInput(f"{path} has more than the limit of {MAX_VALUES} JSON values")
+    unescaped = text.replace("\\\\", "").replace('\\"', "")
+    brackets = re.findall(r"[][{}]", "".join(unescaped.split('"')[::2]))
+    depths = itertools.accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
+    if any(depth > MAX_DEPTH for depth in depths):
+        raise BadInput(f"{path} nests deeper than the limit of {MAX_DEPTH}")
+
+
+def _mend(text: str) -> str:
+    """Old releases of Google Benchmark escaped no backslash, and printed numbers as C does."""
+    text = re.sub(
+        r'("executable": *")([^"\n]*)"', lambda m: m[1] + m[2].replace("\\", "/") + '"', text
+    )
+    if text.replace("\\\\", "").replace('\\"', "").count('"') % 2:
+        return text  # cut off inside a string, which the pattern would be slow to find
+    return _NOT_FINITE.sub(lambda m: m[1] or (f"{m[2]}Infinity" if m[3] else "NaN"), text)
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """The file's top-level object."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise BadInput(f"cannot read {path}: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise BadInput(f"{path} is larger than the limit of {MAX_BYTES >> 20} MiB")
+    text = _decode(data).lstrip("\ufeff").rstrip("\x1a \t\r\n")
+    if not text:
+        raise BadInput(f"{path} is empty")
+    _check_size(path, text)
+    try:
+        try:
+            document = json.loads(text, strict=False)
+        except json.JSONDecodeError:
+            document = json.loads(_mend(text), strict=False)
+    except json.JSONDecodeError as error:
+        ended = error.pos >= len(error.doc) - 40 or error.msg.startswith("Unterminated")
+        cause = "is cut off" if ended and text.lstrip()[0] == "{" else "is not JSON"
+        raise BadInput(f"{path} {cause}: {error.msg} (line {error.lineno})") from None
+    except ValueError as error:
+        raise BadInput(f"{path} is not JSON: {error}") from None
+    return document if isinstance(document, dict) else {}
+
+
+def number(value: object) -> float:
+    """NaN for anything that is not a number."""
+    try:
+        usable = isinstance(value, int | float | str) and not isinstance(value, bool)
+        return float(value) if usable else math.nan  # type: ignore[arg-type]
+    except (ValueError, OverflowError):
+        return math.nan
+
+
+def member(document: dict[str, Any], key: str) -> dict[str, Any]:
+    """A nested object, or an empty one."""
+    value = document.get(key)
+    return value if isinstance(value, dict) else {}
+
+
+def is_standard_output(path: Path | None) -> bool:
+    return str(path) in ("-", "/dev/stdout")
+
+
+def check_outputs(outputs: dict[str, Path | None], inputs: Iterable[Path]) -> None:
+    """Refuses, before any work, what could not be written or would replace an input."""
+    taken = {os.path.realpath(path) for path in inputs}
+    for option, path in outputs.items():
+        if path is None or is_standard_output(path):
+            continue
+        target = Path(os.path.realpath(path))
+        if str(target) in taken:
+            raise BadInput(f"{option}: {path} is also an input or another output")
+        taken.add(str(target))
+        exists = os.path.exists(path)
+        if os.path.isdir(path) or not (exists or os.path.isdir(target.parent)):
+            raise BadInput(f"{option}: cannot write {path}: it is a folder, or is in none")
+        if not os.access(path if exists else target.parent, os.W_OK):
+            raise BadInput(f"{option}: cannot write {path}: permission denied")
+
+
+def write(path: Path, content: str | bytes) -> None:
+    """Replaces a file atomically; a pipe or a device is written in place."""
+    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f"{target.name}.{os.getpid()}.tmp")
+    try:
+        if is_standard_output(path):
+            sys.stdout.flush()
+            sys.stdout.buffer.write(data)
+        elif path.exists() and not path.is_file():
+            path.write_bytes(data)
+        else:
+            try:
+                temporary.write_bytes(data)
+                temporary.replace(target)
+            finally:
+                temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise BadInput(f"cannot write {path}: {error.strerror}") from None

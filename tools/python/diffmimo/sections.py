@@ -1,0 +1,194 @@
+"""The sections of a report."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from matplotlib.figure import Figure
+
+from diffmimo import analysis, plots
+from diffmimo.analysis import Entry
+from diffmimo.benchmarks import Benchmarks
+from diffmimo.curves import Curve
+from diffmimo.text import with_prefix
+
+
+@dataclass
+class Table:
+    headings: list[str]
+    rows: list[list[str]]
+    numeric: range = range(0)
+    folded_as: str = ""  # the label of a table that starts closed
+
+
+@dataclass
+class Section:
+    title: str
+    text: str
+    figures: dict[str, Figure] = field(default_factory=dict)
+    tables: list[Table] = field(default_factory=list)
+
+    def is_empty(self) -> bool:
+        return not self.figures and not any(table.rows for table in self.tables)
+
+
+Machines = dict[str, Benchmarks]
+
+
+def _shape(entry: Entry) -> str:
+    is_kernel = entry.backend and not entry.kernel.startswith("link ")
+    return " ".join(map(":".join, entry.shape_without("batch", "threads"))) if is_kernel else ""
+
+
+def _contenders(entries: list[Entry]) -> dict[str, list[Entry]]:
+    """Kernels meet on one thread, and links on as many as suit them."""
+    fair = [e for e in entries if e.kernel.startswith("link ") or e.value("threads") == 1]
+    return {
+        kernel: analysis.best_of_each(analysis.headline(group))
+        for kernel, group in analysis.by_kernel(fair).items()
+    }
+
+
+def summary(entries: list[Entry], several: bool) -> Section:
+    def who(entry: Entry) -> str:
+        return ", ".join(filter(None, [entry.backend, entry.machine if several or not entry.backend else ""]))
+
+    rows = []
+    for kernel, ranked in _contenders(entries).items():
+        first = ranked[0]
+        # Between machines, the lead that matters is over the next machine.
+        others = [e for e in ranked if e.machine != first.machine] or ranked[1:]
+        lead = f"{first.row.rate / others[0].row.rate:.2f}× {who(others[0])}" if others else ""
+        rows.append([kernel, who(first), with_prefix(first.row.rate), lead, _shape(first)])
+    return Section(
+        "Who wins",
+        "Each at its best batch size: kernels on one thread or one GPU, and links, whose items are "
+        "data bits, on all threads.",
+        tables=[Table(["kernel", "winner", "items/s", "lead", "shape"], rows, range(2, 3))],
+    )
+
+
+def scaling(entries: list[Entry], machines: list[str]) -> Iterator[Section]:
+    ours = analysis.by_kernel([entry for entry in entries if entry.backend])
+    for key, title in (("batch", "Batch size"), ("rx", "Antennas")):
+        section = Section(title, "Medians on one thread; a band spans all of the repetitions.")
+        for kernel, group in ours.items():
+            if series := analysis.sweep(group, key):
+                shape = next(iter(series.values()))[0].shape_without(key, "batch", "threads")
+                name = " ".join([kernel, *map(":".join, shape)])
+                section.figures[f"{kernel} by {key}"] = plots.throughput(name, key, series, machines)
+        yield section
+
+
+def speed_ups(entries: list[Entry], machines: list[str], peers: Machines) -> Section:
+    section = Section(
+        "Speed-up",
+        "Over the plain C reference, which searches every codeword and whose FFT is the direct DFT; "
+        "and over other libraries, each side at its fastest.",
+    )
+    for machine in machines:
+        bars = []
+        for kernel, ranked in _contenders([e for e in entries if e.machine == machine]).items():
+            for ref in (entry for entry in ranked if entry.backend == "ref"):
+                bars += [(kernel, e.backend, e.row.rate / ref.row.rate) for e in ranked if e != ref]
+        if bars:
+            section.figures[f"over ref, {machine}"] = plots.speed_ups(f"Over ref: {machine}", bars)
+    by_cpu: dict[str, list[tuple[str, str, float]]] = {}
+    for file in peers.values():
+        by_cpu.setdefault(analysis.name_machines([file])[0], []).extend(
+            (f"{work}, {peer}", backend, ratio)
+            for work, backend, peer, ratio in analysis.peer_ratios(file)
+        )
+    for cpu, bars in by_cpu.items():
+        if bars:
+            section.figures[f"over peers, {cpu}"] = plots.speed_ups(f"Over the peers: {cpu}", bars)
+    return section
+
+
+def overtaking(entries: list[Entry], machines: list[str]) -> Section:
+    rows = []
+    for machine in machines:
+        mine = [e for e in entries if e.machine == machine and "batch" in e.row.parts[2]]
+        for kernel, group in analysis.by_kernel(mine).items():
+            group = analysis.headline(group)
+            if {entry.backend == "cuda" for entry in group} == {True, False}:
+                batches = [analysis.overtaking_batch(group, both) for both in (False, True)]
+                rows.append([kernel, *(f"{b:,.0f}" if b else "never" for b in batches), machine])
+    return Section(
+        "Where the GPU overtakes",
+        "The batch size from which the GPU stays ahead of the best back end on one CPU thread.",
+        tables=[Table(["kernel", "kernel alone", "with transfers", "machine"], rows, range(1, 3))],
+    )
+
+
+def rooflines(entries: list[Entry], machines: Machines) -> Section:
+    section = Section(
+        "Roofline",
+        "The roofs are measured: solid for data in the first cache, dotted for data in memory. An "
+        "operation is one lane of one instruction of the fast algorithm. A kernel's bound is the "
+        "slowest of its arithmetic, its reads and its writes, at its size of data.",
+    )
+    for machine, file in machines.items():
+        bounds = analysis.bounds_of(file)
+        placed = [
+            entry
+            for entry in entries
+            if entry.machine == machine
+            and entry.backend in bounds
+            and entry.row.figure("operations_per_second")
+            and entry.row.figure("share_of_bound")
+        ]
+        best = [ranked[0] for kernel, ranked in _contenders(placed).items() if kernel != "probe"]
+        if not bounds:
+            continue
+        section.figures[f"roofline, {machine}"] = plots.roofline(machine, bounds, best)
+        rows = [
+            [str(i + 1), f"{e.row.figure('share_of_bound'):.0%}", e.kernel, e.backend, _shape(e)]
+            for i, e in enumerate(best)
+        ]
+        headings = ["point", "of its bound", "kernel", "back end", f"shape, on {machine}"]
+        section.tables.append(Table(headings, rows, range(2)))
+    return section
+
+
+def error_rates(curves: list[Curve]) -> Section:
+    labels = [curve.label() for curve in curves]
+    named = [
+        (label if labels.count(label) == 1 else f"{label} ({curve.path.name})", curve)
+        for label, curve in zip(labels, curves, strict=True)
+    ]
+    section = Section(
+        "Bit error rate",
+        "Bars are 95% intervals. An arrow is a point without errors: the BER is below its top.",
+    )
+    for start in range(0, len(named), len(plots.COLOURS)):
+        some = named[start : start + len(plots.COLOURS)]
+        section.figures[f"ber {len(section.figures) + 1}"] = plots.ber_curves("", some)
+    for label, curve in named:
+        rows = [
+            [f"{p.snr_db:g}", f"{p.ber:.3e}" if p.ber else "no errors", f"{p.ber_low:.2e}"]
+            + [f"{p.ber_high:.2e}", with_prefix(p.bits), p.stop]
+            for p in curve.points
+        ]
+        headings = ["SNR (dB)", "BER", "from", "to", "bits", "stop"]
+        section.tables.append(Table(headings, rows, range(5), label))
+    return section
+
+
+def sources(machines: Machines, curves: list[Curve]) -> Section:
+    keys = ("date", "cpu", "cores", "gpu", "gpu_driver", "compiler", "flags", "commit", "command")
+    section = Section("Sources", "The files, and every row in them.")
+    facts = [[curve.path.name, curve.command] for curve in curves]
+    for machine, file in machines.items():
+        known = [f"{key}: {file.context[key]}" for key in keys if key in file.context]
+        facts.append([file.path.name, "; ".join(known)])
+        rows = [
+            [name, with_prefix(row.seconds, "s"), with_prefix(row.rate), ""]
+            if row.timed
+            else [name, "", "", row.error or row.skipped]
+            for name, row in sorted(file.rows.items())
+        ]
+        untimed = sum(not row.timed for row in file.rows.values())
+        label = f"{machine}: {len(rows)} rows" + (f", {untimed} not timed" if untimed else "")
+        section.tables.append(Table(["name", "time", "items/s", "note"], rows, range(1, 3), label))
+    section.tables.insert(0, Table(["file", "made by"], facts))
+    return section

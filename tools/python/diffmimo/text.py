@@ -1,0 +1,44 @@
+"""Keeps what comes from a file as text, wherever it goes."""
+
+import math
+import re
+from collections.abc import Sequence
+
+
+def printable(text: str) -> str:
+    """Without control characters, or the halves of characters that JSON can hold."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+
+
+def markdown(text: str) -> str:
+    """No markup, link, mention or table edge survives this."""
+    return re.sub(
+        r"[\\`*_\[\]<>|&~#@$!]|:(?=//)|(?<=www)\.", lambda m: f"&#{ord(m[0])};", printable(text)
+    )
+
+
+def spreadsheet(text: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def with_prefix(value: float, unit: str = "") -> str:
+    """Three digits and an SI prefix."""
+    if not 1e-12 <= value < 1e15:
+        return f"{value:.3g} {unit}".rstrip()
+    power = min(math.floor(math.log10(value * 1.0005) / 3), 4)
+    return f"{value / 1e3**power:.3g} {'pnµm kMGT'[power + 4].strip()}{unit}".rstrip()
+
+
+def columns(rows: Sequence[Sequence[str]], numeric: range) -> str:
+    """A table for a terminal; the `numeric` columns are set flush right."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [min(max(map(len, column)), 100) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(widths[i]) if i in numeric else cell.ljust(widths[i])
+            for i, cell in enumerate(row)
+        ).rstrip()
+        for row in cells
+    )
