@@ -47,14 +47,16 @@ Bounds::Bounds(Target target)
     const size_t rows = host ? 256 : 16, block_bytes = rows * sizeof(dm_row);
     const size_t most = (host ? bytes_beyond_caches() : size_t{512} << 20) / block_bytes;
     const dm_case arithmetic = probe(device, host ? "fma:1000/batch:16" : "fma:1000/batch:1048576");
-    dm_case memory = probe(device, "write:" + std::to_string(rows) + "/batch:" + std::to_string(most * DM_LANES));
+    dm_case memory = probe(device, "write:" + std::to_string(rows) +
+                                       "/batch:" + std::to_string(most * DM_LANES));
     for (size_t blocks = host ? 1 : 4096; blocks < 2 * most; blocks *= 2)
         levels_.push_back({static_cast<double>(std::min(blocks, most) * block_bytes), 0, 0});
 
     dm_probe_args &args = memory.args.probe;
     for (int pass = 0; pass < 6; pass++)
         for (Level &level : levels_) {
-            operations_rate_ = std::max(operations_rate_, dm_case_work(&arithmetic).operations / best_seconds(arithmetic));
+            operations_rate_ = std::max(operations_rate_, dm_case_work(&arithmetic).operations /
+                                                              best_seconds(arithmetic));
             args.blocks = static_cast<size_t>(level.bytes) / block_bytes;
             args.probe = DM_PROBE_READ;
             level.read_rate = std::max(level.read_rate, level.bytes / best_seconds(memory));
@@ -73,7 +75,8 @@ double Bounds::least_seconds(const dm_work &work) const
         if (level->bytes <= work.bytes_read + work.bytes_written)
             break;
     }
-    return std::max({work.operations / operations_rate_, work.bytes_read / read_rate, work.bytes_written / write_rate});
+    return std::max({work.operations / operations_rate_, work.bytes_read / read_rate,
+                     work.bytes_written / write_rate});
 }
 
 std::string Bounds::describe() const
@@ -81,7 +84,8 @@ std::string Bounds::describe() const
     std::ostringstream text;
     text << "{\"operations_per_second\": " << operations_rate_ << ", \"bytes_read_write\": [";
     for (const Level &level : levels_)
-        text << (&level == levels_.data() ? "[" : ", [") << level.bytes << ", " << level.read_rate << ", " << level.write_rate << "]";
+        text << (&level == levels_.data() ? "[" : ", [") << level.bytes << ", " << level.read_rate
+             << ", " << level.write_rate << "]";
     text << "]}";
     return text.str();
 }

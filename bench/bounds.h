@@ -11,7 +11,7 @@ namespace bench
 
 class Bounds
 {
-  public:
+public:
     explicit Bounds(Target target);
 
     // No kernel with this work can be quicker: the longest of its arithmetic, its reads and its
@@ -20,7 +20,7 @@ class Bounds
     // As JSON, for a result's context.
     std::string describe() const;
 
-  private:
+private:
     struct Level {
         double bytes, read_rate, write_rate;
     };

@@ -20,7 +20,7 @@ using Figures = std::map<std::string, double>;
 
 class Job
 {
-  public:
+public:
     Job() = default;
     Job(const Job &) = delete;
     Job &operator=(const Job &) = delete;
@@ -54,7 +54,7 @@ struct Target {
 
 class Device : public dm_device
 {
-  public:
+public:
     explicit Device(Target target) : dm_device()
     {
         dm_error error;

@@ -43,14 +43,16 @@ double checked_error(Target target, const dm_kernel *kernel, const std::string &
     }
     for (const dm_verdict &verdict : {verdicts[whole], verdicts[own]})
         if (verdict.failed)
-            throw std::runtime_error(std::string("it failed its check at ") + verdict.reason.message);
+            throw std::runtime_error(std::string("it failed its check at ") +
+                                     verdict.reason.message);
     return verdicts[own].error;
 }
 
 class KernelJob : public Job
 {
-  public:
-    KernelJob(Target target, const dm_kernel *kernel, std::string shape, int threads, const Bounds *bounds)
+public:
+    KernelJob(Target target, const dm_kernel *kernel, std::string shape, int threads,
+              const Bounds *bounds)
         : shape_(std::move(shape)), cases_(threads), bounds_(bounds)
     {
         if (std::string(target.backend->name) != "ref")
@@ -58,7 +60,9 @@ class KernelJob : public Job
         for (dm_case &c : cases_) {
             dm_error error;
             devices_.push_back(std::make_unique<Device>(target));
-            require(dm_case_set_up(&c, kernel, shape_.c_str(), devices_.back().get(), 1, false, &error), error);
+            require(
+                dm_case_set_up(&c, kernel, shape_.c_str(), devices_.back().get(), 1, false, &error),
+                error);
         }
         dm_case all = cases_[0];
         all.frames *= threads;
@@ -87,7 +91,7 @@ class KernelJob : public Job
         }
     }
 
-  private:
+private:
     // One run, after other data has swept the device's cache.
     double time_cold()
     {
@@ -109,9 +113,11 @@ class KernelJob : public Job
                 const dm_buffer &buffer = c.buffers[b];
                 host[b].resize(buffer.count);
                 if (inputs_up && buffer.role == DM_INPUT)
-                    dm_device_upload(c.device, buffer.cells, host[b].data(), buffer.count * sizeof(dm_cell));
+                    dm_device_upload(c.device, buffer.cells, host[b].data(),
+                                     buffer.count * sizeof(dm_cell));
                 else
-                    dm_device_download(c.device, host[b].data(), buffer.cells, buffer.count * sizeof(dm_cell));
+                    dm_device_download(c.device, host[b].data(), buffer.cells,
+                                       buffer.count * sizeof(dm_cell));
             }
         };
         time_on(c.device, [&] { transfer(false); });
@@ -144,7 +150,8 @@ int64_t runs_for(double seconds, const std::function<double(int64_t)> &timer)
     return std::max<int64_t>(1, static_cast<int64_t>(static_cast<double>(count) * seconds / took));
 }
 
-std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape, int threads, const Bounds *bounds)
+std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape,
+                                int threads, const Bounds *bounds)
 {
     return std::make_unique<KernelJob>(target, kernel, shape, threads, bounds);
 }

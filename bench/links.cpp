@@ -13,13 +13,14 @@ double checked_error(Target target, const dm_link_case *link)
     if (!verdicts.count(key))
         dm_check_link(target.backend, target.device, link, 1, &verdicts[key]);
     if (verdicts[key].failed)
-        throw std::runtime_error(std::string("it failed its check at ") + verdicts[key].reason.message);
+        throw std::runtime_error(std::string("it failed its check at ") +
+                                 verdicts[key].reason.message);
     return verdicts[key].error;
 }
 
 class LinkJob : public Job
 {
-  public:
+public:
     ~LinkJob() override
     {
         dm_engine_close(&engine_);
@@ -38,7 +39,8 @@ class LinkJob : public Job
         require(dm_link_create(&link->options, &link_, &error), error);
         require(dm_engine_open(&engine_, link_, &options, &error), error);
         snr_db_ = link->noisy_snr_db + 10;
-        work.items = static_cast<double>(dm_engine_quantum(&engine_) * DM_LANES * link_->bits_per_frame);
+        work.items =
+            static_cast<double>(dm_engine_quantum(&engine_) * DM_LANES * link_->bits_per_frame);
         work.bytes_written = work.items / 8;
     }
 
@@ -53,7 +55,7 @@ class LinkJob : public Job
 
     void add_figures(double seconds, Figures &figures) override { figures["error"] = error_; }
 
-  private:
+private:
     dm_link *link_ = nullptr;
     dm_engine engine_ = {};
     double snr_db_ = 0, error_ = 0;

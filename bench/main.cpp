@@ -19,7 +19,7 @@ namespace
 
 class Suite
 {
-  public:
+public:
     explicit Suite(const cli_settings &settings) : settings_(settings) {}
 
     // Gathers the rows of every back end that is selected, and gives the exit status so far.
@@ -35,8 +35,10 @@ class Suite
             const dm_device_info info = dm_device_describe(&device);
             dm_device_close(&device);
             if (info.emulated) {
-                std::cerr << "diffmimo: " << name << " is emulated on the CPU, so it is not timed\n";
-                if (settings_.run.backend || (settings_.require && std::string(settings_.require) == name))
+                std::cerr << "diffmimo: " << name
+                          << " is emulated on the CPU, so it is not timed\n";
+                if (settings_.run.backend ||
+                    (settings_.require && std::string(settings_.require) == name))
                     return EXIT_FAILED;
                 continue;
             }
@@ -44,19 +46,24 @@ class Suite
             add_target(target);
         }
         if (rows_.empty())
-            throw std::invalid_argument("--filter matches no row; --benchmark_list_tests lists them");
+            throw std::invalid_argument(
+                "--filter matches no row; --benchmark_list_tests lists them");
         return EXIT_DONE;
     }
 
     int run(const std::string &command)
     {
-        Plan plan = {settings_.quick ? 9 : 7, settings_.quick ? 0.012 : 0.03,
-                     {settings_.operands, settings_.operands + settings_.operand_count}, settings_.run.json_path};
+        Plan plan = {settings_.quick ? 9 : 7,
+                     settings_.quick ? 0.012 : 0.03,
+                     {settings_.operands, settings_.operands + settings_.operand_count},
+                     settings_.run.json_path};
         const auto has_flag = [&](const char *prefix) {
-            return std::any_of(plan.flags.begin(), plan.flags.end(), [&](const std::string &flag) { return flag.rfind(prefix, 0) == 0; });
+            return std::any_of(plan.flags.begin(), plan.flags.end(),
+                               [&](const std::string &flag) { return flag.rfind(prefix, 0) == 0; });
         };
         if (plan.json_path && has_flag("--benchmark_format=csv"))
-            throw std::invalid_argument("--json does not go with --benchmark_format=csv; use --benchmark_out");
+            throw std::invalid_argument(
+                "--json does not go with --benchmark_format=csv; use --benchmark_out");
         const bool listing = has_flag("--benchmark_list_tests");
         add_usual_context(gpu_, command);
         if (!listing)
@@ -69,7 +76,8 @@ class Suite
         size_t refused = 0;
         for (const Outcome &outcome : outcomes)
             if (!outcome.error.empty() && refused++ == 0)
-                std::cerr << "diffmimo: " << outcome.name << " was not timed: " << outcome.error << "\n";
+                std::cerr << "diffmimo: " << outcome.name << " was not timed: " << outcome.error
+                          << "\n";
         return refused ? EXIT_FAILED : EXIT_DONE;
     }
 
@@ -91,7 +99,8 @@ class Suite
                     std::cout << 0 << std::endl;
                     continue;
                 }
-                const auto row = std::find_if(rows_.begin(), rows_.end(), [&](const Row &r) { return r.name == name; });
+                const auto row = std::find_if(rows_.begin(), rows_.end(),
+                                              [&](const Row &r) { return r.name == name; });
                 if (row == rows_.end())
                     throw std::runtime_error("there is no such row");
                 if (name != prepared) {
@@ -107,7 +116,7 @@ class Suite
         return EXIT_DONE;
     }
 
-  private:
+private:
     void add_target(Target target)
     {
         std::vector<Row> rows;
@@ -120,7 +129,8 @@ class Suite
                 rows_.push_back(row);
                 has_kernels |= row.name.rfind("link/", 0) != 0;
             }
-        if (has_kernels && std::string(target.backend->name) != "ref") // whose algorithms are other ones
+        if (has_kernels &&
+            std::string(target.backend->name) != "ref") // whose algorithms are other ones
             with_bounds_.push_back(target);
     }
 
@@ -137,19 +147,26 @@ class Suite
     void print(std::vector<Outcome> outcomes) const
     {
         std::map<std::string, size_t> first_seen; // puts a kernel's back ends together
-        const auto place = [&](const Outcome &o) { return first_seen.emplace(o.name.substr(0, o.name.find('/')), first_seen.size()).first->second; };
+        const auto place = [&](const Outcome &o) {
+            return first_seen.emplace(o.name.substr(0, o.name.find('/')), first_seen.size())
+                .first->second;
+        };
         int width = 0;
         for (const Outcome &outcome : outcomes) {
             place(outcome);
             width = std::max(width, static_cast<int>(outcome.name.size()));
         }
-        std::stable_sort(outcomes.begin(), outcomes.end(), [&](const Outcome &a, const Outcome &b) { return place(a) < place(b); });
+        std::stable_sort(outcomes.begin(), outcomes.end(),
+                         [&](const Outcome &a, const Outcome &b) { return place(a) < place(b); });
         FILE *to = cli_table_stream(&settings_);
-        fprintf(to, "%-*s %9s %5s %8s %8s %8s %5s %7s\n", width, "median of the repetitions", "time", "noise", "items/s", "bytes/s", "GFLOP/s", "bound", "error");
+        fprintf(to, "%-*s %9s %5s %8s %8s %8s %5s %7s\n", width, "median of the repetitions",
+                "time", "noise", "items/s", "bytes/s", "GFLOP/s", "bound", "error");
         for (const Outcome &o : outcomes) {
-            const auto cell = [&](const char *key, int size, int decimals, double scale, const char *unit) {
+            const auto cell = [&](const char *key, int size, int decimals, double scale,
+                                  const char *unit) {
                 if (o.figures.count(key))
-                    fprintf(to, " %*.*f%s", size - (*unit != 0), decimals, scale * o.figures.at(key), unit);
+                    fprintf(to, " %*.*f%s", size - (*unit != 0), decimals,
+                            scale * o.figures.at(key), unit);
                 else
                     fprintf(to, " %*s", size, "");
             };
@@ -157,8 +174,10 @@ class Suite
                 fprintf(to, "%-*s not timed: %s\n", width, o.name.c_str(), o.error.c_str());
                 continue;
             }
-            fprintf(to, "%-*s %8ss %4.0f%% %8s %8s", width, o.name.c_str(), with_prefix(o.seconds).c_str(), 100 * o.spread,
-                    with_prefix(o.figures.at("items_per_second")).c_str(), with_prefix(o.figures.at("bytes_per_second")).c_str());
+            fprintf(to, "%-*s %8ss %4.0f%% %8s %8s", width, o.name.c_str(),
+                    with_prefix(o.seconds).c_str(), 100 * o.spread,
+                    with_prefix(o.figures.at("items_per_second")).c_str(),
+                    with_prefix(o.figures.at("bytes_per_second")).c_str());
             cell("gflops", 8, 1, 1, "");
             cell("share_of_bound", 5, 0, 100, "%");
             fprintf(to, " %7.1g\n", o.figures.at("error"));

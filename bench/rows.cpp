@@ -22,7 +22,8 @@ size_t batch_of(const dm_kernel *kernel, const std::string &shape, size_t bytes)
     dm_device_close(&host);
     require(status, error);
     size_t batch = 1;
-    while (static_cast<double>(batch) * (c.per_frame.bytes_read + c.per_frame.bytes_written) < static_cast<double>(bytes))
+    while (static_cast<double>(batch) * (c.per_frame.bytes_read + c.per_frame.bytes_written) <
+           static_cast<double>(bytes))
         batch *= 4;
     return kernel == &dm_search_cases ? std::min<size_t>(batch, 4096) : batch;
 }
@@ -35,12 +36,15 @@ std::vector<std::string> shapes_of(const dm_kernel *kernel, bool on_device, bool
             shapes.push_back(shape);
     };
     const std::string headline = kernel->timings[0];
-    const size_t largest = quick ? 0 : batch_of(kernel, headline, on_device ? DEVICE_BYTES : bytes_beyond_caches());
+    const size_t largest =
+        quick ? 0 : batch_of(kernel, headline, on_device ? DEVICE_BYTES : bytes_beyond_caches());
     for (size_t batch = 1; batch <= largest; batch *= batch == 1 ? DM_LANES : 4)
         add(with_batch(headline, batch));
     for (size_t i = 0; kernel->timings[i] && (!quick || i < kernel->quick); i++) {
         const std::string shape = kernel->timings[i];
-        add(on_device ? with_batch(shape, std::min(batch_of(kernel, shape, DEVICE_BYTES), DEVICE_FRAMES)) : shape);
+        add(on_device
+                ? with_batch(shape, std::min(batch_of(kernel, shape, DEVICE_BYTES), DEVICE_FRAMES))
+                : shape);
     }
     return shapes;
 }
@@ -56,12 +60,15 @@ std::vector<int> thread_counts(int most)
 
 } // namespace
 
-void add_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *bounds, std::vector<Row> &rows)
+void add_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *bounds,
+              std::vector<Row> &rows)
 {
     const bool on_device = target.backend->driver;
     const std::string backend = std::string("/") + target.backend->name + "/";
     const auto add_kernel = [&](const dm_kernel *kernel, const std::string &shape, int threads) {
-        rows.push_back({kernel->name + backend + shape + (threads > 1 ? "/threads:" + std::to_string(threads) : ""), on_device,
+        rows.push_back({kernel->name + backend + shape +
+                            (threads > 1 ? "/threads:" + std::to_string(threads) : ""),
+                        on_device,
                         [=] { return kernel_job(target, kernel, shape, threads, bounds->get()); }});
     };
     const std::vector<int> counts = thread_counts(on_device ? 1 : sweep.threads);
@@ -73,9 +80,11 @@ void add_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *bounds,
     }
     for (size_t i = 0; const dm_link_case *link = dm_link_case_at(i); i++)
         for (const int threads : counts)
-            if (!sweep.quick || (link->quick && (threads == 1 || (i == 0 && threads == counts.back()))))
-                rows.push_back({"link" + backend + link->shape + "/threads:" + std::to_string(threads), on_device,
-                                [=] { return link_job(target, link, threads); }});
+            if (!sweep.quick ||
+                (link->quick && (threads == 1 || (i == 0 && threads == counts.back()))))
+                rows.push_back(
+                    {"link" + backend + link->shape + "/threads:" + std::to_string(threads),
+                     on_device, [=] { return link_job(target, link, threads); }});
 }
 
 } // namespace bench

@@ -12,6 +12,7 @@ struct Sweep {
 };
 
 // `*bounds` is read when a row runs, and may be null.
-void add_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *bounds, std::vector<Row> &rows);
+void add_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *bounds,
+              std::vector<Row> &rows);
 
 } // namespace bench

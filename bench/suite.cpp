@@ -21,12 +21,13 @@ namespace
 // Keeps the JSON until the end, so that a file is replaced whole or not at all.
 class Recorder : public benchmark::BenchmarkReporter
 {
-  public:
+public:
     Recorder(const std::string &format)
     {
         json_.SetOutputStream(&text);
         if (format == "console")
-            display_ = std::make_unique<benchmark::ConsoleReporter>(benchmark::ConsoleReporter::OO_None);
+            display_ =
+                std::make_unique<benchmark::ConsoleReporter>(benchmark::ConsoleReporter::OO_None);
     }
 
     bool ReportContext(const Context &context) override
@@ -37,9 +38,11 @@ class Recorder : public benchmark::BenchmarkReporter
     void ReportRuns(const std::vector<Run> &reported) override
     {
         std::vector<Run> runs = reported;
-        for (Run &run : runs) // the variation of a counter that is always zero is NaN, which is not JSON
+        for (Run &run :
+             runs) // the variation of a counter that is always zero is NaN, which is not JSON
             for (auto &counter : run.counters)
-                counter.second.value = std::isfinite(counter.second.value) ? counter.second.value : 0;
+                counter.second.value =
+                    std::isfinite(counter.second.value) ? counter.second.value : 0;
         json_.ReportRuns(runs);
         if (display_)
             display_->ReportRuns(runs);
@@ -49,7 +52,7 @@ class Recorder : public benchmark::BenchmarkReporter
 
     std::ostringstream text;
 
-  private:
+private:
     benchmark::JSONReporter json_;
     std::unique_ptr<benchmark::BenchmarkReporter> display_;
 };
@@ -58,8 +61,11 @@ class Recorder : public benchmark::BenchmarkReporter
 // last call is kept, and of those calls only the last is a repetition.
 class Runner
 {
-  public:
-    Runner(const std::vector<Row> &rows, size_t expected) : rows_(rows), records_(rows.size()), expected_(expected) {}
+public:
+    Runner(const std::vector<Row> &rows, size_t expected)
+        : rows_(rows), records_(rows.size()), expected_(expected)
+    {
+    }
 
     void call(size_t index, benchmark::State &state)
     {
@@ -84,7 +90,7 @@ class Runner
         return all;
     }
 
-  private:
+private:
     struct Record {
         int64_t iterations = 0;
         std::vector<std::pair<double, Figures>> samples;
@@ -94,7 +100,8 @@ class Runner
     void measure(size_t index, benchmark::State &state, Record &record)
     {
         if (!job_ || current_ != index) {
-            cli_status_line("[%zu%%] %s", std::min<size_t>(100 * visits_++ / expected_, 99), rows_[index].name.c_str());
+            cli_status_line("[%zu%%] %s", std::min<size_t>(100 * visits_++ / expected_, 99),
+                            rows_[index].name.c_str());
             job_.reset();
             job_ = rows_[index].prepare();
             current_ = index;
@@ -131,7 +138,8 @@ class Runner
         return figures;
     }
 
-    static Outcome summarise(const std::string &name, std::vector<std::pair<double, Figures>> samples)
+    static Outcome summarise(const std::string &name,
+                             std::vector<std::pair<double, Figures>> samples)
     {
         std::sort(samples.begin(), samples.end());
         const auto count = static_cast<double>(samples.size());
@@ -141,7 +149,12 @@ class Runner
         for (const auto &sample : samples)
             squares += (sample.first - mean) * (sample.first - mean);
         const auto &median = samples[samples.size() / 2];
-        return {name, "", median.first, samples[0].first, std::sqrt(squares / std::max(count - 1, 1.0)) / mean, median.second};
+        return {name,
+                "",
+                median.first,
+                samples[0].first,
+                std::sqrt(squares / std::max(count - 1, 1.0)) / mean,
+                median.second};
     }
 
     const std::vector<Row> &rows_;
@@ -169,7 +182,8 @@ void initialise(const Plan &plan)
              "--benchmark_min_time=" + std::to_string(plan.seconds) + MIN_TIME_UNIT};
     words.insert(words.end(), plan.flags.begin(), plan.flags.end());
     std::vector<char *> argv(words.size());
-    std::transform(words.begin(), words.end(), argv.begin(), [](std::string &word) { return word.data(); });
+    std::transform(words.begin(), words.end(), argv.begin(),
+                   [](std::string &word) { return word.data(); });
     int argc = static_cast<int>(argv.size());
     benchmark::Initialize(&argc, argv.data());
     if (argc > 1)
@@ -193,7 +207,7 @@ void add_usual_context(const dm_device_info &gpu, const std::string &command)
     if (failed)
         throw std::bad_alloc();
     json_object_iter member;
-    json_object_object_foreachC(all.node, member)
+    json_object_object_foreachC (all.node, member)
         add_context(member.key, json_object_get_string(member.val));
     json_object_put(all.node);
     if (!*gpu.name)
@@ -206,7 +220,8 @@ std::vector<Outcome> run_rows(const std::vector<Row> &rows, const Plan &plan)
     Runner runner(rows, std::max<size_t>(rows.size() * plan.repetitions, 1));
     for (size_t i = 0; i < rows.size(); i++) {
         // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns it
-        auto *registered = benchmark::RegisterBenchmark(rows[i].name.c_str(), [&runner, i](benchmark::State &state) { runner.call(i, state); });
+        auto *registered = benchmark::RegisterBenchmark(
+            rows[i].name.c_str(), [&runner, i](benchmark::State &state) { runner.call(i, state); });
         if (rows[i].on_device)
             registered->UseManualTime();
     }
@@ -232,9 +247,11 @@ std::vector<Outcome> run_rows(const std::vector<Row> &rows, const Plan &plan)
 
 std::string with_prefix(double value)
 {
-    const int power = std::clamp(static_cast<int>(std::floor(std::log10(value * 1.0005) / 3)), -3, 4);
+    const int power =
+        std::clamp(static_cast<int>(std::floor(std::log10(value * 1.0005) / 3)), -3, 4);
     char text[32];
-    dm_format(text, sizeof text, "%.3g %.1s", value / std::pow(1e3, power), power ? &"num kMGT"[power + 3] : "");
+    dm_format(text, sizeof text, "%.3g %.1s", value / std::pow(1e3, power),
+              power ? &"num kMGT"[power + 3] : "");
     return text;
 }
 

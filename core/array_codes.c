@@ -40,7 +40,8 @@ static void send_tile(const dm_edge_tile *tile, const void *data)
     const send_job *job = data;
     const dm_view *v = tile->views, channel = job->identity.rows ? job->identity : v[CHANNEL];
     if (job->identity.rows)
-        dm_device_zero(tile->device, v[SAMPLES].rows, tile->blocks * v[SAMPLES].stride * sizeof(dm_row));
+        dm_device_zero(tile->device, v[SAMPLES].rows,
+                       tile->blocks * v[SAMPLES].stride * sizeof(dm_row));
     DM_RUN(tile->device, encode, tile->blocks, job->steps, job->subcarriers, 1, job->code,
            .restart = true, .words = v[WORDS], .state = v[STATE], .matrices = v[MATRICES]);
     const dm_grid grid = {.item = (size_t)job->code.slots * job->rx, .slot = job->rx};
@@ -71,7 +72,8 @@ static dm_status send_words(dm_device *device, const dm_code *code, size_t rx,
                             size_t steps, void *samples, dm_error *error)
 {
     DM_TRY(check_words(code, words, streams, steps, error));
-    send_job job = {dm_code_on(device, code), steps + 1, (size_t)dm_code_subcarriers(code), rx, {0}};
+    send_job job = {
+        dm_code_on(device, code), steps + 1, (size_t)dm_code_subcarriers(code), rx, {0}};
     const size_t matrices = job.steps * job.subcarriers, rows = dm_matrix_rows(&job.code);
     const size_t cells = 2 * matrices * (size_t)job.code.slots * rx;
     if (!channel)
@@ -102,7 +104,8 @@ dm_status dm_transmit(dm_context *context, const dm_code *code, int rx, const ui
     if (!context || !code || !words || !channel || !samples)
         return DM_NULL_ARGUMENT(error);
     DM_TRY(check_antennas(rx, error));
-    return send_words(&context->device, code, (size_t)rx, words, channel, streams, steps, samples, error);
+    return send_words(&context->device, code, (size_t)rx, words, channel, streams, steps, samples,
+                      error);
 }
 
 /* Beyond this, a metric could overflow. */
@@ -139,8 +142,8 @@ dm_status dm_detect(dm_context *context, const dm_code *code, int rx, const floa
     const dm_grid grid = dm_plain_grid(&code->book, (size_t)rx);
     DM_TRY(check_samples("earlier", earlier, 2 * grid.item * count, error));
     DM_TRY(check_samples("later", later, 2 * grid.item * count, error));
-    const dm_detect_args job = {.count = 1, .rx = (size_t)rx,
-                                .code = dm_code_on(&context->device, code), .grid = grid};
+    const dm_detect_args job = {
+        .count = 1, .rx = (size_t)rx, .code = dm_code_on(&context->device, code), .grid = grid};
     const dm_operand operands[] = {{.in = earlier, .cells = 2 * grid.item},
                                    {.in = later, .cells = 2 * grid.item},
                                    {.out = words, .cells = 1}};
@@ -165,7 +168,8 @@ static dm_status count_frames(dm_device *device, const uint32_t *sent, const uin
                               size_t frames, size_t words, dm_tally *total, dm_error *error)
 {
     const count_job job = {words, dm_device_copy(device, total, sizeof *total), total};
-    const dm_operand operands[] = {{.in = sent, .cells = words}, {.in = decided, .cells = words}, {.cells = 1}};
+    const dm_operand operands[] = {
+        {.in = sent, .cells = words}, {.in = decided, .cells = words}, {.cells = 1}};
     return dm_edge_run(device, frames, operands, 3, count_tile, &job, error);
 }
 
@@ -178,7 +182,8 @@ dm_status dm_count_errors(dm_context *context, const uint32_t *sent, const uint3
     const size_t whole = count / RUN * RUN;
     dm_tally total = {0};
     DM_TRY(count_frames(&context->device, sent, decided, count / RUN, RUN, &total, error));
-    DM_TRY(count_frames(&context->device, sent + whole, decided + whole, count - whole, 1, &total, error));
+    DM_TRY(count_frames(&context->device, sent + whole, decided + whole, count - whole, 1, &total,
+                        error));
     *errors = total.bit_errors;
     return DM_OK;
 }

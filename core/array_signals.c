@@ -18,7 +18,8 @@ static void draw_tile(const dm_edge_tile *tile, const void *data)
     if (job->variance < 0)
         DM_RUN(tile->device, words, tile->blocks, stream, 0, job->count, 32, tile->views[0]);
     else
-        DM_RUN(tile->device, gaussian, tile->blocks, stream, 0, job->count, job->variance, tile->views[0]);
+        DM_RUN(tile->device, gaussian, tile->blocks, stream, 0, job->count, job->variance,
+               tile->views[0]);
 }
 
 /* Kernels start at a multiple of 16 frames. The frames before the next one are drawn with their
@@ -88,9 +89,11 @@ dm_status dm_synthesize(dm_context *context, const float *weights, size_t times,
     if (!times || !rank || times > MAX_PER_FRAME / rank)
         return DM_REFUSE(error, "there are 1 to 2^31 weights, not %zu by %zu", times, rank);
     const dm_synthesis_args job = {
-        .times = times, .rank = rank,
+        .times = times,
+        .rank = rank,
         .weights = dm_device_share(&context->device, weights, times * rank * sizeof *weights)};
-    const dm_operand operands[] = {{.in = draws, .cells = 2 * rank}, {.out = out, .cells = 2 * times}};
+    const dm_operand operands[] = {{.in = draws, .cells = 2 * rank},
+                                   {.out = out, .cells = 2 * times}};
     return dm_edge_run(&context->device, count, operands, 2, synthesize_tile, &job, error);
 }
 
@@ -109,8 +112,11 @@ dm_status dm_fft_run(dm_context *context, const dm_fft *fft, bool inverse, const
     if (!context || !fft || !in || !out)
         return DM_NULL_ARGUMENT(error);
     const size_t points = fft->plan.points;
-    const dm_fft_args job = {.count = 1, .plan = dm_fft_on(&context->device, fft),
-                             .inverse = inverse, .out_pitch = points};
-    const dm_operand operands[] = {{.in = in, .cells = 2 * points}, {.out = out, .cells = 2 * points}};
+    const dm_fft_args job = {.count = 1,
+                             .plan = dm_fft_on(&context->device, fft),
+                             .inverse = inverse,
+                             .out_pitch = points};
+    const dm_operand operands[] = {{.in = in, .cells = 2 * points},
+                                   {.out = out, .cells = 2 * points}};
     return dm_edge_run(&context->device, count, operands, 2, transform_tile, &job, error);
 }

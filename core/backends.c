@@ -30,7 +30,8 @@ static const dm_backend *find_x86(int which, dm_error *error)
         __builtin_cpu_supports("avx512vl"))
         return &dm_avx512_backend;
 #endif
-    dm_explain(error, "this CPU lacks %s", which == AVX2 ? "AVX2 with FMA" : "AVX-512 F, DQ, BW and VL");
+    dm_explain(error, "this CPU lacks %s",
+               which == AVX2 ? "AVX2 with FMA" : "AVX-512 F, DQ, BW and VL");
     return NULL;
 }
 

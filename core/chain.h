@@ -50,8 +50,10 @@ typedef struct {
     double lap_start, stage_seconds[DM_STAGES];
 } dm_chain;
 
-/* Takes over an open device. No tile will be larger than `max_blocks`. Close the chain whatever this returns. */
-dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device, size_t max_blocks, dm_error *error);
+/* Takes over an open device. No tile will be larger than `max_blocks`. Close the chain whatever
+ * this returns. */
+dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device, size_t max_blocks,
+                        dm_error *error);
 void dm_chain_close(dm_chain *chain);
 
 /* Queues the tile at hand, and adds its errors to `tallies` as the tally kernel does. */

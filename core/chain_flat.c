@@ -5,8 +5,11 @@
 dm_chain_rows dm_flat_rows(const dm_link *link, size_t segment)
 {
     const size_t matrix = 2 * link->tx * link->rx, sent = dm_matrix_rows(&link->code->book);
-    return (dm_chain_rows){.words = segment, .state = sent, .matrices = segment * sent,
-                           .draws = matrix * link->fading->rank, .channel = segment * matrix,
+    return (dm_chain_rows){.words = segment,
+                           .state = sent,
+                           .matrices = segment * sent,
+                           .draws = matrix * link->fading->rank,
+                           .channel = segment * matrix,
                            .samples = (segment + 1) * matrix};
 }
 
@@ -23,10 +26,13 @@ void dm_flat_run(dm_chain *c)
         dm_chain_draw_words(c, first, count);
         DM_CALL(c, DM_STAGE_ENCODE, encode, count, 1, 1, c->code, .restart = references,
                 .words = c->words, .state = c->state, .matrices = c->matrices);
-        dm_chain_propagate(c, c->weights + first * rank, first * size, count, grid, c->channel, fresh);
+        dm_chain_propagate(c, c->weights + first * rank, first * size, count, grid, c->channel,
+                           fresh);
         dm_chain_decide(c, grid, dm_skip(c->samples, 2 * size * references),
-                        dm_skip(fresh, 2 * size * references), references, count - references, references);
+                        dm_skip(fresh, 2 * size * references), references, count - references,
+                        references);
         if (first + count < link->steps)
-            DM_CALL(c, DM_STAGE_DETECT, copy, 2 * size, dm_skip(c->samples, 2 * size * count), c->samples);
+            DM_CALL(c, DM_STAGE_DETECT, copy, 2 * size, dm_skip(c->samples, 2 * size * count),
+                    c->samples);
     }
 }

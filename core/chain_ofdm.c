@@ -63,9 +63,11 @@ static void respond(dm_chain *c, size_t symbol, dm_view out)
 {
     const dm_link *link = c->link;
     const dm_ofdm *o = link->ofdm;
-    const size_t tick = symbol * o->ticks + (o->time.fft ? o->cp + o->fft / 2 : 0), rank = link->fading->rank;
+    const size_t tick = symbol * o->ticks + (o->time.fft ? o->cp + o->fft / 2 : 0),
+                 rank = link->fading->rank;
     if (moves(link))
-        DM_CALL(c, DM_STAGE_CHANNEL, synthesis, 1, rank, gain_count(link), c->weights + tick * rank, c->draws, c->gains);
+        DM_CALL(c, DM_STAGE_CHANNEL, synthesis, 1, rank, gain_count(link), c->weights + tick * rank,
+                c->draws, c->gains);
     DM_CALL(c, DM_STAGE_CHANNEL, response, o->response_groups, o->response_width, o->profile.count,
             link->tx, link->rx, c->phasors, moves(link) ? c->gains : c->draws, out);
 }
@@ -81,7 +83,8 @@ static void pass_in_frequency(dm_chain *c, size_t step, dm_grid grid, dm_view sa
         respond(c, step * slots, c->channel);
     if (two)
         respond(c, step * slots + 1, second);
-    dm_chain_propagate(c, NULL, step * step_rows(link) / 2, matrix_count(link), grid, second, samples);
+    dm_chain_propagate(c, NULL, step * step_rows(link) / 2, matrix_count(link), grid, second,
+                       samples);
 }
 
 /* Symbols reach into their neighbours, so the whole frame is on the air before any is received. */
@@ -97,7 +100,8 @@ static void pass_in_time(dm_chain *c, size_t step, dm_view samples)
     }
     if (step > 0)
         dm_chain_draw_words(c, step * o->words, o->words);
-    dm_chain_draw(c, DM_DRAW_NOISE, step * step_rows(link) / 2, step_rows(link) / 2, c->noise_variance, samples);
+    dm_chain_draw(c, DM_DRAW_NOISE, step * step_rows(link) / 2, step_rows(link) / 2,
+                  c->noise_variance, samples);
     for (size_t t = 0; t < o->slots; t++)
         dm_time_receive(c, step * o->slots + t, dm_skip(samples, 2 * t * o->tones * link->rx));
     if (o->coherent)
@@ -109,8 +113,9 @@ void dm_ofdm_run(dm_chain *c)
     const dm_link *link = c->link;
     const dm_ofdm *o = link->ofdm;
     const size_t rx = link->rx, rows = step_rows(link);
-    const dm_grid grid = o->slots == 2 ? (dm_grid){.item = rx, .entry = o->words * rx, .slot = o->tones * rx}
-                                       : dm_plain_grid(&c->code, rx);
+    const dm_grid grid = o->slots == 2
+                             ? (dm_grid){.item = rx, .entry = o->words * rx, .slot = o->tones * rx}
+                             : dm_plain_grid(&c->code, rx);
 
     dm_chain_draw(c, DM_DRAW_CHANNEL, 0, gain_count(link) * link->fading->rank, 1, c->draws);
     for (size_t step = 0; step < link->steps; step++) {
@@ -123,8 +128,10 @@ void dm_ofdm_run(dm_chain *c)
         if (o->coherent)
             dm_chain_decide(c, grid, c->channel, samples, 0, o->words, true);
         else if (!o->along_time)
-            dm_chain_decide(c, grid, samples, dm_skip(samples, 2 * grid.item), 1, o->words - 1, true);
+            dm_chain_decide(c, grid, samples, dm_skip(samples, 2 * grid.item), 1, o->words - 1,
+                            true);
         else if (step > 0)
-            dm_chain_decide(c, grid, dm_skip(c->samples, (step - 1) % 2 * rows), samples, 0, o->words, step == 1);
+            dm_chain_decide(c, grid, dm_skip(c->samples, (step - 1) % 2 * rows), samples, 0,
+                            o->words, step == 1);
     }
 }

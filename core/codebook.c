@@ -34,8 +34,10 @@ static dm_status check_cyclic(uint32_t size, const uint32_t *u, int entries, dm_
         all |= u[k];
     }
     if (all % 2 == 0)
-        return DM_REFUSE(error, "--code: every entry is even, so the code has repeated words (0 and "
-                                "%u are the same); make one entry odd", size / 2);
+        return DM_REFUSE(error,
+                         "--code: every entry is even, so the code has repeated words (0 and "
+                         "%u are the same); make one entry odd",
+                         size / 2);
     return DM_OK;
 }
 
@@ -64,8 +66,11 @@ dm_status dm_code_cyclic(uint32_t size, const uint32_t *u, int entries, dm_code 
     if (!code || (*code = NULL, !u))
         return DM_NULL_ARGUMENT(error);
     DM_TRY(check_cyclic(size, u, entries, error));
-    dm_codebook book = {.family = DM_FAMILY_CYCLIC, .slots = entries, .bits = dm_log2(size),
-                        .entries = entries, .size = size};
+    dm_codebook book = {.family = DM_FAMILY_CYCLIC,
+                        .slots = entries,
+                        .bits = dm_log2(size),
+                        .entries = entries,
+                        .size = size};
     for (int k = 0; k < entries; k++) {
         book.u[k] = u[k];
         book.odd += (int)(u[k] % 2);
@@ -114,8 +119,10 @@ dm_status dm_code_parse(const char *text, dm_code **code, dm_error *error)
         at = dm_read_number(at, &value);
         const bool whole = at && value >= 0 && value <= UINT32_MAX && value == floor(value);
         if (!whole || (count == 0 ? *at != ':' : *at && *at != ','))
-            return DM_REFUSE(error, "--code: '%.60s' is not SIZE:u1,u2,... in whole numbers, such "
-                                    "as 16:1,3,5,7", text);
+            return DM_REFUSE(error,
+                             "--code: '%.60s' is not SIZE:u1,u2,... in whole numbers, such "
+                             "as 16:1,3,5,7",
+                             text);
         if (count > DM_MAX_ENTRIES)
             return DM_REFUSE(error, "--code: a code has 1 to %d entries", DM_MAX_ENTRIES);
         numbers[count++] = (uint32_t)value;

@@ -64,8 +64,10 @@ dm_status dm_decode_text(const char *name, const char *bytes, size_t size, char 
         free(out);
         if (status == DM_NO_MEMORY)
             return DM_OUT_OF_MEMORY(error);
-        return DM_REFUSE(error, "%s is not text in UTF-8, UTF-16 or Windows-1252; from a "
-                                "spreadsheet, save it as CSV", name);
+        return DM_REFUSE(error,
+                         "%s is not text in UTF-8, UTF-16 or Windows-1252; from a "
+                         "spreadsheet, save it as CSV",
+                         name);
     }
     out[length] = '\0';
     tidy(out);
@@ -87,7 +89,8 @@ dm_status dm_read_text(const char *path, char **text, dm_error *error)
     else if (ferror(file))
         status = DM_REFUSE(error, "cannot read %s: %s", path, strerror(errno));
     else if (size > DM_MAX_FILE_BYTES)
-        status = DM_REFUSE(error, "%s is larger than the limit of %d MiB", path, DM_MAX_FILE_BYTES >> 20);
+        status = DM_REFUSE(error, "%s is larger than the limit of %d MiB", path,
+                           DM_MAX_FILE_BYTES >> 20);
     else
         status = dm_decode_text(path, bytes, size, text, error);
     fclose(file);

@@ -53,8 +53,9 @@ void *dm_device_allocate(dm_device *device, size_t bytes)
     void *memory = NULL;
     if (!device->exhausted && bytes < SIZE_MAX / 2 && make_room(device)) {
         bytes = dm_divide_up(dm_max(bytes, 1), sizeof(dm_row)) * sizeof(dm_row);
-        memory = dm_device_is_host(device) ? aligned_alloc(sizeof(dm_row), bytes)
-                                           : device->backend->driver->allocate(device->queue, bytes);
+        memory = dm_device_is_host(device)
+                     ? aligned_alloc(sizeof(dm_row), bytes)
+                     : device->backend->driver->allocate(device->queue, bytes);
     }
     if (!memory) {
         device->exhausted = true;

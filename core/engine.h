@@ -23,8 +23,8 @@ typedef struct {
     uint64_t seed, shard_index, shard_count;
 } dm_engine;
 
-/* Reads the seed, the shard, the back end, the threads, max_bits and time_stages. Close the engine whatever
- * this returns. */
+/* Reads the seed, the shard, the back end, the threads, max_bits and time_stages. Close the engine
+ * whatever this returns. */
 dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_options *options,
                          dm_error *error);
 void dm_engine_close(dm_engine *engine);

@@ -79,7 +79,8 @@ static bool add_pivot(factor *f, size_t grid)
 static dm_status build(factor *f, size_t times, dm_fading **fading, dm_error *error)
 {
     if (times < 1 || times > DM_MAX_COHERENCE + 1)
-        return DM_REFUSE(error, "a fading process has 1 to %d times, not %zu", DM_MAX_COHERENCE + 1, times);
+        return DM_REFUSE(error, "a fading process has 1 to %d times, not %zu", DM_MAX_COHERENCE + 1,
+                         times);
     while (f->rank < MAX_RANK && add_pivot(f, dm_min(times, GRID)))
         continue;
     *fading = malloc(sizeof **fading + times * f->rank * sizeof(float));
@@ -90,7 +91,8 @@ static dm_status build(factor *f, size_t times, dm_fading **fading, dm_error *er
     for (size_t i = 0; i < times; i++) {
         double weights[MAX_RANK];
         weigh(f, (double)i / (double)dm_max(times - 1, 1), weights);
-        for (size_t r = 0; r < f->rank; r++) /* an exact zero's residue would only breed denormals */
+        for (size_t r = 0; r < f->rank;
+             r++) /* an exact zero's residue would only breed denormals */
             (*fading)->weights[i * f->rank + r] = fabs(weights[r]) < 1e-9 ? 0 : (float)weights[r];
     }
     return DM_OK;
@@ -102,8 +104,10 @@ dm_status dm_fading_sinc(size_t times, int half_width, dm_fading **fading, dm_er
         return DM_NULL_ARGUMENT(error);
     *fading = NULL;
     if (half_width < 1 || half_width > DM_MAX_HALF_WIDTH)
-        return DM_REFUSE(error, "--half-width: %d is not from 1 to %d", half_width, DM_MAX_HALF_WIDTH);
-    return build(&(factor){.covariance = sinc_covariance, .parameter = half_width}, times, fading, error);
+        return DM_REFUSE(error, "--half-width: %d is not from 1 to %d", half_width,
+                         DM_MAX_HALF_WIDTH);
+    return build(&(factor){.covariance = sinc_covariance, .parameter = half_width}, times, fading,
+                 error);
 }
 
 dm_status dm_fading_clarke(size_t times, double doppler, dm_fading **fading, dm_error *error)
@@ -112,10 +116,14 @@ dm_status dm_fading_clarke(size_t times, double doppler, dm_fading **fading, dm_
         return DM_NULL_ARGUMENT(error);
     *fading = NULL;
     const double cycles = doppler * (double)(dm_max(times, 1) - 1);
-    if (!(doppler >= 0 && (cycles <= MAX_DOPPLER_CYCLES || (times <= MAX_RANK && isfinite(cycles)))))
-        return DM_REFUSE(error, "--doppler: a Clarke process of more than %d times spans 0 to %d "
-                                "Doppler cycles, not %g", MAX_RANK, MAX_DOPPLER_CYCLES, cycles);
-    return build(&(factor){.covariance = clarke_covariance, .parameter = cycles}, times, fading, error);
+    if (!(doppler >= 0 &&
+          (cycles <= MAX_DOPPLER_CYCLES || (times <= MAX_RANK && isfinite(cycles)))))
+        return DM_REFUSE(error,
+                         "--doppler: a Clarke process of more than %d times spans 0 to %d "
+                         "Doppler cycles, not %g",
+                         MAX_RANK, MAX_DOPPLER_CYCLES, cycles);
+    return build(&(factor){.covariance = clarke_covariance, .parameter = cycles}, times, fading,
+                 error);
 }
 
 dm_status dm_fading_step(size_t times, dm_fading **fading, dm_error *error)

@@ -17,7 +17,8 @@ static bool too_many_values(const char *text)
 dm_status dm_json_parse(const char *name, const char *text, json_object **root, dm_error *error)
 {
     if (too_many_values(text))
-        return DM_REFUSE(error, "%s has more than the limit of %d JSON values", name, DM_MAX_JSON_VALUES);
+        return DM_REFUSE(error, "%s has more than the limit of %d JSON values", name,
+                         DM_MAX_JSON_VALUES);
     json_tokener *tokener = json_tokener_new_ex(DM_MAX_JSON_DEPTH);
     if (!tokener)
         return DM_OUT_OF_MEMORY(error);
@@ -43,7 +44,8 @@ json_object *dm_json_member(json_object *object, const char *key, json_type type
 
 double dm_json_number(json_object *value)
 {
-    const bool number = json_object_is_type(value, json_type_int) || json_object_is_type(value, json_type_double);
+    const bool number =
+        json_object_is_type(value, json_type_int) || json_object_is_type(value, json_type_double);
     return number ? json_object_get_double(value) : (double)NAN;
 }
 
@@ -57,7 +59,8 @@ dm_json dm_json_root(bool *failed)
 dm_json dm_json_add(dm_json parent, const char *key, json_object *value)
 {
     if (!parent.node || !value ||
-        (key ? json_object_object_add(parent.node, key, value) : json_object_array_add(parent.node, value))) {
+        (key ? json_object_object_add(parent.node, key, value)
+             : json_object_array_add(parent.node, value))) {
         json_object_put(value);
         value = NULL;
         *parent.failed = true;
@@ -78,7 +81,12 @@ dm_json dm_json_array(dm_json parent, const char *key)
 /* The length of the UTF-8 sequence that starts here, or 0. */
 static size_t sequence_length(const uint8_t *s)
 {
-    const size_t length = *s < 0x80 ? 1 : *s < 0xC2 ? 0 : *s < 0xE0 ? 2 : *s < 0xF0 ? 3 : *s < 0xF5 ? 4 : 0;
+    const size_t length = *s < 0x80   ? 1
+                          : *s < 0xC2 ? 0
+                          : *s < 0xE0 ? 2
+                          : *s < 0xF0 ? 3
+                          : *s < 0xF5 ? 4
+                                      : 0;
     for (size_t i = 1; i < length; i++)
         if ((s[i] & 0xC0) != 0x80)
             return 0;
@@ -120,7 +128,8 @@ void dm_json_flag(dm_json parent, const char *key, bool value)
 
 dm_status dm_json_save(dm_json root, const char *path, dm_error *error)
 {
-    const int style = JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
+    const int style =
+        JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
     const char *text = *root.failed ? NULL : json_object_to_json_string_ext(root.node, style);
     /* Short of memory, json-c's printer drops text without a word, so its work is read back. */
     json_object *back = text ? json_tokener_parse(text) : NULL;

@@ -3,7 +3,8 @@
 
 #include <stdlib.h>
 
-const char *const dm_stop_names[] = {"unfinished", "frame_errors", "max_bits", "max_seconds", "min_ber", NULL};
+const char *const dm_stop_names[] = {"unfinished",  "frame_errors", "max_bits",
+                                     "max_seconds", "min_ber",      NULL};
 
 void dm_tally_add(dm_tally *sum, const dm_tally *part)
 {
@@ -41,7 +42,8 @@ static dm_stop verdict(const dm_limits *limits, const dm_account *a)
     if (capped || a->tally.squared_errors >> 62) /* the one counter that could overflow first */
         return DM_MAX_BITS;
     if (limits->min_ber > 0 &&
-        dm_ber_interval(&a->tally, a->blocks * DM_LANES, limits->bits_per_frame).high < limits->min_ber)
+        dm_ber_interval(&a->tally, a->blocks * DM_LANES, limits->bits_per_frame).high <
+            limits->min_ber)
         return DM_MIN_BER;
     return DM_UNFINISHED;
 }
@@ -59,7 +61,8 @@ void dm_ledger_clock(dm_ledger *ledger, double seconds)
 {
     dm_account *account = ledger->account;
     account->seconds = seconds;
-    if (!account->stop && account->blocks && ledger->limits.max_seconds > 0 && seconds >= ledger->limits.max_seconds)
+    if (!account->stop && account->blocks && ledger->limits.max_seconds > 0 &&
+        seconds >= ledger->limits.max_seconds)
         account->stop = DM_MAX_SECONDS;
 }
 
@@ -71,11 +74,13 @@ bool dm_ledger_issue(dm_ledger *ledger, uint64_t wanted, dm_ticket *ticket)
         return false;
     /* Units start on multiples of their size, so none straddles a look at the limits. Ending on a
      * round position lets the next ticket have large units too. */
-    const int shift = first ? (int)dm_min((uint64_t)spacing_at(first), (uint64_t)__builtin_ctzll(first)) : 0;
+    const int shift =
+        first ? (int)dm_min((uint64_t)spacing_at(first), (uint64_t)__builtin_ctzll(first)) : 0;
     const uint64_t most = dm_min(dm_max(wanted, 1), (uint64_t)DM_TICKET_UNITS << shift);
     const uint64_t round = dm_max((UINT64_C(1) << dm_log2(most)) / 8, 1);
     ledger->issued = dm_min((first + most) / round * round, ledger->limits.max_blocks);
-    *ticket = (dm_ticket){ledger->next_serial++, first, ledger->issued - first, shift, ledger->account->snr_db};
+    *ticket = (dm_ticket){ledger->next_serial++, first, ledger->issued - first, shift,
+                          ledger->account->snr_db};
     return true;
 }
 

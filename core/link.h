@@ -11,7 +11,15 @@
 
 enum { DM_MAX_SUBCARRIERS = DM_MAX_FFT, DM_MAX_WARNINGS = 3 };
 
-typedef enum { DM_WEYL, DM_CYCLIC, DM_ALAMOUTI, DM_DPSK, DM_DSFM, DM_ALAMOUTI_ST, DM_ALAMOUTI_SF } dm_scheme;
+typedef enum {
+    DM_WEYL,
+    DM_CYCLIC,
+    DM_ALAMOUTI,
+    DM_DPSK,
+    DM_DSFM,
+    DM_ALAMOUTI_ST,
+    DM_ALAMOUTI_SF
+} dm_scheme;
 typedef enum { DM_STEP, DM_SINC, DM_CLARKE } dm_channel;
 extern const char *const dm_scheme_names[], *const dm_channel_names[], *const dm_domain_names[];
 
@@ -19,9 +27,9 @@ extern const char *const dm_scheme_names[], *const dm_channel_names[], *const dm
 typedef struct {
     dm_fft *fft;
     dm_path_filter *filters;
-    size_t advance;    /* how far the receiver's window starts inside the prefix */
-    bool interference; /* whether neighbouring symbols reach into that window */
-    int32_t *to_bins;  /* [slot][tx][bin]: which number of the matrices goes there, or -1 */
+    size_t advance;     /* how far the receiver's window starts inside the prefix */
+    bool interference;  /* whether neighbouring symbols reach into that window */
+    int32_t *to_bins;   /* [slot][tx][bin]: which number of the matrices goes there, or -1 */
     int32_t *from_bins; /* [tone][rx]: which of the receiver's [rx][bin] it is */
 } dm_time_domain;
 

@@ -20,9 +20,11 @@ static dm_status settle_channel(dm_link *link, const dm_link_options *o, dm_erro
     if (o->half_width && channel != DM_SINC)
         return DM_REFUSE(error, "--half-width only applies to --channel sinc");
     if (moving && channel != DM_CLARKE)
-        return DM_REFUSE(error, "%s only applies to --channel clarke", by_speed ? "--speed" : "--doppler");
+        return DM_REFUSE(error, "%s only applies to --channel clarke",
+                         by_speed ? "--speed" : "--doppler");
     if (!moving && channel == DM_CLARKE)
-        return DM_REFUSE(error, "--channel clarke needs --doppler, or --speed with --carrier and --symbol-time");
+        return DM_REFUSE(
+            error, "--channel clarke needs --doppler, or --speed with --carrier and --symbol-time");
     link->coherence = o->coherence ? o->coherence : DEFAULT_COHERENCE;
     link->half_width = o->half_width ? o->half_width : DEFAULT_HALF_WIDTH;
     if (link->coherence < 2 * (int)link->tx || link->coherence > DM_MAX_COHERENCE)
@@ -42,7 +44,8 @@ dm_status dm_link_settle_flat(dm_link *link, const dm_link_options *options, dm_
         data = (size_t)ceil(CLARKE_CYCLES / per_matrix);
     link->steps = data + 1;
     link->bits_per_frame = data * (size_t)link->code->book.bits;
-    link->rate = (double)link->bits_per_frame / (double)((link->channel == DM_STEP ? matrices : data) * link->tx);
+    link->rate = (double)link->bits_per_frame /
+                 (double)((link->channel == DM_STEP ? matrices : data) * link->tx);
     if (link->channel == DM_SINC)
         return dm_fading_sinc(link->steps, link->half_width, &link->fading, error);
     return dm_fading_clarke(link->steps, per_matrix, &link->fading, error);

@@ -68,8 +68,7 @@ void dm_link_describe(const dm_link *link, dm_json into)
 static const char *first_not_in(json_object *from, json_object *other)
 {
     json_object_iter member;
-    json_object_object_foreachC(from, member)
-    {
+    json_object_object_foreachC (from, member) {
         const bool label = strcmp(member.key, "profile") == 0 || strcmp(member.key, "order") == 0;
         if (!label && !json_object_equal(member.val, json_object_object_get(other, member.key)))
             return member.key;

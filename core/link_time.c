@@ -96,31 +96,40 @@ static dm_status build_tables(dm_link *link, dm_error *error)
 dm_status dm_link_settle_time(dm_link *link, const dm_link_options *o, bool wanted, dm_error *error)
 {
     dm_ofdm *ofdm = link->ofdm;
-    const double longest = ofdm->profile.paths[ofdm->profile.count - 1].delay_s * ofdm->bandwidth_hz;
+    const double longest =
+        ofdm->profile.paths[ofdm->profile.count - 1].delay_s * ofdm->bandwidth_hz;
     bool fractional = false;
     for (size_t p = 0; p < ofdm->profile.count; p++)
         fractional |= !is_whole(ofdm->profile.paths[p].delay_s * ofdm->bandwidth_hz);
-    const double needed = ceil(longest - 1e-6), ample = needed + (fractional ? DM_PATH_TAPS - 1 : 0);
+    const double needed = ceil(longest - 1e-6),
+                 ample = needed + (fractional ? DM_PATH_TAPS - 1 : 0);
 
     const bool given = o->cp || o->has_cp;
     if (o->cp < 0 || (size_t)o->cp > ofdm->fft)
         return DM_REFUSE(error, "--cp: %d is not from 0 to %zu samples (--fft)", o->cp, ofdm->fft);
     ofdm->cp = given ? (size_t)o->cp : (size_t)fmin(ample, (double)ofdm->fft);
     if ((given || wanted) && (double)ofdm->cp < needed)
-        dm_link_warn(link, "the cyclic prefix (--cp %zu) is shorter than the longest delay (%.4g samples): %s",
-                     ofdm->cp, longest, wanted ? "expect an error floor" : "only --domain time shows the error floor");
+        dm_link_warn(
+            link,
+            "the cyclic prefix (--cp %zu) is shorter than the longest delay (%.4g samples): %s",
+            ofdm->cp, longest,
+            wanted ? "expect an error floor" : "only --domain time shows the error floor");
     if (!wanted)
         return DM_OK;
 
     DM_TRY(dm_fft_create(ofdm->fft, &ofdm->time.fft, error));
     if (ofdm->fft * link->rx > MAX_BINS)
-        return DM_REFUSE(error, "--fft times --rx is %zu, and the limit is %d", ofdm->fft * link->rx, MAX_BINS);
+        return DM_REFUSE(error, "--fft times --rx is %zu, and the limit is %d",
+                         ofdm->fft * link->rx, MAX_BINS);
     if (needed + (fractional ? HALF : 0) > (double)(ofdm->fft + ofdm->cp))
-        return DM_REFUSE(error, "--profile: with --domain time, the longest delay (%.4g samples) and "
-                                "its filter must fit in a symbol of %zu; raise --fft",
+        return DM_REFUSE(error,
+                         "--profile: with --domain time, the longest delay (%.4g samples) and "
+                         "its filter must fit in a symbol of %zu; raise --fft",
                          longest, ofdm->fft + ofdm->cp);
     if (fractional && (double)ofdm->subcarriers > FLAT_BAND * (double)ofdm->fft)
-        dm_link_warn(link, "fractional delays weaken the subcarriers beyond %.0f%% of the band; a "
-                           "larger --fft, with --bandwidth in proportion, leaves a guard band", 100 * FLAT_BAND);
+        dm_link_warn(link,
+                     "fractional delays weaken the subcarriers beyond %.0f%% of the band; a "
+                     "larger --fft, with --bandwidth in proportion, leaves a guard band",
+                     100 * FLAT_BAND);
     return build_tables(link, error);
 }

@@ -10,8 +10,10 @@ static dm_status check_whole(const dm_results *shard, const char *path, dm_error
     for (size_t i = 0; i < shard->count; i++)
         whole &= shard->points[i].blocks == dm_results_cap(shard);
     if (!whole)
-        return DM_REFUSE(error, "%s is unfinished: not every point is at its bit cap; run that "
-                                "shard again with --resume", path);
+        return DM_REFUSE(error,
+                         "%s is unfinished: not every point is at its bit cap; run that "
+                         "shard again with --resume",
+                         path);
     return DM_OK;
 }
 
@@ -20,16 +22,22 @@ static dm_status add(dm_results *sum, dm_results *shard, const char *path, const
 {
     DM_TRY(dm_results_check_kin(sum, shard, path, error));
     if (shard->shard_count != sum->shard_count)
-        return DM_REFUSE(error, "%.200s is one of %" PRIu64 " shards and %.200s one of %" PRIu64
-                                ", so they overlap", path, shard->shard_count, first_path, sum->shard_count);
+        return DM_REFUSE(error,
+                         "%.200s is one of %" PRIu64 " shards and %.200s one of %" PRIu64
+                         ", so they overlap",
+                         path, shard->shard_count, first_path, sum->shard_count);
     if (shard->max_bits != sum->max_bits)
-        return DM_REFUSE(error, "%.200s belongs to another run than %.200s: their --max-bits differ", path, first_path);
+        return DM_REFUSE(error,
+                         "%.200s belongs to another run than %.200s: their --max-bits differ", path,
+                         first_path);
     DM_TRY(check_whole(shard, path, error));
     for (size_t i = 0; i < sum->count; i++) {
         dm_account *point = &sum->points[i];
         const dm_account *part = dm_results_find(shard, point->snr_db);
         if (!part || shard->count != sum->count)
-            return DM_REFUSE(error, "%.200s belongs to another run than %.200s: their SNR points differ", path, first_path);
+            return DM_REFUSE(error,
+                             "%.200s belongs to another run than %.200s: their SNR points differ",
+                             path, first_path);
         if ((point->tally.squared_errors | part->tally.squared_errors) >> 63)
             return DM_REFUSE(error, "%s takes the error counters past 64 bits", path);
         point->blocks += part->blocks;
@@ -71,7 +79,8 @@ static dm_status add_all(dm_results *sum, const char *const *paths, size_t count
         dm_results_free(shard);
         DM_TRY(status);
         if (from[index])
-            return DM_REFUSE(error, "%.200s and %.200s overlap: both are shard %" PRIu64, from[index], paths[i], index);
+            return DM_REFUSE(error, "%.200s and %.200s overlap: both are shard %" PRIu64,
+                             from[index], paths[i], index);
         from[index] = paths[i];
     }
     DM_TRY(check_none_missing(from, sum->shard_count, error));
@@ -82,7 +91,8 @@ static dm_status add_all(dm_results *sum, const char *const *paths, size_t count
     return failed ? DM_OUT_OF_MEMORY(error) : DM_OK;
 }
 
-dm_status dm_results_merge(const char *const *paths, size_t count, dm_results **results, dm_error *error)
+dm_status dm_results_merge(const char *const *paths, size_t count, dm_results **results,
+                           dm_error *error)
 {
     if (!results || (*results = NULL, !paths))
         return DM_NULL_ARGUMENT(error);
@@ -91,7 +101,8 @@ dm_status dm_results_merge(const char *const *paths, size_t count, dm_results **
     dm_results *sum;
     DM_TRY(dm_results_read(paths[0], &sum, error));
     const char **from = calloc(sum->shard_count, sizeof *from);
-    const dm_status status = from ? add_all(sum, paths, count, from, error) : DM_OUT_OF_MEMORY(error);
+    const dm_status status =
+        from ? add_all(sum, paths, count, from, error) : DM_OUT_OF_MEMORY(error);
     free(from);
     if (status == DM_OK)
         *results = sum;

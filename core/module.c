@@ -24,7 +24,8 @@ bool dm_find_companion(const char *name, char *path, size_t size)
 {
     static const char anchor = 0;
     Dl_info library;
-    if (dladdr(&anchor, &library) && library.dli_fname && strstr(library.dli_fname, "libdiffmimo") &&
+    if (dladdr(&anchor, &library) && library.dli_fname &&
+        strstr(library.dli_fname, "libdiffmimo") &&
         found_beside(library.dli_fname, "diffmimo", name, path, size))
         return true;
     if (found_beside("/proc/self/exe", "../lib/diffmimo", name, path, size))

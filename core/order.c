@@ -85,13 +85,15 @@ dm_status dm_order_build(dm_order *order, const char *name, const dm_profile *pr
     order->correlation = calloc(order->subcarriers, sizeof *order->correlation);
     order->step_mismatch = calloc(order->groups, sizeof *order->step_mismatch);
     order->smooth = calloc(order->groups, sizeof *order->smooth);
-    if (!order->at || !order->distance || !order->correlation || !order->step_mismatch || !order->smooth)
+    if (!order->at || !order->distance || !order->correlation || !order->step_mismatch ||
+        !order->smooth)
         return DM_OUT_OF_MEMORY(error);
     tabulate(order, profile, spacing_hz);
 
     const int kind = kind_of(name);
     for (size_t i = 0; i < order->groups * order->lanes; i++)
-        order->at[i] = (int32_t)(kind == BLOCK ? i : i % order->lanes * order->groups + i / order->lanes);
+        order->at[i] =
+            (int32_t)(kind == BLOCK ? i : i % order->lanes * order->groups + i / order->lanes);
     if (kind == GREEDY)
         DM_TRY(dm_order_greedy(order, seed, error));
     else if (kind == SMOOTH)

@@ -11,9 +11,11 @@ static dm_status check_shape(const dm_order *order, const char *name, size_t gro
                              dm_error *error)
 {
     if (lanes != order->lanes)
-        return DM_REFUSE(error, "%s: a group has %zu subcarriers, but the link has %zu lanes (tx "
-                                "times gamma); if some columns are not lanes, head those that are "
-                                "lane0, lane1, ...", name, lanes, order->lanes);
+        return DM_REFUSE(error,
+                         "%s: a group has %zu subcarriers, but the link has %zu lanes (tx "
+                         "times gamma); if some columns are not lanes, head those that are "
+                         "lane0, lane1, ...",
+                         name, lanes, order->lanes);
     if (groups != order->groups)
         return DM_REFUSE(error, "%s: the link has %zu groups, but the file has %s", name,
                          order->groups, groups < order->groups ? "fewer" : "more");
@@ -23,7 +25,8 @@ static dm_status check_shape(const dm_order *order, const char *name, size_t gro
 static dm_status place(dm_order *order, const char *name, size_t index, double subcarrier,
                        dm_error *error)
 {
-    if (!(subcarrier >= 0 && subcarrier < (double)order->subcarriers && subcarrier == floor(subcarrier)))
+    if (!(subcarrier >= 0 && subcarrier < (double)order->subcarriers &&
+          subcarrier == floor(subcarrier)))
         return DM_REFUSE(error, "%s, group %zu: %g is not a subcarrier from 0 to %zu", name,
                          index / order->lanes, subcarrier, order->subcarriers - 1);
     order->at[index] = (int32_t)subcarrier;
@@ -36,16 +39,21 @@ static dm_status place(dm_order *order, const char *name, size_t index, double s
 
 static dm_status from_json(dm_order *order, const char *name, json_object *root, dm_error *error)
 {
-    json_object *groups = json_object_is_type(root, json_type_array) ? root : dm_json_member(root, "order", json_type_array);
+    json_object *groups = json_object_is_type(root, json_type_array)
+                              ? root
+                              : dm_json_member(root, "order", json_type_array);
     if (!groups)
         return DM_REFUSE(error, "%s has no \"order\", a list of groups of subcarriers", name);
     DM_TRY(check_shape(order, name, json_object_array_length(groups), order->lanes, error));
     for (size_t g = 0; g < order->groups; g++) {
         json_object *group = json_object_array_get_idx(groups, g);
-        const size_t lanes = json_object_is_type(group, json_type_array) ? json_object_array_length(group) : 1;
+        const size_t lanes =
+            json_object_is_type(group, json_type_array) ? json_object_array_length(group) : 1;
         DM_TRY(check_shape(order, name, order->groups, lanes, error));
         for (size_t k = 0; k < lanes; k++) {
-            json_object *item = json_object_is_type(group, json_type_array) ? json_object_array_get_idx(group, k) : group;
+            json_object *item = json_object_is_type(group, json_type_array)
+                                    ? json_object_array_get_idx(group, k)
+                                    : group;
             DM_TRY(place(order, name, g * lanes + k, dm_json_number(item), error));
         }
     }
@@ -107,9 +115,11 @@ static dm_status from_table(dm_order *order, dm_line line, dm_error *error)
         DM_TRY(dm_next_line(&line, &more, error));
         if (!more)
             return check_shape(order, line.name, groups, order->lanes, error);
-        dm_split(line.text, (char)(lanes.count ? lanes.separator : dm_guess_separator(line.text)), &fields);
+        dm_split(line.text, (char)(lanes.count ? lanes.separator : dm_guess_separator(line.text)),
+                 &fields);
         const size_t first = lanes.count ? lanes.field[0] : 0;
-        const bool numeric = first < fields.count && dm_read_quantity(fields.at[first], NULL, &number);
+        const bool numeric =
+            first < fields.count && dm_read_quantity(fields.at[first], NULL, &number);
         if (!line.comment && (groups || numeric))
             DM_TRY(read_group(order, &line, &fields, &lanes, groups++, error));
         else if (!groups)

@@ -21,9 +21,9 @@ static int by_distance(const void *left, const void *right)
 
 typedef struct {
     const dm_order *order;
-    const step *steps;  /* every lag, the nearest first */
-    int32_t *path;      /* those visited, then those that are free */
-    int32_t *position;  /* of each subcarrier in the path */
+    const step *steps; /* every lag, the nearest first */
+    int32_t *path;     /* those visited, then those that are free */
+    int32_t *position; /* of each subcarrier in the path */
 } walker;
 
 /* Tries the lags in order while that is likely to be quicker than looking at all that are free.
@@ -41,8 +41,9 @@ static int32_t nearest_free(const walker *w, int32_t visited)
     int32_t best = w->path[visited];
     for (int32_t i = visited + 1; i < count; i++) {
         const int32_t to = w->path[i];
-        const int sign = by_distance(&(step){dm_order_distance(w->order, from, to), abs(from - to)},
-                                     &(step){dm_order_distance(w->order, from, best), abs(from - best)});
+        const int sign =
+            by_distance(&(step){dm_order_distance(w->order, from, to), abs(from - to)},
+                        &(step){dm_order_distance(w->order, from, best), abs(from - best)});
         if (sign < 0 || (sign == 0 && to < best))
             best = to;
     }
@@ -91,7 +92,8 @@ static void exchange(int32_t *a, int32_t *b, size_t count)
 }
 
 /* What joining lane[at] to `other`, in place of lane[to], adds; nothing beyond the lane's ends. */
-static double rejoin(const dm_order *order, const int32_t *lane, size_t at, size_t to, int32_t other)
+static double rejoin(const dm_order *order, const int32_t *lane, size_t at, size_t to,
+                     int32_t other)
 {
     if (at >= order->groups)
         return 0;
@@ -106,12 +108,14 @@ static bool shorten(const dm_order *order, int32_t *lanes)
     for (int32_t *a = lanes, *end = lanes + order->lanes * groups; a < end; a += groups)
         for (size_t i = 0; i < groups; i++) {
             for (size_t j = i + 1; j < groups; j++)
-                if (rejoin(order, a, i - 1, i, a[j]) + rejoin(order, a, j + 1, j, a[i]) < -DM_SAME_MISMATCH) {
+                if (rejoin(order, a, i - 1, i, a[j]) + rejoin(order, a, j + 1, j, a[i]) <
+                    -DM_SAME_MISMATCH) {
                     reverse(a + i, a + j);
                     changed = true;
                 }
             for (int32_t *b = a + groups; b < end; b += groups)
-                if (rejoin(order, a, i - 1, i, b[i]) + rejoin(order, b, i - 1, i, a[i]) < -DM_SAME_MISMATCH) {
+                if (rejoin(order, a, i - 1, i, b[i]) + rejoin(order, b, i - 1, i, a[i]) <
+                    -DM_SAME_MISMATCH) {
                     exchange(a + i, b + i, groups - i);
                     changed = true;
                 }
@@ -128,7 +132,8 @@ static double crowding(const dm_order *order, const int32_t *lanes)
         bool smooth = g > 0;
         for (size_t k = 0; k < order->lanes; k++) {
             const int32_t *here = lanes + k * groups + g;
-            smooth = smooth && dm_order_distance(order, here[0], here[-1]) < order->least + DM_SAME_MISMATCH;
+            smooth = smooth &&
+                     dm_order_distance(order, here[0], here[-1]) < order->least + DM_SAME_MISMATCH;
             for (size_t other = k - k % order->gamma; other < k; other++)
                 sum += dm_order_correlation(order, *here, lanes[other * groups + g]);
         }
@@ -137,7 +142,8 @@ static double crowding(const dm_order *order, const int32_t *lanes)
     return sum;
 }
 
-/* Neither exchanging two lanes nor reversing one (a = b) changes the mismatch; each undoes itself. */
+/* Neither exchanging two lanes nor reversing one (a = b) changes the mismatch; each undoes itself.
+ */
 static void rearrange(int32_t *a, int32_t *b, size_t groups)
 {
     if (a == b)

@@ -76,7 +76,8 @@ static bool can_write(const char *path)
     char temporary[PATH_MAX + 32];
     if (is_standard_output(path))
         return true;
-    if (stat(path, &status) == 0 && (errno = EISDIR, S_ISDIR(status.st_mode) || access(path, W_OK) != 0))
+    if (stat(path, &status) == 0 &&
+        (errno = EISDIR, S_ISDIR(status.st_mode) || access(path, W_OK) != 0))
         return false;
     if (dm_is_stream(path))
         return access(path, W_OK) == 0;
@@ -114,7 +115,8 @@ static bool write_and_close(int file, const char *text, bool sync)
 {
     if (file < 0)
         return false;
-    const bool written = write_all(file, text) && write_all(file, "\n") && (!sync || fsync(file) == 0);
+    const bool written =
+        write_all(file, text) && write_all(file, "\n") && (!sync || fsync(file) == 0);
     const int cause = errno;
     if (close(file) != 0 && written)
         return false;
@@ -147,8 +149,9 @@ dm_status dm_write_file(const char *path, const char *text, dm_error *error)
 {
     const bool written =
         is_standard_output(path) ? write_and_close(dup(STDOUT_FILENO), text, false)
-        : dm_is_stream(path) ? write_and_close(open(path, O_WRONLY | O_APPEND | O_CLOEXEC), text, false)
-                             : replace(path, text);
+        : dm_is_stream(path)
+            ? write_and_close(open(path, O_WRONLY | O_APPEND | O_CLOEXEC), text, false)
+            : replace(path, text);
     if (!written)
         return DM_FAIL(error, DM_WRITE_FAILED, "cannot write %.300s: %s", path, strerror(errno));
     return DM_OK;

@@ -6,7 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-/* COST 207's alternative six-path and its twelve-path typical urban tables, and HIPERLAN/2 model A. */
+/* COST 207's alternative six-path and its twelve-path typical urban tables, and HIPERLAN/2 model A.
+ */
 static const char *const NAMES[] = {"tu6", "tu12", "hiperlan-a", "uniform:3", "two-ray:5us", NULL};
 static const char *const TABLES[] = {
     "delay_us power\n0 0.189\n0.2 0.379\n0.5 0.239\n1.6 0.095\n2.3 0.061\n5.0 0.037",
@@ -44,7 +45,8 @@ dm_status dm_profile_normalise(const char *name, dm_profile *profile, dm_error *
         return DM_REFUSE(error, "%s: the profile's powers add up to %g", name, total);
     size_t kept = 0;
     for (size_t p = 0; p < profile->count; p++) {
-        const dm_path path = {settle(profile->paths[p].delay_s), settle(profile->paths[p].power / total)};
+        const dm_path path = {settle(profile->paths[p].delay_s),
+                              settle(profile->paths[p].power / total)};
         if (path.power > 1e-30) /* anything weaker would only breed denormals */
             profile->paths[kept++] = path;
     }
@@ -65,16 +67,19 @@ static dm_status load_file(const char *path, dm_profile *profile, dm_error *erro
 {
     if (access(path, F_OK) != 0) {
         const char *nearest = dm_nearest(path, NAMES);
-        return DM_REFUSE(error, "--profile: '%.200s' is neither a file nor one of tu6, tu12, "
-                                "hiperlan-a, uniform:N and two-ray:DELAY%s%s%s",
-                         path, nearest ? "; did you mean " : "", nearest ? nearest : "", nearest ? "?" : "");
+        return DM_REFUSE(error,
+                         "--profile: '%.200s' is neither a file nor one of tu6, tu12, "
+                         "hiperlan-a, uniform:N and two-ray:DELAY%s%s%s",
+                         path, nearest ? "; did you mean " : "", nearest ? nearest : "",
+                         nearest ? "?" : "");
     }
     char *text = NULL;
     dm_status status = dm_read_text(path, &text, error);
     if (status == DM_OK)
         status = dm_profile_parse(path, text, profile, error);
     free(text);
-    return status == DM_INVALID && error ? DM_REFUSE(error, "--profile: %s", error->message) : status;
+    return status == DM_INVALID && error ? DM_REFUSE(error, "--profile: %s", error->message)
+                                         : status;
 }
 
 dm_status dm_profile_load(const char *name, double bandwidth_hz, dm_profile *profile,
@@ -93,8 +98,10 @@ dm_status dm_profile_load(const char *name, double bandwidth_hz, dm_profile *pro
     }
     if (strncmp(name, "two-ray:", 8) == 0) {
         if (!dm_read_quantity(name + 8, dm_time_units, &value) || value < 0 || value >= 1)
-            return DM_REFUSE(error, "--profile: two-ray:DELAY takes a delay that is not negative "
-                                    "and is under 1 s, such as 5us, not '%.60s'", name + 8);
+            return DM_REFUSE(error,
+                             "--profile: two-ray:DELAY takes a delay that is not negative "
+                             "and is under 1 s, such as 5us, not '%.60s'",
+                             name + 8);
         return equal_paths(name, 2, value, profile, error);
     }
     return load_file(name, profile, error);

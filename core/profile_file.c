@@ -112,17 +112,19 @@ static dm_status find_header(dm_line line, header *h, dm_error *error)
     if (!any)
         return DM_REFUSE(error, "%s: the profile is empty", line.name);
     if (!seen)
-        return DM_REFUSE(error, "%s: no header names a delay and a power column, so their units are "
-                                "unknown; begin with a line such as delay_us,power_db", line.name);
+        return DM_REFUSE(error,
+                         "%s: no header names a delay and a power column, so their units are "
+                         "unknown; begin with a line such as delay_us,power_db",
+                         line.name);
     return DM_OK;
 }
 
 static dm_status check_header(const header *h, dm_error *error)
 {
     const char *problem =
-        h->delay_columns > 1 ? "there are several delay columns; remove or rename all but one"
+        h->delay_columns > 1   ? "there are several delay columns; remove or rename all but one"
         : h->power_columns > 1 ? "there are several power columns; remove or rename all but one"
-        : h->delay_unit == 0   ? "the delay column has no unit; name it delay_s, delay_us or delay_ns"
+        : h->delay_unit == 0 ? "the delay column has no unit; name it delay_s, delay_us or delay_ns"
         : h->gain && !h->decibels
             ? "a linear gain could be an amplitude or a power; give powers in a column named power"
             : NULL;
@@ -143,8 +145,9 @@ static dm_status next_row(const header *h, dm_line *line, dm_fields *fields, boo
     dm_split(line->text, h->separator, fields);
     if (fields->count > h->columns || fields->count <= dm_max(h->delay, h->power) ||
         (h->separator == ' ' && fields->count != h->columns))
-        return DM_REFUSE(error, "%s, line %zu: %zu values under a header of %zu columns; separate "
-                                "both alike, and use semicolons if numbers have decimal commas",
+        return DM_REFUSE(error,
+                         "%s, line %zu: %zu values under a header of %zu columns; separate "
+                         "both alike, and use semicolons if numbers have decimal commas",
                          line->name, line->number, fields->count, h->columns);
     return DM_OK;
 }
@@ -186,7 +189,8 @@ dm_status dm_profile_parse(const char *name, const char *text, dm_profile *profi
             dm_note_marks(fields.at[h.delay], &marks);
             dm_note_marks(fields.at[h.power], &marks);
             if (reading)
-                DM_TRY(read_path(&h, &line, &fields, marks, &profile->paths[profile->count], error));
+                DM_TRY(
+                    read_path(&h, &line, &fields, marks, &profile->paths[profile->count], error));
         }
     }
     if (!profile->count)

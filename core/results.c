@@ -35,7 +35,8 @@ dm_point dm_results_summary(const dm_results *results, const dm_account *a)
                       .stop = dm_stop_names[a->stop]};
 }
 
-dm_status dm_results_point(const dm_results *results, size_t index, dm_point *point, dm_error *error)
+dm_status dm_results_point(const dm_results *results, size_t index, dm_point *point,
+                           dm_error *error)
 {
     if (!results || !point)
         return DM_NULL_ARGUMENT(error);
@@ -74,8 +75,9 @@ uint64_t dm_results_checksum(const dm_results *r)
               r->shard_index, r->shard_count, r->bits_per_frame);
     uint64_t hash = dm_hash_text(DM_HASH_START, text);
     for (const dm_account *a = r->points; a < r->points + r->count; a++) {
-        dm_format(text, sizeof text, ";%.6f %" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIu64,
-                  a->snr_db + 0.0, a->blocks * DM_LANES, a->tally.frame_errors, a->tally.bit_errors,
+        dm_format(text, sizeof text,
+                  ";%.6f %" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIu64, a->snr_db + 0.0,
+                  a->blocks * DM_LANES, a->tally.frame_errors, a->tally.bit_errors,
                   a->tally.squared_errors, a->tally.most_errors);
         hash = a->blocks ? dm_hash_text(hash, text) : hash;
     }
@@ -89,20 +91,24 @@ dm_status dm_results_check_kin(const dm_results *results, const dm_results *othe
     if (key) {
         json_object *theirs = json_object_object_get(dm_results_link(other), key);
         json_object *ours = json_object_object_get(dm_results_link(results), key);
-        return DM_REFUSE(error, "%.200s is a run of another link: its %.40s is %.60s, not %.60s", name, key,
-                         json_object_to_json_string(theirs), json_object_to_json_string(ours));
+        return DM_REFUSE(error, "%.200s is a run of another link: its %.40s is %.60s, not %.60s",
+                         name, key, json_object_to_json_string(theirs),
+                         json_object_to_json_string(ours));
     }
     if (other->seed != results->seed)
-        return DM_REFUSE(error, "%.300s is a run with another seed: %" PRIu64 ", not %" PRIu64, name,
-                         other->seed, results->seed);
+        return DM_REFUSE(error, "%.300s is a run with another seed: %" PRIu64 ", not %" PRIu64,
+                         name, other->seed, results->seed);
     if (other->stream_version != results->stream_version)
-        return DM_REFUSE(error, "%.300s was drawn from version %" PRIu64 " of the random stream, not "
-                                "%" PRIu64, name, other->stream_version, results->stream_version);
+        return DM_REFUSE(error,
+                         "%.300s was drawn from version %" PRIu64 " of the random stream, not "
+                         "%" PRIu64,
+                         name, other->stream_version, results->stream_version);
     return DM_OK;
 }
 
 uint64_t dm_results_cap(const dm_results *r)
 {
-    const uint64_t blocks = dm_divide_up(r->max_bits ? r->max_bits : DM_MAX_BITS_LIMIT, r->bits_per_frame * DM_LANES);
+    const uint64_t blocks =
+        dm_divide_up(r->max_bits ? r->max_bits : DM_MAX_BITS_LIMIT, r->bits_per_frame * DM_LANES);
     return blocks / r->shard_count + (r->shard_index < blocks % r->shard_count);
 }

@@ -18,11 +18,13 @@ static void require(reader *r, bool holds, const char *key)
         r->bad = key;
 }
 
-static uint64_t count_at(reader *r, json_object *object, const char *key, uint64_t least, uint64_t most)
+static uint64_t count_at(reader *r, json_object *object, const char *key, uint64_t least,
+                         uint64_t most)
 {
     json_object *member = dm_json_member(object, key, json_type_int);
     const uint64_t value = json_object_get_uint64(member);
-    const bool good = member && json_object_get_int64(member) >= 0 && value >= least && value <= most;
+    const bool good =
+        member && json_object_get_int64(member) >= 0 && value >= least && value <= most;
     require(r, good, key);
     return good ? value : least;
 }
@@ -45,18 +47,21 @@ static const char *text_at(json_object *object, const char *key)
 static dm_account read_point(reader *r, json_object *point, uint64_t bits_per_frame)
 {
     dm_account a = {.snr_db = real_at(r, point, "snr_db", -1000, 1000)};
-    const uint64_t frames = count_at(r, point, "frames", DM_LANES, 2 * DM_MAX_BITS_LIMIT / bits_per_frame);
+    const uint64_t frames =
+        count_at(r, point, "frames", DM_LANES, 2 * DM_MAX_BITS_LIMIT / bits_per_frame);
     const uint64_t bits = frames * bits_per_frame;
     require(r, frames % DM_LANES == 0, "frames");
     count_at(r, point, "bits", bits, bits);
     a.blocks = frames / DM_LANES;
     a.tally.frame_errors = count_at(r, point, "frame_errors", 0, frames);
-    a.tally.bit_errors = count_at(r, point, "bit_errors", a.tally.frame_errors, a.tally.frame_errors * bits_per_frame);
+    a.tally.bit_errors = count_at(r, point, "bit_errors", a.tally.frame_errors,
+                                  a.tally.frame_errors * bits_per_frame);
     a.tally.squared_errors = count_at(r, point, "squared_errors", a.tally.bit_errors, UINT64_MAX);
     a.tally.most_errors = count_at(r, point, "most_errors", 0, bits_per_frame);
     a.seconds = real_at(r, point, "seconds", 0, 1e15);
     int stop = DM_UNFINISHED;
-    require(r, dm_choose("stop", text_at(point, "stop"), dm_stop_names, &stop, NULL) == DM_OK, "stop");
+    require(r, dm_choose("stop", text_at(point, "stop"), dm_stop_names, &stop, NULL) == DM_OK,
+            "stop");
     a.stop = (dm_stop)stop;
     return a;
 }
@@ -74,32 +79,40 @@ static void read_run(reader *r, json_object *root, dm_results *results)
     results->seed = count_at(r, root, "seed", 0, UINT64_MAX);
     results->shard_count = count_at(r, root, "shard_count", 1, DM_MAX_SHARDS);
     results->shard_index = count_at(r, root, "shard_index", 0, results->shard_count - 1);
-    results->max_bits = count_at(r, dm_json_member(root, "limits", json_type_object), "max_bits", 0, DM_MAX_BITS_LIMIT);
+    results->max_bits = count_at(r, dm_json_member(root, "limits", json_type_object), "max_bits", 0,
+                                 DM_MAX_BITS_LIMIT);
     results->bits_per_frame = count_at(r, link, "bits_per_frame", 1, UINT32_MAX);
     results->rate = real_at(r, link, "rate", 1e-9, 1e3);
     for (size_t i = 0; !r->bad && i < json_object_array_length(points); i++) {
-        const dm_account point = read_point(r, json_object_array_get_idx(points, i), results->bits_per_frame);
+        const dm_account point =
+            read_point(r, json_object_array_get_idx(points, i), results->bits_per_frame);
         require(r, !dm_results_find(results, point.snr_db), "snr_db");
         results->points[results->count++] = point;
     }
     for (size_t stage = 0; stage < DM_STAGES; stage++) {
-        json_object *share = dm_json_member(dm_json_member(root, "stages", json_type_object), dm_stage_names[stage], json_type_double);
+        json_object *share = dm_json_member(dm_json_member(root, "stages", json_type_object),
+                                            dm_stage_names[stage], json_type_double);
         results->stage_seconds[stage] = fmin(fmax(json_object_get_double(share), 0), 1);
     }
 }
 
 /* Leaves in `root` only what results carry as their head. */
-static dm_status read_document(const char *name, json_object *root, dm_results *results, dm_error *error)
+static dm_status read_document(const char *name, json_object *root, dm_results *results,
+                               dm_error *error)
 {
-    static const char *const taken[] = {"format", "version", "stream_version", "complete", "seed",
-                                        "shard_index", "shard_count", "stages", "points", "checksum"};
+    static const char *const taken[] = {"format", "version",     "stream_version", "complete",
+                                        "seed",   "shard_index", "shard_count",    "stages",
+                                        "points", "checksum"};
     reader r = {NULL};
     if (strcmp(text_at(root, "format"), DM_BER_FORMAT) != 0)
-        return DM_REFUSE(error, "%s is not a BER file: its format is not \"" DM_BER_FORMAT "\"", name);
+        return DM_REFUSE(error, "%s is not a BER file: its format is not \"" DM_BER_FORMAT "\"",
+                         name);
     const uint64_t version = count_at(&r, root, "version", 1, UINT64_MAX);
     if (version > DM_BER_VERSION)
-        return DM_REFUSE(error, "%s has format version %" PRIu64 ", which is newer than this "
-                                "release's %d; use a newer diffmimo", name, version, DM_BER_VERSION);
+        return DM_REFUSE(error,
+                         "%s has format version %" PRIu64 ", which is newer than this "
+                         "release's %d; use a newer diffmimo",
+                         name, version, DM_BER_VERSION);
     read_run(&r, root, results);
     if (r.bad)
         return DM_REFUSE(error, "%s is damaged: its \"%s\" is missing or impossible", name, r.bad);
@@ -110,10 +123,12 @@ static dm_status read_document(const char *name, json_object *root, dm_results *
     return DM_OK;
 }
 
-dm_status dm_results_parse(const char *name, const char *text, dm_results **results, dm_error *error)
+dm_status dm_results_parse(const char *name, const char *text, dm_results **results,
+                           dm_error *error)
 {
     dm_results *read = calloc(1, sizeof *read);
-    dm_status status = read ? dm_json_parse(name, text, &read->head, error) : DM_OUT_OF_MEMORY(error);
+    dm_status status =
+        read ? dm_json_parse(name, text, &read->head, error) : DM_OUT_OF_MEMORY(error);
     if (status == DM_OK)
         status = read_document(name, read->head, read, error);
     if (status != DM_OK)

@@ -29,8 +29,7 @@ static void add_point(dm_json points, const dm_results *results, const dm_accoun
 static void add_head(dm_json root, json_object *head)
 {
     json_object_iter member;
-    json_object_object_foreachC(head, member)
-    {
+    json_object_object_foreachC (head, member) {
         json_object *copy = NULL;
         if (json_object_deep_copy(member.val, &copy, NULL) != 0)
             copy = NULL;
@@ -54,7 +53,8 @@ dm_status dm_results_write_json(const dm_results *results, const char *path, dm_
     add_head(root, results->head);
 
     double share;
-    const dm_json stages = dm_results_stage(results, 0, NULL) ? dm_json_object(root, "stages") : root;
+    const dm_json stages =
+        dm_results_stage(results, 0, NULL) ? dm_json_object(root, "stages") : root;
     const char *stage;
     for (size_t i = 0; (stage = dm_results_stage(results, i, &share)); i++)
         dm_json_real(stages, stage, share);
@@ -77,14 +77,17 @@ dm_status dm_results_write_csv(const dm_results *results, const char *path, dm_e
     char *text = malloc((results->count + 1) * LINE);
     if (!text)
         return DM_OUT_OF_MEMORY(error);
-    char *end = stpcpy(text, "snr_db,ebn0_db,frames,frame_errors,bits,bit_errors,ber,ber_low,ber_high,seconds,stop");
+    char *end = stpcpy(
+        text,
+        "snr_db,ebn0_db,frames,frame_errors,bits,bit_errors,ber,ber_low,ber_high,seconds,stop");
     for (size_t i = 0; i < results->count; i++, end += strlen(end)) {
         const dm_point p = dm_results_summary(results, &results->points[i]);
         if (p.frames)
-            dm_format(end, LINE, "\n%s,%s,%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%s,%s,%s,%s,%s",
-                      dm_shortest(p.snr_db).text, dm_shortest(p.ebn0_db).text, p.frames, p.frame_errors,
-                      p.bits, p.bit_errors, dm_shortest(p.ber).text, dm_shortest(p.ber_low).text,
-                      dm_shortest(p.ber_high).text, dm_shortest(p.seconds).text, p.stop);
+            dm_format(
+                end, LINE, "\n%s,%s,%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%s,%s,%s,%s,%s",
+                dm_shortest(p.snr_db).text, dm_shortest(p.ebn0_db).text, p.frames, p.frame_errors,
+                p.bits, p.bit_errors, dm_shortest(p.ber).text, dm_shortest(p.ber_low).text,
+                dm_shortest(p.ber_high).text, dm_shortest(p.seconds).text, p.stop);
     }
     const dm_status status = dm_write_file(path, text, error);
     free(text);

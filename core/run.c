@@ -46,7 +46,8 @@ static dm_status set_up(run *r, const dm_team *team, const dm_link *link, dm_err
     uint64_t identity = 0;
     if (team)
         DM_TRY(dm_run_identity(link, o, &identity, error));
-    const dm_limits limits = {link->bits_per_frame, o->min_frame_errors, dm_results_cap(r->results), o->max_seconds, o->min_ber};
+    const dm_limits limits = {link->bits_per_frame, o->min_frame_errors, dm_results_cap(r->results),
+                              o->max_seconds, o->min_ber};
     /* Room for every rank to run on for some seconds while another is stalled. */
     DM_TRY(dm_ledger_open(&r->ledger, limits, team ? 512 + 32 * (size_t)team->size : 1, error));
     DM_TRY(dm_engine_open(&r->engine, link, o, error));
@@ -84,7 +85,8 @@ static double seconds_left(const dm_limits *limits, const dm_account *a, double 
 {
     double blocks = (double)limits->max_blocks;
     if (limits->min_frame_errors && a->tally.frame_errors)
-        blocks = fmin(blocks, (double)a->blocks * (double)limits->min_frame_errors / (double)a->tally.frame_errors);
+        blocks = fmin(blocks, (double)a->blocks * (double)limits->min_frame_errors /
+                                  (double)a->tally.frame_errors);
     double left = fmax(blocks - (double)a->blocks, 0) / blocks_per_second;
     if (limits->max_seconds > 0)
         left = fmin(left, limits->max_seconds - a->seconds);
@@ -106,7 +108,8 @@ static bool report(const run *r, size_t index, double blocks_per_second)
         .point = &point,
         .finished = account->stop != DM_UNFINISHED,
         .bits_per_second = blocks_per_second * DM_LANES * (double)r->results->bits_per_frame,
-        .seconds_left = account->stop ? 0 : seconds_left(&r->ledger.limits, account, blocks_per_second)};
+        .seconds_left =
+            account->stop ? 0 : seconds_left(&r->ledger.limits, account, blocks_per_second)};
     return r->options.progress(&progress, r->options.user);
 }
 
@@ -144,7 +147,8 @@ static dm_status run_sweep(run *r, dm_error *error)
     bool counted = false;
     for (size_t i = 0; i < r->results->count; i++)
         counted |= r->results->points[i].blocks > 0;
-    /* What was counted is kept however the run ended, and a run that counted nothing replaces nothing. */
+    /* What was counted is kept however the run ended, and a run that counted nothing replaces
+     * nothing. */
     if (counted && status != DM_WRITE_FAILED)
         DM_TRY(save(r, error));
     return status;
@@ -156,7 +160,8 @@ dm_status dm_ber_lead(const dm_team *team, const dm_link *link, const dm_ber_opt
     if (!results || (*results = NULL, !link || !options))
         return DM_NULL_ARGUMENT(error);
     run r = {0};
-    DM_TRY(dm_take_struct(&r.options, sizeof r.options, options, DM_SIZE_THROUGH(dm_ber_options, user), error));
+    DM_TRY(dm_take_struct(&r.options, sizeof r.options, options,
+                          DM_SIZE_THROUGH(dm_ber_options, user), error));
     dm_status status = set_up(&r, team, link, error);
     if (status == DM_OK) {
         status = run_sweep(&r, error);
@@ -171,7 +176,8 @@ dm_status dm_ber_lead(const dm_team *team, const dm_link *link, const dm_ber_opt
     return status;
 }
 
-dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options, dm_results **results, dm_error *error)
+dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options, dm_results **results,
+                     dm_error *error)
 {
     return dm_ber_lead(NULL, link, options, results, error);
 }

@@ -57,7 +57,8 @@ static dm_search_job guess(search *s)
     const size_t dropped = bits[DM_MAX_ENTRIES] % entries, fresh = s->guesses++ % entries;
     dm_search_job job = {0};
     for (size_t k = 0; k + 1 < entries; k++) {
-        const uint16_t unit = k < fresh ? (uint16_t)(bits[k] % s->args.unit_count) : s->best[(dropped + 1 + k) % entries];
+        const uint16_t unit = k < fresh ? (uint16_t)(bits[k] % s->args.unit_count)
+                                        : s->best[(dropped + 1 + k) % entries];
         *(k + 2 < entries ? &job.prefix[k] : &job.first) = unit;
     }
     job.end = (uint16_t)(job.first + 1);
@@ -73,8 +74,10 @@ static dm_code_design summarise(const search *s, double start)
 {
     const dm_walk *walk = &s->walk;
     const uint32_t size = (uint32_t)walk->size;
-    dm_code_design design = {.size = sizeof design, .proven = walk->done,
-                             .covered = dm_walk_covered(walk), .seconds = dm_now() - start};
+    dm_code_design design = {.size = sizeof design,
+                             .proven = walk->done,
+                             .covered = dm_walk_covered(walk),
+                             .seconds = dm_now() - start};
     for (size_t k = 0; k < walk->entries; k++) {
         const uint32_t u = walk->units[s->best[k]] * walk->inverses[s->best[0]] % size;
         design.u[k] = (uint32_t)dm_min(u, size - u);
@@ -113,7 +116,8 @@ static dm_status explore(search *s, dm_code_design *design, dm_error *error)
     for (bool wanted = true; wanted && !s->walk.done;) {
         /* Guessing gets a twentieth of the time, or most of it when the walk cannot end in time. */
         const double before = dm_now(), spent = before - start;
-        const bool hopeless = o->max_seconds > 0 && dm_walk_covered(&s->walk) * o->max_seconds < 1e-2 * (spent - guessed);
+        const bool hopeless = o->max_seconds > 0 &&
+                              dm_walk_covered(&s->walk) * o->max_seconds < 1e-2 * (spent - guessed);
         const bool guessing = s->args.entries > 3 && guessed <= (hopeless ? 0.9 : 0.05) * spent;
         DM_TRY(advance(s, guessing, &batches[guessing], error));
         const double now = dm_now();
@@ -155,16 +159,19 @@ dm_status dm_design_code(const dm_design_options *options, dm_code_design *best,
         return DM_NULL_ARGUMENT(error);
     const size_t first_size = DM_SIZE_THROUGH(dm_code_design, seconds);
     dm_code_design design = {0};
-    DM_TRY(dm_give_struct(best, &design, sizeof design, first_size, error)); /* refused before, not after */
+    DM_TRY(dm_give_struct(best, &design, sizeof design, first_size,
+                          error)); /* refused before, not after */
     search *s = calloc(1, sizeof *s);
     if (!s)
         return DM_OUT_OF_MEMORY(error);
-    dm_status status = dm_take_struct(&s->options, sizeof s->options, options, DM_SIZE_THROUGH(dm_design_options, user), error);
+    dm_status status = dm_take_struct(&s->options, sizeof s->options, options,
+                                      DM_SIZE_THROUGH(dm_design_options, user), error);
     if (status == DM_OK)
         status = prepare(s, error);
     if (status == DM_OK)
         status = explore(s, &design, error);
     dm_device_close(&s->device);
     free(s);
-    return status == DM_OK ? dm_give_struct(best, &design, sizeof design, first_size, error) : status;
+    return status == DM_OK ? dm_give_struct(best, &design, sizeof design, first_size, error)
+                           : status;
 }

@@ -22,7 +22,8 @@ size_t dm_search_units(size_t size, uint32_t *units)
     return count;
 }
 
-void dm_search_tables(dm_device *device, size_t size, size_t entries, bool dense, dm_search_args *args)
+void dm_search_tables(dm_device *device, size_t size, size_t entries, bool dense,
+                      dm_search_args *args)
 {
     const size_t count = dm_search_units(size, NULL), pitch = count + DM_LANES;
     const size_t cells = dense && size / 2 * pitch <= MAX_DENSE_CELLS ? size / 2 * pitch : 0;
@@ -36,12 +37,16 @@ void dm_search_tables(dm_device *device, size_t size, size_t entries, bool dense
     for (size_t i = count; i < pitch; i++)
         units[i] = units[count - 1];
     for (size_t x = 1; x <= size / 2; x++)
-        costs[x] = costs[size - x] = (uint32_t)lround(ldexp(-log2(sin(M_PI * (double)x / (double)size)), DM_COST_BITS));
+        costs[x] = costs[size - x] =
+            (uint32_t)lround(ldexp(-log2(sin(M_PI * (double)x / (double)size)), DM_COST_BITS));
     for (size_t i = 0; i < cells; i++)
         table[i] = costs[units[i % pitch] * (i / pitch + 1) % size];
-    *args = (dm_search_args){.entries = entries, .size = size, .unit_count = count,
+    *args = (dm_search_args){.entries = entries,
+                             .size = size,
+                             .unit_count = count,
                              .units = dm_device_copy(device, units, pitch * sizeof *units),
                              .costs = dm_device_copy(device, costs, size * sizeof *costs),
-                             .dense = cells ? dm_device_copy(device, table, cells * sizeof *table) : NULL};
+                             .dense = cells ? dm_device_copy(device, table, cells * sizeof *table)
+                                            : NULL};
     free(units);
 }

@@ -37,7 +37,8 @@ static bool canonical(const dm_walk *walk, size_t depth)
     const uint16_t *prefix = walk->next.prefix;
     const uint32_t second = walk->units[prefix[1]];
     for (size_t k = 0; k < depth; k++)
-        if (ratio(walk, prefix[depth], prefix[k]) < second || ratio(walk, prefix[k], prefix[depth]) < second)
+        if (ratio(walk, prefix[depth], prefix[k]) < second ||
+            ratio(walk, prefix[k], prefix[depth]) < second)
             return false;
     return true;
 }
@@ -92,7 +93,8 @@ double dm_walk_covered(const dm_walk *walk)
     double behind = 0;
     for (size_t k = 1, low = 0; k + 1 < walk->entries; k++) {
         const size_t at = k + 2 < walk->entries ? walk->next.prefix[k] : walk->next.first;
-        behind += lists(walk->unit_count - low, walk->entries - k) - lists(walk->unit_count - at, walk->entries - k);
+        behind += lists(walk->unit_count - low, walk->entries - k) -
+                  lists(walk->unit_count - at, walk->entries - k);
         low = at;
     }
     return behind / lists(walk->unit_count, walk->entries - 1);

@@ -17,13 +17,16 @@ static double gamma_quantile(double mean, double variance, double z)
 dm_interval dm_ber_interval(const dm_tally *tally, uint64_t frames, uint64_t bits_per_frame)
 {
     const double z = 1.959963984540054;
-    const double n = (double)frames, bits = n * (double)bits_per_frame, sum = (double)tally->bit_errors;
+    const double n = (double)frames, bits = n * (double)bits_per_frame,
+                 sum = (double)tally->bit_errors;
     if (frames < 2)
         return (dm_interval){0, 0, 1};
-    if (!tally->bit_errors) /* the exact bound on the frame error rate, which the BER cannot exceed */
+    if (!tally->bit_errors) /* the exact bound on the frame error rate, which the BER cannot exceed
+                             */
         return (dm_interval){0, 0, -expm1(log(0.025) / n)};
     const double variance = fmax((double)tally->squared_errors - sum * sum / n, 0) * n / (n - 1);
-    const double burst = fmax((double)tally->most_errors, (double)bits_per_frame / (1 + (double)tally->frame_errors));
+    const double burst = fmax((double)tally->most_errors,
+                              (double)bits_per_frame / (1 + (double)tally->frame_errors));
     return (dm_interval){sum / bits, gamma_quantile(sum, variance, -z) / bits,
                          fmin(gamma_quantile(sum + burst, variance + burst * burst, z) / bits, 1)};
 }

@@ -16,7 +16,8 @@ static const double MAX_SNR_DB = 100;
 dm_status dm_check_snr(const char *option, double snr_db, dm_error *error)
 {
     if (!(fabs(snr_db) <= MAX_SNR_DB))
-        return DM_REFUSE(error, "%s: an SNR of %g dB is not from -%g to %g", option, snr_db, MAX_SNR_DB, MAX_SNR_DB);
+        return DM_REFUSE(error, "%s: an SNR of %g dB is not from -%g to %g", option, snr_db,
+                         MAX_SNR_DB, MAX_SNR_DB);
     return DM_OK;
 }
 
@@ -29,16 +30,19 @@ static dm_status check_limits(const dm_ber_options *o, dm_error *error)
     if (!(o->min_ber >= 0 && o->min_ber < 1))
         return DM_REFUSE(error, "--min-ber: %g is not between 0 and 1", o->min_ber);
     if (!o->min_frame_errors && !o->max_bits && o->max_seconds == 0 && o->min_ber == 0)
-        return DM_REFUSE(error, "nothing would end a point: set --min-frame-errors, --max-bits, --max-seconds or --min-ber");
+        return DM_REFUSE(error, "nothing would end a point: set --min-frame-errors, --max-bits, "
+                                "--max-seconds or --min-ber");
     if (o->shard_count < 0 || o->shard_count > DM_MAX_SHARDS || o->shard_index < 0 ||
         (uint64_t)o->shard_index >= dm_max((uint64_t)o->shard_count, 1))
         return DM_REFUSE(error, "--shard: %d/%d is not I/N with I from 0 to N - 1, and N up to %d",
                          o->shard_index, o->shard_count, DM_MAX_SHARDS);
     if (o->shard_count && (!o->max_bits || o->min_frame_errors || o->min_ber > 0))
-        return DM_REFUSE(error, "--shard needs --max-bits, and takes neither --min-frame-errors nor "
-                                "--min-ber: a shard cannot see the errors of the others");
+        return DM_REFUSE(error,
+                         "--shard needs --max-bits, and takes neither --min-frame-errors nor "
+                         "--min-ber: a shard cannot see the errors of the others");
     if (o->resume && (!o->json_path || dm_is_stream(o->json_path)))
-        return DM_REFUSE(error, "--resume needs --json with a regular file, which is the checkpoint");
+        return DM_REFUSE(error,
+                         "--resume needs --json with a regular file, which is the checkpoint");
     if (o->resume && o->overwrite)
         return DM_REFUSE(error, "--resume and --overwrite contradict each other");
     return DM_OK;
@@ -57,8 +61,10 @@ static dm_status lay_out(dm_results *results, const dm_ber_options *o, dm_error 
             results->points[results->count++].snr_db = snr_db;
     }
     if (!dm_results_cap(results))
-        return DM_REFUSE(error, "--shard: --max-bits leaves this shard nothing; each needs at least "
-                                "16 frames, %" PRIu64 " bits", DM_LANES * results->bits_per_frame);
+        return DM_REFUSE(error,
+                         "--shard: --max-bits leaves this shard nothing; each needs at least "
+                         "16 frames, %" PRIu64 " bits",
+                         DM_LANES * results->bits_per_frame);
     return DM_OK;
 }
 
@@ -79,7 +85,8 @@ static dm_status write_head(dm_results *results, const dm_link *link, const dm_b
     return failed ? DM_OUT_OF_MEMORY(error) : DM_OK;
 }
 
-dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results **results, dm_error *error)
+dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results **results,
+                        dm_error *error)
 {
     DM_TRY(check_limits(o, error));
     dm_results *r = *results = calloc(1, sizeof *r);
@@ -96,16 +103,19 @@ dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results
     return write_head(r, link, o, error);
 }
 
-static dm_status take_counts(dm_results *results, const dm_results *old, const char *path, dm_error *error)
+static dm_status take_counts(dm_results *results, const dm_results *old, const char *path,
+                             dm_error *error)
 {
     DM_TRY(dm_results_check_kin(results, old, path, error));
     if (old->shard_index != results->shard_index || old->shard_count != results->shard_count)
-        return DM_REFUSE(error, "%.300s is shard %" PRIu64 "/%" PRIu64 ", not %" PRIu64 "/%" PRIu64, path,
-                         old->shard_index, old->shard_count, results->shard_index, results->shard_count);
+        return DM_REFUSE(error, "%.300s is shard %" PRIu64 "/%" PRIu64 ", not %" PRIu64 "/%" PRIu64,
+                         path, old->shard_index, old->shard_count, results->shard_index,
+                         results->shard_count);
     for (size_t i = 0; i < old->count; i++) {
         dm_account *point = dm_results_find(results, old->points[i].snr_db);
         if (!point && results->count == DM_MAX_POINTS)
-            return DM_REFUSE(error, "with those of %.300s there are more than %d points", path, DM_MAX_POINTS);
+            return DM_REFUSE(error, "with those of %.300s there are more than %d points", path,
+                             DM_MAX_POINTS);
         *(point ? point : &results->points[results->count++]) = old->points[i];
     }
     return DM_OK;
@@ -125,8 +135,10 @@ static dm_status check_replaceable(const char *path, dm_error *error)
     json_object_put(root);
     free(text);
     if (keep)
-        return DM_REFUSE(error, "--json: %.300s holds an unfinished run; add --resume to go on with "
-                                "it, or --overwrite to replace it", path);
+        return DM_REFUSE(error,
+                         "--json: %.300s holds an unfinished run; add --resume to go on with "
+                         "it, or --overwrite to replace it",
+                         path);
     return DM_OK;
 }
 
@@ -141,10 +153,12 @@ dm_status dm_sweep_adopt(dm_results *results, const dm_ber_options *o, dm_error 
     if (status == DM_OK)
         status = take_counts(results, old, o->json_path, error);
     dm_results_free(old);
-    return status == DM_INVALID && error ? DM_REFUSE(error, "--resume: %s", error->message) : status;
+    return status == DM_INVALID && error ? DM_REFUSE(error, "--resume: %s", error->message)
+                                         : status;
 }
 
-dm_status dm_run_identity(const dm_link *link, const dm_ber_options *o, uint64_t *identity, dm_error *error)
+dm_status dm_run_identity(const dm_link *link, const dm_ber_options *o, uint64_t *identity,
+                          dm_error *error)
 {
     bool failed;
     const dm_json root = dm_json_root(&failed);

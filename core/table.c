@@ -6,9 +6,9 @@
 static const struct {
     const char *from, *to;
 } ASCII[] = {
-    {"\u2212", "-"},  {"\u2013", "-"},  {"\u2010", "-"}, {"\u2011", "-"}, {"\u00A0", " "},
-    {"\u202F", " "},  {"\u2009", " "},  {"\u3000", " "}, {"\u200B", ""},  {"\u201C", "\""},
-    {"\u201D", "\""}, {"\u2018", "'"},  {"\u2019", "'"}, {"\u00B5", "u"}, {"\u03BC", "u"},
+    {"\u2212", "-"},  {"\u2013", "-"},   {"\u2010", "-"}, {"\u2011", "-"}, {"\u00A0", " "},
+    {"\u202F", " "},  {"\u2009", " "},   {"\u3000", " "}, {"\u200B", ""},  {"\u201C", "\""},
+    {"\u201D", "\""}, {"\u2018", "'"},   {"\u2019", "'"}, {"\u00B5", "u"}, {"\u03BC", "u"},
     {"\u039C", "u"},  {"\u03C4", "tau"},
 };
 
@@ -143,8 +143,9 @@ dm_status dm_read_field(const dm_line *line, const char *what, const char *field
     char *comma = strchr(plain, ',');
     if ((could_group(field, ',') && (marks.point || !marks.comma)) ||
         (could_group(field, '.') && marks.comma))
-        return DM_REFUSE(error, "%s, line %zu: the %s '%s' is ambiguous, a decimal or thousands; "
-                                "write it without a thousands separator, or with a fourth decimal",
+        return DM_REFUSE(error,
+                         "%s, line %zu: the %s '%s' is ambiguous, a decimal or thousands; "
+                         "write it without a thousands separator, or with a fourth decimal",
                          line->name, line->number, what, plain);
     if (comma)
         *comma = '.';

@@ -48,14 +48,16 @@ static uint64_t ticket_size(const dm_crew *crew, int rank)
     const double seconds = rank ? MEMBER_SECONDS : ranks > 1 ? LEADER_SECONDS : ALONE_SECONDS;
     uint64_t size = dm_max(ledger->issued / (16 * ranks), 8 * quantum);
     if (ranks > 1)
-        size = dm_min(size, (ledger->limits.max_blocks - ledger->issued) / (ranks * 4 * TICKETS_IN_HAND));
+        size = dm_min(size,
+                      (ledger->limits.max_blocks - ledger->issued) / (ranks * 4 * TICKETS_IN_HAND));
     size = dm_min(size, (uint64_t)(crew->ranks[rank].blocks_per_second * seconds));
     return dm_max(size / quantum, 1) * quantum;
 }
 
 static void book(dm_crew *crew, int rank, const dm_receipt *receipt)
 {
-    crew->ranks[rank].blocks_per_second = (double)receipt->ticket.blocks / fmax(receipt->seconds, 1e-6);
+    crew->ranks[rank].blocks_per_second =
+        (double)receipt->ticket.blocks / fmax(receipt->seconds, 1e-6);
     dm_ledger_accept(crew->ledger, receipt);
 }
 
@@ -68,8 +70,10 @@ static dm_status exchange(dm_crew *crew, dm_error *error)
         if (r.status != DM_OK)
             return DM_FAIL(error, r.status, "rank %d: %s", rank, r.error.message);
         if (r.identity != crew->identity)
-            return DM_REFUSE(error, "rank %d has another link, seed or shard than rank 0; do all "
-                                    "ranks see the same files and options?", rank);
+            return DM_REFUSE(error,
+                             "rank %d has another link, seed or shard than rank 0; do all "
+                             "ranks see the same files and options?",
+                             rank);
         book(crew, rank, &r.receipt);
     }
     for (int rank = 1; rank < crew->size; rank++)
@@ -114,7 +118,8 @@ void dm_team_serve(const dm_team *team, const dm_link *link, const dm_ber_option
     dm_engine engine = {0};
     dm_error error = {""};
     uint64_t identity = 0;
-    dm_status status = link ? dm_run_identity(link, options, &identity, &error) : DM_REFUSE(&error, "%s", trouble);
+    dm_status status =
+        link ? dm_run_identity(link, options, &identity, &error) : DM_REFUSE(&error, "%s", trouble);
     if (status == DM_OK)
         status = dm_engine_open(&engine, link, options, &error);
     for (dm_ticket ticket = {.blocks = 1}; ticket.blocks;) {
@@ -123,7 +128,8 @@ void dm_team_serve(const dm_team *team, const dm_link *link, const dm_ber_option
             pause_briefly();
         if (ticket.blocks && status == DM_OK)
             status = dm_engine_run(&engine, &ticket, &r.receipt, &error);
-        size_t bytes = offsetof(reply, receipt.tallies) + dm_ticket_units(&ticket) * sizeof(dm_tally);
+        size_t bytes =
+            offsetof(reply, receipt.tallies) + dm_ticket_units(&ticket) * sizeof(dm_tally);
         if (ticket.blocks && status != DM_OK) {
             r.status = status;
             r.error = error;

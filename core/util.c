@@ -13,7 +13,8 @@ static dm_status read_size(const void *theirs, size_t first_size, size_t *size, 
     enum { LARGEST = 4096 };
     memcpy(size, theirs, sizeof *size);
     if (*size < first_size || *size > LARGEST)
-        return DM_REFUSE(error, "a struct's size field is %zu; set it to the struct's sizeof", *size);
+        return DM_REFUSE(error, "a struct's size field is %zu; set it to the struct's sizeof",
+                         *size);
     return DM_OK;
 }
 

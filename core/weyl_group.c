@@ -24,15 +24,16 @@ static matrix product(matrix a, matrix b)
 
 static matrix element(uint32_t index)
 {
-    static const matrix pauli[4] = {{{1, 0, 0, 1}}, {{1, 0, 0, -1}}, {{0, 1, 1, 0}}, {{0, 1, -1, 0}}};
+    static const matrix pauli[4] = {
+        {{1, 0, 0, 1}}, {{1, 0, 0, -1}}, {{0, 1, 1, 0}}, {{0, 1, -1, 0}}};
     static const matrix leader[6] = {{{1, 0, 0, 1}},  {{1, 0, 0, I}},  {{1, 1, 1, -1}},
                                      {{1, 1, I, -I}}, {{1, I, 1, -I}}, {{1, I, I, 1}}};
     static const double complex alpha[4] = {1, -1, I, -I};
     const uint32_t k = index / 16 % 6;
     matrix m = product(leader[k], pauli[index % 4]);
     for (int i = 0; i < 4; i++)
-        m.at[i] *= alpha[index / 4 % 4] * (k < 2 ? 1 : M_SQRT1_2) *
-                   (index < 96 ? 1 : (1 + I) * M_SQRT1_2);
+        m.at[i] *=
+            alpha[index / 4 % 4] * (k < 2 ? 1 : M_SQRT1_2) * (index < 96 ? 1 : (1 + I) * M_SQRT1_2);
     return m;
 }
 
@@ -91,7 +92,9 @@ dm_status dm_code_weyl(int tx, int rate, dm_code **code, dm_error *error)
         return DM_REFUSE(error, "--rate: weyl takes 1 or 2, not %d", rate);
     const size_t products = (size_t)DM_WEYL_GROUP * DM_WEYL_GROUP;
     const uint32_t words = 1U << tx * rate;
-    const dm_codebook book = {.family = DM_FAMILY_WEYL, .slots = tx, .bits = tx * rate,
+    const dm_codebook book = {.family = DM_FAMILY_WEYL,
+                              .slots = tx,
+                              .bits = tx * rate,
                               .factors = dm_log2((uint64_t)tx),
                               .table_cells = DM_LANES + products + words};
     DM_TRY(dm_code_allocate(&book, code, error));

@@ -18,7 +18,8 @@ enum { RUN = 8 }; /* values of l that a long search scores between two looks at 
 
 INLINE vc add_term(vc sums, const dm_cell *row, const vc *z, size_t k)
 {
-    return (vc){mul_add(z[k].re, splat(row[2 * k].f), sums.re), mul_add(z[k].im, splat(row[2 * k + 1].f), sums.im)};
+    return (vc){mul_add(z[k].re, splat(row[2 * k].f), sums.re),
+                mul_add(z[k].im, splat(row[2 * k + 1].f), sums.im)};
 }
 
 /* C and S over the entries from .. to - 1, of which there is at least one */
@@ -54,7 +55,8 @@ INLINE vc sums_at_zero(const vc *z, const size_t entries)
 INLINE void scan_short(best_word *best, const dm_cell *table, const vc *z, const size_t entries,
                        const uint32_t quarter)
 {
-    UNROLL_SHORT for (uint32_t l = 1; l < quarter; l++) {
+    UNROLL_SHORT for (uint32_t l = 1; l < quarter; l++)
+    {
         const vc sums = sums_at(table + 2 * entries * l, z, 0, entries);
         offer(best, best_of_four(sums), l, sums);
     }
@@ -71,17 +73,25 @@ INLINE void scan_long(best_word *best, const dm_cell *table, const vc *z, const 
     for (uint32_t start = 1; start <= quarter; start += RUN) {
         const dm_cell *rows = table + 2 * entries * start;
         vc sums[RUN];
-        UNROLL for (size_t i = 0; i < RUN; i++) sums[i] = sums_at(rows + 2 * entries * i, z, 0, 1);
-        UNROLL_SHORT for (size_t k = 1; k < entries; k++)
-            UNROLL for (size_t i = 0; i < RUN; i++) sums[i] = add_term(sums[i], rows + 2 * entries * i, z, k);
+        UNROLL
+        for (size_t i = 0; i < RUN; i++)
+            sums[i] = sums_at(rows + 2 * entries * i, z, 0, 1);
+        UNROLL_SHORT for (size_t k = 1; k < entries; k++) UNROLL
+        for (size_t i = 0; i < RUN; i++)
+            sums[i] = add_term(sums[i], rows + 2 * entries * i, z, k);
         vf top = best->score;
-        UNROLL for (size_t i = 0; i < RUN; i++) top = vmax(best_of_four(sums[i]), top);
+        UNROLL
+        for (size_t i = 0; i < RUN; i++)
+            top = vmax(best_of_four(sums[i]), top);
         if (__builtin_expect(any(greater(top, best->score)), false))
-            UNROLL for (uint32_t i = 0; i < RUN; i++) offer(best, best_of_four(sums[i]), start + i, sums[i]);
+            UNROLL
+        for (uint32_t i = 0; i < RUN; i++)
+            offer(best, best_of_four(sums[i]), start + i, sums[i]);
     }
 }
 
-INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries, const uint32_t size)
+INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries,
+                     const uint32_t size)
 {
     const vc first = sums_at_zero(z, entries);
     best_word best = {vabs(first.re), splat_u(0), first};
@@ -120,7 +130,8 @@ typedef struct {
 
 INLINE bool is_known(const dm_codebook *code, const known k)
 {
-    return (size_t)code->odd == k.entries && code->odd == code->entries && (!k.size || code->size == k.size);
+    return (size_t)code->odd == k.entries && code->odd == code->entries &&
+           (!k.size || code->size == k.size);
 }
 
 INLINE size_t entries_of(const dm_codebook *code, const known k)
@@ -138,7 +149,9 @@ INLINE vu search_code(const dm_codebook *code, const vc *z, const known k)
 {
     const uint32_t size = k.size ? k.size : code->size;
     const bool all_odd = k.entries || code->odd == code->entries;
-    const vu l = (all_odd ? search_odd(code, z, entries_of(code, k), size) : search_mixed(code, z)) & (size - 1);
+    const vu l =
+        (all_odd ? search_odd(code, z, entries_of(code, k), size) : search_mixed(code, z)) &
+        (size - 1);
     return k.entries <= 1 && code->gray ? (vu)(l ^ l >> 1) : l;
 }
 

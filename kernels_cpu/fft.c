@@ -29,9 +29,13 @@ INLINE void innermost(pass p, const size_t radix, const bool inverse)
 {
     for (size_t i = 0; i < p.count; i++, p.in += p.in_step, p.out += 2 * radix) {
         vc x[MAX_RADIX];
-        UNROLL for (size_t j = 0; j < radix; j++) x[j] = fetch(p.in + j * p.in_leg, inverse);
+        UNROLL
+        for (size_t j = 0; j < radix; j++)
+            x[j] = fetch(p.in + j * p.in_leg, inverse);
         butterfly(x, radix);
-        UNROLL for (size_t j = 0; j < radix; j++) put(p.out + 2 * j, x[j], inverse);
+        UNROLL
+        for (size_t j = 0; j < radix; j++)
+            put(p.out + 2 * j, x[j], inverse);
     }
 }
 
@@ -39,20 +43,24 @@ INLINE void combine_one(vrow *out, size_t leg, const float *twiddles, const size
                         const bool inverse, const bool turned)
 {
     vc x[MAX_RADIX];
-    UNROLL for (size_t j = 0; j < radix; j++) {
+    UNROLL
+    for (size_t j = 0; j < radix; j++) {
         x[j] = fetch(out + j * leg, inverse);
         if (turned && j > 0)
             x[j] = c_mul(x[j], c_splat(twiddles + 2 * (j - 1)));
     }
     butterfly(x, radix);
-    UNROLL for (size_t j = 0; j < radix; j++) put(out + j * leg, x[j], inverse);
+    UNROLL
+    for (size_t j = 0; j < radix; j++)
+        put(out + j * leg, x[j], inverse);
 }
 
 INLINE void combine(pass p, const size_t radix, const bool inverse)
 {
     combine_one(p.out, 2 * p.count, NULL, radix, inverse, false);
     for (size_t k = 1; k < p.count; k++)
-        combine_one(p.out + 2 * k, 2 * p.count, p.twiddles + 2 * k * (radix - 1), radix, inverse, true);
+        combine_one(p.out + 2 * k, 2 * p.count, p.twiddles + 2 * k * (radix - 1), radix, inverse,
+                    true);
 }
 
 INLINE void run_fixed(pass p, const size_t radix, bool inverse)
@@ -77,7 +85,8 @@ static void run(const pass *p, int radix, bool inverse)
 }
 
 /* The transform of the `points` inputs that lie `stride` rows apart. Its depth is the plan's. */
-static void transform(const dm_fft_args *a, int level, size_t points, const vrow *in, // NOLINT(misc-no-recursion)
+static void transform(const dm_fft_args *a, int level, size_t points,
+                      const vrow *in, // NOLINT(misc-no-recursion)
                       size_t stride, vrow *out, const float *twiddles)
 {
     const size_t radix = (size_t)a->plan.radix[level], part = (uint32_t)points / (uint32_t)radix;

@@ -101,7 +101,8 @@ INLINE vu load_unaligned(const void *from)
 
 INLINE vu lane_numbers(void)
 {
-    static const uint32_t numbers[DM_LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    static const uint32_t numbers[DM_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
+                                               8, 9, 10, 11, 12, 13, 14, 15};
     return load_unaligned(numbers);
 }
 

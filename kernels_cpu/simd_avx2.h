@@ -3,16 +3,46 @@
 
 typedef __m256 vmask;
 
-INLINE vf mul_add(vf a, vf b, vf c) { return _mm256_fmadd_ps(a, b, c); }
-INLINE vf mul_sub(vf a, vf b, vf c) { return _mm256_fnmadd_ps(a, b, c); }
-INLINE vf vmax(vf a, vf b) { return _mm256_max_ps(a, b); }
-INLINE vf vsqrt(vf x) { return _mm256_sqrt_ps(x); }
-INLINE vu vmin_u(vu a, vu b) { return (vu)_mm256_min_epu32((__m256i)a, (__m256i)b); }
-INLINE vu vmax_u(vu a, vu b) { return (vu)_mm256_max_epu32((__m256i)a, (__m256i)b); }
-INLINE vmask greater(vf a, vf b) { return _mm256_cmp_ps(a, b, _CMP_GT_OQ); }
-INLINE bool any(vmask mask) { return _mm256_movemask_ps(mask) != 0; }
-INLINE vf pick(vmask mask, vf yes, vf no) { return _mm256_blendv_ps(no, yes, mask); }
-INLINE unsigned bitmask(vu x) { return (unsigned)_mm256_movemask_ps((vf)x); }
+INLINE vf mul_add(vf a, vf b, vf c)
+{
+    return _mm256_fmadd_ps(a, b, c);
+}
+INLINE vf mul_sub(vf a, vf b, vf c)
+{
+    return _mm256_fnmadd_ps(a, b, c);
+}
+INLINE vf vmax(vf a, vf b)
+{
+    return _mm256_max_ps(a, b);
+}
+INLINE vf vsqrt(vf x)
+{
+    return _mm256_sqrt_ps(x);
+}
+INLINE vu vmin_u(vu a, vu b)
+{
+    return (vu)_mm256_min_epu32((__m256i)a, (__m256i)b);
+}
+INLINE vu vmax_u(vu a, vu b)
+{
+    return (vu)_mm256_max_epu32((__m256i)a, (__m256i)b);
+}
+INLINE vmask greater(vf a, vf b)
+{
+    return _mm256_cmp_ps(a, b, _CMP_GT_OQ);
+}
+INLINE bool any(vmask mask)
+{
+    return _mm256_movemask_ps(mask) != 0;
+}
+INLINE vf pick(vmask mask, vf yes, vf no)
+{
+    return _mm256_blendv_ps(no, yes, mask);
+}
+INLINE unsigned bitmask(vu x)
+{
+    return (unsigned)_mm256_movemask_ps((vf)x);
+}
 
 /* Both halves convert exactly, so the sum is rounded once. */
 INLINE vf to_float(vu x)
@@ -36,8 +66,14 @@ INLINE vf lookup16(const dm_cell *table, vu index)
     return pick((vmask)(index << 28), lookup8(table + 8, index), lookup8(table, index));
 }
 
-INLINE vq wide_mul(vq a, vq b) { return (vq)_mm256_mul_epu32((__m256i)a, (__m256i)b); }
-INLINE vq wide_high(vq x) { return (vq)_mm256_shuffle_epi32((__m256i)x, 0xF5); }
+INLINE vq wide_mul(vq a, vq b)
+{
+    return (vq)_mm256_mul_epu32((__m256i)a, (__m256i)b);
+}
+INLINE vq wide_high(vq x)
+{
+    return (vq)_mm256_shuffle_epi32((__m256i)x, 0xF5);
+}
 
 INLINE vu wide_join(vq even, vq odd)
 {
@@ -47,7 +83,8 @@ INLINE vu wide_join(vq even, vq odd)
 INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
 {
     __m256 r[4];
-    UNROLL for (size_t i = 0; i < 4; i++)
+    UNROLL
+    for (size_t i = 0; i < 4; i++)
         r[i] = _mm256_loadu2_m128(&from[(i + 4) * pitch].f, &from[i * pitch].f);
     const __m256 low01 = _mm256_unpacklo_ps(r[0], r[1]), high01 = _mm256_unpackhi_ps(r[0], r[1]);
     const __m256 low23 = _mm256_unpacklo_ps(r[2], r[3]), high23 = _mm256_unpackhi_ps(r[2], r[3]);

@@ -3,17 +3,50 @@
 
 typedef __mmask16 vmask;
 
-INLINE vf mul_add(vf a, vf b, vf c) { return _mm512_fmadd_ps(a, b, c); }
-INLINE vf mul_sub(vf a, vf b, vf c) { return _mm512_fnmadd_ps(a, b, c); }
-INLINE vf vmax(vf a, vf b) { return _mm512_max_ps(a, b); }
-INLINE vf vsqrt(vf x) { return _mm512_sqrt_ps(x); }
-INLINE vu vmin_u(vu a, vu b) { return (vu)_mm512_min_epu32((__m512i)a, (__m512i)b); }
-INLINE vu vmax_u(vu a, vu b) { return (vu)_mm512_max_epu32((__m512i)a, (__m512i)b); }
-INLINE vmask greater(vf a, vf b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ); }
-INLINE bool any(vmask mask) { return mask != 0; }
-INLINE vf pick(vmask mask, vf yes, vf no) { return _mm512_mask_blend_ps(mask, no, yes); }
-INLINE unsigned bitmask(vu x) { return _mm512_movepi32_mask((__m512i)x); }
-INLINE vf to_float(vu x) { return _mm512_cvtepu32_ps((__m512i)x); }
+INLINE vf mul_add(vf a, vf b, vf c)
+{
+    return _mm512_fmadd_ps(a, b, c);
+}
+INLINE vf mul_sub(vf a, vf b, vf c)
+{
+    return _mm512_fnmadd_ps(a, b, c);
+}
+INLINE vf vmax(vf a, vf b)
+{
+    return _mm512_max_ps(a, b);
+}
+INLINE vf vsqrt(vf x)
+{
+    return _mm512_sqrt_ps(x);
+}
+INLINE vu vmin_u(vu a, vu b)
+{
+    return (vu)_mm512_min_epu32((__m512i)a, (__m512i)b);
+}
+INLINE vu vmax_u(vu a, vu b)
+{
+    return (vu)_mm512_max_epu32((__m512i)a, (__m512i)b);
+}
+INLINE vmask greater(vf a, vf b)
+{
+    return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ);
+}
+INLINE bool any(vmask mask)
+{
+    return mask != 0;
+}
+INLINE vf pick(vmask mask, vf yes, vf no)
+{
+    return _mm512_mask_blend_ps(mask, no, yes);
+}
+INLINE unsigned bitmask(vu x)
+{
+    return _mm512_movepi32_mask((__m512i)x);
+}
+INLINE vf to_float(vu x)
+{
+    return _mm512_cvtepu32_ps((__m512i)x);
+}
 
 INLINE vu gather(const void *table, vu index)
 {
@@ -25,9 +58,18 @@ INLINE vf lookup16(const dm_cell *table, vu index)
     return _mm512_permutexvar_ps((__m512i)index, _mm512_loadu_ps(table));
 }
 
-INLINE vf lookup8(const dm_cell *table, vu index) { return lookup16(table, index); }
-INLINE vq wide_mul(vq a, vq b) { return (vq)_mm512_mul_epu32((__m512i)a, (__m512i)b); }
-INLINE vq wide_high(vq x) { return (vq)_mm512_shuffle_epi32((__m512i)x, _MM_PERM_DDBB); }
+INLINE vf lookup8(const dm_cell *table, vu index)
+{
+    return lookup16(table, index);
+}
+INLINE vq wide_mul(vq a, vq b)
+{
+    return (vq)_mm512_mul_epu32((__m512i)a, (__m512i)b);
+}
+INLINE vq wide_high(vq x)
+{
+    return (vq)_mm512_shuffle_epi32((__m512i)x, _MM_PERM_DDBB);
+}
 
 INLINE vu wide_join(vq even, vq odd)
 {
@@ -46,7 +88,9 @@ INLINE __m512 load_quarters(const dm_cell *from, size_t pitch)
 INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
 {
     __m512 r[4];
-    UNROLL for (size_t i = 0; i < 4; i++) r[i] = load_quarters(from + i * pitch, 4 * pitch);
+    UNROLL
+    for (size_t i = 0; i < 4; i++)
+        r[i] = load_quarters(from + i * pitch, 4 * pitch);
     const __m512 low01 = _mm512_unpacklo_ps(r[0], r[1]), high01 = _mm512_unpackhi_ps(r[0], r[1]);
     const __m512 low23 = _mm512_unpacklo_ps(r[2], r[3]), high23 = _mm512_unpackhi_ps(r[2], r[3]);
     columns[0] = _mm512_shuffle_ps(low01, low23, 0x44);

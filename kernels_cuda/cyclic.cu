@@ -9,7 +9,8 @@ __global__ void cyclic_kernel(Extent extent, ARGS(dm_detect_args) a)
 {
     const Place at = place(extent);
     const unsigned rx = a.rx, entries = a.code.entries;
-    const Frame earlier = Frame(a.earlier, at).from(at.piece * a.grid.item), later = Frame(a.later, at).from(at.piece * a.grid.item);
+    const Frame earlier = Frame(a.earlier, at).from(at.piece * a.grid.item),
+                later = Frame(a.later, at).from(at.piece * a.grid.item);
     Complex z[ENTRIES] = {};
     for (unsigned n = 0; n < rx; n++) {
 #pragma unroll
@@ -24,7 +25,9 @@ __global__ void cyclic_kernel(Extent extent, ARGS(dm_detect_args) a)
 
 void cyclic(dm_queue *queue, const dm_detect_args *a)
 {
-    for_length(a->code, [&](auto length) { launch(queue, "cyclic", cyclic_kernel<decltype(length)::value>, a->blocks, a->count, *a); });
+    for_length(a->code, [&](auto length) {
+        launch(queue, "cyclic", cyclic_kernel<decltype(length)::value>, a->blocks, a->count, *a);
+    });
 }
 
 } // namespace dm

@@ -27,7 +27,9 @@ DEVICE unsigned search_code(const dm_codebook &code, Complex *z)
             __syncthreads();
             for (unsigned i = threadIdx.x; i < count * ENTRIES; i += THREADS) {
                 const unsigned k = i % ENTRIES;
-                const dm_cell *pair = dm_quarter_code(&code) + 2 * ((first + i / ENTRIES) * entries + (k < entries ? code.place[k] : 0));
+                const dm_cell *pair =
+                    dm_quarter_code(&code) +
+                    2 * ((first + i / ENTRIES) * entries + (k < entries ? code.place[k] : 0));
                 table[i / ENTRIES][k] = {__ldg(&pair[0].f), __ldg(&pair[1].f)};
             }
             __syncthreads();

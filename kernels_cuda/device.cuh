@@ -22,7 +22,8 @@ DEVICE Place place(Extent extent)
 {
     const unsigned index = blockIdx.x * (THREADS / DM_LANES) + threadIdx.x / DM_LANES;
     const unsigned block = index / extent.pieces;
-    return {block < extent.blocks ? block : 0, threadIdx.x % DM_LANES, index % extent.pieces, block < extent.blocks};
+    return {block < extent.blocks ? block : 0, threadIdx.x % DM_LANES, index % extent.pieces,
+            block < extent.blocks};
 }
 
 struct Complex {
@@ -74,11 +75,16 @@ DEVICE Complex operator*(Complex a, Complex b)
 // One frame's numbers in a view.
 class Frame
 {
-  public:
-    DEVICE Frame(dm_view view, Place at) : first_(view.rows[at.block * view.stride].lane + at.lane) {}
+public:
+    DEVICE Frame(dm_view view, Place at) : first_(view.rows[at.block * view.stride].lane + at.lane)
+    {
+    }
 
     DEVICE dm_cell &operator[](size_t row) const { return first_[row * DM_LANES]; }
-    DEVICE Complex load(size_t index) const { return {(*this)[2 * index].f, (*this)[2 * index + 1].f}; }
+    DEVICE Complex load(size_t index) const
+    {
+        return {(*this)[2 * index].f, (*this)[2 * index + 1].f};
+    }
 
     DEVICE void store(size_t index, Complex z) const
     {
@@ -94,11 +100,12 @@ class Frame
         return later;
     }
 
-  private:
+private:
     dm_cell *first_;
 };
 
-// The sum over r of weights[r] draws[r]. A half-warp shares each weight, through the read-only cache.
+// The sum over r of weights[r] draws[r]. A half-warp shares each weight, through the read-only
+// cache.
 DEVICE Complex weigh(const float *weights, Frame draws, unsigned rank)
 {
     Complex sum = {0, 0};

@@ -12,7 +12,8 @@ namespace dm
 bool check(dm_queue *queue, cudaError_t status, const char *what)
 {
     if (status != cudaSuccess && !*queue->failure)
-        snprintf(queue->failure, sizeof queue->failure, "%s failed: %s", what, cudaGetErrorString(status));
+        snprintf(queue->failure, sizeof queue->failure, "%s failed: %s", what,
+                 cudaGetErrorString(status));
     if (status != cudaSuccess)
         cudaGetLastError(); // or the next launch, on any queue, would be blamed for it
     return status == cudaSuccess;
@@ -58,12 +59,17 @@ bool set_up(dm_queue *q)
     if (!check(q, cudaGetDeviceCount(&count), "looking for a GPU"))
         return false;
     if (q->device >= count) {
-        snprintf(q->failure, sizeof q->failure, "--device %d does not exist: this machine has %d", q->device, count);
+        snprintf(q->failure, sizeof q->failure, "--device %d does not exist: this machine has %d",
+                 q->device, count);
         return false;
     }
-    if (ready(q) && check(q, cudaStreamCreateWithFlags(&q->stream, cudaStreamNonBlocking), "cudaStreamCreate") &&
-        check(q, cudaEventCreate(&q->started), "cudaEventCreate") && check(q, cudaEventCreate(&q->stopped), "cudaEventCreate"))
-        check(q, cudaMallocHost(reinterpret_cast<void **>(&q->pinned), dm_queue::PINNED_BYTES), "cudaMallocHost");
+    if (ready(q) &&
+        check(q, cudaStreamCreateWithFlags(&q->stream, cudaStreamNonBlocking),
+              "cudaStreamCreate") &&
+        check(q, cudaEventCreate(&q->started), "cudaEventCreate") &&
+        check(q, cudaEventCreate(&q->stopped), "cudaEventCreate"))
+        check(q, cudaMallocHost(reinterpret_cast<void **>(&q->pinned), dm_queue::PINNED_BYTES),
+              "cudaMallocHost");
     launch_blocks(q, "the first launch", greet, 1, WARP, 0);
     return ready(q) && check(q, cudaStreamSynchronize(q->stream), "the first launch");
 }
@@ -91,11 +97,14 @@ void describe(dm_queue *q, dm_device_info *info)
     check(q, cudaGetDeviceProperties(&properties, q->device), "cudaGetDeviceProperties");
     check(q, cudaGetDeviceCount(&info->count), "cudaGetDeviceCount");
     check(q, cudaDriverGetVersion(&version), "cudaDriverGetVersion");
-    check(q, cudaDeviceGetAttribute(&info->core_clock_khz, cudaDevAttrClockRate, q->device), "reading the clock");
-    check(q, cudaDeviceGetAttribute(&info->memory_clock_khz, cudaDevAttrMemoryClockRate, q->device), "reading the clock");
+    check(q, cudaDeviceGetAttribute(&info->core_clock_khz, cudaDevAttrClockRate, q->device),
+          "reading the clock");
+    check(q, cudaDeviceGetAttribute(&info->memory_clock_khz, cudaDevAttrMemoryClockRate, q->device),
+          "reading the clock");
     check(q, cudaMemGetInfo(&info->free_bytes, &total), "cudaMemGetInfo");
     snprintf(info->name, sizeof info->name, "%s", properties.name);
-    snprintf(info->driver, sizeof info->driver, "CUDA %d.%d, for sm_%d%d", version / 1000, version % 1000 / 10, properties.major, properties.minor);
+    snprintf(info->driver, sizeof info->driver, "CUDA %d.%d, for sm_%d%d", version / 1000,
+             version % 1000 / 10, properties.major, properties.minor);
     info->cache_bytes = static_cast<size_t>(properties.l2CacheSize);
 #ifndef __CUDACC__
     info->emulated = true;
@@ -132,18 +141,24 @@ void zero(dm_queue *q, void *to, size_t bytes)
 void upload(dm_queue *q, void *to, const void *from, size_t bytes)
 {
     if (ready(q))
-        check(q, cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, q->stream), "a copy to the device");
+        check(q, cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, q->stream),
+              "a copy to the device");
 }
 
 void download(dm_queue *q, void *to, const void *from, size_t bytes)
 {
-    const bool staged = q->download_count < dm_queue::MAX_DOWNLOADS && bytes <= dm_queue::PINNED_BYTES - q->pinned_used;
+    const bool staged = q->download_count < dm_queue::MAX_DOWNLOADS &&
+                        bytes <= dm_queue::PINNED_BYTES - q->pinned_used;
     if (!ready(q))
         return;
-    for (size_t i = 0; !staged && i < q->download_count; i++) // this one overtakes those that are staged
+    for (size_t i = 0; !staged && i < q->download_count;
+         i++) // this one overtakes those that are staged
         if (q->downloads[i].to == to)
             q->downloads[i].bytes = 0;
-    check(q, cudaMemcpyAsync(staged ? q->pinned + q->pinned_used : to, from, bytes, cudaMemcpyDeviceToHost, q->stream), "a copy from the device");
+    check(q,
+          cudaMemcpyAsync(staged ? q->pinned + q->pinned_used : to, from, bytes,
+                          cudaMemcpyDeviceToHost, q->stream),
+          "a copy from the device");
     if (staged) {
         q->downloads[q->download_count++] = {to, q->pinned_used, bytes};
         q->pinned_used += bytes;
@@ -172,12 +187,14 @@ double stop_timer(dm_queue *q)
     float milliseconds = 0;
     if (ready(q) && check(q, cudaEventRecord(q->stopped, q->stream), "cudaEventRecord") &&
         check(q, cudaEventSynchronize(q->stopped), "the work on the device"))
-        check(q, cudaEventElapsedTime(&milliseconds, q->started, q->stopped), "cudaEventElapsedTime");
+        check(q, cudaEventElapsedTime(&milliseconds, q->started, q->stopped),
+              "cudaEventElapsedTime");
     return 1e-3 * milliseconds;
 }
 
 } // namespace
 
-const dm_driver driver = {open_queue, close_queue, describe, allocate, release, zero, upload, download, finish, start_timer, stop_timer};
+const dm_driver driver = {open_queue, close_queue, describe, allocate,    release,   zero,
+                          upload,     download,    finish,   start_timer, stop_timer};
 
 } // namespace dm

@@ -11,7 +11,8 @@ constexpr size_t SCRATCH_POINTS = size_t{1} << 21;
 
 // A run is the sixteen transforms that a block has at one index; `first` counts runs.
 template <bool INWARD>
-__global__ void fft_copy_kernel(Extent extent, ARGS(dm_fft_args) a, unsigned first, cufftComplex *scratch)
+__global__ void fft_copy_kernel(Extent extent, ARGS(dm_fft_args) a, unsigned first,
+                                cufftComplex *scratch)
 {
     const Place at = place(extent); // its block is the point, and its piece the run
     if (!at.inside)
@@ -47,7 +48,9 @@ static bool find_plan(dm_queue *queue, size_t points, size_t batch, cufftHandle 
     }
     int size = static_cast<int>(points);
     const int stride = static_cast<int>(batch);
-    if (!check(queue, cufftPlanMany(plan, 1, &size, &size, stride, 1, &size, stride, 1, CUFFT_C2C, stride), "cufftPlanMany"))
+    if (!check(queue,
+               cufftPlanMany(plan, 1, &size, &size, stride, 1, &size, stride, 1, CUFFT_C2C, stride),
+               "cufftPlanMany"))
         return false;
     queue->plans[queue->plan_count++] = {points, batch, *plan};
     return check(queue, cufftSetStream(*plan, queue->stream), "cufftSetStream");
@@ -57,7 +60,10 @@ void fft(dm_queue *queue, const dm_fft_args *a)
 {
     const size_t points = a->plan.points, total = a->blocks * a->count;
     if (ready(queue) && !queue->fft_scratch)
-        check(queue, cudaMalloc(reinterpret_cast<void **>(&queue->fft_scratch), SCRATCH_POINTS * sizeof(cufftComplex)), "allocating for the FFT");
+        check(queue,
+              cudaMalloc(reinterpret_cast<void **>(&queue->fft_scratch),
+                         SCRATCH_POINTS * sizeof(cufftComplex)),
+              "allocating for the FFT");
     for (size_t first = 0, runs = 1; first < total && ready(queue); first += runs) {
         for (runs = 1; 2 * runs <= total - first && 2 * runs * DM_LANES * points <= SCRATCH_POINTS;)
             runs *= 2;
@@ -65,9 +71,13 @@ void fft(dm_queue *queue, const dm_fft_args *a)
         cufftComplex *scratch = queue->fft_scratch;
         if (!find_plan(queue, points, runs * DM_LANES, &plan))
             return;
-        launch(queue, "fft", fft_copy_kernel<true>, points, runs, *a, static_cast<unsigned>(first), scratch);
-        check(queue, cufftExecC2C(plan, scratch, scratch, a->inverse ? CUFFT_INVERSE : CUFFT_FORWARD), "cufftExecC2C");
-        launch(queue, "fft", fft_copy_kernel<false>, points, runs, *a, static_cast<unsigned>(first), scratch);
+        launch(queue, "fft", fft_copy_kernel<true>, points, runs, *a, static_cast<unsigned>(first),
+               scratch);
+        check(queue,
+              cufftExecC2C(plan, scratch, scratch, a->inverse ? CUFFT_INVERSE : CUFFT_FORWARD),
+              "cufftExecC2C");
+        launch(queue, "fft", fft_copy_kernel<false>, points, runs, *a, static_cast<unsigned>(first),
+               scratch);
     }
 }
 

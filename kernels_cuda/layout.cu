@@ -46,10 +46,13 @@ __global__ void transpose_kernel(ARGS(dm_pack_args) a, unsigned stretches)
     for (unsigned side = 0; side < 2; side++) {
         const bool on_plain = (side == 0) == PACKING;
         for (unsigned i = threadIdx.x; i < DM_LANES * WARP; i += THREADS) {
-            const unsigned lane = on_plain ? i / WARP : i % DM_LANES, offset = on_plain ? i % WARP : i / DM_LANES;
+            const unsigned lane = on_plain ? i / WARP : i % DM_LANES,
+                           offset = on_plain ? i % WARP : i / DM_LANES;
             const size_t frame = size_t{block} * DM_LANES + lane, cell = first_cell + offset;
             const bool exists = cell < a.cells && (!on_plain || frame < a.frames);
-            dm_cell *there = !exists ? nullptr : on_plain ? a.plain + frame * a.cells + cell : dm_at(a.tile, frame, cell);
+            dm_cell *there = !exists    ? nullptr
+                             : on_plain ? a.plain + frame * a.cells + cell
+                                        : dm_at(a.tile, frame, cell);
             if (side == 0)
                 patch[lane][offset] = exists ? there->u : 0;
             else if (exists)
@@ -64,7 +67,8 @@ template <bool PACKING>
 void transpose(dm_queue *queue, const char *name, const dm_pack_args &a)
 {
     const size_t stretches = divide_up(a.cells, WARP);
-    launch_blocks(queue, name, transpose_kernel<PACKING>, dm_blocks_for(a.frames) * stretches, THREADS, a, static_cast<unsigned>(stretches));
+    launch_blocks(queue, name, transpose_kernel<PACKING>, dm_blocks_for(a.frames) * stretches,
+                  THREADS, a, static_cast<unsigned>(stretches));
 }
 
 void pack(dm_queue *queue, const dm_pack_args *a)

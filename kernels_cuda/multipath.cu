@@ -18,14 +18,16 @@ __global__ void multipath_kernel(Extent extent, ARGS(dm_multipath_args) a)
     Complex sums[ANTENNAS] = {};
     for (const dm_path_filter *filter = a.filters; filter < a.filters + a.paths; filter++)
         for (unsigned m = 0; m < a.tx; m++, draws = draws.from(rx * rank)) {
-            const Frame signal = Frame(a.signal, at).from(m * a.signal_pitch + t).from(-__ldg(&filter->first));
+            const Frame signal =
+                Frame(a.signal, at).from(m * a.signal_pitch + t).from(-__ldg(&filter->first));
             Complex delayed = {0, 0};
             for (int j = 0, taps = __ldg(&filter->taps); j < taps; j++)
                 delayed = mul_add(signal.from(-j).load(0), __ldg(filter->weight + j), delayed);
 #pragma unroll
             for (unsigned n = 0; n < ANTENNAS; n++)
                 if (first + n < rx)
-                    sums[n] = mul_add(weigh(a.weights + t * rank, draws.from(n * rank), rank), delayed, sums[n]);
+                    sums[n] = mul_add(weigh(a.weights + t * rank, draws.from(n * rank), rank),
+                                      delayed, sums[n]);
         }
 #pragma unroll
     for (unsigned n = 0; n < ANTENNAS; n++)
@@ -35,7 +37,8 @@ __global__ void multipath_kernel(Extent extent, ARGS(dm_multipath_args) a)
 
 void multipath(dm_queue *queue, const dm_multipath_args *a)
 {
-    launch(queue, "multipath", multipath_kernel, a->blocks, a->samples * divide_up(a->rx, ANTENNAS), *a);
+    launch(queue, "multipath", multipath_kernel, a->blocks, a->samples * divide_up(a->rx, ANTENNAS),
+           *a);
 }
 
 } // namespace dm

@@ -57,7 +57,8 @@ inline size_t divide_up(size_t a, size_t b)
 }
 
 #ifndef DM_LAUNCH // which tests/cuda_host has its own of
-#define DM_LAUNCH(kernel, blocks, threads, stream, ...) kernel<<<blocks, threads, 0, stream>>>(__VA_ARGS__)
+#define DM_LAUNCH(kernel, blocks, threads, stream, ...)                                            \
+    kernel<<<blocks, threads, 0, stream>>>(__VA_ARGS__)
 #endif
 
 template <typename... Parameters, typename... Arguments>
@@ -66,7 +67,8 @@ void launch_blocks(dm_queue *queue, const char *name, void (*kernel)(Parameters.
 {
     // Kernels number their half-warps in 32 bits, which is 256 GB of rows.
     const bool fits = blocks * (threads / DM_LANES) <= UINT32_MAX && blocks <= INT32_MAX;
-    if (!blocks || !ready(queue) || !check(queue, fits ? cudaSuccess : cudaErrorInvalidConfiguration, name))
+    if (!blocks || !ready(queue) ||
+        !check(queue, fits ? cudaSuccess : cudaErrorInvalidConfiguration, name))
         return;
     DM_LAUNCH(kernel, static_cast<unsigned>(blocks), threads, queue->stream, arguments...);
     check(queue, cudaGetLastError(), name);
@@ -82,7 +84,8 @@ void launch(dm_queue *queue, const char *name, void (*kernel)(Extent, Parameters
             size_t pieces, const Arguments &...arguments)
 {
     launch_blocks(queue, name, kernel, divide_up(blocks * pieces * DM_LANES, THREADS), THREADS,
-                  Extent{static_cast<unsigned>(blocks), static_cast<unsigned>(pieces)}, arguments...);
+                  Extent{static_cast<unsigned>(blocks), static_cast<unsigned>(pieces)},
+                  arguments...);
 }
 
 } // namespace dm

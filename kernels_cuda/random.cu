@@ -14,7 +14,8 @@ __global__ void words_kernel(Extent extent, ARGS(dm_words_args) a, size_t first_
     const uint4 drawn = curand4(&state);
     const unsigned outputs[4] = {drawn.x, drawn.y, drawn.z, drawn.w};
     const Frame out(a.out, at);
-    size_t index = (first_position + at.piece) * 4 * per_output - a.first; // wraps around before the first
+    size_t index =
+        (first_position + at.piece) * 4 * per_output - a.first; // wraps around before the first
 #pragma unroll
     for (const unsigned output : outputs)
         for (unsigned field = 0; field < per_output; field++, index++)
@@ -25,7 +26,8 @@ __global__ void words_kernel(Extent extent, ARGS(dm_words_args) a, size_t first_
 void words(dm_queue *queue, const dm_words_args *a)
 {
     const size_t per_call = 4 * static_cast<size_t>(32 / a->bits);
-    launch(queue, "words", words_kernel, a->blocks, runs_touched(a->first, a->count, per_call), *a, a->first / per_call);
+    launch(queue, "words", words_kernel, a->blocks, runs_touched(a->first, a->count, per_call), *a,
+           a->first / per_call);
 }
 
 __global__ void gaussian_kernel(Extent extent, ARGS(dm_gaussian_args) a, float deviation)
@@ -44,7 +46,8 @@ __global__ void gaussian_kernel(Extent extent, ARGS(dm_gaussian_args) a, float d
 
 void gaussian(dm_queue *queue, const dm_gaussian_args *a)
 {
-    launch(queue, "gaussian", gaussian_kernel, a->blocks, runs_touched(a->first, a->count, 2), *a, sqrtf(a->variance / 2));
+    launch(queue, "gaussian", gaussian_kernel, a->blocks, runs_touched(a->first, a->count, 2), *a,
+           sqrtf(a->variance / 2));
 }
 
 } // namespace dm

@@ -13,12 +13,14 @@ DEVICE curandStatePhilox4_32_10_t generator_at(const dm_stream &stream, Place at
 {
     curandStatePhilox4_32_10_t state;
     const uint64_t counter = uint64_t{stream.purpose} << 32 | static_cast<uint32_t>(position);
-    curand_init(stream.seed, stream.first_frame + at.block * stream.block_step + at.lane, 4 * counter, &state);
+    curand_init(stream.seed, stream.first_frame + at.block * stream.block_step + at.lane,
+                4 * counter, &state);
     return state;
 }
 
 // Complex numbers 2 position and 2 position + 1, each part with this standard deviation.
-DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, float deviation, Complex pair[2])
+DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, float deviation,
+                          Complex pair[2])
 {
     curandStatePhilox4_32_10_t state = generator_at(stream, at, position);
     const float4 normals = curand_normal4(&state);

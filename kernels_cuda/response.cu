@@ -12,7 +12,8 @@ __global__ void response_kernel(Extent extent, ARGS(dm_response_args) a)
     if (!at.inside)
         return;
     const unsigned rx = a.rx, tx = a.tx, width = a.width, paths = a.paths;
-    const unsigned n = at.piece % rx, k = at.piece / rx % width, first = at.piece / rx / width * TONES;
+    const unsigned n = at.piece % rx, k = at.piece / rx % width,
+                   first = at.piece / rx / width * TONES;
     const Frame gains = Frame(a.gains, at).from(k / (width / tx) * rx + n);
     Complex sums[TONES] = {};
     for (unsigned p = 0; p < paths; p++) {
@@ -32,7 +33,8 @@ __global__ void response_kernel(Extent extent, ARGS(dm_response_args) a)
 
 void response(dm_queue *queue, const dm_response_args *a)
 {
-    launch(queue, "response", response_kernel, a->blocks, divide_up(a->groups, TONES) * a->width * a->rx, *a);
+    launch(queue, "response", response_kernel, a->blocks,
+           divide_up(a->groups, TONES) * a->width * a->rx, *a);
 }
 
 } // namespace dm

@@ -31,7 +31,8 @@ __global__ void search_kernel(ARGS(dm_search_args) a)
     __shared__ unsigned prefix[CACHED];
     __shared__ Key block_best;
     const dm_search_job *job = a.jobs + blockIdx.x;
-    const unsigned half = a.size / 2, units = a.unit_count, first = job->first, lowest = job->sorted ? first : 0;
+    const unsigned half = a.size / 2, units = a.unit_count, first = job->first,
+                   lowest = job->sorted ? first : 0;
     Key best = Key{a.bound} << 32;
     for (unsigned l = 1 + threadIdx.x; l <= half && l <= CACHED; l += THREADS)
         prefix[l - 1] = prefix_cost(a, job, l);
@@ -39,11 +40,13 @@ __global__ void search_kernel(ARGS(dm_search_args) a)
         block_best = best;
     __syncthreads();
 
-    for (unsigned i = threadIdx.x, width = units - lowest; i < (job->end - first) * width; i += THREADS) {
+    for (unsigned i = threadIdx.x, width = units - lowest; i < (job->end - first) * width;
+         i += THREADS) {
         const unsigned x = first + i / width, y = lowest + i % width, bound = best >> 32;
         unsigned worst = job->sorted && y < x ? bound : 0;
         for (unsigned l = 1; l <= half && worst < bound; l++) {
-            const unsigned cost = (l <= CACHED ? prefix[l - 1] : prefix_cost(a, job, l)) + cost_of(a, x, l) + cost_of(a, y, l);
+            const unsigned cost = (l <= CACHED ? prefix[l - 1] : prefix_cost(a, job, l)) +
+                                  cost_of(a, x, l) + cost_of(a, y, l);
             worst = cost > worst ? cost : worst;
         }
         if (worst < bound)
@@ -58,7 +61,9 @@ __global__ void search_kernel(ARGS(dm_search_args) a)
         atomicMin(&block_best, best);
     __syncthreads();
     if (threadIdx.x == 0)
-        a.results[blockIdx.x] = {static_cast<uint32_t>(block_best >> 32), {static_cast<uint16_t>(block_best >> 16), static_cast<uint16_t>(block_best)}};
+        a.results[blockIdx.x] = {
+            static_cast<uint32_t>(block_best >> 32),
+            {static_cast<uint16_t>(block_best >> 16), static_cast<uint16_t>(block_best)}};
 }
 
 void search(dm_queue *queue, const dm_search_args *a)

@@ -11,7 +11,8 @@ __global__ void synthesis_kernel(Extent extent, ARGS(dm_synthesis_args) a)
     const Place at = place(extent);
     if (!at.inside)
         return;
-    const unsigned columns = a.columns, rank = a.rank, column = at.piece % columns, first = at.piece / columns * TIMES;
+    const unsigned columns = a.columns, rank = a.rank, column = at.piece % columns,
+                   first = at.piece / columns * TIMES;
     const Frame draws = Frame(a.draws, at).from(size_t{column} * rank);
     Complex sums[TIMES] = {};
     for (unsigned r = 0; r < rank; r++) {
@@ -29,7 +30,8 @@ __global__ void synthesis_kernel(Extent extent, ARGS(dm_synthesis_args) a)
 
 void synthesis(dm_queue *queue, const dm_synthesis_args *a)
 {
-    launch(queue, "synthesis", synthesis_kernel, a->blocks, divide_up(a->times, TIMES) * a->columns, *a);
+    launch(queue, "synthesis", synthesis_kernel, a->blocks, divide_up(a->times, TIMES) * a->columns,
+           *a);
 }
 
 } // namespace dm

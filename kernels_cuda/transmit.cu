@@ -19,8 +19,10 @@ struct Air {
     {
         const unsigned rank = a.synthesis.rank;
         if (FUSED && a.synthesis.times)
-            return weigh(a.synthesis.weights + size_t{item} * rank, Frame(a.synthesis.draws, at).from(column * rank), rank);
-        return Frame(stored, at).load(size_t{item} * a.transmit.code.slots * a.transmit.rx + column);
+            return weigh(a.synthesis.weights + size_t{item} * rank,
+                         Frame(a.synthesis.draws, at).from(column * rank), rank);
+        return Frame(stored, at)
+            .load(size_t{item} * a.transmit.code.slots * a.transmit.rx + column);
     }
 
     // The noise on sample `index` and, with `both`, on the next, which is of the same Philox call.
@@ -38,7 +40,8 @@ struct Air {
 
 // Diagonal and Alamouti matrices, sample by sample.
 template <bool FUSED>
-__global__ void transmit_samples_kernel(Extent extent, ARGS(dm_propagate_args) args, float deviation)
+__global__ void transmit_samples_kernel(Extent extent, ARGS(dm_propagate_args) args,
+                                        float deviation)
 {
     const Air<FUSED> air = {args, place(extent), deviation};
     if (!air.at.inside)
@@ -57,13 +60,15 @@ __global__ void transmit_samples_kernel(Extent extent, ARGS(dm_propagate_args) a
             break;
         const unsigned n = (start + j) % rx, row = (start + j) / rx, count = a.count;
         const bool by_slot = a.grid.slot > a.grid.item; // OFDM's [slot][item][antenna]
-        const unsigned item = by_slot ? row % count : row / slots, t = by_slot ? row / count : row % slots;
+        const unsigned item = by_slot ? row % count : row / slots,
+                       t = by_slot ? row / count : row % slots;
         if (a.code.family == DM_FAMILY_CYCLIC) {
             y[j] = mul_add(air.channel(a.channel, item, t * rx + n), x.load(row), y[j]);
         } else {
 #pragma unroll
             for (unsigned m = 0; m < 2; m++)
-                y[j] = mul_add(air.channel(t ? a.second_channel : a.channel, item, m * rx + n), x.load(4 * size_t{item} + 2 * m + t), y[j]);
+                y[j] = mul_add(air.channel(t ? a.second_channel : a.channel, item, m * rx + n),
+                               x.load(4 * size_t{item} + 2 * m + t), y[j]);
         }
         Frame(a.samples, air.at).store(start + j, y[j]);
     }
@@ -76,7 +81,8 @@ DEVICE void apply_factors(Frame x, Complex *row)
 #pragma unroll
     for (unsigned f = 0; f < FACTORS; f++) {
         const unsigned span = 1U << (FACTORS - 1 - f);
-        const Complex factor[4] = {x.load(4 * f), x.load(4 * f + 1), x.load(4 * f + 2), x.load(4 * f + 3)};
+        const Complex factor[4] = {x.load(4 * f), x.load(4 * f + 1), x.load(4 * f + 2),
+                                   x.load(4 * f + 3)};
 #pragma unroll
         for (unsigned m = 0; m < 1U << FACTORS; m++)
             if (!(m & span)) {
@@ -89,7 +95,8 @@ DEVICE void apply_factors(Frame x, Complex *row)
 
 // Weyl matrices. A thread takes one matrix at two antennas, or at one if they do not pair up.
 template <bool FUSED, unsigned FACTORS>
-__global__ void transmit_weyl_kernel(Extent extent, ARGS(dm_propagate_args) args, float deviation, unsigned antennas)
+__global__ void transmit_weyl_kernel(Extent extent, ARGS(dm_propagate_args) args, float deviation,
+                                     unsigned antennas)
 {
     constexpr unsigned ORDER = 1U << FACTORS;
     const Air<FUSED> air = {args, place(extent), deviation};
@@ -104,7 +111,8 @@ __global__ void transmit_weyl_kernel(Extent extent, ARGS(dm_propagate_args) args
 #pragma unroll
             for (unsigned m = 0; m < ORDER; m++)
                 rows[j][m] = air.channel(a.channel, item, m * rx + n + j);
-            apply_factors<FACTORS>(Frame(a.matrices, air.at).from(size_t{item} * 4 * FACTORS), rows[j]);
+            apply_factors<FACTORS>(Frame(a.matrices, air.at).from(size_t{item} * 4 * FACTORS),
+                                   rows[j]);
         }
 #pragma unroll
     for (unsigned t = 0; t < ORDER; t++) {
@@ -123,11 +131,14 @@ void send(dm_queue *queue, const char *name, const dm_propagate_args &args)
     const dm_transmit_args &a = args.transmit;
     const float deviation = sqrtf(args.noise.variance / 2);
     if (a.code.family != DM_FAMILY_WEYL) {
-        launch(queue, name, transmit_samples_kernel<FUSED>, a.blocks, runs_touched(args.noise.first, a.count * a.code.slots * a.rx, 2), args, deviation);
+        launch(queue, name, transmit_samples_kernel<FUSED>, a.blocks,
+               runs_touched(args.noise.first, a.count * a.code.slots * a.rx, 2), args, deviation);
         return;
     }
     const unsigned antennas = (a.rx | args.noise.first) % 2 ? 1 : 2;
-    const auto kernel = a.code.factors == 1 ? transmit_weyl_kernel<FUSED, 1> : a.code.factors == 2 ? transmit_weyl_kernel<FUSED, 2> : transmit_weyl_kernel<FUSED, 3>;
+    const auto kernel = a.code.factors == 1   ? transmit_weyl_kernel<FUSED, 1>
+                        : a.code.factors == 2 ? transmit_weyl_kernel<FUSED, 2>
+                                              : transmit_weyl_kernel<FUSED, 3>;
     launch(queue, name, kernel, a.blocks, a.count * a.rx / antennas, args, deviation, antennas);
 }
 

@@ -27,9 +27,10 @@ struct Factors {
 constexpr Factors make_factors()
 {
     const float h = SQRT_HALF;
-    const Quad leaders[6] = {{{{1, 0}, {0, 0}, {0, 0}, {1, 0}}},  {{{1, 0}, {0, 0}, {0, 0}, {0, 1}}},
-                             {{{h, 0}, {h, 0}, {h, 0}, {-h, 0}}}, {{{h, 0}, {h, 0}, {0, h}, {0, -h}}},
-                             {{{h, 0}, {0, h}, {h, 0}, {0, -h}}}, {{{h, 0}, {0, h}, {0, h}, {h, 0}}}};
+    const Quad leaders[6] = {
+        {{{1, 0}, {0, 0}, {0, 0}, {1, 0}}},  {{{1, 0}, {0, 0}, {0, 0}, {0, 1}}},
+        {{{h, 0}, {h, 0}, {h, 0}, {-h, 0}}}, {{{h, 0}, {h, 0}, {0, h}, {0, -h}}},
+        {{{h, 0}, {0, h}, {h, 0}, {0, -h}}}, {{{h, 0}, {0, h}, {0, h}, {h, 0}}}};
     Factors all = {};
     for (int i = 0; i < 24; i++)
         for (int e = 0; e < 4; e++) { // P_2 and P_3 exchange the columns; P_1 and P_3 negate one
@@ -66,12 +67,16 @@ DEVICE void correlate(Frame earlier, Frame later, unsigned rx, Quad *g)
 // tr(g P_p)
 DEVICE Complex pauli_trace(Quad g, unsigned p)
 {
-    return p == 0 ? g.at[0] + g.at[3] : p == 1 ? g.at[0] - g.at[3] : p == 2 ? g.at[2] + g.at[1] : g.at[2] - g.at[1];
+    return p == 0   ? g.at[0] + g.at[3]
+           : p == 1 ? g.at[0] - g.at[3]
+           : p == 2 ? g.at[2] + g.at[1]
+                    : g.at[2] - g.at[1];
 }
 
 DEVICE Complex trace(Quad g, Quad u)
 {
-    return mul_add(g.at[0], u.at[0], mul_add(g.at[1], u.at[2], mul_add(g.at[2], u.at[1], g.at[3] * u.at[3])));
+    return mul_add(g.at[0], u.at[0],
+                   mul_add(g.at[1], u.at[2], mul_add(g.at[2], u.at[1], g.at[3] * u.at[3])));
 }
 
 // Element e of each of the four quads.
@@ -82,13 +87,15 @@ DEVICE Quad across(const Square &g, unsigned e)
 
 DEVICE Quad contract(const Square &g, Quad u)
 {
-    return {{trace(across(g, 0), u), trace(across(g, 1), u), trace(across(g, 2), u), trace(across(g, 3), u)}};
+    return {{trace(across(g, 0), u), trace(across(g, 1), u), trace(across(g, 2), u),
+             trace(across(g, 3), u)}};
 }
 
 DEVICE float score_of(Quad g)
 {
-    return fmaxf(fmaxf(fabsf(g.at[0].re) + fabsf(g.at[3].re), fabsf(g.at[0].im) + fabsf(g.at[3].im)),
-                 fmaxf(fabsf(g.at[1].re) + fabsf(g.at[2].re), fabsf(g.at[1].im) + fabsf(g.at[2].im)));
+    return fmaxf(
+        fmaxf(fabsf(g.at[0].re) + fabsf(g.at[3].re), fabsf(g.at[0].im) + fabsf(g.at[3].im)),
+        fmaxf(fabsf(g.at[1].re) + fabsf(g.at[2].re), fabsf(g.at[1].im) + fabsf(g.at[2].im)));
 }
 
 struct Best {
@@ -106,7 +113,8 @@ struct Best {
     }
 };
 
-// p + (a << shift) for the greatest Re(alpha_a tr(g P_p)), among the first `phases` of (1, -1, i, -i).
+// p + (a << shift) for the greatest Re(alpha_a tr(g P_p)), among the first `phases` of (1, -1, i,
+// -i).
 DEVICE unsigned resolve(Quad g, unsigned phases, unsigned shift)
 {
     float best = pauli_trace(g, 0).re;
@@ -128,7 +136,10 @@ struct Samples {
     unsigned rx;
 
     DEVICE Samples(const dm_detect_args &a, Place at, unsigned item)
-        : earlier(Frame(a.earlier, at).from(item * a.grid.item)), later(Frame(a.later, at).from(item * a.grid.item)), rx(a.rx) {}
+        : earlier(Frame(a.earlier, at).from(item * a.grid.item)),
+          later(Frame(a.later, at).from(item * a.grid.item)), rx(a.rx)
+    {
+    }
 
     template <unsigned SIZE>
     DEVICE void add_block(unsigned row, unsigned column, Quad *g) const
@@ -180,12 +191,14 @@ __global__ void __launch_bounds__(THREADS) weyl_8x8_kernel(Extent extent, ARGS(d
         Quad q;
 #pragma unroll
         for (unsigned e = 0; e < 4; e++) {
-            const Complex x = pauli_trace(across(left, e), i % 4), y = pauli_trace(across(right, e), i % 4);
+            const Complex x = pauli_trace(across(left, e), i % 4),
+                          y = pauli_trace(across(right, e), i % 4);
             q.at[e] = i < 4 ? x + y : x - y;
         }
         best.consider(q, score_of(q), 32 * half + 4 * i);
     }
-    const unsigned word = best.word + resolve(best.quad, 4, 6), other_word = __shfl_xor_sync(FULL_WARP, word, DM_LANES);
+    const unsigned word = best.word + resolve(best.quad, 4, 6),
+                   other_word = __shfl_xor_sync(FULL_WARP, word, DM_LANES);
     const float other_score = __shfl_xor_sync(FULL_WARP, best.score, DM_LANES);
     if (at.inside && !half)
         Frame(a.words, at)[at.piece / 2].u = other_score > best.score ? other_word : word;
@@ -214,7 +227,8 @@ DEVICE Best search_cosets(const Square &g, unsigned first)
         for (unsigned k = 0; k < 6; k++) {
             const Quad turned = times_leader(q, k);
             if (coset + k < DM_WEYL_COSETS)
-                best.consider(turned, score_of(turned) * (k < 2 ? 1 : SQRT_HALF), 256 * (coset + k) + 4 * (second % 4));
+                best.consider(turned, score_of(turned) * (k < 2 ? 1 : SQRT_HALF),
+                              256 * (coset + k) + 4 * (second % 4));
         }
     }
     return best;
@@ -228,11 +242,13 @@ __global__ void __launch_bounds__(WORKERS *DM_LANES) weyl_cosets_kernel(ARGS(dm_
     __shared__ Complex g[4][4][4][DM_LANES]; // by the digits of its three factors
     __shared__ float scores[WORKERS][DM_LANES];
     __shared__ unsigned words[WORKERS][DM_LANES];
-    const unsigned count = a.count, item = blockIdx.x % count, worker = threadIdx.x / DM_LANES, lane = threadIdx.x % DM_LANES;
+    const unsigned count = a.count, item = blockIdx.x % count, worker = threadIdx.x / DM_LANES,
+                   lane = threadIdx.x % DM_LANES;
     const Place at = {blockIdx.x / count, lane, item, true};
     if (worker < 16) {
         Quad q = {};
-        Samples(a, at, item).add_block<2>((worker & 8) / 2 + (worker & 2), (worker & 4) + worker % 2 * 2, &q);
+        Samples(a, at, item)
+            .add_block<2>((worker & 8) / 2 + (worker & 2), (worker & 4) + worker % 2 * 2, &q);
 #pragma unroll
         for (unsigned e = 0; e < 4; e++)
             g[worker / 4][worker % 4][e][lane] = q.at[e];
@@ -244,7 +260,10 @@ __global__ void __launch_bounds__(WORKERS *DM_LANES) weyl_cosets_kernel(ARGS(dm_
     Square mine;
 #pragma unroll
     for (unsigned i = 0; i < 16; i++)
-        mine.at[i / 4].at[i % 4] = eta * trace({{g[0][i / 4][i % 4][lane], g[1][i / 4][i % 4][lane], g[2][i / 4][i % 4][lane], g[3][i / 4][i % 4][lane]}}, u);
+        mine.at[i / 4].at[i % 4] =
+            eta * trace({{g[0][i / 4][i % 4][lane], g[1][i / 4][i % 4][lane],
+                          g[2][i / 4][i % 4][lane], g[3][i / 4][i % 4][lane]}},
+                        u);
     const Best best = search_cosets(mine, worker / 4 * 36);
     scores[worker][lane] = best.score;
     words[worker][lane] = best.word + 16 * (worker % 4) + resolve(best.quad, 4, 6);
@@ -267,7 +286,8 @@ void weyl(dm_queue *queue, const dm_detect_args *a)
     else if (a->code.bits == 8)
         launch(queue, "weyl", weyl_8x8_kernel, a->blocks, 2 * a->count, *a);
     else
-        launch_blocks(queue, "weyl", weyl_cosets_kernel, a->blocks * a->count, WORKERS * DM_LANES, *a);
+        launch_blocks(queue, "weyl", weyl_cosets_kernel, a->blocks * a->count, WORKERS * DM_LANES,
+                      *a);
 }
 
 } // namespace dm

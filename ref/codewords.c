@@ -26,7 +26,7 @@ void dm_ref_alamouti_matrix(const dm_codebook *code, uint32_t word, size_t entry
 static const double complex P[4][4] = {{1, 0, 0, 1}, {1, 0, 0, -1}, {0, 1, 1, 0}, {0, 1, -1, 0}};
 static const double complex ALPHA[4] = {1, -1, I, -I};
 static const double complex A[6][4] = {
-    {1, 0, 0, 1},          {1, 0, 0, I},          {R, R, R, -R},
+    {1, 0, 0, 1},        {1, 0, 0, I},        {R, R, R, -R},
     {R, R, R *I, -R *I}, {R, R *I, R, -R *I}, {R, R *I, R *I, R},
 };
 

@@ -27,7 +27,8 @@ double dm_ref_metric(const dm_detect_args *a, size_t frame, size_t item, uint32_
             dm_ref_alamouti_matrix(code, word, k, v);
             sum += trace(a, frame, item, k, v);
         } else {
-            sum += ref_real_product(ref_gram(a, frame, item, 0, k, k), dm_ref_symbol(code, word, k));
+            sum +=
+                ref_real_product(ref_gram(a, frame, item, 0, k, k), dm_ref_symbol(code, word, k));
         }
     }
     return sum;

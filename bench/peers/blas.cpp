@@ -15,7 +15,8 @@ void multiply(int m, int n, int k, const float *a, const float *b, float *c)
 }
 
 // Down the columns of scores[words][batch], which vectorises across the batch.
-inline __attribute__((always_inline)) void argmax(const float *scores, int words, int batch, int *best)
+inline __attribute__((always_inline)) void argmax(const float *scores, int words, int batch,
+                                                  int *best)
 {
     constexpr int STRIP = 32;
     for (int first = 0; first < batch; first += STRIP) {
@@ -47,15 +48,18 @@ FOR("avx2,fma") void argmax_narrow(const float *scores, int words, int batch, in
     argmax(scores, words, batch, best);
 }
 
-FOR("avx512f,avx512dq,avx512bw,avx512vl") void argmax_wide(const float *scores, int words, int batch, int *best)
+FOR("avx512f,avx512dq,avx512bw,avx512vl")
+void argmax_wide(const float *scores, int words, int batch, int *best)
 {
     argmax(scores, words, batch, best);
 }
 
 // A job of c = a b.
-JobPointer product(double items, int m, int n, int k, const std::function<void(const float *)> &then = nullptr)
+JobPointer product(double items, int m, int n, int k,
+                   const std::function<void(const float *)> &then = nullptr)
 {
-    const auto a = random_floats(static_cast<size_t>(m) * k), b = random_floats(static_cast<size_t>(k) * n);
+    const auto a = random_floats(static_cast<size_t>(m) * k),
+               b = random_floats(static_cast<size_t>(k) * n);
     const auto c = random_floats(static_cast<size_t>(m) * n);
     return std::make_unique<Loop>(items, [=] {
         multiply(m, n, k, a.get(), b.get(), c.get());

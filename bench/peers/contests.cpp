@@ -13,7 +13,8 @@ namespace peers
 
 std::shared_ptr<float> random_floats(size_t count)
 {
-    std::shared_ptr<float> floats(static_cast<float *>(aligned_alloc(64, (count + 15) / 16 * 64)), free);
+    std::shared_ptr<float> floats(static_cast<float *>(aligned_alloc(64, (count + 15) / 16 * 64)),
+                                  free);
     std::minstd_rand bits(1); // NOLINT(cert-msc32-c,cert-msc51-cpp)
     std::uniform_real_distribution<float> uniform(-1, 1);
     for (size_t i = 0; i < count; i++)
@@ -35,7 +36,8 @@ JobPointer interleaved_fft(bench::Target target, int points, int batch)
     const std::shared_ptr<dm_context> kept_context(context, dm_context_free);
     bench::require(dm_fft_create(points, &fft, &error), error);
     const std::shared_ptr<dm_fft> kept_fft(fft, dm_fft_free);
-    const auto in = random_floats(size_t{2} * points * batch), out = random_floats(size_t{2} * points * batch);
+    const auto in = random_floats(size_t{2} * points * batch),
+               out = random_floats(size_t{2} * points * batch);
     return std::make_unique<Loop>(batch, [=] {
         dm_fft_run(kept_context.get(), kept_fft.get(), false, in.get(), batch, out.get(), nullptr);
     });
@@ -47,7 +49,8 @@ void verify(const Link &theirs, const dm_link *link, double snr_db)
     constexpr int FRAMES = 400;
     double sum = 0, squares = 0;
     for (int i = 0; i < FRAMES; i++) {
-        const double ber = static_cast<double>(theirs.frame(std::pow(10, -snr_db / 10))) / theirs.bits_per_frame;
+        const double ber =
+            static_cast<double>(theirs.frame(std::pow(10, -snr_db / 10))) / theirs.bits_per_frame;
         sum += ber;
         squares += ber * ber;
     }
@@ -61,16 +64,20 @@ void verify(const Link &theirs, const dm_link *link, double snr_db)
     dm_results_point(results, 0, &ours, nullptr);
     dm_results_free(results);
     // Neighbouring frames of a sliding window are correlated, which at most doubles the variance.
-    const double mean = sum / FRAMES, standard_error = std::sqrt(2 * (squares / FRAMES - mean * mean) / FRAMES);
+    const double mean = sum / FRAMES,
+                 standard_error = std::sqrt(2 * (squares / FRAMES - mean * mean) / FRAMES);
     if (!(std::fabs(mean - ours.ber) < 4 * standard_error))
-        throw std::runtime_error("IT++'s link has a BER of " + to_string(mean) + ", and ours " + to_string(ours.ber));
+        throw std::runtime_error("IT++'s link has a BER of " + to_string(mean) + ", and ours " +
+                                 to_string(ours.ber));
 }
 
 class Builder
 {
-  public:
+public:
     explicit Builder(bench::Target target)
-        : target_(target), us_(target.backend->name), wide_(us_ == "avx512") {}
+        : target_(target), us_(target.backend->name), wide_(us_ == "avx512")
+    {
+    }
 
     void flat_kernels()
     {
@@ -85,18 +92,22 @@ class Builder
         }
 
         contest("sinc synthesis, 8x8", "synthesis", "openblas", 2);
-        kernel("synthesis", &dm_synthesis_cases, "tx:8/rx:8/times:26/rank:" + to_string(sinc_rank()) + "/batch:16");
+        kernel("synthesis", &dm_synthesis_cases,
+               "tx:8/rx:8/times:26/rank:" + to_string(sinc_rank()) + "/batch:16");
         for (const int frames : {1, 4, 16})
             for (const bool transposed : {false, true})
-                row("synthesis/openblas/transposed:" + to_string(transposed) + "/batch:" + to_string(frames),
+                row("synthesis/openblas/transposed:" + to_string(transposed) +
+                        "/batch:" + to_string(frames),
                     [=] { return blas_synthesis(frames, transposed); });
 
         for (const int words : {16, 4096}) {
             const std::string work = "cyclic" + to_string(words);
             contest("cyclic detection, " + to_string(words) + " words", work, "openblas", 3);
-            kernel(work, &dm_cyclic_cases, "entries:4/words:" + to_string(words) + "/count:16/batch:16");
+            kernel(work, &dm_cyclic_cases,
+                   "entries:4/words:" + to_string(words) + "/count:16/batch:16");
             for (const int batch : {32, words == 16 ? 256 : 64, words == 16 ? 1024 : 128})
-                row(work + "/openblas/batch:" + to_string(batch), [=, wide = wide_] { return blas_cyclic(words, batch, wide); });
+                row(work + "/openblas/batch:" + to_string(batch),
+                    [=, wide = wide_] { return blas_cyclic(words, batch, wide); });
         }
     }
 
@@ -104,23 +115,32 @@ class Builder
     void transforms(bool best)
     {
         for (const int points : {48, 64, 128, 256, 512, 1024, 1536, 4096}) {
-            const std::string work = "fft" + to_string(points), size = "FFT of " + to_string(points);
-            contest(size + ", our layout", work, "fftw", !best || points > 1024 ? 0 : points <= 128 ? 2 : 1);
+            const std::string work = "fft" + to_string(points),
+                              size = "FFT of " + to_string(points);
+            contest(size + ", our layout", work, "fftw",
+                    !best || points > 1024 ? 0
+                    : points <= 128        ? 2
+                                           : 1);
             kernel(work, &dm_fft_cases, "points:" + to_string(points) + "/batch:16");
             for (const Layout layout : {Layout::interleaved, Layout::batch_inner, Layout::split})
-                row(work + "/fftw/layout:" + to_string(static_cast<int>(layout)) + "/batch:16", [=] { return fftw_batch(points, 16, layout); });
+                row(work + "/fftw/layout:" + to_string(static_cast<int>(layout)) + "/batch:16",
+                    [=] { return fftw_batch(points, 16, layout); });
             if (points > 128)
                 continue;
             contest(size + ", interleaved", work + "-interleaved", "fftw", best ? 1 : 0);
             for (const int batch : {16, 256}) {
-                const std::string shape = "/batch:" + to_string(batch), name = work + "-interleaved/";
-                row(name + us_ += shape, [=, target = target_] { return interleaved_fft(target, points, batch); });
-                row(name + "fftw" += shape, [=] { return fftw_batch(points, batch, Layout::interleaved); });
+                const std::string shape = "/batch:" + to_string(batch),
+                                  name = work + "-interleaved/";
+                row(name + us_ += shape,
+                    [=, target = target_] { return interleaved_fft(target, points, batch); });
+                row(name + "fftw" += shape,
+                    [=] { return fftw_batch(points, batch, Layout::interleaved); });
             }
         }
     }
 
-    void link(const std::string &title, const std::string &work, const char *shape, const Link &theirs, double speed_up, double noise_times)
+    void link(const std::string &title, const std::string &work, const char *shape,
+              const Link &theirs, double speed_up, double noise_times)
     {
         const dm_link_case *ours = dm_link_case_at(0);
         for (size_t i = 1; std::strcmp(ours->shape, shape) != 0; i++)
@@ -134,24 +154,31 @@ class Builder
         const std::string alone = work + "/" + us_ + "/threads:1";
         contest(title, work, "itpp", speed_up);
         row(alone, [=, target = target_] { return bench::link_job(target, ours, 1); });
-        row(work + "/itpp/threads:1", [=] { return std::make_unique<Loop>(theirs.bits_per_frame, [=] { theirs.frame(0.1); }); });
+        row(work + "/itpp/threads:1", [=] {
+            return std::make_unique<Loop>(theirs.bits_per_frame, [=] { theirs.frame(0.1); });
+        });
 
-        programme.contests.push_back({title + ", in units of its noise", alone, "noise-of-" + work, noise_times, true});
-        const double bits_per_draw = static_cast<double>(made->bits_per_frame) / 2 / static_cast<double>(dm_chain_noise_samples(made));
+        programme.contests.push_back(
+            {title + ", in units of its noise", alone, "noise-of-" + work, noise_times, true});
+        const double bits_per_draw = static_cast<double>(made->bits_per_frame) / 2 /
+                                     static_cast<double>(dm_chain_noise_samples(made));
         row("noise-of-" + work + "/" + us_, [=, target = target_] {
-            JobPointer job = bench::kernel_job(target, &dm_gaussian_cases, "count:128/batch:16", 1, nullptr);
+            JobPointer job =
+                bench::kernel_job(target, &dm_gaussian_cases, "count:128/batch:16", 1, nullptr);
             job->work.items *= bits_per_draw;
             return job;
         });
         if (work != "weyl-link")
             return;
-        programme.contests.push_back({title + ", two threads over one", "two-threads", alone, 1.8, false});
-        row("two-threads/" + us_, [=, target = target_] { return bench::link_job(target, ours, 2); });
+        programme.contests.push_back(
+            {title + ", two threads over one", "two-threads", alone, 1.8, false});
+        row("two-threads/" + us_,
+            [=, target = target_] { return bench::link_job(target, ours, 2); });
     }
 
     Programme programme;
 
-  private:
+private:
     static size_t sinc_rank()
     {
         dm_fading *fading = nullptr;
@@ -162,9 +189,11 @@ class Builder
         return rank;
     }
 
-    void contest(const std::string &title, const std::string &work, const std::string &peer, double target)
+    void contest(const std::string &title, const std::string &work, const std::string &peer,
+                 double target)
     {
-        programme.contests.push_back({title + ", against " + peer, work + "/" + us_, work + "/" + peer, target, false});
+        programme.contests.push_back(
+            {title + ", against " + peer, work + "/" + us_, work + "/" + peer, target, false});
     }
 
     void row(const std::string &name, const std::function<JobPointer()> &prepare)
@@ -174,7 +203,8 @@ class Builder
 
     void kernel(const std::string &work, const dm_kernel *kernel, const std::string &shape)
     {
-        row(work + "/" + us_ + "/" + shape, [=, target = target_] { return bench::kernel_job(target, kernel, shape, 1, nullptr); });
+        row(work + "/" + us_ + "/" + shape,
+            [=, target = target_] { return bench::kernel_job(target, kernel, shape, 1, nullptr); });
     }
 
     bench::Target target_;
@@ -192,9 +222,12 @@ Programme programme_for(bench::Target target)
     Builder builder(target);
     builder.flat_kernels();
     builder.transforms(best);
-    builder.link("8x8 link", "weyl-link", "scheme:weyl/tx:8/rx:8", itpp_weyl_link(), wide ? 100 : 60, best ? 3 : 4);
-    builder.link("DSFM link", "dsfm-link", "scheme:dsfm/subcarriers:128", itpp_dsfm_link(), best ? 100 : 0, best ? 3 : 0);
-    builder.link("SF link", "sf-link", "scheme:alamouti-sf/subcarriers:48", itpp_sf_link(), best ? 100 : 0, best ? 3 : 0);
+    builder.link("8x8 link", "weyl-link", "scheme:weyl/tx:8/rx:8", itpp_weyl_link(),
+                 wide ? 100 : 60, best ? 3 : 4);
+    builder.link("DSFM link", "dsfm-link", "scheme:dsfm/subcarriers:128", itpp_dsfm_link(),
+                 best ? 100 : 0, best ? 3 : 0);
+    builder.link("SF link", "sf-link", "scheme:alamouti-sf/subcarriers:48", itpp_sf_link(),
+                 best ? 100 : 0, best ? 3 : 0);
     return builder.programme;
 }
 

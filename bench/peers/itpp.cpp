@@ -51,7 +51,8 @@ std::vector<cmat> weyl_code()
     const complex alpha[4] = {1, -1, {0, 1}, {0, -1}};
     std::vector<cmat> code(256);
     for (int w = 0; w < 256; w++)
-        code[w] = itpp::kron(itpp::kron(cmat(alpha[w / 64] * pauli[w / 16 % 4]), pauli[w / 4 % 4]), pauli[w % 4]);
+        code[w] = itpp::kron(itpp::kron(cmat(alpha[w / 64] * pauli[w / 16 % 4]), pauli[w / 4 % 4]),
+                             pauli[w % 4]);
     return code;
 }
 
@@ -64,7 +65,8 @@ struct WeylLink {
     {
         for (int w = 0; w < 256; w++) {
             const cvec transposed = itpp::rvectorize(code[w]);
-            scorer.set_row(w, itpp::concat(itpp::real(transposed), itpp::vec(-itpp::imag(transposed))));
+            scorer.set_row(
+                w, itpp::concat(itpp::real(transposed), itpp::vec(-itpp::imag(transposed))));
         }
         for (int k = 0; k < TERMS; k++)
             for (int i = 0; i <= STEPS; i++)
@@ -83,7 +85,8 @@ struct WeylLink {
         for (int i = 0; i < STEPS; i++) {
             const itpp::vec parts = channel.get_col(i + 1);
             x = x * code[words(i)];
-            const cmat y = cmat(reinterpret_cast<const complex *>(parts._data()), 8, 8) * x + noise.get_cols(8 * i, 8 * i + 7);
+            const cmat y = cmat(reinterpret_cast<const complex *>(parts._data()), 8, 8) * x +
+                           noise.get_cols(8 * i, 8 * i + 7);
             const cvec g = itpp::cvectorize(cmat(y.H() * earlier));
             correlations.set_col(i, itpp::concat(itpp::real(g), itpp::imag(g)));
             earlier = y;
@@ -105,13 +108,15 @@ struct DsfmLink {
 
     DsfmLink()
     {
-        const itpp::vec delay_us = "0 0.2 0.5 1.6 2.3 5", power = "0.189 0.379 0.239 0.095 0.061 0.037";
+        const itpp::vec delay_us = "0 0.2 0.5 1.6 2.3 5",
+                        power = "0.189 0.379 0.239 0.095 0.061 0.037";
         const int start[LANES] = {0, 64, 32, 96}; // as in our smooth order
         phasors.zeros();
         for (int i = 0; i < GROUPS * LANES; i++)
             for (int p = 0; p < PATHS; p++) {
                 const int group = i / LANES, subcarrier = start[i % LANES] + group;
-                phasors(i, i % LANES / 2 * PATHS + p) = std::sqrt(power(p)) * turn(-subcarrier * delay_us(p) / 128);
+                phasors(i, i % LANES / 2 * PATHS + p) =
+                    std::sqrt(power(p)) * turn(-subcarrier * delay_us(p) / 128);
             }
     }
 
@@ -157,14 +162,17 @@ struct SfLink {
         z.zeros();
         for (int n = 0; n < TONES; n++) {
             const int g = n % GROUPS, e = n / GROUPS;
-            const complex s1 = code(words(g, 0), e) * M_SQRT1_2, s2 = code(words(g, 1), e) * M_SQRT1_2;
+            const complex s1 = code(words(g, 0), e) * M_SQRT1_2,
+                          s2 = code(words(g, 1), e) * M_SQRT1_2;
             if (n)
-                std::tie(top, bottom) = std::pair(top * s1 - std::conj(bottom) * s2, bottom * s1 + std::conj(top) * s2);
+                std::tie(top, bottom) =
+                    std::pair(top * s1 - std::conj(bottom) * s2, bottom * s1 + std::conj(top) * s2);
             y(n, 0) += h(n, 0) * top + h(n, 1) * bottom;
             y(n, 1) += h(n, 1) * std::conj(top) - h(n, 0) * std::conj(bottom);
             if (g) {
                 z(e, 2 * g) = y(n - 1, 0) * std::conj(y(n, 0)) + std::conj(y(n - 1, 1)) * y(n, 1);
-                z(e, 2 * g + 1) = y(n - 1, 1) * std::conj(y(n, 0)) - std::conj(y(n - 1, 0)) * y(n, 1);
+                z(e, 2 * g + 1) =
+                    y(n - 1, 1) * std::conj(y(n, 0)) - std::conj(y(n - 1, 0)) * y(n, 1);
             }
         }
         const cmat scores = code * z;

@@ -20,7 +20,8 @@ namespace
 // OpenBLAS picks its instruction set as it loads, so the program starts itself again to choose it.
 void give_blas_our_instruction_set(const std::string &backend, char **argv)
 {
-    const char *wanted = backend == "avx512" ? "SkylakeX" : "Haswell", *set = getenv("OPENBLAS_CORETYPE");
+    const char *wanted = backend == "avx512" ? "SkylakeX" : "Haswell",
+               *set = getenv("OPENBLAS_CORETYPE");
     if (set && std::string(set) == wanted)
         return;
     setenv("OPENBLAS_CORETYPE", wanted, 1);
@@ -38,7 +39,8 @@ double best_rate(const std::vector<bench::Outcome> &outcomes, const std::string 
         if (!outcome.error.empty())
             throw std::runtime_error(outcome.name + ": " + outcome.error);
         if (outcome.name.rfind(prefix, 0) == 0)
-            best = std::max(best, outcome.figures.at("items_per_second") * outcome.seconds / outcome.least_seconds);
+            best = std::max(best, outcome.figures.at("items_per_second") * outcome.seconds /
+                                      outcome.least_seconds);
     }
     return best;
 }
@@ -51,9 +53,11 @@ void print(const std::vector<peers::Contest> &contests, const std::vector<bench:
         if (ours == 0 || theirs == 0)
             continue;
         const double ratio = c.at_most ? theirs / ours : ours / theirs;
-        printf("%-46s %9s %9s %7.2fx", c.title.c_str(), bench::with_prefix(ours).c_str(), bench::with_prefix(theirs).c_str(), ratio);
+        printf("%-46s %9s %9s %7.2fx", c.title.c_str(), bench::with_prefix(ours).c_str(),
+               bench::with_prefix(theirs).c_str(), ratio);
         if (c.target > 0)
-            printf("  %s %gx: %s", c.at_most ? "at most" : "at least", c.target, (c.at_most ? ratio <= c.target : ratio >= c.target) ? "met" : "MISSED");
+            printf("  %s %gx: %s", c.at_most ? "at most" : "at least", c.target,
+                   (c.at_most ? ratio <= c.target : ratio >= c.target) ? "met" : "MISSED");
         printf("\n");
     }
 }
@@ -69,10 +73,13 @@ int run(int argc, char **argv)
     bench::require(cli_check_outputs(&settings, &error), error);
     dm_device device;
     if (settings.run.backend || dm_device_open(&device, "avx512", 0, nullptr) != DM_OK)
-        bench::require(dm_device_open(&device, settings.run.backend ? settings.run.backend : "avx2", 0, &error), error);
+        bench::require(dm_device_open(&device, settings.run.backend ? settings.run.backend : "avx2",
+                                      0, &error),
+                       error);
     const std::string backend = device.backend->name;
     if (settings.help || backend.rfind("avx", 0) != 0)
-        throw std::runtime_error("usage: peers [--backend avx2|avx512] [--filter REGEX] [--json FILE] [--benchmark_FLAG=VALUE...]");
+        throw std::runtime_error("usage: peers [--backend avx2|avx512] [--filter REGEX] [--json "
+                                 "FILE] [--benchmark_FLAG=VALUE...]");
     give_blas_our_instruction_set(backend, argv);
 
     const std::string libraries = peers::blas_version() + "; " + peers::fftw_version();
@@ -84,7 +91,10 @@ int run(int argc, char **argv)
     std::vector<bench::Row> rows;
     std::copy_if(programme.rows.begin(), programme.rows.end(), std::back_inserter(rows),
                  [&](const bench::Row &row) { return std::regex_search(row.name, filter); });
-    const bench::Plan plan = {21, 0.01, {settings.operands, settings.operands + settings.operand_count}, settings.run.json_path};
+    const bench::Plan plan = {21,
+                              0.01,
+                              {settings.operands, settings.operands + settings.operand_count},
+                              settings.run.json_path};
     print(programme.contests, bench::run_rows(rows, plan));
     return EXIT_DONE;
 }

@@ -13,7 +13,7 @@ using JobPointer = std::unique_ptr<bench::Job>;
 // A job that does `items` at each call of a function.
 class Loop : public bench::Job
 {
-  public:
+public:
     Loop(double items, std::function<void()> body) : body_(std::move(body)) { work.items = items; }
 
     double run(int64_t count) override
@@ -24,7 +24,7 @@ class Loop : public bench::Job
         return dm_now() - start;
     }
 
-  private:
+private:
     std::function<void()> body_;
 };
 

@@ -7,7 +7,7 @@
 
 const dm_kernel *dm_kernel_at(size_t index)
 {
-    static const dm_kernel *const kernels[] = {DM_KERNELS(CASES_OF) CASES_OF(propagate) NULL};
+    static const dm_kernel *const kernels[] = { DM_KERNELS(CASES_OF) CASES_OF(propagate) NULL };
     return kernels[dm_min(index, DM_COUNT(kernels) - 1)];
 }
 
@@ -45,7 +45,8 @@ static void fill_cells(dm_case *c, dm_cell *cells, size_t count, int fill)
 }
 
 /* `pieces` runs of `cells`, `pitch` apart, between two rows of guards. */
-static dm_cell *add_buffer(dm_case *c, dm_role role, int fill, size_t pieces, size_t cells, size_t pitch)
+static dm_cell *add_buffer(dm_case *c, dm_role role, int fill, size_t pieces, size_t cells,
+                           size_t pitch)
 {
     const size_t count = pieces * pitch + 2 * (size_t)DM_LANES;
     dm_cell *host = malloc(count * sizeof *host), *device = NULL;
@@ -67,7 +68,8 @@ static dm_cell *add_buffer(dm_case *c, dm_role role, int fill, size_t pieces, si
 dm_view dm_case_view(dm_case *c, dm_role role, int fill, size_t rows)
 {
     const size_t stride = rows + c->guarded;
-    return (dm_view){(dm_row *)add_buffer(c, role, fill, c->blocks, rows * DM_LANES, stride * DM_LANES), stride};
+    return (dm_view){
+        (dm_row *)add_buffer(c, role, fill, c->blocks, rows * DM_LANES, stride * DM_LANES), stride};
 }
 
 dm_cell *dm_case_array(dm_case *c, dm_role role, int fill, size_t cells)
@@ -87,7 +89,8 @@ const float *dm_case_table(dm_case *c, size_t count)
 static dm_status random_cyclic(dm_case *c, dm_code **code)
 {
     const uint32_t size = (uint32_t)dm_shape_value(c->shape, "words", 2);
-    const size_t entries = dm_shape_value(c->shape, "entries", 1), even = dm_shape_value(c->shape, "even", 0);
+    const size_t entries = dm_shape_value(c->shape, "entries", 1),
+                 even = dm_shape_value(c->shape, "even", 0);
     uint32_t u[DM_MAX_ENTRIES];
     for (size_t k = 0; k < entries; k++)
         u[k] = (dm_case_random(c) % size | 1) - (k % 2 == 0 && k < 2 * even);
@@ -96,9 +99,10 @@ static dm_status random_cyclic(dm_case *c, dm_code **code)
 
 dm_codebook dm_case_code(dm_case *c, bool alamouti)
 {
-    const int tx = (int)dm_shape_value(c->shape, "tx", 0), psk = (int)dm_shape_value(c->shape, "psk", 0);
+    const int tx = (int)dm_shape_value(c->shape, "tx", 0),
+              psk = (int)dm_shape_value(c->shape, "psk", 0);
     dm_code *inner, *outer = NULL;
-    dm_status status = tx    ? dm_code_weyl(tx, (int)dm_shape_value(c->shape, "rate", 1), &inner, NULL)
+    dm_status status = tx ? dm_code_weyl(tx, (int)dm_shape_value(c->shape, "rate", 1), &inner, NULL)
                        : psk ? dm_code_psk(psk, &inner, NULL)
                              : random_cyclic(c, &inner);
     if (status == DM_OK && (alamouti || dm_shape_value(c->shape, "alamouti", 0)))
@@ -117,8 +121,13 @@ dm_codebook dm_case_code(dm_case *c, bool alamouti)
 dm_status dm_case_set_up(dm_case *c, const dm_kernel *kernel, const char *shape, dm_device *device,
                          uint64_t seed, bool guarded, dm_error *error)
 {
-    *c = (dm_case){.kernel = kernel, .shape = shape, .device = device, .random = seed, .guarded = guarded,
-                   .frames = dm_shape_value(shape, "batch", DM_LANES), .per_frame.items = 1};
+    *c = (dm_case){.kernel = kernel,
+                   .shape = shape,
+                   .device = device,
+                   .random = seed,
+                   .guarded = guarded,
+                   .frames = dm_shape_value(shape, "batch", DM_LANES),
+                   .per_frame.items = 1};
     c->blocks = dm_blocks_for(c->frames);
     kernel->set_up(c);
     return dm_device_finish(device, error);
@@ -128,5 +137,6 @@ dm_work dm_case_work(const dm_case *c)
 {
     const double n = (double)c->frames;
     const dm_work w = c->per_frame;
-    return (dm_work){n * w.items, n * w.bytes_read, n * w.bytes_written, n * w.operations, n * w.flops};
+    return (dm_work){n * w.items, n * w.bytes_read, n * w.bytes_written, n * w.operations,
+                     n * w.flops};
 }

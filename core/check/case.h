@@ -85,7 +85,11 @@ dm_work dm_case_work(const dm_case *c);
     {                                                                                              \
         c->device->backend->name(c->device->queue, &c->args.name);                                 \
     }
-#define DM_SHAPES(...) (const char *const[]){__VA_ARGS__, NULL}
+#define DM_SHAPES(...)                                                                             \
+    (const char *const[])                                                                          \
+    {                                                                                              \
+        __VA_ARGS__, NULL                                                                          \
+    }
 
 size_t dm_shape_value(const char *shape, const char *key, size_t otherwise);
 uint32_t dm_case_random(dm_case *c);

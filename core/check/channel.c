@@ -4,7 +4,8 @@
 static void set_up_synthesis(dm_case *c)
 {
     dm_synthesis_args *a = &c->args.synthesis;
-    *a = (dm_synthesis_args){c->blocks, dm_shape_value(c->shape, "times", 26), dm_shape_value(c->shape, "rank", 8),
+    *a = (dm_synthesis_args){c->blocks, dm_shape_value(c->shape, "times", 26),
+                             dm_shape_value(c->shape, "rank", 8),
                              dm_shape_value(c->shape, "tx", 1) * dm_shape_value(c->shape, "rx", 1)};
     a->weights = dm_case_table(c, a->times * a->rank);
     a->draws = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, 2 * a->columns * a->rank);
@@ -16,20 +17,29 @@ static void set_up_synthesis(dm_case *c)
 
 DM_CASE_RUNNER(synthesis)
 const dm_kernel dm_synthesis_cases = {
-    "synthesis", run_synthesis, set_up_synthesis, 5e-6,
-    .checks = DM_SHAPES("times:1/rank:1/batch:1", "tx:8/rx:8/times:26/rank:8/batch:17", "rx:3/times:15/rank:60/batch:300",
-                        "tx:2/rx:64/times:3/rank:2", "times:101/rank:7/batch:33", "rx:5/times:9/rank:11"),
-    .timings = DM_SHAPES("tx:8/rx:8/times:26/rank:8/batch:16", "tx:8/rx:1/times:26/rank:8/batch:16",
-                         "tx:8/rx:4/times:26/rank:8/batch:16", "tx:8/rx:16/times:26/rank:8/batch:16",
-                         "tx:8/rx:64/times:26/rank:8/batch:16", "tx:8/rx:8/times:26/rank:60/batch:16"),
+    "synthesis",
+    run_synthesis,
+    set_up_synthesis,
+    5e-6,
+    .checks = DM_SHAPES("times:1/rank:1/batch:1", "tx:8/rx:8/times:26/rank:8/batch:17",
+                        "rx:3/times:15/rank:60/batch:300", "tx:2/rx:64/times:3/rank:2",
+                        "times:101/rank:7/batch:33", "rx:5/times:9/rank:11"),
+    .timings =
+        DM_SHAPES("tx:8/rx:8/times:26/rank:8/batch:16", "tx:8/rx:1/times:26/rank:8/batch:16",
+                  "tx:8/rx:4/times:26/rank:8/batch:16", "tx:8/rx:16/times:26/rank:8/batch:16",
+                  "tx:8/rx:64/times:26/rank:8/batch:16", "tx:8/rx:8/times:26/rank:60/batch:16"),
     .quick = 1};
 
 static void set_up_response(dm_case *c)
 {
     dm_response_args *a = &c->args.response;
     const size_t tx = dm_shape_value(c->shape, "tx", 1);
-    *a = (dm_response_args){c->blocks, dm_shape_value(c->shape, "groups", 32), tx * dm_shape_value(c->shape, "gamma", 1),
-                            dm_shape_value(c->shape, "paths", 6), tx, dm_shape_value(c->shape, "rx", 1)};
+    *a = (dm_response_args){c->blocks,
+                            dm_shape_value(c->shape, "groups", 32),
+                            tx * dm_shape_value(c->shape, "gamma", 1),
+                            dm_shape_value(c->shape, "paths", 6),
+                            tx,
+                            dm_shape_value(c->shape, "rx", 1)};
     a->phasors = dm_case_table(c, 2 * a->groups * a->width * a->paths);
     a->gains = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, 2 * a->paths * tx * a->rx);
     a->out = dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, 2 * a->groups * a->width * a->rx);
@@ -40,11 +50,17 @@ static void set_up_response(dm_case *c)
 
 DM_CASE_RUNNER(response)
 const dm_kernel dm_response_cases = {
-    "response", run_response, set_up_response, 5e-6,
-    .checks = DM_SHAPES("groups:1/paths:1/batch:1", "tx:2/gamma:2/batch:33", "tx:3/gamma:5/groups:7/paths:18/rx:3/batch:17",
+    "response",
+    run_response,
+    set_up_response,
+    5e-6,
+    .checks = DM_SHAPES("groups:1/paths:1/batch:1", "tx:2/gamma:2/batch:33",
+                        "tx:3/gamma:5/groups:7/paths:18/rx:3/batch:17",
                         "tx:2/groups:5/paths:3/rx:64", "groups:9/batch:300"),
-    .timings = DM_SHAPES("tx:2/gamma:2/groups:32/paths:6/rx:1/batch:16", "tx:2/gamma:2/groups:32/paths:6/rx:4/batch:16",
-                         "tx:2/gamma:2/groups:32/paths:6/rx:64/batch:16", "tx:2/gamma:1/groups:48/paths:18/rx:1/batch:16"),
+    .timings = DM_SHAPES("tx:2/gamma:2/groups:32/paths:6/rx:1/batch:16",
+                         "tx:2/gamma:2/groups:32/paths:6/rx:4/batch:16",
+                         "tx:2/gamma:2/groups:32/paths:6/rx:64/batch:16",
+                         "tx:2/gamma:1/groups:48/paths:18/rx:1/batch:16"),
     .quick = 1};
 
 enum { MAX_CASE_PATHS = 18, MARGIN = 2 * DM_PATH_TAPS };
@@ -55,7 +71,9 @@ static double random_filters(dm_case *c, dm_multipath_args *a)
     dm_path_filter filters[MAX_CASE_PATHS];
     double taps = 0;
     for (size_t p = 0; p < a->paths; p++) {
-        filters[p] = (dm_path_filter){(int32_t)(dm_case_random(c) % DM_PATH_TAPS) - DM_PATH_TAPS / 2, p % 3 ? DM_PATH_TAPS : 1};
+        filters[p] =
+            (dm_path_filter){(int32_t)(dm_case_random(c) % DM_PATH_TAPS) - DM_PATH_TAPS / 2,
+                             p % 3 ? DM_PATH_TAPS : 1};
         for (int j = 0; j < filters[p].taps; j++)
             filters[p].weight[j] = (float)(int32_t)dm_case_random(c) * 0x1p-31F;
         taps += filters[p].taps;
@@ -67,8 +85,11 @@ static double random_filters(dm_case *c, dm_multipath_args *a)
 static void set_up_multipath(dm_case *c)
 {
     dm_multipath_args *a = &c->args.multipath;
-    *a = (dm_multipath_args){c->blocks, dm_shape_value(c->shape, "samples", 64), dm_shape_value(c->shape, "paths", 3),
-                             dm_shape_value(c->shape, "tx", 1), dm_shape_value(c->shape, "rx", 1),
+    *a = (dm_multipath_args){c->blocks,
+                             dm_shape_value(c->shape, "samples", 64),
+                             dm_shape_value(c->shape, "paths", 3),
+                             dm_shape_value(c->shape, "tx", 1),
+                             dm_shape_value(c->shape, "rx", 1),
                              dm_shape_value(c->shape, "rank", 1)};
     const double taps = random_filters(c, a);
     a->signal_pitch = a->samples + 2 * (size_t)MARGIN;
@@ -79,15 +100,22 @@ static void set_up_multipath(dm_case *c)
     a->signal = dm_skip(a->signal, a->signal.rows ? 2 * MARGIN : 0);
     a->out = dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, 2 * a->rx * a->out_pitch);
     c->per_frame.items = (double)(a->samples * a->rx);
-    c->per_frame.operations = (double)(a->samples * a->tx) * (2 * taps + (double)(a->paths * a->rx * (2 * a->rank + 4)));
-    c->per_frame.flops = 2 * c->per_frame.operations - (double)(2 * a->samples * a->tx * a->paths * a->rx);
+    c->per_frame.operations =
+        (double)(a->samples * a->tx) * (2 * taps + (double)(a->paths * a->rx * (2 * a->rank + 4)));
+    c->per_frame.flops =
+        2 * c->per_frame.operations - (double)(2 * a->samples * a->tx * a->paths * a->rx);
 }
 
 DM_CASE_RUNNER(multipath)
 const dm_kernel dm_multipath_cases = {
-    "multipath", run_multipath, set_up_multipath, 1e-5,
+    "multipath",
+    run_multipath,
+    set_up_multipath,
+    1e-5,
     .checks = DM_SHAPES("samples:1/paths:1/batch:1", "samples:61/paths:18/tx:2/rank:4/batch:17",
-                        "samples:7/tx:3/rx:5/rank:2/batch:33", "samples:6/rx:64", "samples:3/paths:2/batch:300"),
-    .timings = DM_SHAPES("samples:64/paths:18/rank:4/tx:2/rx:1/batch:16", "samples:64/paths:18/rank:4/tx:2/rx:4/batch:16",
+                        "samples:7/tx:3/rx:5/rank:2/batch:33", "samples:6/rx:64",
+                        "samples:3/paths:2/batch:300"),
+    .timings = DM_SHAPES("samples:64/paths:18/rank:4/tx:2/rx:1/batch:16",
+                         "samples:64/paths:18/rank:4/tx:2/rx:4/batch:16",
                          "samples:64/paths:18/rank:4/tx:2/rx:64/batch:16"),
     .quick = 1};

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-void dm_verdict_add(dm_verdict *verdict, const char *shape, double error, double tolerance, const char *what)
+void dm_verdict_add(dm_verdict *verdict, const char *shape, double error, double tolerance,
+                    const char *what)
 {
     verdict->cases++;
     verdict->tolerance = tolerance;
@@ -39,14 +40,17 @@ static double buffer_error(const dm_case *reference, const dm_buffer *expected, 
             return INFINITY;
     if (expected->role == DM_CLOSE) {
         const double error = float_error(expected, got, reference->kernel->rms);
-        *what = isnan(error) ? "its output has a NaN, or was not written" : "its output is too far from the reference's";
+        *what = isnan(error) ? "its output has a NaN, or was not written"
+                             : "its output is too far from the reference's";
         return error;
     }
     *what = "it decided on a worse candidate than the reference";
     if (expected->role == DM_DECISIONS)
         return reference->kernel->judge(reference, got + DM_LANES);
-    *what = expected->role == DM_INPUT ? "it changed its input" : "its output differs from the reference's";
-    const bool same = expected->role == DM_PRIVATE || memcmp(expected->cells, got, expected->count * sizeof *got) == 0;
+    *what = expected->role == DM_INPUT ? "it changed its input"
+                                       : "its output differs from the reference's";
+    const bool same = expected->role == DM_PRIVATE ||
+                      memcmp(expected->cells, got, expected->count * sizeof *got) == 0;
     return same ? 0 : (double)INFINITY;
 }
 
@@ -61,7 +65,8 @@ static dm_status compare(const dm_case *reference, const dm_case *tested, double
         dm_device_download(tested->device, got, buffer->cells, buffer->count * sizeof *got);
         const dm_status status = dm_device_finish(tested->device, error);
         const char *here = "";
-        const double found = status == DM_OK ? buffer_error(reference, &reference->buffers[b], got, &here) : 0;
+        const double found =
+            status == DM_OK ? buffer_error(reference, &reference->buffers[b], got, &here) : 0;
         free(got);
         DM_TRY(status);
         if (!(found <= *worst) && !isnan(*worst)) {
@@ -72,7 +77,8 @@ static dm_status compare(const dm_case *reference, const dm_case *tested, double
     return DM_OK;
 }
 
-void dm_check_shape(dm_device *device, const dm_kernel *kernel, const char *shape, uint64_t seed, dm_verdict *verdict)
+void dm_check_shape(dm_device *device, const dm_kernel *kernel, const char *shape, uint64_t seed,
+                    dm_verdict *verdict)
 {
     dm_device ref = {.backend = &dm_ref_backend};
     dm_case reference, tested;

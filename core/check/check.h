@@ -15,7 +15,8 @@ typedef struct {
 /* These add to a verdict that starts zeroed. They use all of the device's memory. */
 void dm_check_shape(dm_device *device, const dm_kernel *kernel, const char *shape, uint64_t seed,
                     dm_verdict *verdict);
-void dm_check_kernel(dm_device *device, const dm_kernel *kernel, uint64_t seed, dm_verdict *verdict);
+void dm_check_kernel(dm_device *device, const dm_kernel *kernel, uint64_t seed,
+                     dm_verdict *verdict);
 
 /* Whole links, for `check` and `bench`. */
 typedef struct {

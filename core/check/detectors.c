@@ -22,21 +22,25 @@ static double judge(const dm_case *reference, const dm_cell *got)
             if ((uint64_t)word >> a->code.bits || word == DM_GUARD)
                 return INFINITY;
             if (word != best)
-                worst = fmax(worst, fabs(dm_ref_metric(a, f, i, best) - dm_ref_metric(a, f, i, word)));
+                worst =
+                    fmax(worst, fabs(dm_ref_metric(a, f, i, best) - dm_ref_metric(a, f, i, word)));
         }
     return worst / (double)samples_per_word(a);
 }
 
 /* `correlation` is the multiply-adds that form G, per receive antenna; `search` is the rest. */
-static void set_up(dm_case *c, dm_codebook code, double correlation, double search, double search_flops)
+static void set_up(dm_case *c, dm_codebook code, double correlation, double search,
+                   double search_flops)
 {
     dm_detect_args *a = &c->args.weyl;
-    *a = (dm_detect_args){c->blocks, dm_shape_value(c->shape, "count", 1), dm_shape_value(c->shape, "rx", 1), code};
+    *a = (dm_detect_args){c->blocks, dm_shape_value(c->shape, "count", 1),
+                          dm_shape_value(c->shape, "rx", 1), code};
     a->grid = dm_plain_grid(&code, a->rx);
     if (dm_shape_value(c->shape, "ofdm", 0))
         a->grid = (dm_grid){a->rx, a->count * a->rx, a->count * (size_t)code.entries * a->rx};
     const size_t rows = 2 * a->count * samples_per_word(a);
-    a->earlier = dm_case_view(c, DM_INPUT, dm_shape_value(c->shape, "silent", 0) ? DM_FILL_ZEROS : DM_FILL_FLOATS, rows);
+    a->earlier = dm_case_view(
+        c, DM_INPUT, dm_shape_value(c->shape, "silent", 0) ? DM_FILL_ZEROS : DM_FILL_FLOATS, rows);
     a->later = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, rows);
     a->words = dm_case_view(c, DM_DECISIONS, DM_FILL_GUARDS, a->count);
     c->per_frame.items = (double)a->count;
@@ -57,13 +61,21 @@ static void set_up_weyl(dm_case *c)
 
 DM_CASE_RUNNER(weyl)
 const dm_kernel dm_weyl_cases = {
-    "weyl", run_weyl, set_up_weyl, TOLERANCE, .judge = judge,
-    .checks = DM_SHAPES("tx:2/batch:1", "tx:2/rx:2/count:7/batch:300", "tx:2/rate:2/rx:3/count:9/batch:33", "tx:4/rx:5/count:9/batch:33",
-                        "tx:4/rate:2/rx:4/count:20/batch:48", "tx:4/rate:2/rx:1/count:3", "tx:8/rx:8/count:20/batch:48", "tx:8/rx:64/count:2",
+    "weyl",
+    run_weyl,
+    set_up_weyl,
+    TOLERANCE,
+    .judge = judge,
+    .checks = DM_SHAPES("tx:2/batch:1", "tx:2/rx:2/count:7/batch:300",
+                        "tx:2/rate:2/rx:3/count:9/batch:33", "tx:4/rx:5/count:9/batch:33",
+                        "tx:4/rate:2/rx:4/count:20/batch:48", "tx:4/rate:2/rx:1/count:3",
+                        "tx:8/rx:8/count:20/batch:48", "tx:8/rx:64/count:2",
                         "tx:8/rx:1/count:3/batch:17", "tx:8/silent:1", "tx:8/rate:2/rx:3/count:2"),
-    .timings = DM_SHAPES("tx:8/rate:1/rx:8/batch:16", "tx:4/rate:2/rx:4/batch:64", "tx:8/rate:1/rx:1/batch:16", "tx:8/rate:1/rx:2/batch:16",
-                         "tx:8/rate:1/rx:4/batch:16", "tx:8/rate:1/rx:16/batch:16", "tx:8/rate:1/rx:64/batch:16", "tx:2/rate:1/rx:2/batch:256",
-                         "tx:2/rate:2/rx:2/batch:256", "tx:4/rate:1/rx:4/batch:64", "tx:8/rate:2/rx:8/batch:16"),
+    .timings = DM_SHAPES(
+        "tx:8/rate:1/rx:8/batch:16", "tx:4/rate:2/rx:4/batch:64", "tx:8/rate:1/rx:1/batch:16",
+        "tx:8/rate:1/rx:2/batch:16", "tx:8/rate:1/rx:4/batch:16", "tx:8/rate:1/rx:16/batch:16",
+        "tx:8/rate:1/rx:64/batch:16", "tx:2/rate:1/rx:2/batch:256", "tx:2/rate:2/rx:2/batch:256",
+        "tx:4/rate:1/rx:4/batch:64", "tx:8/rate:2/rx:8/batch:16"),
     .quick = 2};
 
 /* One search of kernels_cpu/cyclic_search.h, over a quarter of the words. */
@@ -81,12 +93,21 @@ static void set_up_alamouti(dm_case *c)
 
 DM_CASE_RUNNER(alamouti)
 const dm_kernel dm_alamouti_cases = {
-    "alamouti", run_alamouti, set_up_alamouti, TOLERANCE, .judge = judge,
-    .checks = DM_SHAPES("psk:1/batch:1", "psk:1/rx:2/count:5/batch:300", "psk:2/rx:3/count:9", "psk:3/rx:64/count:3", "psk:4/count:20/batch:33",
-                        "entries:3/words:8/count:15/ofdm:1/batch:17", "entries:3/words:64/rx:2/count:4", "entries:2/words:16/rx:2/count:5/ofdm:1",
-                        "entries:4/words:256/count:3", "entries:6/words:64/even:2/rx:3/count:5/ofdm:1", "entries:16/words:1024", "psk:2/silent:1"),
-    .timings = DM_SHAPES("psk:2/rx:2/count:8/batch:16", "entries:3/words:8/rx:1/count:8/batch:16", "psk:2/rx:1/count:8/batch:16",
-                         "psk:2/rx:4/count:8/batch:16", "psk:2/rx:16/count:8/batch:16", "psk:2/rx:64/count:8/batch:16", "psk:4/rx:2/count:8/batch:16"),
+    "alamouti",
+    run_alamouti,
+    set_up_alamouti,
+    TOLERANCE,
+    .judge = judge,
+    .checks = DM_SHAPES(
+        "psk:1/batch:1", "psk:1/rx:2/count:5/batch:300", "psk:2/rx:3/count:9",
+        "psk:3/rx:64/count:3", "psk:4/count:20/batch:33",
+        "entries:3/words:8/count:15/ofdm:1/batch:17", "entries:3/words:64/rx:2/count:4",
+        "entries:2/words:16/rx:2/count:5/ofdm:1", "entries:4/words:256/count:3",
+        "entries:6/words:64/even:2/rx:3/count:5/ofdm:1", "entries:16/words:1024", "psk:2/silent:1"),
+    .timings = DM_SHAPES("psk:2/rx:2/count:8/batch:16", "entries:3/words:8/rx:1/count:8/batch:16",
+                         "psk:2/rx:1/count:8/batch:16", "psk:2/rx:4/count:8/batch:16",
+                         "psk:2/rx:16/count:8/batch:16", "psk:2/rx:64/count:8/batch:16",
+                         "psk:4/rx:2/count:8/batch:16"),
     .quick = 2};
 
 static void set_up_cyclic(dm_case *c)
@@ -96,14 +117,22 @@ static void set_up_cyclic(dm_case *c)
 
 DM_CASE_RUNNER(cyclic)
 const dm_kernel dm_cyclic_cases = {
-    "cyclic", run_cyclic, set_up_cyclic, TOLERANCE, .judge = judge,
-    .checks = DM_SHAPES("psk:1/batch:1", "psk:3/rx:2/count:9/batch:300", "psk:8/count:9", "entries:2/words:4/rx:64/count:3",
-                        "entries:3/words:2/count:3", "entries:4/words:16/count:20/batch:33", "entries:4/words:4096/rx:2/count:3",
-                        "entries:5/words:128/rx:3/count:5", "entries:6/words:256/count:3", "entries:7/words:512/count:3", "entries:8/words:256/count:3",
-                        "entries:2/words:2/even:1/count:5", "entries:5/words:64/even:2/rx:2/count:9/batch:17", "entries:16/words:65536",
+    "cyclic",
+    run_cyclic,
+    set_up_cyclic,
+    TOLERANCE,
+    .judge = judge,
+    .checks = DM_SHAPES("psk:1/batch:1", "psk:3/rx:2/count:9/batch:300", "psk:8/count:9",
+                        "entries:2/words:4/rx:64/count:3", "entries:3/words:2/count:3",
+                        "entries:4/words:16/count:20/batch:33", "entries:4/words:4096/rx:2/count:3",
+                        "entries:5/words:128/rx:3/count:5", "entries:6/words:256/count:3",
+                        "entries:7/words:512/count:3", "entries:8/words:256/count:3",
+                        "entries:2/words:2/even:1/count:5",
+                        "entries:5/words:64/even:2/rx:2/count:9/batch:17", "entries:16/words:65536",
                         "entries:16/words:1024/even:8", "entries:4/words:16/silent:1"),
-    .timings = DM_SHAPES("entries:4/words:16/rx:1/count:16/batch:16", "entries:4/words:4096/rx:1/count:1/batch:16",
-                         "entries:4/words:16/rx:2/count:16/batch:16", "entries:4/words:16/rx:4/count:16/batch:16",
-                         "entries:4/words:16/rx:16/count:16/batch:16", "entries:4/words:16/rx:64/count:16/batch:16",
-                         "psk:2/rx:1/count:64/batch:16", "entries:16/words:65536/rx:1/count:1/batch:16"),
+    .timings = DM_SHAPES(
+        "entries:4/words:16/rx:1/count:16/batch:16", "entries:4/words:4096/rx:1/count:1/batch:16",
+        "entries:4/words:16/rx:2/count:16/batch:16", "entries:4/words:16/rx:4/count:16/batch:16",
+        "entries:4/words:16/rx:16/count:16/batch:16", "entries:4/words:16/rx:64/count:16/batch:16",
+        "psk:2/rx:1/count:64/batch:16", "entries:16/words:65536/rx:1/count:1/batch:16"),
     .quick = 2};

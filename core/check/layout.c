@@ -7,7 +7,8 @@
 static void set_up_remap(dm_case *c)
 {
     dm_remap_args *a = &c->args.remap;
-    *a = (dm_remap_args){c->blocks, dm_shape_value(c->shape, "count", 64), .scale = 0.3F, .add = dm_shape_value(c->shape, "add", 0)};
+    *a = (dm_remap_args){c->blocks, dm_shape_value(c->shape, "count", 64), .scale = 0.3F,
+                         .add = dm_shape_value(c->shape, "add", 0)};
     int32_t *index = calloc(a->count, sizeof *index);
     for (size_t i = 0; index && i < a->count; i++)
         index[i] = i % 4 == 3 ? -1 : (int32_t)(dm_case_random(c) % a->count);
@@ -22,9 +23,13 @@ static void set_up_remap(dm_case *c)
 
 DM_CASE_RUNNER(remap)
 const dm_kernel dm_remap_cases = {
-    "remap", run_remap, set_up_remap, 1e-6,
+    "remap",
+    run_remap,
+    set_up_remap,
+    1e-6,
     .checks = DM_SHAPES("count:1/batch:1", "count:61/batch:33", "count:7/add:1/batch:300"),
-    .timings = DM_SHAPES("count:64/batch:16"), .quick = 1};
+    .timings = DM_SHAPES("count:64/batch:16"),
+    .quick = 1};
 
 /* In these three, an item is one cell. */
 static void set_up_copy(dm_case *c)
@@ -41,9 +46,11 @@ static void set_up_transposition(dm_case *c, bool packing)
     dm_pack_args *a = &c->args.pack;
     *a = (dm_pack_args){c->frames, dm_shape_value(c->shape, "cells", 128)};
     const size_t offset = c->guarded; /* takes the plain array off every vector's alignment */
-    a->plain = dm_case_array(c, packing ? DM_INPUT : DM_EXACT, packing ? 30 : DM_FILL_GUARDS, a->frames * a->cells + offset);
+    a->plain = dm_case_array(c, packing ? DM_INPUT : DM_EXACT, packing ? 30 : DM_FILL_GUARDS,
+                             a->frames * a->cells + offset);
     a->plain = a->plain ? a->plain + offset : NULL;
-    a->tile = dm_case_view(c, packing ? DM_EXACT : DM_INPUT, packing ? DM_FILL_GUARDS : 30, a->cells);
+    a->tile =
+        dm_case_view(c, packing ? DM_EXACT : DM_INPUT, packing ? DM_FILL_GUARDS : 30, a->cells);
     const double bytes = (double)(a->cells * sizeof(dm_cell));
     c->per_frame = (dm_work){(double)a->cells, bytes, bytes};
 }
@@ -58,24 +65,33 @@ static void set_up_unpack(dm_case *c)
     set_up_transposition(c, false);
 }
 
-static const char *const MOVES[] = {"cells:1/batch:1", "cells:3/batch:300", "cells:37/batch:47", "cells:128/batch:32", NULL};
+static const char *const MOVES[] = {"cells:1/batch:1", "cells:3/batch:300", "cells:37/batch:47",
+                                    "cells:128/batch:32", NULL};
 static const char *const TIMED_MOVES[] = {"cells:128/batch:16", NULL};
 
 DM_CASE_RUNNER(copy)
 DM_CASE_RUNNER(pack)
 DM_CASE_RUNNER(unpack)
-const dm_kernel dm_copy_cases = {"copy", run_copy, set_up_copy, .checks = MOVES, .timings = TIMED_MOVES, .quick = 1};
-const dm_kernel dm_pack_cases = {"pack", run_pack, set_up_pack, .checks = MOVES, .timings = TIMED_MOVES, .quick = 1};
-const dm_kernel dm_unpack_cases = {"unpack", run_unpack, set_up_unpack, .checks = MOVES, .timings = TIMED_MOVES, .quick = 1};
+const dm_kernel dm_copy_cases = {
+    "copy", run_copy, set_up_copy, .checks = MOVES, .timings = TIMED_MOVES, .quick = 1};
+const dm_kernel dm_pack_cases = {
+    "pack", run_pack, set_up_pack, .checks = MOVES, .timings = TIMED_MOVES, .quick = 1};
+const dm_kernel dm_unpack_cases = {
+    "unpack", run_unpack, set_up_unpack, .checks = MOVES, .timings = TIMED_MOVES, .quick = 1};
 
 /* An item is one multiply-add, or one cell. */
 static void set_up_probe(dm_case *c)
 {
     dm_probe_args *a = &c->args.probe;
-    const size_t rounds = dm_shape_value(c->shape, "fma", 0), read = dm_shape_value(c->shape, "read", 0);
+    const size_t rounds = dm_shape_value(c->shape, "fma", 0),
+                 read = dm_shape_value(c->shape, "read", 0);
     const size_t written = dm_shape_value(c->shape, "write", 0);
-    *a = (dm_probe_args){c->blocks, rounds + read + written, rounds ? DM_PROBE_FMA : read ? DM_PROBE_READ : DM_PROBE_WRITE};
-    a->data = dm_case_view(c, written ? DM_EXACT : DM_INPUT, rounds ? DM_FILL_FLOATS : 30, rounds ? DM_PROBE_CHAINS : a->size);
+    *a = (dm_probe_args){c->blocks, rounds + read + written,
+                         rounds ? DM_PROBE_FMA
+                         : read ? DM_PROBE_READ
+                                : DM_PROBE_WRITE};
+    a->data = dm_case_view(c, written ? DM_EXACT : DM_INPUT, rounds ? DM_FILL_FLOATS : 30,
+                           rounds ? DM_PROBE_CHAINS : a->size);
     a->out = dm_case_view(c, written ? DM_INPUT : read ? DM_EXACT : DM_CLOSE, 30, 1);
     c->per_frame.items = (double)(rounds ? rounds * DM_PROBE_CHAINS : a->size);
     c->per_frame.operations = (double)(rounds * DM_PROBE_CHAINS);
@@ -84,6 +100,11 @@ static void set_up_probe(dm_case *c)
 
 DM_CASE_RUNNER(probe)
 const dm_kernel dm_probe_cases = {
-    "probe", run_probe, set_up_probe, 1e-6,
-    .checks = DM_SHAPES("fma:3/batch:33", "read:4/batch:1", "read:28/batch:300", "write:12/batch:33"),
-    .timings = DM_SHAPES("read:256/batch:16", "fma:1000/batch:16", "write:256/batch:16"), .quick = 2};
+    "probe",
+    run_probe,
+    set_up_probe,
+    1e-6,
+    .checks =
+        DM_SHAPES("fma:3/batch:33", "read:4/batch:1", "read:28/batch:300", "write:12/batch:33"),
+    .timings = DM_SHAPES("read:256/batch:16", "fma:1000/batch:16", "write:256/batch:16"),
+    .quick = 2};

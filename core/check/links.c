@@ -2,20 +2,26 @@
 #include "core/check/check.h"
 #include "ref/ref.h"
 
-#define LINK(...) {.size = sizeof(dm_link_options), __VA_ARGS__}
+#define LINK(...)                                                                                  \
+    {                                                                                              \
+        .size = sizeof(dm_link_options), __VA_ARGS__                                               \
+    }
 
 static const dm_link_case LINKS[] = {
     {"scheme:weyl/tx:8/rx:8", LINK(.tx = 8), -4, true},
     {"scheme:weyl/tx:4/rx:4/rate:2", LINK(.tx = 4, .rate = 2), 2, false},
     {"scheme:weyl/tx:2/rx:2", LINK(.tx = 2), 2, false},
     {"scheme:cyclic/tx:4/rx:1", LINK(.scheme = "cyclic", .tx = 4, .channel = "step"), 4, false},
-    {"scheme:alamouti/rx:2/rate:2", LINK(.scheme = "alamouti", .rx = 2, .rate = 2, .doppler = 0.005), 3, false},
+    {"scheme:alamouti/rx:2/rate:2",
+     LINK(.scheme = "alamouti", .rx = 2, .rate = 2, .doppler = 0.005), 3, false},
     {"scheme:dpsk/rx:1", LINK(.scheme = "dpsk"), 6, false},
     {"scheme:dsfm/subcarriers:128", LINK(.scheme = "dsfm"), 4, true},
     {"scheme:alamouti-sf/subcarriers:48", LINK(.scheme = "alamouti-sf"), 3, true},
     {"scheme:alamouti-st/subcarriers:48", LINK(.scheme = "alamouti-st", .doppler = 0.02), 3, false},
     {"scheme:alamouti-sf/subcarriers:48/domain:time",
-     LINK(.scheme = "alamouti-sf", .fft = 64, .cp = 16, .profile = "hiperlan-a", .domain = "time", .doppler = 0.02), 3, false},
+     LINK(.scheme = "alamouti-sf", .fft = 64, .cp = 16, .profile = "hiperlan-a", .domain = "time",
+          .doppler = 0.02),
+     3, false},
 };
 
 const dm_link_case *dm_link_case_at(size_t index)
@@ -49,7 +55,8 @@ static dm_status simulate(const dm_backend *backend, int index, const dm_link *l
     return status;
 }
 
-void dm_check_link(const dm_backend *backend, int device, const dm_link_case *c, uint64_t seed, dm_verdict *verdict)
+void dm_check_link(const dm_backend *backend, int device, const dm_link_case *c, uint64_t seed,
+                   dm_verdict *verdict)
 {
     const double tolerance = 5e-3; /* two near-ties of eight bits, among some 3000 errors */
     dm_tally expected[MAX_BLOCKS], got[MAX_BLOCKS];
@@ -66,6 +73,7 @@ void dm_check_link(const dm_backend *backend, int device, const dm_link_case *c,
         errors += (double)expected[b].bit_errors;
         difference += fabs((double)got[b].bit_errors - (double)expected[b].bit_errors);
     }
-    dm_verdict_add(verdict, c->shape, errors > 0 ? difference / errors : (double)INFINITY, tolerance,
-                   status == DM_OK ? "its error counts differ from the reference's" : error.message);
+    dm_verdict_add(
+        verdict, c->shape, errors > 0 ? difference / errors : (double)INFINITY, tolerance,
+        status == DM_OK ? "its error counts differ from the reference's" : error.message);
 }

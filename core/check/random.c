@@ -2,37 +2,47 @@
 
 static void set_up_words(dm_case *c)
 {
-    const size_t count = dm_shape_value(c->shape, "count", 1), bits = dm_shape_value(c->shape, "bits", 32);
+    const size_t count = dm_shape_value(c->shape, "count", 1),
+                 bits = dm_shape_value(c->shape, "bits", 32);
     const size_t per_call = 4 * (32 / bits);
     const dm_stream stream = dm_case_stream(c);
-    c->args.words = (dm_words_args){c->blocks, stream, dm_shape_value(c->shape, "first", 0), count,
-                                    (int)bits, dm_case_view(c, DM_EXACT, DM_FILL_GUARDS, count)};
+    c->args.words =
+        (dm_words_args){c->blocks, stream,    dm_shape_value(c->shape, "first", 0),
+                        count,     (int)bits, dm_case_view(c, DM_EXACT, DM_FILL_GUARDS, count)};
     c->per_frame.items = (double)count;
     c->per_frame.operations = (double)count * (2 + DM_PHILOX_OPERATIONS / (double)per_call);
 }
 
 DM_CASE_RUNNER(words)
 const dm_kernel dm_words_cases = {
-    "words", run_words, set_up_words,
-    .checks = DM_SHAPES("count:1/batch:1", "count:37/first:3/batch:33", "bits:1/count:300/first:127/batch:17",
-                        "bits:3/count:95/first:41/batch:48", "bits:16/count:9/first:8589934001/batch:300",
-                        "bits:17/count:6/first:2"),
-    .timings = DM_SHAPES("bits:32/count:128/batch:16", "bits:8/count:128/batch:16"), .quick = 1};
+    "words",
+    run_words,
+    set_up_words,
+    .checks = DM_SHAPES("count:1/batch:1", "count:37/first:3/batch:33",
+                        "bits:1/count:300/first:127/batch:17", "bits:3/count:95/first:41/batch:48",
+                        "bits:16/count:9/first:8589934001/batch:300", "bits:17/count:6/first:2"),
+    .timings = DM_SHAPES("bits:32/count:128/batch:16", "bits:8/count:128/batch:16"),
+    .quick = 1};
 
 /* An item is one real Gaussian. */
 static void set_up_gaussian(dm_case *c)
 {
     const size_t count = dm_shape_value(c->shape, "count", 1);
     const dm_stream stream = dm_case_stream(c);
-    c->args.gaussian = (dm_gaussian_args){c->blocks, stream, dm_shape_value(c->shape, "first", 0), count,
-                                          0.37F, dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, 2 * count)};
+    c->args.gaussian =
+        (dm_gaussian_args){c->blocks, stream, dm_shape_value(c->shape, "first", 0),
+                           count,     0.37F,  dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, 2 * count)};
     c->per_frame.items = 2 * (double)count;
     c->per_frame.operations = (double)count * DM_GAUSSIAN_OPERATIONS;
 }
 
 DM_CASE_RUNNER(gaussian)
-const dm_kernel dm_gaussian_cases = {
-    "gaussian", run_gaussian, set_up_gaussian, 2e-5, /* room for a GPU's hardware sine */
-    .checks = DM_SHAPES("count:1/batch:1", "count:1/first:1", "count:6/first:3/batch:300",
-                        "count:1001/first:4294967290/batch:33"),
-    .timings = DM_SHAPES("count:128/batch:16"), .quick = 1};
+const dm_kernel dm_gaussian_cases = {"gaussian",
+                                     run_gaussian,
+                                     set_up_gaussian,
+                                     2e-5, /* room for a GPU's hardware sine */
+                                     .checks = DM_SHAPES("count:1/batch:1", "count:1/first:1",
+                                                         "count:6/first:3/batch:300",
+                                                         "count:1001/first:4294967290/batch:33"),
+                                     .timings = DM_SHAPES("count:128/batch:16"),
+                                     .quick = 1};

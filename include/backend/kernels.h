@@ -57,7 +57,8 @@ typedef struct {
 } dm_path_filter;
 
 /* out[n][t] = sum over paths p and antennas m of gain(t) (filter p applied to signal[m])(t), with
- * gain(t) = sum over r of weights[t][r] draws[p][m][n][r]. The filters read outside 0 .. samples. */
+ * gain(t) = sum over r of weights[t][r] draws[p][m][n][r]. The filters read outside 0 .. samples.
+ */
 typedef struct {
     size_t blocks, samples, paths, tx, rx, rank;
     const dm_path_filter *filters;
@@ -230,8 +231,9 @@ typedef dm_detect_args dm_weyl_args, dm_alamouti_args, dm_cyclic_args;
 
 /* The table's rows. Kernel `name` takes a dm_name_args. */
 #define DM_KERNELS(X)                                                                              \
-    X(words) X(gaussian) X(synthesis) X(response) X(multipath) X(fft) X(encode) X(transmit)        \
-    X(weyl) X(alamouti) X(cyclic) X(count) X(tally) X(search) X(remap) X(copy) X(pack) X(unpack)   \
-    X(probe)
+    X(words)                                                                                       \
+    X(gaussian) X(synthesis) X(response) X(multipath) X(fft) X(encode) X(transmit) X(weyl)         \
+        X(alamouti) X(cyclic) X(count) X(tally) X(search) X(remap) X(copy) X(pack) X(unpack)       \
+            X(probe)
 
 #endif

@@ -23,8 +23,8 @@
 
 typedef enum {
     DM_OK = 0,
-    DM_INVALID = 1,       /* an argument, or a file that it names */
-    DM_UNAVAILABLE = 2,   /* this machine cannot run the back end */
+    DM_INVALID = 1,     /* an argument, or a file that it names */
+    DM_UNAVAILABLE = 2, /* this machine cannot run the back end */
     DM_NO_MEMORY = 3,
     DM_WRITE_FAILED = 4,
     DM_DEVICE_FAILED = 5,

@@ -43,12 +43,12 @@ DM_API const char *dm_link_warning(const dm_link *link, size_t index);
 typedef struct {
     size_t size;
     size_t groups, lanes;
-    const int32_t *subcarriers; /* [groups][lanes], owned by the link */
-    double mismatch;            /* Phi */
-    double min_mismatch;        /* Delta_0 */
+    const int32_t *subcarriers;  /* [groups][lanes], owned by the link */
+    double mismatch;             /* Phi */
+    double min_mismatch;         /* Delta_0 */
     const double *step_mismatch; /* [groups]: of the step into each group; the first is 0 */
-    size_t smooth_steps;        /* those at Delta_0, which pruning keeps */
-    double lane_correlation;    /* mean |correlation|^2 between lanes of one antenna */
+    size_t smooth_steps;         /* those at Delta_0, which pruning keeps */
+    double lane_correlation;     /* mean |correlation|^2 between lanes of one antenna */
 } dm_order_info;
 
 /* The subcarrier order of a dsfm link. Set info->size first. */

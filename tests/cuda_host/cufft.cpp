@@ -29,10 +29,12 @@ size_t extent(const Plan &plan, size_t stride, size_t distance)
 // NOLINTBEGIN(readability-non-const-parameter)
 extern "C" {
 
-cufftResult cufftPlanMany(cufftHandle *plan, int rank, int *n, int *inembed, int istride, int idist, int *onembed, int ostride, int odist, cufftType type, int batch)
+cufftResult cufftPlanMany(cufftHandle *plan, int rank, int *n, int *inembed, int istride, int idist,
+                          int *onembed, int ostride, int odist, cufftType type, int batch)
 {
     const auto lock = lock_device();
-    if (rank != 1 || type != CUFFT_C2C || !inembed || !onembed || *n < 1 || batch < 1 || int64_t{*n} * batch > INT32_MAX)
+    if (rank != 1 || type != CUFFT_C2C || !inembed || !onembed || *n < 1 || batch < 1 ||
+        int64_t{*n} * batch > INT32_MAX)
         return CUFFT_INVALID_SIZE;
     if (should_fail("plan"))
         return CUFFT_ALLOC_FAILED;
@@ -62,8 +64,10 @@ cufftResult cufftExecC2C(cufftHandle plan, cufftComplex *idata, cufftComplex *od
     enqueue(p.stream, [=] {
         if (!plans.count(plan))
             violation("a cuFFT plan was destroyed before its work was done");
-        fftwf_plan transform = fftwf_plan_many_dft(1, &p.points, p.batch, reinterpret_cast<fftwf_complex *>(idata), nullptr, p.in_stride, p.in_distance,
-                                                   reinterpret_cast<fftwf_complex *>(odata), nullptr, p.out_stride, p.out_distance, direction, FFTW_ESTIMATE);
+        fftwf_plan transform = fftwf_plan_many_dft(
+            1, &p.points, p.batch, reinterpret_cast<fftwf_complex *>(idata), nullptr, p.in_stride,
+            p.in_distance, reinterpret_cast<fftwf_complex *>(odata), nullptr, p.out_stride,
+            p.out_distance, direction, FFTW_ESTIMATE);
         fftwf_execute(transform);
         fftwf_destroy_plan(transform);
     });

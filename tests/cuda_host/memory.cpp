@@ -32,10 +32,12 @@ const size_t PAGE = sysconf(_SC_PAGESIZE);
 void *allocate_device_memory(size_t bytes)
 {
     const char *limit = getenv("CUDA_HOST_MEMORY");
-    if (should_fail("allocation") || allocated + bytes > (limit ? std::stoull(limit) : size_t{4} << 30))
+    if (should_fail("allocation") ||
+        allocated + bytes > (limit ? std::stoull(limit) : size_t{4} << 30))
         return nullptr;
     const size_t padded = (bytes + 63) / 64 * 64, page_bytes = (padded + PAGE - 1) / PAGE * PAGE;
-    void *mapping = mmap(nullptr, page_bytes + 2 * PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *mapping =
+        mmap(nullptr, page_bytes + 2 * PAGE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED) // NOLINT(performance-no-int-to-ptr)
         return nullptr;
     char *pages = static_cast<char *>(mapping) + PAGE, *address = pages + page_bytes - padded;
@@ -72,8 +74,10 @@ void require_device_memory(const void *address, size_t bytes)
 {
     const char *start = static_cast<const char *>(address);
     auto after = allocations.upper_bound(start);
-    if (after == allocations.begin() || (--after, start + bytes > after->first + after->second.bytes))
-        violation("an access of " + std::to_string(bytes) + " bytes that is not inside device memory");
+    if (after == allocations.begin() ||
+        (--after, start + bytes > after->first + after->second.bytes))
+        violation("an access of " + std::to_string(bytes) +
+                  " bytes that is not inside device memory");
 }
 
 } // namespace cuda_host

@@ -33,7 +33,8 @@ int main(int argc, char **argv)
     cudaMemcpyAsync(device, host, sizeof host, cudaMemcpyHostToDevice, stream);
     if (bug == "host-table")
         DM_LAUNCH(look_up, 1, SIZE, stream, device, &host[0]);
-    DM_LAUNCH(reverse, 1, bug == "oversize" ? 2048 : SIZE, stream, device, bug != "barrier", bug == "overrun" ? 1U : 0U, bug == "divergence");
+    DM_LAUNCH(reverse, 1, bug == "oversize" ? 2048 : SIZE, stream, device, bug != "barrier",
+              bug == "overrun" ? 1U : 0U, bug == "divergence");
     const cudaError_t launched = cudaGetLastError();
     cudaMemcpyAsync(host, device, sizeof host, cudaMemcpyDeviceToHost, stream);
     if (bug != "synchronisation")
@@ -45,6 +46,9 @@ int main(int argc, char **argv)
     if (bug != "leak")
         cudaFree(device);
     cudaStreamDestroy(stream);
-    fprintf(stderr, "%s\n", launched ? cudaGetErrorString(launched) : right ? "right" : "wrong result");
+    fprintf(stderr, "%s\n",
+            launched ? cudaGetErrorString(launched)
+            : right  ? "right"
+                     : "wrong result");
     return !right;
 }

@@ -28,7 +28,8 @@ struct LeakCheck {
     ~LeakCheck()
     {
         if (handles)
-            violation("leaked " + std::to_string(handles) + " allocations, streams, events or plans");
+            violation("leaked " + std::to_string(handles) +
+                      " allocations, streams, events or plans");
     }
 } leak_check;
 
@@ -107,7 +108,8 @@ void enqueue(cudaStream_t stream, std::function<void()> work)
     pending.push_back(std::move(work));
 }
 
-void launch(unsigned blocks, unsigned threads, size_t argument_bytes, cudaStream_t stream, std::function<void()> thread)
+void launch(unsigned blocks, unsigned threads, size_t argument_bytes, cudaStream_t stream,
+            std::function<void()> thread)
 {
     const auto lock = lock_device();
     if (blocks < 1 || blocks > INT32_MAX || threads < 1 || threads > 1024 || argument_bytes > 4096)
@@ -226,13 +228,16 @@ cudaError_t cudaMemsetAsync(void *address, int value, size_t bytes, cudaStream_t
 }
 
 // An upload takes its data at once, as one from pageable memory does.
-cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream)
+cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind,
+                            cudaStream_t stream)
 {
     const auto lock = lock_device();
     require_device_memory(kind == cudaMemcpyHostToDevice ? to : from, bytes);
     const char *source = static_cast<const char *>(from);
     if (kind == cudaMemcpyHostToDevice)
-        enqueue(stream, [to, data = std::vector<char>(source, source + bytes)] { std::copy(data.begin(), data.end(), static_cast<char *>(to)); });
+        enqueue(stream, [to, data = std::vector<char>(source, source + bytes)] {
+            std::copy(data.begin(), data.end(), static_cast<char *>(to));
+        });
     else
         enqueue(stream, [=] { std::memcpy(to, from, bytes); });
     return noted(broken);
@@ -274,7 +279,8 @@ cudaError_t cudaEventSynchronize(cudaEvent_t /*event*/)
 }
 
 // There is no GPU time to give.
-cudaError_t cudaEventElapsedTime(float * /*milliseconds*/, cudaEvent_t /*start*/, cudaEvent_t /*end*/)
+cudaError_t cudaEventElapsedTime(float * /*milliseconds*/, cudaEvent_t /*start*/,
+                                 cudaEvent_t /*end*/)
 {
     return noted(cudaErrorNotSupported);
 }

@@ -26,12 +26,14 @@ extern uint3 thread_index, block_index;
 extern dim3 block_size;
 
 // Queues a kernel; it runs at the next synchronisation.
-void launch(unsigned blocks, unsigned threads, size_t argument_bytes, cudaStream_t stream, std::function<void()> thread);
+void launch(unsigned blocks, unsigned threads, size_t argument_bytes, cudaStream_t stream,
+            std::function<void()> thread);
 void synchronise_block();
 uint64_t exchange_in_warp(unsigned mask, uint64_t value, int lane_mask);
 
 template <typename... Parameters, typename... Arguments>
-void launch_with(void (*kernel)(Parameters...), unsigned blocks, unsigned threads, cudaStream_t stream, const Arguments &...arguments)
+void launch_with(void (*kernel)(Parameters...), unsigned blocks, unsigned threads,
+                 cudaStream_t stream, const Arguments &...arguments)
 {
     launch(blocks, threads, (sizeof(Parameters) + ... + 0), stream, [=] { kernel(arguments...); });
 }

@@ -25,7 +25,7 @@ constexpr unsigned WARP = 32, MAX_THREADS = 1024;
 // Stacks are kept, since most threads end without ever waiting.
 class StackPool
 {
-  public:
+public:
     static boost::context::stack_context allocate()
     {
         if (spare.empty()) {
@@ -39,9 +39,12 @@ class StackPool
         return stack;
     }
 
-    static void deallocate(boost::context::stack_context &stack) { spare.push_back(static_cast<char *>(stack.sp) - BYTES); }
+    static void deallocate(boost::context::stack_context &stack)
+    {
+        spare.push_back(static_cast<char *>(stack.sp) - BYTES);
+    }
 
-  private:
+private:
     static constexpr size_t BYTES = 256 << 10;
     static inline std::vector<std::unique_ptr<char[]>> owned;
     static inline std::vector<char *> spare;
@@ -68,13 +71,15 @@ void wait(Barrier &barrier, unsigned expected)
     thread.generation = barrier.generation;
     if (++barrier.arrived == expected)
         barrier = {0, barrier.generation + 1};
-    thread.scheduler = std::move(thread.scheduler).resume(); // the last to arrive gets no head start
+    thread.scheduler =
+        std::move(thread.scheduler).resume(); // the last to arrive gets no head start
 }
 
 void put_in_order(std::vector<unsigned> &indices)
 {
     static std::minstd_rand random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): a run must repeat
-    static const std::string order = getenv("CUDA_HOST_ORDER") ? getenv("CUDA_HOST_ORDER") : "forward";
+    static const std::string order =
+        getenv("CUDA_HOST_ORDER") ? getenv("CUDA_HOST_ORDER") : "forward";
     std::iota(indices.begin(), indices.end(), 0);
     if (order == "reversed")
         std::reverse(indices.begin(), indices.end());
@@ -93,11 +98,12 @@ void run_block(std::vector<unsigned> &order, const std::function<void()> &body)
         for (const unsigned t : order) {
             Thread &thread = threads_of_block[t];
             if (first)
-                thread.self = fiber(std::allocator_arg, StackPool(), [&thread, &body](fiber &&scheduler) {
-                    thread.scheduler = std::move(scheduler);
-                    body();
-                    return std::move(thread.scheduler);
-                });
+                thread.self =
+                    fiber(std::allocator_arg, StackPool(), [&thread, &body](fiber &&scheduler) {
+                        thread.scheduler = std::move(scheduler);
+                        body();
+                        return std::move(thread.scheduler);
+                    });
             else if (!thread.self || thread.waits_for->generation == thread.generation)
                 continue;
             thread_index = {t, 0, 0};

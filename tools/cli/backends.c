@@ -13,7 +13,8 @@ static bool is_selected(const cli_settings *s, const char *name)
     if (!is_named(s->run.backend, "auto"))
         return !s->run.backend || is_named(s->run.backend, name);
     dm_device fastest;
-    const bool selected = dm_device_open(&fastest, NULL, s->run.device, NULL) == DM_OK && is_named(fastest.backend->name, name);
+    const bool selected = dm_device_open(&fastest, NULL, s->run.device, NULL) == DM_OK &&
+                          is_named(fastest.backend->name, name);
     dm_device_close(&fastest);
     return selected;
 }
@@ -30,8 +31,14 @@ int cli_open_backend(const cli_settings *s, const char *name, dm_device *device)
             dm_device_close(device);
         return EXIT_DONE;
     }
-    const int status = required ? EXIT_FAILED : is_named(s->run.backend, name) ? EXIT_BAD_INPUT : EXIT_DONE;
+    const int status = required                         ? EXIT_FAILED
+                       : is_named(s->run.backend, name) ? EXIT_BAD_INPUT
+                                                        : EXIT_DONE;
     fflush(stdout);
-    fprintf(stderr, "diffmimo: %s%s\n", required ? "--require: " : status ? "--backend: " : "skipped: ", error.message);
+    fprintf(stderr, "diffmimo: %s%s\n",
+            required ? "--require: "
+            : status ? "--backend: "
+                     : "skipped: ",
+            error.message);
     return status;
 }

@@ -20,8 +20,8 @@ static void print_heading(const display *d, const dm_progress *p)
         fprintf(d->to, "%zu subcarriers, %s", link->ofdm->subcarriers, link->ofdm->profile_name);
     else
         fprintf(d->to, "%s channel", dm_channel_names[link->channel]);
-    fprintf(d->to, ", %.4g bits per channel use, %" PRIu64 " per frame; %s, %d thread%s", link->rate,
-            link->bits_per_frame, p->backend, p->threads, p->threads > 1 ? "s" : "");
+    fprintf(d->to, ", %.4g bits per channel use, %" PRIu64 " per frame; %s, %d thread%s",
+            link->rate, link->bits_per_frame, p->backend, p->threads, p->threads > 1 ? "s" : "");
     fprintf(d->to, d->ranks > 1 ? " in each of %d ranks\n" : "\n", d->ranks);
     cli_print_points_header(d->to);
     fflush(d->to);
@@ -41,9 +41,11 @@ static bool show(const dm_progress *p, void *user)
     char left[32] = "?";
     const uint64_t seconds = isinf(p->seconds_left) ? 0 : (uint64_t)ceil(p->seconds_left);
     if (!isinf(p->seconds_left))
-        dm_format(left, sizeof left, "%" PRIu64 ":%02" PRIu64 ":%02" PRIu64, seconds / 3600, seconds / 60 % 60, seconds % 60);
-    cli_status_line("[%zu/%zu] %.2f dB: BER %.2e, %" PRIu64 " frame errors, %.1f Mbit/s, %s left", p->index + 1, p->count,
-                    p->point->snr_db, p->point->ber, p->point->frame_errors, p->bits_per_second / 1e6, left);
+        dm_format(left, sizeof left, "%" PRIu64 ":%02" PRIu64 ":%02" PRIu64, seconds / 3600,
+                  seconds / 60 % 60, seconds % 60);
+    cli_status_line("[%zu/%zu] %.2f dB: BER %.2e, %" PRIu64 " frame errors, %.1f Mbit/s, %s left",
+                    p->index + 1, p->count, p->point->snr_db, p->point->ber, p->point->frame_errors,
+                    p->bits_per_second / 1e6, left);
     return !cli_interrupted();
 }
 
@@ -66,7 +68,8 @@ static void print_stages(FILE *to, const dm_results *results)
     double share;
     const char *stage;
     for (size_t i = 0; (stage = dm_results_stage(results, i, &share)); i++)
-        fprintf(to, "%s%-18s %5.1f%%\n", i ? "" : "\nstage               share\n", stage, 100 * share);
+        fprintf(to, "%s%-18s %5.1f%%\n", i ? "" : "\nstage               share\n", stage,
+                100 * share);
 }
 
 static dm_status lead(cli_settings *s, const dm_team *team, const dm_link *link, dm_error *error)
@@ -86,7 +89,8 @@ static dm_status lead(cli_settings *s, const dm_team *team, const dm_link *link,
             cli_print_point(d.to, &point);
     }
     if (status == DM_INTERRUPTED && s->run.json_path)
-        dm_explain(error, "interrupted; the same command with --resume goes on from %s", s->run.json_path);
+        dm_explain(error, "interrupted; the same command with --resume goes on from %s",
+                   s->run.json_path);
     if (results && s->run.time_stages)
         print_stages(d.to, results);
     /* Beside a checkpoint, an interrupted run need not replace an older table with half of one. */
@@ -114,7 +118,8 @@ int cli_ber(cli_settings *s, const char *command)
         dm_team_serve(&team, link, &s->run, error.message);
     else if (status == DM_OK)
         status = lead(s, team.size > 1 ? &team : NULL, link, &error);
-    const int exit_status = status != DM_OK && team.rank == 0 ? cli_fail(status, &error) : EXIT_DONE;
+    const int exit_status =
+        status != DM_OK && team.rank == 0 ? cli_fail(status, &error) : EXIT_DONE;
     if (team.size > 1 && team.rank == 0)
         dm_team_dismiss(&team);
     if (team.finish)

@@ -25,11 +25,12 @@ static void check_row(checker *c, dm_device *device, const dm_kernel *kernel)
     if (kernel)
         dm_check_kernel(device, kernel, c->seed, &verdict);
     for (size_t i = 0; !kernel && dm_link_case_at(i); i++)
-        dm_check_link(device->backend, c->settings->run.device, dm_link_case_at(i), c->seed, &verdict);
+        dm_check_link(device->backend, c->settings->run.device, dm_link_case_at(i), c->seed,
+                      &verdict);
     if (c->passed + c->failed == 0)
         printf("%-20s %5s %10s %10s\n", "kernel/backend", "cases", "error", "allowed");
-    printf("%-20s %5zu %10.2g %10.2g  %s%s\n", name, verdict.cases, verdict.error, verdict.tolerance,
-           verdict.failed ? "FAILED at " : "ok", verdict.reason.message);
+    printf("%-20s %5zu %10.2g %10.2g  %s%s\n", name, verdict.cases, verdict.error,
+           verdict.tolerance, verdict.failed ? "FAILED at " : "ok", verdict.reason.message);
     fflush(stdout);
     ++*(verdict.failed ? &c->failed : &c->passed);
 }
@@ -60,15 +61,21 @@ int cli_check(const cli_settings *settings)
     dm_error error;
     uint32_t fresh;
     if (settings->run.backend && strcmp(settings->run.backend, "ref") == 0)
-        return cli_fail(DM_REFUSE(&error, "--backend: ref is what the others are checked against"), &error);
-    if (regcomp(&c.filter, settings->filter ? settings->filter : "^", REG_EXTENDED | REG_NOSUB) != 0)
-        return cli_fail(DM_REFUSE(&error, "--filter: '%.200s' is not a regular expression", settings->filter), &error);
+        return cli_fail(DM_REFUSE(&error, "--backend: ref is what the others are checked against"),
+                        &error);
+    if (regcomp(&c.filter, settings->filter ? settings->filter : "^", REG_EXTENDED | REG_NOSUB) !=
+        0)
+        return cli_fail(
+            DM_REFUSE(&error, "--filter: '%.200s' is not a regular expression", settings->filter),
+            &error);
     if (!cli_given(settings, "--seed") && getrandom(&fresh, sizeof fresh, 0) == sizeof fresh)
         c.seed = fresh;
     const int status = check_all(&c);
     regfree(&c.filter);
     if (c.passed + c.failed == 0)
-        return status ? status : cli_fail(DM_REFUSE(&error, "--filter matches no kernel/backend name"), &error);
+        return status
+                   ? status
+                   : cli_fail(DM_REFUSE(&error, "--filter matches no kernel/backend name"), &error);
     printf("replay with --seed %" PRIu64 "\n%zu passed, %zu failed\n", c.seed, c.passed, c.failed);
     return c.failed ? EXIT_FAILED : status;
 }

@@ -54,7 +54,16 @@ typedef struct {
     } passed_on;
 } cli_settings;
 
-typedef enum { OPT_FLAG, OPT_TEXT, OPT_FILE, OPT_INT, OPT_COUNT, OPT_REAL, OPT_LIST, OPT_SHARD } cli_kind;
+typedef enum {
+    OPT_FLAG,
+    OPT_TEXT,
+    OPT_FILE,
+    OPT_INT,
+    OPT_COUNT,
+    OPT_REAL,
+    OPT_LIST,
+    OPT_SHARD
+} cli_kind;
 
 typedef struct {
     const char *name, *value; /* the value's name in help; NULL for a flag */
@@ -78,7 +87,8 @@ static inline bool cli_takes(const cli_option *option, cli_command_id command)
 /* `argv` begins with the command. Its operands are moved to the front, after the command. */
 dm_status cli_parse(int argc, char **argv, cli_settings *settings, dm_error *error);
 bool cli_given(const cli_settings *settings, const char *name);
-dm_status cli_read_value(const cli_option *option, const char *text, cli_settings *settings, dm_error *error);
+dm_status cli_read_value(const cli_option *option, const char *text, cli_settings *settings,
+                         dm_error *error);
 
 void cli_print_overview(FILE *to);
 void cli_print_help(cli_command_id command);

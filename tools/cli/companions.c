@@ -10,7 +10,9 @@
 static int cannot_start(const char *what, const char *advice)
 {
     dm_error error;
-    return cli_fail(DM_FAIL(&error, DM_UNAVAILABLE, "cannot start %s: %s; %s", what, strerror(errno), advice), &error);
+    return cli_fail(
+        DM_FAIL(&error, DM_UNAVAILABLE, "cannot start %s: %s; %s", what, strerror(errno), advice),
+        &error);
 }
 
 int cli_exec_bench(char **argv)
@@ -18,7 +20,8 @@ int cli_exec_bench(char **argv)
     char path[PATH_MAX];
     if (dm_find_companion("bench", path, sizeof path))
         execv(path, argv);
-    return cannot_start("bench", "it is built when Google Benchmark is installed, which `make setup` does");
+    return cannot_start("bench",
+                        "it is built when Google Benchmark is installed, which `make setup` does");
 }
 
 /* The system's Python is tried first, since it is the one that sees the system's SciPy. */
@@ -31,7 +34,9 @@ int cli_exec_python(char **argv)
     char **arguments = calloc(count + 3, sizeof *arguments), *chosen = getenv("DIFFMIMO_PYTHON");
     if (arguments && dm_find_companion("python", script, sizeof script)) {
         memcpy(arguments + 2, argv, count * sizeof *argv);
-        arguments[0] = chosen && *chosen ? chosen : access("/usr/bin/python3", X_OK) == 0 ? "/usr/bin/python3" : "python3";
+        arguments[0] = chosen && *chosen                       ? chosen
+                       : access("/usr/bin/python3", X_OK) == 0 ? "/usr/bin/python3"
+                                                               : "python3";
         arguments[1] = "-B"; /* leaves no caches in an installed tree */
         arguments[2] = script;
         execvp(arguments[0], arguments);

@@ -15,16 +15,24 @@ static dm_json begin_file(const char *format, const char *command, bool *failed)
 
 static bool show_search(const dm_code_design *best, void *user)
 {
-    cli_status_line("%.0f s, %.3g%% searched, diversity product %.6f", best->seconds, 100 * best->covered, best->diversity_product);
+    cli_status_line("%.0f s, %.3g%% searched, diversity product %.6f", best->seconds,
+                    100 * best->covered, best->diversity_product);
     return !cli_interrupted();
 }
 
 static dm_status design_code(const cli_settings *s, const char *command, dm_error *error)
 {
     if (!s->link.tx)
-        return DM_REFUSE(error, "design code needs --tx, the number of entries, from 1 to %d", DM_MAX_ENTRIES);
-    const dm_design_options options = {sizeof options, s->link.tx, s->code_size ? (uint32_t)s->code_size : 1U << s->link.tx,
-                                       s->run.max_seconds, s->run.backend, s->run.device, s->run.threads, show_search};
+        return DM_REFUSE(error, "design code needs --tx, the number of entries, from 1 to %d",
+                         DM_MAX_ENTRIES);
+    const dm_design_options options = {sizeof options,
+                                       s->link.tx,
+                                       s->code_size ? (uint32_t)s->code_size : 1U << s->link.tx,
+                                       s->run.max_seconds,
+                                       s->run.backend,
+                                       s->run.device,
+                                       s->run.threads,
+                                       show_search};
     dm_code_design best = {.size = sizeof best};
     DM_TRY(cli_check_outputs(s, error));
     cli_catch_signals();
@@ -38,7 +46,8 @@ static dm_status design_code(const cli_settings *s, const char *command, dm_erro
     if (best.proven)
         fprintf(to, "proven best, in %.2f s\n", best.seconds);
     else
-        fprintf(to, "not proven: the best found in %.2f s, with %.3g%% of the search done\n", best.seconds, 100 * best.covered);
+        fprintf(to, "not proven: the best found in %.2f s, with %.3g%% of the search done\n",
+                best.seconds, 100 * best.covered);
     if (!s->run.json_path)
         return DM_OK;
     bool failed;
@@ -75,13 +84,17 @@ static double rate_of(const dm_link *link, size_t steps)
     return (double)steps * link->code->book.bits / (double)link->ofdm->tones;
 }
 
-static void print_order(FILE *to, const cli_settings *s, const dm_link *link, const dm_order_info *o)
+static void print_order(FILE *to, const cli_settings *s, const dm_link *link,
+                        const dm_order_info *o)
 {
-    fprintf(to, "# mismatch          %.6g\n# least mismatch    %.6g\n# lane correlation  %.4f\n", o->mismatch, o->min_mismatch, o->lane_correlation);
+    fprintf(to, "# mismatch          %.6g\n# least mismatch    %.6g\n# lane correlation  %.4f\n",
+            o->mismatch, o->min_mismatch, o->lane_correlation);
     for (size_t i = 0; i < s->run.snr_count; i++)
-        fprintf(to, "# average SNR       %.2f dB at %g dB\n", average_snr_db(s->snr_db[i], o->mismatch), s->snr_db[i]);
-    fprintf(to, "# rate              %.4g; %.4g after pruning to %zu of %zu steps\ngroup", rate_of(link, o->groups - 1),
-            rate_of(link, o->smooth_steps), o->smooth_steps, o->groups - 1);
+        fprintf(to, "# average SNR       %.2f dB at %g dB\n",
+                average_snr_db(s->snr_db[i], o->mismatch), s->snr_db[i]);
+    fprintf(to, "# rate              %.4g; %.4g after pruning to %zu of %zu steps\ngroup",
+            rate_of(link, o->groups - 1), rate_of(link, o->smooth_steps), o->smooth_steps,
+            o->groups - 1);
     for (size_t k = 0; k < o->lanes; k++)
         fprintf(to, " %5s%zu", "lane", k);
     fputs("   mismatch\n", to);
@@ -94,7 +107,8 @@ static void print_order(FILE *to, const cli_settings *s, const dm_link *link, co
     fflush(to);
 }
 
-static dm_status save_order(const cli_settings *s, const char *command, const dm_link *link, const dm_order_info *o, dm_error *error)
+static dm_status save_order(const cli_settings *s, const char *command, const dm_link *link,
+                            const dm_order_info *o, dm_error *error)
 {
     bool failed;
     const dm_json root = begin_file("diffmimo-order", command, &failed);
@@ -111,7 +125,8 @@ static dm_status save_order(const cli_settings *s, const char *command, const dm
         dm_json_real(point, "snr_db", s->snr_db[i]);
         dm_json_real(point, "average_snr_db", average_snr_db(s->snr_db[i], o->mismatch));
     }
-    const dm_json steps = dm_json_array(root, "step_mismatch"), order = dm_json_array(root, "order");
+    const dm_json steps = dm_json_array(root, "step_mismatch"),
+                  order = dm_json_array(root, "order");
     for (size_t g = 0; g < o->groups; g++) {
         const dm_json group = dm_json_array(order, NULL);
         for (size_t k = 0; k < o->lanes; k++)

@@ -4,7 +4,8 @@
 #include <string.h>
 
 static const char TAGLINE[] = "benchmark suite and BER simulator for differential MIMO links";
-static const char EXITS[] = "Exit status: 0 done; 1 a check, a gate or the run failed; 2 bad input.";
+static const char EXITS[] =
+    "Exit status: 0 done; 1 a check, a gate or the run failed; 2 bad input.";
 
 void cli_print_overview(FILE *to)
 {
@@ -17,7 +18,8 @@ void cli_print_overview(FILE *to)
 void cli_print_help(cli_command_id id)
 {
     const cli_command *command = &cli_commands[id];
-    printf("usage: diffmimo %s [options] %s\n%s\n\n", command->name, command->operands ? command->operands : "", command->summary);
+    printf("usage: diffmimo %s [options] %s\n%s\n\n", command->name,
+           command->operands ? command->operands : "", command->summary);
     for (const cli_option *option = cli_options; option->name; option++) {
         if (!cli_takes(option, id))
             continue;
@@ -40,7 +42,8 @@ static void roff(const char *before, const char *text, const char *after)
 void cli_print_man_page(void)
 {
     printf(".TH DIFFMIMO 1 \"\" \"diffmimo " DM_VERSION "\"\n.SH NAME\ndiffmimo \\- %s\n"
-           ".SH SYNOPSIS\n.B diffmimo\n.I command\n[options]\n.SH COMMANDS\n", TAGLINE);
+           ".SH SYNOPSIS\n.B diffmimo\n.I command\n[options]\n.SH COMMANDS\n",
+           TAGLINE);
     for (cli_command_id id = 0; id < COMMANDS; id++) {
         roff(".SS ", cli_commands[id].name, " ");
         roff("", cli_commands[id].operands, "\n");
@@ -56,15 +59,18 @@ void cli_print_man_page(void)
                 roff("(", option->choices, ")\n");
         }
     }
-    printf(".SH EXIT STATUS\n%s\n.SH SEE ALSO\nThe manual, in share/doc/diffmimo under the prefix.\n", EXITS);
+    printf(
+        ".SH EXIT STATUS\n%s\n.SH SEE ALSO\nThe manual, in share/doc/diffmimo under the prefix.\n",
+        EXITS);
 }
 
 void cli_print_completion(void)
 {
-    puts("# Bash completion for diffmimo.\n_diffmimo() {\n"
-         "    local current=${COMP_WORDS[COMP_CWORD]} command=${COMP_WORDS[1]} words=\n"
-         "    [[ $command == design && $COMP_CWORD -gt 2 ]] && command=\"design ${COMP_WORDS[2]}\"\n"
-         "    case ${COMP_WORDS[COMP_CWORD - 1]} in\n    design) words='code order' ;;");
+    puts(
+        "# Bash completion for diffmimo.\n_diffmimo() {\n"
+        "    local current=${COMP_WORDS[COMP_CWORD]} command=${COMP_WORDS[1]} words=\n"
+        "    [[ $command == design && $COMP_CWORD -gt 2 ]] && command=\"design ${COMP_WORDS[2]}\"\n"
+        "    case ${COMP_WORDS[COMP_CWORD - 1]} in\n    design) words='code order' ;;");
     for (const cli_option *option = cli_options; option->name; option++)
         if (option->value)
             printf("    %s) words='%s' ;;\n", option->name, option->choices ? option->choices : "");

@@ -6,8 +6,7 @@ static void print_members(const char *title, json_object *object)
 {
     json_object_iter member;
     printf("\n%s\n", title);
-    json_object_object_foreachC(object, member)
-    {
+    json_object_object_foreachC (object, member) {
         printf("  %-22s%s\n", member.key, json_object_get_string(member.val));
     }
 }
@@ -42,7 +41,8 @@ int cli_info(const cli_settings *settings)
     print_companion("compare and report", "python");
 
     bool failed;
-    const dm_json root = dm_json_root(&failed), hardware = dm_json_object(root, "hardware"), build = dm_json_object(root, "build");
+    const dm_json root = dm_json_root(&failed), hardware = dm_json_object(root, "hardware"),
+                  build = dm_json_object(root, "build");
     dm_describe_machine(&gpu, hardware);
     dm_describe_build(build);
     if (!failed) {

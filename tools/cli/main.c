@@ -10,7 +10,8 @@ static bool print_about(int argc, char **argv)
     const bool design = strcmp(word, "design") == 0 && argc == 3;
     if (design)
         word = argv[2];
-    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || (strcmp(word, "help") == 0 && argc == 2)) {
+    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 ||
+        (strcmp(word, "help") == 0 && argc == 2)) {
         if (!design)
             cli_print_overview(stdout);
         for (cli_command_id id = CMD_DESIGN_CODE; design && id <= CMD_DESIGN_ORDER; id++)
@@ -63,7 +64,8 @@ int main(int argc, char **argv)
         cli_print_overview(stderr);
         return EXIT_BAD_INPUT;
     }
-    char *command = cli_join_command(argc, argv), **arguments = calloc((size_t)argc, sizeof *arguments);
+    char *command = cli_join_command(argc, argv),
+         **arguments = calloc((size_t)argc, sizeof *arguments);
     int status = EXIT_DONE;
     if (!command || !arguments)
         status = cli_fail(DM_NO_MEMORY, &(dm_error){"out of memory"});

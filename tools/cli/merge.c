@@ -5,7 +5,8 @@ static dm_status merge(const cli_settings *s, dm_lock *lock, dm_results **result
 {
     const char *json = s->run.json_path;
     DM_TRY(cli_check_outputs(s, error));
-    DM_TRY(dm_results_merge((const char *const *)s->operands, (size_t)s->operand_count, results, error));
+    DM_TRY(dm_results_merge((const char *const *)s->operands, (size_t)s->operand_count, results,
+                            error));
     if (json && !dm_is_stream(json)) {
         DM_TRY(dm_lock_output(lock, json, error));
         DM_TRY(dm_sweep_adopt(*results, &s->run, error));

@@ -3,15 +3,24 @@
 #include "tools/cli/cli.h"
 
 const cli_command cli_commands[COMMANDS] = {
-    {"info", NULL, "list the back ends, why any is unavailable, the hardware and the build", "diffmimo info"},
-    {"check", NULL, "check every kernel of every back end against the reference", "diffmimo check --require cuda"},
-    {"bench", "[--benchmark_FLAG=VALUE...]", "check the kernels and links, then time them", "diffmimo bench --quick --json bench.json"},
-    {"ber", NULL, "simulate a link's bit error rate", "diffmimo ber --scheme weyl --tx 8 --snr -4:1:1 --json ber.json"},
-    {"design code", NULL, "search for the cyclic code of greatest diversity product", "diffmimo design code --tx 6 --size 64"},
-    {"design order", NULL, "find a subcarrier order for dsfm", "diffmimo design order --profile tu6 --bandwidth 20MHz --json order.json"},
-    {"merge", "SHARD.json...", "add up the shards of a BER run", "diffmimo merge shard-*.json --json ber.json"},
-    {"compare", "BASE NEW", "judge two benchmark files, two builds or two BER files", "diffmimo compare base.json new.json --markdown summary.md"},
-    {"report", "FILE.json...", "draw benchmark and BER files as one HTML page", "diffmimo report bench.json ber.json --out report.html"},
+    {"info", NULL, "list the back ends, why any is unavailable, the hardware and the build",
+     "diffmimo info"},
+    {"check", NULL, "check every kernel of every back end against the reference",
+     "diffmimo check --require cuda"},
+    {"bench", "[--benchmark_FLAG=VALUE...]", "check the kernels and links, then time them",
+     "diffmimo bench --quick --json bench.json"},
+    {"ber", NULL, "simulate a link's bit error rate",
+     "diffmimo ber --scheme weyl --tx 8 --snr -4:1:1 --json ber.json"},
+    {"design code", NULL, "search for the cyclic code of greatest diversity product",
+     "diffmimo design code --tx 6 --size 64"},
+    {"design order", NULL, "find a subcarrier order for dsfm",
+     "diffmimo design order --profile tu6 --bandwidth 20MHz --json order.json"},
+    {"merge", "SHARD.json...", "add up the shards of a BER run",
+     "diffmimo merge shard-*.json --json ber.json"},
+    {"compare", "BASE NEW", "judge two benchmark files, two builds or two BER files",
+     "diffmimo compare base.json new.json --markdown summary.md"},
+    {"report", "FILE.json...", "draw benchmark and BER files as one HTML page",
+     "diffmimo report bench.json ber.json --out report.html"},
 };
 
 enum {
@@ -31,7 +40,8 @@ enum {
 #define BACKENDS "ref generic avx2 avx512 cuda"
 
 static const dm_unit SPEED_UNITS[] = {{"m/s", 1}, {NULL, 0}};
-static const dm_unit RUN_TIME_UNITS[] = {{"ms", 1e-3}, {"s", 1}, {"min", 60}, {"h", 3600}, {NULL, 0}};
+static const dm_unit RUN_TIME_UNITS[] = {
+    {"ms", 1e-3}, {"s", 1}, {"min", 60}, {"h", 3600}, {NULL, 0}};
 static const dm_unit PERCENT[] = {{"%", 1}, {NULL, 0}};
 
 // clang-format off

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static dm_status find_command(int argc, char **argv, cli_command_id *command, int *words, dm_error *error)
+static dm_status find_command(int argc, char **argv, cli_command_id *command, int *words,
+                              dm_error *error)
 {
     static const char *const designs[] = {"code", "order", NULL};
     const char *names[COMMANDS + 2] = {NULL};
@@ -28,7 +29,8 @@ static dm_status find_command(int argc, char **argv, cli_command_id *command, in
     return DM_INVALID;
 }
 
-static dm_status find_option(cli_command_id command, const char *argument, const cli_option **found, dm_error *error)
+static dm_status find_option(cli_command_id command, const char *argument, const cli_option **found,
+                             dm_error *error)
 {
     char name[64];
     const char *names[CLI_MAX_OPTIONS] = {NULL}, *const here = cli_commands[command].name;
@@ -37,7 +39,10 @@ static dm_status find_option(cli_command_id command, const char *argument, const
     for (const cli_option *option = cli_options; option->name; option++) {
         if (strcmp(name, option->name) == 0) {
             *found = option;
-            return cli_takes(option, command) ? DM_OK : DM_REFUSE(error, "%s does not apply to %s; see diffmimo %s --help", name, here, here);
+            return cli_takes(option, command)
+                       ? DM_OK
+                       : DM_REFUSE(error, "%s does not apply to %s; see diffmimo %s --help", name,
+                                   here, here);
         }
         if (cli_takes(option, command))
             names[count++] = option->name + 2;
@@ -75,7 +80,9 @@ dm_status cli_parse(int argc, char **argv, cli_settings *s, dm_error *error)
     for (int at = words; at < argc; at++) {
         const char *argument = argv[at];
         const bool dashed = !options_ended && argument[0] == '-' && argument[1];
-        const bool foreign = s->command == CMD_BENCH && (strncmp(argument, "--benchmark_", 12) == 0 || strncmp(argument, "--v=", 4) == 0);
+        const bool foreign =
+            s->command == CMD_BENCH &&
+            (strncmp(argument, "--benchmark_", 12) == 0 || strncmp(argument, "--v=", 4) == 0);
         if (dashed && (strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0)) {
             s->help = true;
             return DM_OK;
@@ -87,7 +94,9 @@ dm_status cli_parse(int argc, char **argv, cli_settings *s, dm_error *error)
         else if (foreign || (cli_commands[s->command].operands && s->command != CMD_BENCH))
             s->operands[s->operand_count++] = argv[at];
         else
-            return DM_REFUSE(error, "%s takes only options, not '%.60s'; a list has commas and no spaces", cli_commands[s->command].name, argument);
+            return DM_REFUSE(error,
+                             "%s takes only options, not '%.60s'; a list has commas and no spaces",
+                             cli_commands[s->command].name, argument);
     }
     if (cli_given(s, "--snr") && cli_given(s, "--ebn0"))
         return DM_REFUSE(error, "--snr and --ebn0 say the same thing; give one of them");
@@ -110,7 +119,8 @@ bool cli_given(const cli_settings *settings, const char *name)
 
 char *cli_join_command(int argc, char **argv)
 {
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.,:/+=@%";
+    static const char plain[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.,:/+=@%";
     size_t size = sizeof "diffmimo";
     for (int i = 1; i < argc; i++)
         size += 4 * strlen(argv[i]) + 3;

@@ -3,7 +3,9 @@
 WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter -Wno-missing-field-initializers \
 	$(if $(WERROR),-Werror)
 # No contraction: every fused multiply-add is written out, so that avx2 and avx512 agree.
-COMMON := -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -fopenmp $(WARNINGS)
+# Aligned functions: a kernel's speed must not move when unrelated code shifts its address.
+COMMON := -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -falign-functions=64 -fopenmp \
+	$(WARNINGS)
 INCLUDES := -D_GNU_SOURCE -I. -Iinclude -I$(BUILD)/include
 SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -DDM_NO_UNROLL)
 C_COMMAND = $(CC) -std=c11 $(INCLUDES) $(CPPFLAGS) $(COMMON) -Wmissing-prototypes -Wvla $(CFLAGS) $(SANITIZERS)
@@ -13,7 +15,6 @@ LIBS := -ljson-c -lm -ldl
 
 # Short lines, unless V=1.
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@ &&) mkdir -p $(@D) &&
-has_header = $(shell $(CXX) -E -x c++ -include $(1) /dev/null >/dev/null 2>&1 && echo yes)
 objects = $(patsubst %,$(BUILD)/obj/%.o,$(basename $(1)))
 
 # Only the files under kernels_cpu/ ever see these flags.
@@ -22,8 +23,12 @@ ISA_FLAGS_generic :=
 ISA_FLAGS_avx2 := -mavx2 -mfma -mtune=skylake
 ISA_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mtune=skylake-avx512 \
 	-mprefer-vector-width=512
-# Without this, GCC keeps a struct of several vectors in memory.
-KERNEL_FLAGS := $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),,--param=sra-max-scalarization-size-Ospeed=2048)
+CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
+comma := ,
+# GCC otherwise keeps a struct of several vectors in memory, and Skylake cannot cache a jump that
+# crosses 32 bytes.
+KERNEL_FLAGS := $(if $(CLANG),,--param=sra-max-scalarization-size-Ospeed=2048) \
+	$(if $(filter avx2,$(ISAS)),$(if $(CLANG),,-Wa$(comma))-mbranches-within-32B-boundaries)
 
 LIBRARY_OBJECTS := $(call objects,$(wildcard core/*.c ref/*.c)) \
 	$(foreach isa,$(ISAS),$(patsubst %.c,$(BUILD)/obj/$(isa)/%.o,$(wildcard kernels_cpu/*.c)))
@@ -42,7 +47,7 @@ define_text = printf '\#define %s "%s"\n' $(1) $(call quote,$(subst ",\",$(subst
 COMMIT = $(or $(shell test -e .git && git describe --always --dirty --abbrev=12 2>/dev/null),$(shell cat .commit 2>/dev/null),unknown)
 
 $(BUILD)/obj/flags: FORCE
-	@echo $(call quote,$(subst -Werror,,$(C_COMMAND) $(CXX_COMMAND) $(LDFLAGS))) | { $(update); }
+	@echo $(call quote,$(subst -Werror,,$(C_COMMAND) $(CXX_COMMAND) $(KERNEL_FLAGS) $(LDFLAGS))) | { $(update); }
 
 $(BUILD)/include/build_info.h: FORCE
 	@{ $(call define_text,DM_BUILD_COMMIT,$(COMMIT)); \
@@ -59,7 +64,7 @@ $(BUILD)/obj/%.o: %.cpp $(BUILD)/obj/flags
 	$(call say,CXX) $(CXX_COMMAND) $(EXTRA_FLAGS) -MMD -MP -c $< -o $@
 
 define isa_rule
-$(BUILD)/obj/$(1)/%.o: %.c $(BUILD)/obj/flags tools/make/library.mk
+$(BUILD)/obj/$(1)/%.o: %.c $(BUILD)/obj/flags
 	$$(call say,CC) $$(C_COMMAND) $(KERNEL_FLAGS) $(ISA_FLAGS_$(1)) -DDM_ISA=$(1) -MMD -MP -c $$< -o $$@
 endef
 $(foreach isa,$(ISAS),$(eval $(call isa_rule,$(isa))))

@@ -19,7 +19,8 @@ static int poll_message(void *message, size_t capacity)
         MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &arrived, &status);
     if (!arrived)
         return -1;
-    MPI_Recv(message, (int)capacity, MPI_BYTE, status.MPI_SOURCE, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    MPI_Recv(message, (int)capacity, MPI_BYTE, status.MPI_SOURCE, 0, MPI_COMM_WORLD,
+             MPI_STATUS_IGNORE);
     return status.MPI_SOURCE;
 }
 
@@ -34,7 +35,8 @@ bool dm_mpi_module(const char *version, dm_team *team)
 {
     int provided;
     MPI_Comm machine;
-    if (strcmp(version, DM_VERSION) != 0 || MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)
+    if (strcmp(version, DM_VERSION) != 0 ||
+        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)
         return false;
     *team = (dm_team){.send = send_message, .poll = poll_message, .finish = finish};
     MPI_Comm_rank(MPI_COMM_WORLD, &team->rank);

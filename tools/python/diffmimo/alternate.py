@@ -67,7 +67,9 @@ def _started(program: Path, options: list[str], core: int) -> Iterator[_Build]:
         process.communicate()
 
 
-def _time_row(builds: list[_Build], name: str, records: list[dict[str, Row]]) -> tuple[float, float]:
+def _time_row(
+    builds: list[_Build], name: str, records: list[dict[str, Row]]
+) -> tuple[float, float]:
     times: tuple[list[float], list[float]] = ([], [])
     for turn in range(TURNS):
         for side in (0, 1) if turn % 2 else (1, 0):

@@ -33,7 +33,9 @@ def name_machines(files: list[Benchmarks]) -> list[str]:
     """The hardware, and the file where that alone would not tell two apart."""
     names = []
     for file in files:
-        cpu = re.sub(r"\((R|TM)\)| CPU| Processor", "", str(file.context.get("cpu", file.path.stem)))
+        cpu = re.sub(
+            r"\((R|TM)\)| CPU| Processor", "", str(file.context.get("cpu", file.path.stem))
+        )
         gpu = str(file.context.get("gpu", "none"))
         names.append(cpu if gpu == "none" else f"{cpu} + {gpu}")
     stems = [file.path.stem for file in files]

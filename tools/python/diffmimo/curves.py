@@ -32,7 +32,9 @@ class Curve:
     def label(self) -> str:
         """The link in a few words."""
         link = self.link
-        words = [f"{link.get('scheme', self.path.stem)} {link.get('tx', '?')}×{link.get('rx', '?')}"]
+        words = [
+            f"{link.get('scheme', self.path.stem)} {link.get('tx', '?')}×{link.get('rx', '?')}"
+        ]
         if "code" in link:
             words.append(str(link["code"]))
         elif (rate := number(link.get("bits_per_word")) / (number(link.get("tx")) or 1)) > 0:
@@ -71,9 +73,13 @@ def _repetition(snr: float, branches: int) -> float:
 
 def _point(path: Path, index: int, entry: object) -> Point:
     fields = entry if isinstance(entry, dict) else {}
-    snr_db, ber, low, high = (number(fields.get(k)) for k in ("snr_db", "ber", "ber_low", "ber_high"))
+    snr_db, ber, low, high = (
+        number(fields.get(k)) for k in ("snr_db", "ber", "ber_low", "ber_high")
+    )
     if not (abs(snr_db) <= 1000 and 0 <= low <= ber <= high <= 1 and high > 1e-300):
-        raise BadInput(f"{path} is damaged: point {index + 1} lacks an SNR, or a BER in its interval")
+        raise BadInput(
+            f"{path} is damaged: point {index + 1} lacks an SNR, or a BER in its interval"
+        )
     return Point(snr_db, ber, low, high, number(fields.get("bits")), str(fields.get("stop", "")))
 
 

@@ -109,7 +109,13 @@ def speed_ups(title: str, bars: Sequence[tuple[str, str, float]]) -> Figure:
     axes = new_axes(title, "times as fast", "", 1 + 0.2 * len(works))
     for backend, marker in zip(BACKENDS, MARKERS, strict=False):
         if mine := [(ratio, works.index(work)) for work, b, ratio in bars if b == backend]:
-            axes.scatter(*zip(*mine, strict=True), c=_BACKEND_COLOURS[backend], marker=marker, s=22, label=backend)
+            axes.scatter(
+                *zip(*mine, strict=True),
+                c=_BACKEND_COLOURS[backend],
+                marker=marker,
+                s=22,
+                label=backend,
+            )
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}×"))
@@ -133,7 +139,9 @@ def roofline(title: str, bounds: dict[str, Bounds], entries: list[Entry]) -> Fig
         at = (operations / (entry.row.figure("bytes_per_second") or 1), operations)
         axes.plot(*at, "o", color=_BACKEND_COLOURS[entry.backend], markersize=3.5)
         offset = (0, 4) if index % 2 else (0, -9)
-        axes.annotate(index + 1, at, xytext=offset, textcoords="offset points", fontsize=7, ha="center")
+        axes.annotate(
+            index + 1, at, xytext=offset, textcoords="offset points", fontsize=7, ha="center"
+        )
     _log_axes(axes, 10)
     return finish(axes)
 
@@ -157,7 +165,9 @@ def draw_curve(axes: Any, curve: Curve, label: str, style: dict[str, Any]) -> No
         axes.errorbar(x, tops, yerr=drops, uplims=True, fmt="_", color=style["color"], linewidth=1)
 
 
-def ber_curves(title: str, curves: Sequence[tuple[str, Curve]], x_label: str = "SNR (dB)") -> Figure:
+def ber_curves(
+    title: str, curves: Sequence[tuple[str, Curve]], x_label: str = "SNR (dB)"
+) -> Figure:
     axes = new_axes(title, x_label, "bit error rate", 3.8)
     axes.set_yscale("log")
     has_theory = False

@@ -39,7 +39,9 @@ def _summary(comparison: Comparison) -> str:
 
 
 def for_terminal(comparison: Comparison) -> str:
-    table = text.columns([_HEADINGS, *(_cells(comparison, r) for r in comparison.rows)], range(1, 6))
+    table = text.columns(
+        [_HEADINGS, *(_cells(comparison, r) for r in comparison.rows)], range(1, 6)
+    )
     notes = [f"note: {text.printable(note)}" for note in comparison.notes]
     return "\n".join([table, "", *notes, _summary(comparison)])
 

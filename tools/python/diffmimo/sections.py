@@ -50,7 +50,9 @@ def _contenders(entries: list[Entry]) -> dict[str, list[Entry]]:
 
 def summary(entries: list[Entry], several: bool) -> Section:
     def who(entry: Entry) -> str:
-        return ", ".join(filter(None, [entry.backend, entry.machine if several or not entry.backend else ""]))
+        return ", ".join(
+            filter(None, [entry.backend, entry.machine if several or not entry.backend else ""])
+        )
 
     rows = []
     for kernel, ranked in _contenders(entries).items():
@@ -75,7 +77,9 @@ def scaling(entries: list[Entry], machines: list[str]) -> Iterator[Section]:
             if series := analysis.sweep(group, key):
                 shape = next(iter(series.values()))[0].shape_without(key, "batch", "threads")
                 name = " ".join([kernel, *map(":".join, shape)])
-                section.figures[f"{kernel} by {key}"] = plots.throughput(name, key, series, machines)
+                section.figures[f"{kernel} by {key}"] = plots.throughput(
+                    name, key, series, machines
+                )
         yield section
 
 

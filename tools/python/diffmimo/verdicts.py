@@ -86,7 +86,9 @@ def decide(rows: list[Verdict], threshold: float) -> Comparison:
             continue
         significant = row.p_value is None or row.p_value < ALPHA
         if abs(row.change) > threshold + 1e-12:
-            row.verdict = "too noisy" if not significant else "slower" if row.change > 0 else "faster"
+            row.verdict = (
+                "too noisy" if not significant else "slower" if row.change > 0 else "faster"
+            )
         else:
             row.verdict = "same" if (row.margin or 0) <= threshold or significant else "too noisy"
         row.passed = row.verdict != "slower"
@@ -132,7 +134,9 @@ def compare_benchmarks(base: Benchmarks, new: Benchmarks, threshold: float) -> C
     differences = sorted(_differences({**base.hardware()}, {**new.hardware()}))
     prints = [side.context.get("fingerprint") for side in (base, new)]
     if differences or (all(prints) and prints[0] != prints[1]):
-        comparison.notes.append("the hardware differs: " + ("; ".join(differences) or "fingerprint"))
+        comparison.notes.append(
+            "the hardware differs: " + ("; ".join(differences) or "fingerprint")
+        )
     return comparison
 
 
