@@ -137,6 +137,7 @@ const char *cudaGetErrorString(cudaError_t error)
     case cudaErrorLaunchOutOfResources: return "too many resources requested for launch";
     case cudaErrorIllegalAddress: return "an illegal memory access was encountered";
     case cudaErrorNoDevice: return "no CUDA-capable device is detected";
+    case cudaErrorDevicesUnavailable: return "the device is busy";
     default: return "not supported by the shim";
     }
 }
@@ -156,6 +157,9 @@ cudaError_t cudaGetDeviceCount(int *count)
 
 cudaError_t cudaSetDevice(int device)
 {
+    const char *busy = getenv("CUDA_HOST_BUSY");
+    if (busy && std::stoi(busy) == device)
+        return noted(cudaErrorDevicesUnavailable);
     return noted(device >= 0 && device < device_count() ? cudaSuccess : cudaErrorInvalidDevice);
 }
 

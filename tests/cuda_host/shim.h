@@ -6,6 +6,7 @@
 //   CUDA_HOST_FAIL=allocation:N|launch:N|execution:N|plan:N   the Nth of these fails, from 1
 //   CUDA_HOST_MEMORY=BYTES    what can be allocated; the device claims more, as a busy one would
 //   CUDA_HOST_DEVICES=N
+//   CUDA_HOST_BUSY=N          this device cannot be opened
 #pragma once
 
 #define __shared__ static // blocks run one at a time, and ASan sees the ends of a static array

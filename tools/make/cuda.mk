@@ -6,7 +6,8 @@ CUDA ?= $(if $(filter-out 9 10 11,$(NVCC_MAJOR)),1,0)
 CUDA_SOURCES := $(wildcard kernels_cuda/*.cu)
 
 ifeq ($(CUDA),1)
-ALL += $(PARTS)/cuda.so
+# The sanitizers see the kernels through the shim, and have no use for the module.
+ALL += $(if $(SANITIZE),,$(PARTS)/cuda.so)
 CUDA_HOME ?= $(abspath $(dir $(realpath $(NVCC)))/..)
 CUDA_INCLUDES := $(if $(filter /usr,$(CUDA_HOME)),,-isystem $(CUDA_HOME)/include)
 

@@ -1,0 +1,153 @@
+"""Runs the built program as a user would, and knows which back ends this machine has."""
+
+import csv
+import json
+import math
+import os
+import resource
+import shlex
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests" / "data"
+BUILD = ROOT / os.environ.get("DIFFMIMO_BUILD", "build")
+PROGRAM = BUILD / "bin" / "diffmimo"
+SHIM = BUILD / "tests" / "cuda_host.so"
+SANITIZED = "-fsanitize" in (BUILD / "obj" / "flags").read_text()
+
+CPU_BACKENDS = ["generic", "avx2", "avx512"]
+# "shim" is the CUDA source run on the CPU, and "cuda" a real GPU.
+BACKENDS = ["ref", *CPU_BACKENDS, "shim", "cuda"]
+COUNTERS = ("snr_db", "frames", "frame_errors", "bits", "bit_errors", "squared_errors", "stop")
+
+unsanitized = pytest.mark.skipif(SANITIZED, reason="the sanitizers' own needs would be measured")
+
+
+def command(arguments, program=PROGRAM):
+    words = shlex.split(arguments) if isinstance(arguments, str) else arguments
+    return [str(program), *map(str, words)]
+
+
+def environment(extra=None):
+    """A sanitizer's report must not pass for the exit status 1 that a test expects."""
+    quiet = {"OMP_WAIT_POLICY": "passive"}
+    quiet |= {"ASAN_OPTIONS": "exitcode=99", "UBSAN_OPTIONS": "exitcode=99"}
+    return os.environ | quiet | {key: str(value) for key, value in (extra or {}).items()}
+
+
+def execute(words, status=0, env=None, **options):
+    done = subprocess.run(
+        list(map(str, words)),
+        env=environment(env),
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=600,
+        **options,
+    )
+    assert status is None or done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
+    return done
+
+
+def run(arguments, status=0, env=None, **options):
+    return execute(command(arguments), status, env, **options)
+
+
+def refused(arguments, *words, **options):
+    """Expects exit status 2, and a message with these words."""
+    message = run(arguments, 2, **options).stderr
+    assert all(word in message for word in words), message
+    assert "Traceback" not in message
+
+
+def limit(kind, value):
+    """Options for `run` that set a resource limit."""
+    return {"preexec_fn": lambda: resource.setrlimit(kind, (value, value))}
+
+
+@contextmanager
+def started(words, env=None, **options):
+    """A process in a group of its own, none of which outlives the block."""
+    options = {"stdout": subprocess.DEVNULL} | options
+    with subprocess.Popen(words, env=environment(env), start_new_session=True, **options) as process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=lambda name: pytest.fail(f"{name} is not JSON"))
+
+
+def load(path):
+    return strict_json(Path(path).read_text())
+
+
+@cache
+def _info():
+    return run("info").stdout
+
+
+def select(backend):
+    """The back end's name and environment. Skips the test if it cannot run here."""
+    if backend == "shim":
+        if not SHIM.exists():
+            pytest.skip("there is no CUDA toolkit")
+        return "cuda", {"DIFFMIMO_CUDA_MODULE": SHIM}
+    state = next(line for line in _info().splitlines() if line.split()[:1] == [backend])
+    if state.split()[1].rstrip(":") != "available":
+        pytest.skip(state.split(maxsplit=1)[1])
+    return backend, {}
+
+
+def planted(fault):
+    """The environment in which "cuda" is the generic back end with this fault."""
+    return {"DIFFMIMO_CUDA_MODULE": BUILD / "tests" / "planted.so", "PLANT": fault}
+
+
+def ber(arguments, backend=None, env=None):
+    """The result file of a run, on the best CPU back end unless one is named."""
+    name, variables = select(backend) if backend else ("auto", {"DIFFMIMO_DISABLE": "cuda"})
+    done = run(f"ber {arguments} --backend {name} --json -", env=variables | (env or {}))
+    return strict_json(done.stdout)
+
+
+def point(arguments, backend=None):
+    (only,) = ber(arguments, backend)["points"]
+    return only
+
+
+def counts(result):
+    return [[p[key] for key in COUNTERS] for p in result["points"]]
+
+
+def standard_error(p):
+    """Of a point's BER, from the spread between its frames."""
+    variance = p["squared_errors"] - p["bit_errors"] ** 2 / p["frames"]
+    return math.sqrt(variance * p["frames"] / (p["frames"] - 1)) / p["bits"]
+
+
+def assert_agrees(p, expected, its_error=0.0):
+    assert p["frame_errors"] >= 100
+    assert abs(p["ber"] - expected) <= 4 * math.hypot(standard_error(p), its_error)
+
+
+def table(name):
+    with (DATA / name).open() as file:
+        return list(csv.DictReader(line for line in file if not line.startswith("#")))

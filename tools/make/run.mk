@@ -1,0 +1,39 @@
+# What users type: set-up, the tour, the performance gate, and the papers.
+
+# Without a driver the CUDA module could not run, and compiling it takes longer than all the rest.
+WITH_DRIVER := $(if $(wildcard /dev/nvidiactl /dev/dxg),,CUDA=0)
+RESULTS := $(BUILD)/results
+
+.PHONY: setup run gate papers
+setup:
+	@tools/setup.sh build report
+
+run: setup
+	@$(MAKE) $(JOBS) $(WITH_DRIVER) all
+	@mkdir -p $(RESULTS)
+	$(PROGRAM) check
+	$(PROGRAM) bench --quick --json $(RESULTS)/bench.json
+	$(PROGRAM) ber --scheme weyl --tx 8 --channel sinc --snr -6:1:2 --json $(RESULTS)/ber.json --overwrite
+	@echo 'The report:'
+	@$(PROGRAM) report $(RESULTS)/bench.json $(RESULTS)/ber.json --out $(RESULTS)/report.html
+
+# Builds the commit BASE beside this tree, and fails if a row of this tree is slower. REQUIRE names
+# a back end that must be there, and GATE takes more options of `compare`.
+export BASE
+gate: setup
+	@test -n "$$BASE" || { echo 'make gate needs BASE=REVISION' >&2; exit 2; }
+	@rm -rf $(BUILD)/base $(BUILD)/gate.md && mkdir -p $(BUILD)/base
+	git archive -o $(BUILD)/base/tree.tar --end-of-options "$$BASE" && tar -xf $(BUILD)/base/tree.tar -C $(BUILD)/base
+	@$(MAKE) $(JOBS) $(WITH_DRIVER) -C $(BUILD)/base BUILD=build all
+	@$(MAKE) $(JOBS) $(WITH_DRIVER) all
+	$(PROGRAM) check $(REQUIRE:%=--require %)
+	@$(PROGRAM) compare --run $(BUILD)/base/build/bin/diffmimo $(PROGRAM) $(REQUIRE:%=--require %) $(GATE) \
+		--markdown $(BUILD)/gate.md --json $(BUILD)/gate.json; status=$$?; \
+	test -z "$$GITHUB_STEP_SUMMARY" || cat $(BUILD)/gate.md >> "$$GITHUB_STEP_SUMMARY"; exit $$status
+
+$(BUILD)/tools/sinc: $(BUILD)/obj/tools/papers/sinc.o $(STATIC)
+	$(call say,LINK) $(CC) $^ $(LINK_FLAGS) $(LIBS) -o $@
+
+papers: setup
+	@$(MAKE) $(JOBS) $(WITH_DRIVER) all $(BUILD)/tools/sinc
+	PYTHONPATH=tools:tools/python $(PYTHON) -B -m papers $(BUILD) reports/papers docs/papers.md

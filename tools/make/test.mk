@@ -1,0 +1,53 @@
+# The tests. pytest runs them all, the C ones too; PYTEST takes its options, such as -k resume.
+
+UNIT_OBJECTS := $(call objects,$(wildcard tests/unit/*.c) $(if $(CUDA_TESTS),tests/unit/curand.cpp))
+$(BUILD)/obj/tests/unit/random.o: EXTRA_FLAGS = $(if $(CUDA_TESTS),-DWITH_CURAND)
+$(BUILD)/obj/tests/unit/curand.o: EXTRA_FLAGS = $(CUDA_INCLUDES)
+WRAPPED := $(patsubst %,-Wl$(comma)--wrap=%,malloc calloc realloc aligned_alloc strdup)
+
+$(BUILD)/tests/unit: $(UNIT_OBJECTS) $(STATIC)
+	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(WRAPPED) -lcmocka -lfftw3 $(LIBS) -o $@
+
+$(BUILD)/tests/planted.so: $(BUILD)/obj/tests/planted.o $(STATIC)
+	$(call say,LINK) $(CC) -shared $^ $(LINK_FLAGS) -o $@
+
+# A locale with decimal commas, made here so that the system's list stays as it is.
+$(BUILD)/tests/locales/de_DE.UTF-8:
+	$(call say,MAKE) localedef -i de_DE -f UTF-8 $@
+
+.PHONY: test test-programs
+test-programs: all $(addprefix $(BUILD)/tests/,unit planted.so locales/de_DE.UTF-8) $(CUDA_TESTS)
+
+test:
+	@tools/setup.sh build report test
+	@$(MAKE) $(JOBS) test-programs
+	@DIFFMIMO_BUILD=$(BUILD) $(PYTHON) -B -m pytest -q -n auto --maxprocesses 8 $(PYTEST)
+
+# Each parser under libFuzzer, for FUZZ_RUNS inputs from a fixed seed.
+FUZZ_RUNS ?= 20000
+FUZZERS := $(basename $(notdir $(wildcard tests/fuzz/*.c)))
+SANITIZED := BUILD=$(BUILD)/sanitized CC=clang CXX=clang++ CFLAGS='-O1 -g1' SANITIZE=address,undefined
+seeds_of = $(if $(filter results,$(1)),tests/data/version-1,tests/fuzz/seeds/$(1))
+
+# The parsers are compiled again for coverage, and take the place of the library's own.
+PARSERS := $(wildcard $(addprefix core/,decode.c table.c text.c json.c profile*.c order_file.c results*.c \
+	link*.c codebook.c)) tools/cli/parse.c tools/cli/values.c
+$(BUILD)/obj/fuzz/%.o: %.c $(BUILD)/obj/flags
+	$(call say,CC) $(C_COMMAND) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+
+$(BUILD)/fuzz/%: $(BUILD)/obj/fuzz/tests/fuzz/%.o $(PARSERS:%.c=$(BUILD)/obj/fuzz/%.o) $(TOOLS)
+	$(call say,LINK) $(CC) -fsanitize=fuzzer $^ $(LINK_FLAGS) $(LIBS) -o $@
+
+fuzz-%: $(BUILD)/fuzz/%
+	@rm -rf $<.corpus && mkdir $<.corpus
+	$< -seed=1 -runs=$(FUZZ_RUNS) -timeout=20 -artifact_prefix=$<. $<.corpus $(call seeds_of,$*) \
+		2> $<.log || { tail -n 40 $<.log; exit 1; }
+
+.PHONY: fuzz test-sanitized
+fuzz:
+	@tools/setup.sh build clang
+	@$(MAKE) $(JOBS) $(SANITIZED) $(FUZZERS:%=fuzz-%)
+
+test-sanitized:
+	@tools/setup.sh clang
+	@$(MAKE) $(SANITIZED) test

@@ -1,0 +1,1 @@
+"""Regenerates the figures of the source papers, and the table of their claims."""

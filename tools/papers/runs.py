@@ -1,0 +1,47 @@
+"""Runs the simulations. Their files are checkpoints, so a second call goes on from the first."""
+
+import csv
+import hashlib
+import shlex
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from diffmimo.files import read_json
+from papers.catalogue import LIMITS, SPEEDS, Plot
+
+Rows = list[dict[str, Any]]
+_FIELDS = ("ber", "ber_low", "ber_high", "bits", "bit_errors", "frame_errors", "stop")
+
+
+def _points(build: Path, options: str) -> Iterator[dict[str, Any]]:
+    words = shlex.split(f"{LIMITS} {options}")
+    for option in ("--min-frame-errors", "--max-bits", "--ebn0"):  # a curve's own come last, and win
+        while words.count(option) > 1:
+            del words[(at := words.index(option)) : at + 2]
+    command = shlex.join(["diffmimo", "ber", *words])
+    file = build / "papers" / f"{hashlib.sha256(command.encode()).hexdigest()[:12]}.json"
+    file.parent.mkdir(exist_ok=True)
+    program = [str(build / "bin" / "diffmimo"), "ber", *words, "--json", str(file), "--resume"]
+    subprocess.run(program, check=True, stdout=subprocess.DEVNULL)
+    for point in read_json(file)["points"]:
+        yield point | {"command": command}
+
+
+def simulate(build: Path, plot: Plot) -> Rows:
+    """A row for each point of each curve, with the command that gives it."""
+    rows = []
+    for label, options in plot.curves.items():
+        print(f"{plot.title}: {label}", flush=True)
+        for speed in SPEEDS if plot.x == "speed_m_s" else [None]:
+            for point in _points(build, options + ("" if speed is None else f" --speed {speed}")):
+                x = round(point[plot.x], 6) if speed is None else speed
+                fields = {key: point[key] for key in (*_FIELDS, "command")}
+                rows.append({"curve": label, plot.x: x} | fields)
+    return rows
+
+
+def channel_data(build: Path, which: str) -> Rows:
+    text = subprocess.check_output([build / "tools" / "sinc", which], text=True)
+    return [{key: float(x) for key, x in row.items()} for row in csv.DictReader(text.splitlines())]
