@@ -27,8 +27,7 @@ INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t 
         const vrow *earlier = strip(a->earlier, s), *later = strip(a->later, s);
         vrow *words = strip(a->words, s);
         for (size_t i = 0; i < a->count; i++) {
-            UNROLL_SHORT for (size_t k = 0; k < length; k++)
-            {
+            UNROLLED_IF_SHORT (size_t k = 0; k < length; k++) {
                 const size_t row = 2 * (i * a->grid.item + k * a->grid.entry);
                 const size_t place = place_of(&a->code, k, shape);
                 combine(earlier + row, later + row, a->grid.slot, rx, &z1[place], &z2[place]);
@@ -43,6 +42,7 @@ void KERNEL(alamouti)(dm_queue *queue, const dm_detect_args *args)
 {
     const dm_detect_args a = *args;
     if (!(detect_if(&a, (known){1, 2}) || detect_if(&a, (known){1, 4}) ||
+          detect_if(&a, (known){1, 8}) || detect_if(&a, (known){1, 16}) ||
           detect_if(&a, (known){3, 8}) || detect_if(&a, (known){1, 0}) ||
           detect_if(&a, (known){3, 0})))
         detect_all(&a, (known){0, 0}, a.rx);

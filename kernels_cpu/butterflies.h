@@ -56,13 +56,11 @@ INLINE void dft5(vc *x)
 INLINE void dft6(vc *x)
 {
     vc even[3] = {x[0], x[2], x[4]}, odd[3] = {x[3], x[5], x[1]};
-    UNROLL
-    for (size_t i = 0; i < 3; i++)
+    UNROLLED (size_t i = 0; i < 3; i++)
         dft2(&even[i], &odd[i]);
     dft3(&even[0], &even[1], &even[2]);
     dft3(&odd[0], &odd[1], &odd[2]);
-    UNROLL
-    for (size_t k = 0; k < 6; k++)
+    UNROLLED (size_t k = 0; k < 6; k++)
         x[k] = k % 2 ? odd[k % 3] : even[k % 3];
 }
 
@@ -96,22 +94,18 @@ INLINE void dft16(vc *x)
         [9] = {-0.923879533F, 0.382683432F},
     };
     vc y[16];
-    UNROLL
-    for (size_t t = 0; t < 4; t++) {
+    UNROLLED (size_t t = 0; t < 4; t++) {
         dft4(&x[t], &x[t + 4], &x[t + 8], &x[t + 12]);
-        UNROLL
-        for (size_t k = 0; k < 4; k++) {
+        UNROLLED (size_t k = 0; k < 4; k++) {
             const vc z = x[t + 4 * k];
             y[4 * t + k] = t * k == 0   ? z
                            : t * k == 4 ? (vc){z.im, -z.re}
                                         : c_mul(z, c_splat(turn[t * k]));
         }
     }
-    UNROLL
-    for (size_t k = 0; k < 4; k++)
+    UNROLLED (size_t k = 0; k < 4; k++)
         dft4(&y[k], &y[k + 4], &y[k + 8], &y[k + 12]);
-    UNROLL
-    for (size_t k = 0; k < 16; k++)
+    UNROLLED (size_t k = 0; k < 16; k++)
         x[k] = y[k];
 }
 

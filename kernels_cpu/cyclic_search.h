@@ -26,7 +26,8 @@ INLINE vc add_term(vc sums, const dm_cell *row, const vc *z, size_t k)
 INLINE vc sums_at(const dm_cell *row, const vc *z, const size_t from, const size_t to)
 {
     vc sums = {z[from].re * row[2 * from].f, z[from].im * row[2 * from + 1].f};
-    UNROLL_SHORT for (size_t k = from + 1; k < to; k++) sums = add_term(sums, row, z, k);
+    UNROLLED_IF_SHORT (size_t k = from + 1; k < to; k++)
+        sums = add_term(sums, row, z, k);
     return sums;
 }
 
@@ -47,7 +48,8 @@ INLINE void offer(best_word *best, vf score, uint32_t l, vc sums)
 INLINE vc sums_at_zero(const vc *z, const size_t entries)
 {
     vf sum = z[0].re;
-    UNROLL_SHORT for (size_t k = 1; k < entries; k++) sum += z[k].re;
+    UNROLLED_IF_SHORT (size_t k = 1; k < entries; k++)
+        sum += z[k].re;
     return (vc){sum, splat(0)};
 }
 
@@ -55,8 +57,7 @@ INLINE vc sums_at_zero(const vc *z, const size_t entries)
 INLINE void scan_short(best_word *best, const dm_cell *table, const vc *z, const size_t entries,
                        const uint32_t quarter)
 {
-    UNROLL_SHORT for (uint32_t l = 1; l < quarter; l++)
-    {
+    for (uint32_t l = 1; l < quarter; l++) {
         const vc sums = sums_at(table + 2 * entries * l, z, 0, entries);
         offer(best, best_of_four(sums), l, sums);
     }
@@ -73,20 +74,17 @@ INLINE void scan_long(best_word *best, const dm_cell *table, const vc *z, const 
     for (uint32_t start = 1; start <= quarter; start += RUN) {
         const dm_cell *rows = table + 2 * entries * start;
         vc sums[RUN];
-        UNROLL
-        for (size_t i = 0; i < RUN; i++)
+        UNROLLED (size_t i = 0; i < RUN; i++)
             sums[i] = sums_at(rows + 2 * entries * i, z, 0, 1);
-        UNROLL_SHORT for (size_t k = 1; k < entries; k++) UNROLL
-        for (size_t i = 0; i < RUN; i++)
-            sums[i] = add_term(sums[i], rows + 2 * entries * i, z, k);
+        UNROLLED_IF_SHORT (size_t k = 1; k < entries; k++)
+            UNROLLED (size_t i = 0; i < RUN; i++)
+                sums[i] = add_term(sums[i], rows + 2 * entries * i, z, k);
         vf top = best->score;
-        UNROLL
-        for (size_t i = 0; i < RUN; i++)
+        UNROLLED (size_t i = 0; i < RUN; i++)
             top = vmax(best_of_four(sums[i]), top);
         if (__builtin_expect(any(greater(top, best->score)), false))
-            UNROLL
-        for (uint32_t i = 0; i < RUN; i++)
-            offer(best, best_of_four(sums[i]), start + i, sums[i]);
+            UNROLLED (uint32_t i = 0; i < RUN; i++)
+                offer(best, best_of_four(sums[i]), start + i, sums[i]);
     }
 }
 
@@ -103,6 +101,34 @@ INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries,
     const vu half_turn = (vu)((vi)best.sums.re >> 31) & size / 2;
     const vu other_sign = (vu)(((vi)best.sums.re ^ (vi)best.sums.im) >> 31);
     return other_sign - (best.l ^ other_sign) + half_turn;
+}
+
+/* Word l + size/2 has the metric of word l, negated. So the best word is named by the longest of
+ * size/2 metrics: by its sign, and by an l that is written over its last bits. That costs up to
+ * seven units in the last place, and spares all the choosing. */
+enum { TINY = 16 };
+
+/* A word of the second half stands as its opposite, negated. */
+INLINE vf tagged(vf metric, uint32_t l, const uint32_t size)
+{
+    return and_xor(metric, ~(size / 2 - 1), l < size / 2 ? l : l - size / 2 + SIGN_BIT);
+}
+
+INLINE vu search_tiny(const dm_codebook *code, const vc *z, const size_t entries,
+                      const uint32_t size)
+{
+    vf metrics[TINY / 2] = {tagged(sums_at_zero(z, entries).re, 0, size)};
+    UNROLLED (uint32_t l = 1; l <= size / 4; l++) {
+        const vc sums = sums_at(dm_quarter_code(code) + 2 * entries * l, z, 0, entries);
+        if (l == size / 4) { /* whose cosines are 0 */
+            metrics[l] = tagged(sums.im, size - l, size);
+        } else {
+            metrics[l] = tagged(sums.re - sums.im, l, size);
+            metrics[size / 2 - l] = tagged(sums.re + sums.im, size - l, size);
+        }
+    }
+    const vu best = (vu)longest(metrics, size / 2);
+    return ((vu)((vi)best >> 31) & size / 2) | (best & (size / 2 - 1));
 }
 
 /* With some u even, the half turn is a second candidate. */
@@ -122,7 +148,7 @@ INLINE vu search_mixed(const dm_codebook *code, const vc *z)
 }
 
 /* What is known of a code at compile time; 0 is anything. Known entries are all odd, and stay in
- * registers. A known size unrolls the search. */
+ * registers. A known size is at most TINY. */
 typedef struct {
     size_t entries;
     uint32_t size;
@@ -147,11 +173,13 @@ INLINE size_t place_of(const dm_codebook *code, size_t entry, const known k)
 /* The word that maximises Re sum over k of z[place k] symbol k. */
 INLINE vu search_code(const dm_codebook *code, const vc *z, const known k)
 {
-    const uint32_t size = k.size ? k.size : code->size;
-    const bool all_odd = k.entries || code->odd == code->entries;
-    const vu l =
-        (all_odd ? search_odd(code, z, entries_of(code, k), size) : search_mixed(code, z)) &
-        (size - 1);
+    vu l;
+    if (k.size)
+        l = search_tiny(code, z, k.entries, k.size);
+    else if (k.entries || code->odd == code->entries)
+        l = search_odd(code, z, entries_of(code, k), code->size) & (code->size - 1);
+    else
+        l = search_mixed(code, z) & (code->size - 1);
     return k.entries <= 1 && code->gray ? (vu)(l ^ l >> 1) : l;
 }
 
@@ -163,7 +191,12 @@ INLINE bool detect_if(const dm_detect_args *a, const known shape)
 {
     if (!is_known(&a->code, shape))
         return false;
-    shape.size && a->rx == 1 ? detect_all(a, shape, 1) : detect_all(a, shape, a->rx);
+    if (shape.size && a->rx == 1)
+        detect_all(a, shape, 1);
+    else if (shape.size && a->rx == 2 && REGISTERS > 16) /* with fewer, it spills */
+        detect_all(a, shape, 2);
+    else
+        detect_all(a, shape, a->rx);
     return true;
 }
 

@@ -44,25 +44,21 @@ INLINE void encode_weyl(const dm_encode_args *a, const vrow *words, vrow *state,
     const dm_cell *levels = dm_weyl_levels(&a->code), *products = dm_weyl_products(&a->code);
     for (size_t c = 0; c < a->chains; c++, state += 8 * factors) {
         vu element[3];
-        UNROLL
-        for (size_t f = 0; f < factors; f++)
+        UNROLLED (size_t f = 0; f < factors; f++)
             element[f] = a->restart ? splat_u(0) : state[f].u;
         for (size_t s = 0, q = c; s < a->steps; s++, q += a->chains) {
             const vu letters =
                 s > 0 || !a->restart ? gather(dm_weyl_letters(&a->code), words[q].u) : splat_u(0);
-            UNROLL
-            for (uint32_t f = 0; f < factors; f++) {
+            UNROLLED (uint32_t f = 0; f < factors; f++) {
                 const vu letter = letters >> 8 * f & 0xFF;
                 const vu product = gather(products, letter * DM_WEYL_GROUP + element[f]);
                 element[f] = product & 0xFF;
-                UNROLL
-                for (uint32_t part = 0; part < 8; part++)
+                UNROLLED (uint32_t part = 0; part < 8; part++)
                     out[(q * factors + f) * 8 + part].f =
                         lookup8(levels, product >> (8 + 3 * part));
             }
         }
-        UNROLL
-        for (size_t f = 0; f < factors; f++)
+        UNROLLED (size_t f = 0; f < factors; f++)
             state[f].u = element[f];
     }
 }

@@ -29,12 +29,10 @@ INLINE void innermost(pass p, const size_t radix, const bool inverse)
 {
     for (size_t i = 0; i < p.count; i++, p.in += p.in_step, p.out += 2 * radix) {
         vc x[MAX_RADIX];
-        UNROLL
-        for (size_t j = 0; j < radix; j++)
+        UNROLLED (size_t j = 0; j < radix; j++)
             x[j] = fetch(p.in + j * p.in_leg, inverse);
         butterfly(x, radix);
-        UNROLL
-        for (size_t j = 0; j < radix; j++)
+        UNROLLED (size_t j = 0; j < radix; j++)
             put(p.out + 2 * j, x[j], inverse);
     }
 }
@@ -43,15 +41,13 @@ INLINE void combine_one(vrow *out, size_t leg, const float *twiddles, const size
                         const bool inverse, const bool turned)
 {
     vc x[MAX_RADIX];
-    UNROLL
-    for (size_t j = 0; j < radix; j++) {
+    UNROLLED (size_t j = 0; j < radix; j++) {
         x[j] = fetch(out + j * leg, inverse);
         if (turned && j > 0)
             x[j] = c_mul(x[j], c_splat(twiddles + 2 * (j - 1)));
     }
     butterfly(x, radix);
-    UNROLL
-    for (size_t j = 0; j < radix; j++)
+    UNROLLED (size_t j = 0; j < radix; j++)
         put(out + j * leg, x[j], inverse);
 }
 

@@ -34,8 +34,7 @@ void KERNEL(pack)(dm_queue *queue, const dm_pack_args *args)
         for (; first + WIDTH <= a.frames && i + 4 <= a.cells; i += 4) {
             vf columns[4];
             load_transposed(a.plain + first * a.cells + i, a.cells, columns);
-            UNROLL
-            for (size_t j = 0; j < 4; j++)
+            UNROLLED (size_t j = 0; j < 4; j++)
                 rows[i + j].f = columns[j];
         }
         for (; i < a.cells; i++) {
@@ -55,8 +54,7 @@ void KERNEL(unpack)(dm_queue *queue, const dm_pack_args *args)
         for (size_t i = 0; i < fast_cells; i += WIDTH) {
             vf frames[4];
             load_transposed(dm_at(a.tile, f, i), DM_LANES, frames);
-            UNROLL
-            for (size_t j = 0; j < 4; j++)
+            UNROLLED (size_t j = 0; j < 4; j++)
                 memcpy(a.plain + (f + j) * a.cells + i, &frames[j], sizeof(vf));
         }
     for (size_t f = 0; f < a.frames; f++)

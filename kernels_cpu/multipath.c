@@ -9,26 +9,21 @@ INLINE void add_path(const dm_multipath_args *a, const dm_path_filter *filter, c
 {
     const size_t rank = a->rank;
     vc delayed[SAMPLES];
-    UNROLL
-    for (size_t t = 0; t < samples; t++)
+    UNROLLED (size_t t = 0; t < samples; t++)
         delayed[t] = c_zero();
     for (ptrdiff_t j = 0; j < filter->taps; j++)
-        UNROLL
-    for (size_t t = 0; t < samples; t++)
-        delayed[t] = c_scale_add(c_load(signal - 2 * (filter->first + j), t),
-                                 splat(filter->weight[j]), delayed[t]);
+        UNROLLED (size_t t = 0; t < samples; t++)
+            delayed[t] = c_scale_add(c_load(signal - 2 * (filter->first + j), t),
+                                     splat(filter->weight[j]), delayed[t]);
 
     for (size_t n = 0; n < a->rx; n++, draws += 2 * rank, out += 2 * a->out_pitch) {
         vc gain[SAMPLES];
-        UNROLL
-        for (size_t t = 0; t < samples; t++)
+        UNROLLED (size_t t = 0; t < samples; t++)
             gain[t] = c_scale(c_load(draws, 0), splat(weights[t * rank]));
         for (size_t r = 1; r < rank; r++)
-            UNROLL
-        for (size_t t = 0; t < samples; t++)
-            gain[t] = c_scale_add(c_load(draws, r), splat(weights[t * rank + r]), gain[t]);
-        UNROLL
-        for (size_t t = 0; t < samples; t++)
+            UNROLLED (size_t t = 0; t < samples; t++)
+                gain[t] = c_scale_add(c_load(draws, r), splat(weights[t * rank + r]), gain[t]);
+        UNROLLED (size_t t = 0; t < samples; t++)
             c_store(out, t, c_mul_add(gain[t], delayed[t], c_load(out, t)));
     }
 }
@@ -37,9 +32,8 @@ INLINE void receive(const dm_multipath_args *a, size_t s, size_t t, const size_t
 {
     vrow *out = strip(a->out, s) + 2 * t;
     for (size_t n = 0; n < a->rx; n++)
-        UNROLL
-    for (size_t i = 0; i < samples; i++)
-        c_store(out, n * a->out_pitch + i, c_zero());
+        UNROLLED (size_t i = 0; i < samples; i++)
+            c_store(out, n * a->out_pitch + i, c_zero());
     const vrow *draws = strip(a->draws, s);
     for (size_t p = 0; p < a->paths; p++)
         for (size_t m = 0; m < a->tx; m++, draws += 2 * a->rx * a->rank)

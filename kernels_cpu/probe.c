@@ -5,15 +5,12 @@
 INLINE vf iterate(const vrow *data, size_t rounds)
 {
     vf x[DM_PROBE_CHAINS], sum = splat(0);
-    UNROLL
-    for (size_t c = 0; c < DM_PROBE_CHAINS; c++)
+    UNROLLED (size_t c = 0; c < DM_PROBE_CHAINS; c++)
         x[c] = data[c].f;
     for (size_t round = 0; round < rounds; round++)
-        UNROLL
-    for (size_t c = 0; c < DM_PROBE_CHAINS; c++)
-        x[c] = mul_add(x[c], splat(0.5F), splat(0.5F));
-    UNROLL
-    for (size_t c = 0; c < DM_PROBE_CHAINS; c++)
+        UNROLLED (size_t c = 0; c < DM_PROBE_CHAINS; c++)
+            x[c] = mul_add(x[c], splat(0.5F), splat(0.5F));
+    UNROLLED (size_t c = 0; c < DM_PROBE_CHAINS; c++)
         sum += x[c];
     return sum;
 }
@@ -22,14 +19,11 @@ INLINE void read_rows(const vu *data, size_t rows, vu *out)
 {
     vu sums[4] = {0};
     for (size_t i = 0; i < rows * STRIPS; i += 4)
-        UNROLL
-    for (size_t j = 0; j < 4; j++)
-        sums[j] ^= data[i + j];
-    UNROLL
-    for (size_t j = STRIPS; j < 4; j++)
+        UNROLLED (size_t j = 0; j < 4; j++)
+            sums[j] ^= data[i + j];
+    UNROLLED (size_t j = STRIPS; j < 4; j++)
         sums[j % STRIPS] ^= sums[j];
-    UNROLL
-    for (size_t j = 0; j < STRIPS; j++)
+    UNROLLED (size_t j = 0; j < STRIPS; j++)
         out[j] = sums[j];
 }
 
@@ -38,9 +32,8 @@ INLINE void write_rows(vu *data, size_t rows, const vu *value)
     vu row[STRIPS];
     memcpy(row, value, sizeof row);
     for (size_t i = 0; i < rows * STRIPS; i += 4)
-        UNROLL
-    for (size_t j = 0; j < 4; j++)
-        data[i + j] = row[j % STRIPS];
+        UNROLLED (size_t j = 0; j < 4; j++)
+            data[i + j] = row[j % STRIPS];
 }
 
 void KERNEL(probe)(dm_queue *queue, const dm_probe_args *args)

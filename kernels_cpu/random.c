@@ -46,8 +46,7 @@ INLINE void start(generator *g, const dm_stream *stream, size_t strip_index)
 INLINE void philox(const generator *g, uint32_t position, vu out[4 * CALLS])
 {
     vq x[2 * CALLS][4];
-    UNROLL
-    for (uint32_t i = 0; i < 2 * CALLS; i++) {
+    UNROLLED (uint32_t i = 0; i < 2 * CALLS; i++) {
         const uint64_t a = PHILOX_A * (position + i / 2);
         const uint64_t b = PHILOX_B * ((uint32_t)(a >> 32) ^ g->first_key);
         x[i][0] = g->x1[i % 2] ^ (vq)splat_u((uint32_t)(b >> 32));
@@ -55,18 +54,15 @@ INLINE void philox(const generator *g, uint32_t position, vu out[4 * CALLS])
         x[i][2] = g->x2[i % 2] ^ (vq)splat_u((uint32_t)a);
         x[i][3] = g->x3[i % 2];
     }
-    UNROLL
-    for (size_t round = 2; round < ROUNDS; round++)
-        UNROLL
-    for (size_t i = 0; i < (size_t)2 * CALLS; i++) {
-        const vq a = wide_mul(x[i][0], wide(PHILOX_A)), b = wide_mul(x[i][2], wide(PHILOX_B));
-        x[i][0] = wide_high(b) ^ x[i][1] ^ g->keys[round][0];
-        x[i][1] = b;
-        x[i][2] = wide_high(a) ^ x[i][3] ^ g->keys[round][1];
-        x[i][3] = a;
-    }
-    UNROLL
-    for (size_t i = 0; i < (size_t)4 * CALLS; i++)
+    UNROLLED (size_t round = 2; round < ROUNDS; round++)
+        UNROLLED (size_t i = 0; i < (size_t)2 * CALLS; i++) {
+            const vq a = wide_mul(x[i][0], wide(PHILOX_A)), b = wide_mul(x[i][2], wide(PHILOX_B));
+            x[i][0] = wide_high(b) ^ x[i][1] ^ g->keys[round][0];
+            x[i][1] = b;
+            x[i][2] = wide_high(a) ^ x[i][3] ^ g->keys[round][1];
+            x[i][3] = a;
+        }
+    UNROLLED (size_t i = 0; i < (size_t)4 * CALLS; i++)
         out[i] = wide_join(x[i / 4 * 2][i % 4], x[i / 4 * 2 + 1][i % 4]);
 }
 
@@ -104,14 +100,11 @@ enum { PAIRS = 2 * CALLS };
 /* PAIRS polynomials step by step, so that their latencies overlap. */
 INLINE void horner(const float *c, int terms, const vf x[PAIRS], vf y[PAIRS])
 {
-    UNROLL
-    for (size_t i = 0; i < PAIRS; i++)
+    UNROLLED (size_t i = 0; i < PAIRS; i++)
         y[i] = splat(c[terms - 1]);
-    UNROLL
-    for (int k = terms - 2; k >= 0; k--)
-        UNROLL
-    for (size_t i = 0; i < PAIRS; i++)
-        y[i] = mul_add(y[i], x[i], splat(c[k]));
+    UNROLLED (int k = terms - 2; k >= 0; k--)
+        UNROLLED (size_t i = 0; i < PAIRS; i++)
+            y[i] = mul_add(y[i], x[i], splat(c[k]));
 }
 
 /* The logarithm's coefficients, times -variance. */
@@ -123,16 +116,14 @@ INLINE void radii(const scaled_log *log, const vu bits[2 * PAIRS], vf radius[PAI
 {
     const uint32_t sqrt_half = 0x3F3504F3, exponent_field = 0xFF800000;
     vf fraction[PAIRS], exponent[PAIRS], ratio[PAIRS];
-    UNROLL
-    for (size_t i = 0; i < PAIRS; i++) {
+    UNROLLED (size_t i = 0; i < PAIRS; i++) {
         const vu u = (vu)mul_add(to_float(bits[2 * i]), splat(0x1p-32F), splat(0x1p-33F));
         const vu power = (u - sqrt_half) & exponent_field;
         exponent[i] = __builtin_convertvector((vi)power, vf) * log->exponent;
         fraction[i] = (vf)(u - power) - 1.0F;
     }
     horner(log->fraction, 8, fraction, ratio);
-    UNROLL
-    for (size_t i = 0; i < PAIRS; i++)
+    UNROLLED (size_t i = 0; i < PAIRS; i++)
         radius[i] = vsqrt(mul_add(fraction[i], ratio[i], exponent[i]));
 }
 
@@ -140,15 +131,13 @@ INLINE void radii(const scaled_log *log, const vu bits[2 * PAIRS], vf radius[PAI
 INLINE void rotate(const vu bits[2 * PAIRS], const vf radius[PAIRS], vc z[PAIRS])
 {
     vf x[PAIRS], square[PAIRS], sine[PAIRS], cosine[PAIRS];
-    UNROLL
-    for (size_t i = 0; i < PAIRS; i++) {
+    UNROLLED (size_t i = 0; i < PAIRS; i++) {
         x[i] = __builtin_convertvector((vi)(bits[2 * i + 1] + bits[2 * i + 1]), vf) * 0x1p-31F;
         square[i] = x[i] * x[i];
     }
     horner(SIN, 4, square, sine);
     horner(COS, 5, square, cosine);
-    UNROLL
-    for (size_t i = 0; i < PAIRS; i++) {
+    UNROLLED (size_t i = 0; i < PAIRS; i++) {
         const vf r = flip(radius[i], bits[2 * i + 1] + (1U << 30));
         z[i] = (vc){sine[i] * x[i] * r, cosine[i] * r};
     }
@@ -163,8 +152,7 @@ INLINE void draw_pairs(const generator *g, const scaled_log *log, size_t first, 
     philox(g, (uint32_t)(first / 2), bits);
     radii(log, bits, radius);
     rotate(bits, radius, z);
-    UNROLL
-    for (size_t i = 0; i < PAIRS; i++)
+    UNROLLED (size_t i = 0; i < PAIRS; i++)
         c_store(out, i, z[i]);
 }
 

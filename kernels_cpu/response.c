@@ -11,17 +11,14 @@ INLINE void respond(const dm_response_args *a, const vrow *gains, vrow *out, siz
     const float *phasors = a->phasors + 2 * tone * paths;
     for (size_t n = 0; n < rx; n++) {
         vc sums[TONES];
-        UNROLL
-        for (size_t g = 0; g < tones; g++)
+        UNROLLED (size_t g = 0; g < tones; g++)
             sums[g] = c_mul(c_load(gains, n), c_splat(phasors + 2 * g * width * paths));
         for (size_t p = 1; p < paths; p++) {
             const vc gain = c_load(gains, p * path_pitch + n);
-            UNROLL
-            for (size_t g = 0; g < tones; g++)
+            UNROLLED (size_t g = 0; g < tones; g++)
                 sums[g] = c_mul_add(gain, c_splat(phasors + 2 * (g * width * paths + p)), sums[g]);
         }
-        UNROLL
-        for (size_t g = 0; g < tones; g++)
+        UNROLLED (size_t g = 0; g < tones; g++)
             c_store(out, (tone + g * width) * rx + n, sums[g]);
     }
 }

@@ -67,8 +67,7 @@ INLINE dm_search_result complete(const dm_search_args *a, const dm_search_job *j
             vu worst = splat_u(0);
             unsigned alive = 1;
             for (size_t i = 0; alive && i < r->count; i += GLANCE) {
-                UNROLL
-                for (size_t j = i; j < i + GLANCE; j++) {
+                UNROLLED (size_t j = i; j < i + GLANCE; j++) {
                     const vu cost =
                         costs_of(a, y, r->l[j], dense) + (r->cost[j] + cost_of(a, x, r->l[j]));
                     worst = vmax_u(worst, cost);

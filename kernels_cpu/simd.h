@@ -20,17 +20,17 @@ enum { WIDTH = 4, REGISTERS = 16 };
 
 #define INLINE static inline __attribute__((always_inline))
 
-/* UNROLL is for loops of a constant count, and UNROLL_SHORT for those whose count is a small
+/* UNROLLED is `for` with a constant count, and UNROLLED_IF_SHORT one whose count is a small
  * constant in some callers only. Under a sanitizer, unrolling only slows the compiler down. */
 #if defined(DM_NO_UNROLL)
-#define UNROLL
-#define UNROLL_SHORT
+#define UNROLLED for
+#define UNROLLED_IF_SHORT for
 #elif defined(__clang__)
-#define UNROLL _Pragma("unroll")
-#define UNROLL_SHORT
+#define UNROLLED _Pragma("unroll") for
+#define UNROLLED_IF_SHORT for
 #else
-#define UNROLL _Pragma("GCC unroll 16")
-#define UNROLL_SHORT _Pragma("GCC unroll 4")
+#define UNROLLED _Pragma("GCC unroll 16") for
+#define UNROLLED_IF_SHORT _Pragma("GCC unroll 4") for
 #endif
 
 #define KERNEL_OF(isa, name) dm_##isa##_##name
@@ -56,7 +56,7 @@ INLINE vu splat_u(uint32_t x)
 
 /* Each of these headers gives the type vmask and:
  *   mul_add, mul_sub      c + a b and c - a b
- *   vmax, vsqrt           vmax returns its second argument when either is NaN
+ *   vmin, vmax, vsqrt     the first two return their second argument when either is NaN
  *   vmin_u, vmax_u
  *   greater, any, pick    a comparison, whether it holds in any lane, and a choice by it
  *   bitmask               the lanes whose top bit is set
@@ -79,6 +79,38 @@ INLINE vu splat_u(uint32_t x)
 INLINE vf vabs(vf x)
 {
     return (vf)((vu)x & ~SIGN_BIT);
+}
+
+/* (x & kept) ^ toggled, which GCC does not fuse by itself */
+INLINE vf and_xor(vf x, uint32_t kept, uint32_t toggled)
+{
+#if defined(__AVX512F__)
+    return (vf)_mm512_ternarylogic_epi32((__m512i)x, (__m512i)splat_u(kept),
+                                         (__m512i)splat_u(toggled), 0x6A);
+#else
+    return (vf)(((vu)x & kept) ^ toggled);
+#endif
+}
+
+/* The one of greatest magnitude among 1, 2, 4 or 8 numbers whose magnitudes differ. It is a tree,
+ * to keep the chain short. */
+INLINE vf longest(const vf *x, const size_t count)
+{
+    vf high[15], low[15];
+    UNROLLED (size_t i = 0; i < count; i++)
+        high[i] = low[i] = x[i];
+    const size_t root = 2 * count - 2;
+#if defined(__AVX512F__)
+    UNROLLED (size_t i = 0; i < root; i += 2)
+        high[count + i / 2] = _mm512_range_ps(high[i], high[i + 1], 7);
+    return high[root];
+#else
+    UNROLLED (size_t i = 0; i < root; i += 2) {
+        high[count + i / 2] = vmax(high[i], high[i + 1]);
+        low[count + i / 2] = vmin(low[i], low[i + 1]);
+    }
+    return pick(greater(-low[root], high[root]), low[root], high[root]);
+#endif
 }
 
 /* x, negated in the lanes where `sign` has its top bit set */

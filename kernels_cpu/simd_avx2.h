@@ -11,6 +11,10 @@ INLINE vf mul_sub(vf a, vf b, vf c)
 {
     return _mm256_fnmadd_ps(a, b, c);
 }
+INLINE vf vmin(vf a, vf b)
+{
+    return _mm256_min_ps(a, b);
+}
 INLINE vf vmax(vf a, vf b)
 {
     return _mm256_max_ps(a, b);
@@ -83,8 +87,7 @@ INLINE vu wide_join(vq even, vq odd)
 INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
 {
     __m256 r[4];
-    UNROLL
-    for (size_t i = 0; i < 4; i++)
+    UNROLLED (size_t i = 0; i < 4; i++)
         r[i] = _mm256_loadu2_m128(&from[(i + 4) * pitch].f, &from[i * pitch].f);
     const __m256 low01 = _mm256_unpacklo_ps(r[0], r[1]), high01 = _mm256_unpackhi_ps(r[0], r[1]);
     const __m256 low23 = _mm256_unpacklo_ps(r[2], r[3]), high23 = _mm256_unpackhi_ps(r[2], r[3]);

@@ -11,6 +11,10 @@ INLINE vf mul_sub(vf a, vf b, vf c)
 {
     return _mm512_fnmadd_ps(a, b, c);
 }
+INLINE vf vmin(vf a, vf b)
+{
+    return _mm512_min_ps(a, b);
+}
 INLINE vf vmax(vf a, vf b)
 {
     return _mm512_max_ps(a, b);
@@ -88,8 +92,7 @@ INLINE __m512 load_quarters(const dm_cell *from, size_t pitch)
 INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
 {
     __m512 r[4];
-    UNROLL
-    for (size_t i = 0; i < 4; i++)
+    UNROLLED (size_t i = 0; i < 4; i++)
         r[i] = load_quarters(from + i * pitch, 4 * pitch);
     const __m512 low01 = _mm512_unpacklo_ps(r[0], r[1]), high01 = _mm512_unpackhi_ps(r[0], r[1]);
     const __m512 low23 = _mm512_unpacklo_ps(r[2], r[3]), high23 = _mm512_unpackhi_ps(r[2], r[3]);

@@ -65,6 +65,10 @@ INLINE vq wide_mul(vq a, vq b)
 #endif
 
 #if defined(__SSE2__)
+INLINE vf vmin(vf a, vf b)
+{
+    return _mm_min_ps(a, b);
+}
 INLINE vf vmax(vf a, vf b)
 {
     return _mm_max_ps(a, b);
@@ -74,6 +78,10 @@ INLINE unsigned bitmask(vu x)
     return (unsigned)_mm_movemask_ps((vf)x);
 }
 #else
+INLINE vf vmin(vf a, vf b)
+{
+    return pick(a < b, a, b);
+}
 INLINE vf vmax(vf a, vf b)
 {
     return pick(a > b, a, b);
@@ -121,10 +129,8 @@ INLINE vu wide_join(vq even, vq odd)
 INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
 {
     vf r[4];
-    UNROLL
-    for (size_t i = 0; i < 4; i++)
+    UNROLLED (size_t i = 0; i < 4; i++)
         memcpy(&r[i], from + i * pitch, sizeof r[i]);
-    UNROLL
-    for (size_t i = 0; i < 4; i++)
+    UNROLLED (size_t i = 0; i < 4; i++)
         columns[i] = (vf){r[0][i], r[1][i], r[2][i], r[3][i]};
 }

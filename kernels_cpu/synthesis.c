@@ -12,22 +12,17 @@ INLINE void weigh(const float *weights, size_t rank, const vf *draws, vf *out, s
                   const size_t times)
 {
     vf sums[TIMES][VECTORS];
-    UNROLL
-    for (size_t t = 0; t < times; t++)
-        UNROLL
-    for (size_t v = 0; v < VECTORS; v++)
-        sums[t][v] = draws[v] * weights[t * rank];
+    UNROLLED (size_t t = 0; t < times; t++)
+        UNROLLED (size_t v = 0; v < VECTORS; v++)
+            sums[t][v] = draws[v] * weights[t * rank];
     for (size_t r = 1; r < rank; r++)
-        UNROLL
-    for (size_t t = 0; t < times; t++)
-        UNROLL
-    for (size_t v = 0; v < VECTORS; v++)
-        sums[t][v] = mul_add(draws[r * VECTORS + v], splat(weights[t * rank + r]), sums[t][v]);
-    UNROLL
-    for (size_t t = 0; t < times; t++)
-        UNROLL
-    for (size_t v = 0; v < VECTORS; v++)
-        out[t * pitch + v] = sums[t][v];
+        UNROLLED (size_t t = 0; t < times; t++)
+            UNROLLED (size_t v = 0; v < VECTORS; v++)
+                sums[t][v] =
+                    mul_add(draws[r * VECTORS + v], splat(weights[t * rank + r]), sums[t][v]);
+    UNROLLED (size_t t = 0; t < times; t++)
+        UNROLLED (size_t v = 0; v < VECTORS; v++)
+            out[t * pitch + v] = sums[t][v];
 }
 
 INLINE void sweep(const dm_synthesis_args *a, size_t block, size_t t, const size_t times)

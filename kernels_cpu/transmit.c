@@ -9,18 +9,14 @@ INLINE void transmit_kronecker(const vrow *x, const vrow *h, vrow *y, size_t rx,
     const size_t order = (size_t)1 << factors;
     for (size_t n = 0; n < rx; n++) {
         vc row[8];
-        UNROLL
-        for (size_t m = 0; m < order; m++)
+        UNROLLED (size_t m = 0; m < order; m++)
             row[m] = c_load(h, m * rx + n);
-        UNROLL
-        for (size_t f = 0; f < factors; f++) {
+        UNROLLED (size_t f = 0; f < factors; f++) {
             const size_t span = order >> (f + 1);
-            UNROLL
-            for (size_t pair = 0; pair < order / 2; pair++) {
+            UNROLLED (size_t pair = 0; pair < order / 2; pair++) {
                 const size_t m = pair / span * 2 * span + pair % span;
                 const vc low = row[m], high = row[m + span];
-                UNROLL
-                for (size_t t = 0; t < 2; t++) {
+                UNROLLED (size_t t = 0; t < 2; t++) {
                     const vc top = c_load(x, 4 * f + t);
                     const vc sum = span > 1 ? c_mul(low, top)
                                             : c_mul_add(low, top, c_load(y, (m + t) * rx + n));
@@ -28,8 +24,7 @@ INLINE void transmit_kronecker(const vrow *x, const vrow *h, vrow *y, size_t rx,
                 }
             }
         }
-        UNROLL
-        for (size_t t = 0; t < order; t++)
+        UNROLLED (size_t t = 0; t < order; t++)
             c_store(y, t * rx + n, row[t]);
     }
 }
@@ -49,15 +44,13 @@ INLINE void transmit_alamouti(const dm_transmit_args *a, size_t s, const size_t 
     const vrow *h[2] = {strip(a->channel, s), strip(a->second_channel, s)};
     vrow *y = strip(a->samples, s);
     for (size_t i = 0; i < a->count; i++, x += 8, y += 2 * a->grid.item)
-        UNROLL
-    for (size_t t = 0; t < 2; t++)
-        for (size_t n = 0; n < rx; n++) {
-            vc sum = c_load(y, t * a->grid.slot + n);
-            UNROLL
-            for (size_t m = 0; m < 2; m++)
-                sum = c_mul_add(c_load(h[t], (2 * i + m) * rx + n), c_load(x, 2 * m + t), sum);
-            c_store(y, t * a->grid.slot + n, sum);
-        }
+        UNROLLED (size_t t = 0; t < 2; t++)
+            for (size_t n = 0; n < rx; n++) {
+                vc sum = c_load(y, t * a->grid.slot + n);
+                UNROLLED (size_t m = 0; m < 2; m++)
+                    sum = c_mul_add(c_load(h[t], (2 * i + m) * rx + n), c_load(x, 2 * m + t), sum);
+                c_store(y, t * a->grid.slot + n, sum);
+            }
 }
 
 INLINE void transmit_diagonal(const dm_transmit_args *a, size_t s, const size_t rx)

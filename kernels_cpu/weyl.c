@@ -28,18 +28,14 @@ INLINE quad quad_at(const vc *elements, const size_t stride)
 INLINE void correlate(const vrow *earlier, const vrow *later, size_t rx, quad *g,
                       const size_t count)
 {
-    UNROLL
-    for (size_t j = 0; j < 2 * count; j++)
-        UNROLL
-    for (size_t i = 0; i < 2; i++)
-        g[j / 2].at[2 * i + j % 2] = c_dot(c_load(later, i * rx), c_load(earlier, j * rx));
+    UNROLLED (size_t j = 0; j < 2 * count; j++)
+        UNROLLED (size_t i = 0; i < 2; i++)
+            g[j / 2].at[2 * i + j % 2] = c_dot(c_load(later, i * rx), c_load(earlier, j * rx));
     for (size_t n = 1; n < rx; n++) {
         const vc b[2] = {c_load(later, n), c_load(later, rx + n)};
-        UNROLL
-        for (size_t j = 0; j < 2 * count; j++) {
+        UNROLLED (size_t j = 0; j < 2 * count; j++) {
             const vc a = c_load(earlier, j * rx + n);
-            UNROLL
-            for (size_t i = 0; i < 2; i++)
+            UNROLLED (size_t i = 0; i < 2; i++)
                 g[j / 2].at[2 * i + j % 2] = c_dot_add(b[i], a, g[j / 2].at[2 * i + j % 2]);
         }
     }
@@ -53,8 +49,7 @@ INLINE void gram(const vrow *earlier, const vrow *later, size_t rx, vc *g, const
             quad quads[2];
             correlate(earlier + 4 * j * rx, later + 4 * i * rx, rx, quads, count);
             vc *to = g + 4 * ((i & 2) << 2 | (j & 2) << 1 | (i & 1) << 1 | (j & 1));
-            UNROLL
-            for (size_t k = 0; k < 4 * count; k++)
+            UNROLLED (size_t k = 0; k < 4 * count; k++)
                 to[k] = quads[k / 4].at[k % 4];
         }
 }
@@ -62,8 +57,7 @@ INLINE void gram(const vrow *earlier, const vrow *later, size_t rx, vc *g, const
 /* g A_k, times sqrt 2 for k >= 2. The entries of that leader are powers of i. */
 INLINE quad times_leader(quad g, const int k)
 {
-    UNROLL
-    for (size_t row = 0; row < 4; row += 2) {
+    UNROLLED (size_t row = 0; row < 4; row += 2) {
         const vc x = g.at[row],
                  y = k == 1 || k == 3 || k == 5 ? c_times_i(g.at[row + 1]) : g.at[row + 1];
         g.at[row] = k < 2 ? x : c_add(x, y);
@@ -85,8 +79,7 @@ INLINE void contract(const vc *from, vc *to, size_t count, const size_t stride, 
     for (size_t start = 0; start < count; start += 4 * stride)
         for (size_t i = start; i < start + stride; i++) {
             const quad traces = pauli_traces(times_leader(quad_at(from + i, stride), k));
-            UNROLL
-            for (size_t p = 0; p < 4; p++)
+            UNROLLED (size_t p = 0; p < 4; p++)
                 to[i + p * stride] = k < 2 ? traces.at[p] : c_scale(traces.at[p], splat(SQRT_HALF));
         }
 }
@@ -105,8 +98,7 @@ INLINE void consider(leader_board *best, quad g, vf score, uint32_t word, const 
         return;
     best->score = vmax(score, best->score);
     best->word = pick_u(better, splat_u(word), best->word);
-    UNROLL
-    for (size_t i = 0; i < 4; i++) {
+    UNROLLED (size_t i = 0; i < 4; i++) {
         best->elements.at[i].re = pick(better, g.at[i].re, best->elements.at[i].re);
         best->elements.at[i].im = pick(better, g.at[i].im, best->elements.at[i].im);
     }
@@ -115,11 +107,9 @@ INLINE void consider(leader_board *best, quad g, vf score, uint32_t word, const 
 /* The four quads that one more digit's Pauli matrices give. */
 INLINE void consider_digit(leader_board *best, const vc *g, uint32_t word, uint32_t word_step)
 {
-    UNROLL
-    for (uint32_t p = 0; p < 4; p++) {
+    UNROLLED (uint32_t p = 0; p < 4; p++) {
         quad traced;
-        UNROLL
-        for (size_t i = 0; i < 4; i++)
+        UNROLLED (size_t i = 0; i < 4; i++)
             traced.at[i] = pauli_traces(quad_at(g + i, 4)).at[p];
         consider(best, traced, quad_score(traced), word + p * word_step, false);
     }
@@ -133,8 +123,7 @@ INLINE vu resolve(quad g, const bool phases, const uint32_t shift)
     vf best = phases ? vabs(traces.at[0].re) : traces.at[0].re, value = traces.at[0].re;
     vu word = splat_u(0);
     const uint32_t parts = phases ? 8 : 4;
-    UNROLL
-    for (uint32_t i = 1; i < parts; i++) {
+    UNROLLED (uint32_t i = 1; i < parts; i++) {
         const vf part = i < 4 ? traces.at[i].re : traces.at[i - 4].im;
         const vf score = phases ? vabs(part) : part;
         const vmask better = greater(score, best);
@@ -154,12 +143,10 @@ INLINE leader_board empty_board(void)
 INLINE vu search_4x4(const vc *g)
 {
     leader_board best = empty_board();
-    UNROLL
-    for (int k = 0; k < 4; k++) {
+    UNROLLED (int k = 0; k < 4; k++) {
         vc traces[16];
         contract(g, traces, 16, 4, k);
-        UNROLL
-        for (uint32_t p = 0; p < 4; p++) {
+        UNROLLED (uint32_t p = 0; p < 4; p++) {
             const quad q = quad_at(traces + (size_t)4 * p, 1);
             consider(&best, q, quad_score(q), 64 * (uint32_t)k + 16 * p, false);
         }
@@ -178,8 +165,7 @@ INLINE vu search_8x8(vc *g)
 
 static void contract_any(const vc *from, vc *to, size_t stride, uint32_t leader)
 {
-    UNROLL
-    for (int k = 0; k < 6; k++)
+    UNROLLED (int k = 0; k < 6; k++)
         if (leader == (uint32_t)k)
             stride == 16 ? contract(from, to, 64, 16, k) : contract(from, to, 64, 4, k);
 }
@@ -188,14 +174,13 @@ static void contract_any(const vc *from, vc *to, size_t stride, uint32_t leader)
 INLINE void consider_cosets(leader_board *best, const vc *g, uint32_t first)
 {
     for (uint32_t i = 0; i < 16; i++)
-        UNROLL
-    for (int k = 0; k < 6; k++) {
-        if (first + (uint32_t)k >= DM_WEYL_COSETS)
-            break;
-        const quad q = times_leader(quad_at(g + (size_t)4 * i, 1), k);
-        consider(best, q, quad_score(q) * (k < 2 ? 1 : SQRT_HALF),
-                 256 * (first + (uint32_t)k) + 4 * i, true);
-    }
+        UNROLLED (int k = 0; k < 6; k++) {
+            if (first + (uint32_t)k >= DM_WEYL_COSETS)
+                break;
+            const quad q = times_leader(quad_at(g + (size_t)4 * i, 1), k);
+            consider(best, q, quad_score(q) * (k < 2 ? 1 : SQRT_HALF),
+                     256 * (first + (uint32_t)k) + 4 * i, true);
+        }
 }
 
 static vu search_8x8_cosets(vc *g)
@@ -222,8 +207,7 @@ INLINE vu detect(const vrow *earlier, const vrow *later, size_t rx, const size_t
         quad upper, lower;
         correlate(earlier, later, rx, &upper, 1);
         correlate(earlier + 4 * rx, later + 4 * rx, rx, &lower, 1);
-        UNROLL
-        for (size_t i = 0; i < 4; i++)
+        UNROLLED (size_t i = 0; i < 4; i++)
             upper.at[i] = c_add(upper.at[i], lower.at[i]);
         return resolve(upper, true, 2);
     }

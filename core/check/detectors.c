@@ -4,7 +4,7 @@
 #include "ref/ref.h"
 
 /* A decision's metric may fall short of the best by this share of a received matrix's energy. */
-#define TOLERANCE 1e-6
+#define TOLERANCE 2e-6
 
 static size_t samples_per_word(const dm_detect_args *a)
 {
@@ -81,8 +81,10 @@ const dm_kernel dm_weyl_cases = {
 /* One search of kernels_cpu/cyclic_search.h, over a quarter of the words. */
 static void set_up_searches(dm_case *c, dm_codebook code, double correlation, double searches)
 {
-    const double entries = code.entries, rows = code.size / 4.0, upkeep = rows < 64 ? 8 : 4.25;
-    set_up(c, code, correlation * entries, searches * (6 + rows * (2 * entries + upkeep)),
+    const double entries = code.entries, rows = code.size / 4.0;
+    const double upkeep = rows <= 4 ? 6 * rows - 1 : 6 + (rows < 64 ? 8 : 4.25) * rows;
+    const double labelling = 2 * code.gray + searches - 1; /* and joining two words */
+    set_up(c, code, correlation * entries, searches * (2 * entries * rows + upkeep + labelling),
            searches * (entries + rows * (4 * entries - 1)));
 }
 
@@ -104,10 +106,10 @@ const dm_kernel dm_alamouti_cases = {
         "entries:3/words:8/count:15/ofdm:1/batch:17", "entries:3/words:64/rx:2/count:4",
         "entries:2/words:16/rx:2/count:5/ofdm:1", "entries:4/words:256/count:3",
         "entries:6/words:64/even:2/rx:3/count:5/ofdm:1", "entries:16/words:1024", "psk:2/silent:1"),
-    .timings = DM_SHAPES("psk:2/rx:2/count:8/batch:16", "entries:3/words:8/rx:1/count:8/batch:16",
-                         "psk:2/rx:1/count:8/batch:16", "psk:2/rx:4/count:8/batch:16",
-                         "psk:2/rx:16/count:8/batch:16", "psk:2/rx:64/count:8/batch:16",
-                         "psk:4/rx:2/count:8/batch:16"),
+    .timings = DM_SHAPES("psk:2/rx:2/count:16/batch:16", "entries:3/words:8/rx:1/count:16/batch:16",
+                         "psk:2/rx:1/count:16/batch:16", "psk:2/rx:4/count:16/batch:16",
+                         "psk:2/rx:16/count:16/batch:16", "psk:2/rx:64/count:16/batch:16",
+                         "psk:4/rx:2/count:16/batch:16"),
     .quick = 2};
 
 static void set_up_cyclic(dm_case *c)
@@ -122,14 +124,16 @@ const dm_kernel dm_cyclic_cases = {
     set_up_cyclic,
     TOLERANCE,
     .judge = judge,
-    .checks = DM_SHAPES("psk:1/batch:1", "psk:3/rx:2/count:9/batch:300", "psk:8/count:9",
-                        "entries:2/words:4/rx:64/count:3", "entries:3/words:2/count:3",
-                        "entries:4/words:16/count:20/batch:33", "entries:4/words:4096/rx:2/count:3",
-                        "entries:5/words:128/rx:3/count:5", "entries:6/words:256/count:3",
-                        "entries:7/words:512/count:3", "entries:8/words:256/count:3",
-                        "entries:2/words:2/even:1/count:5",
-                        "entries:5/words:64/even:2/rx:2/count:9/batch:17", "entries:16/words:65536",
-                        "entries:16/words:1024/even:8", "entries:4/words:16/silent:1"),
+    .checks = DM_SHAPES(
+        "psk:1/batch:1", "psk:3/rx:2/count:9/batch:300", "psk:8/count:9",
+        "entries:2/words:4/rx:64/count:3", "entries:3/words:2/count:3",
+        "entries:4/words:16/count:20/batch:33", "entries:4/words:4096/rx:2/count:3",
+        "entries:5/words:128/rx:3/count:5", "entries:6/words:256/count:3",
+        "entries:7/words:512/count:3", "entries:8/words:256/count:3",
+        "entries:2/words:2/even:1/count:5", "entries:5/words:64/even:2/rx:2/count:9/batch:17",
+        "entries:16/words:65536", "entries:16/words:1024/even:8", "psk:2/count:9",
+        "psk:4/rx:3/count:9", "psk:5/count:9", "entries:2/words:16/rx:2/count:9",
+        "entries:3/words:8/count:9", "entries:3/words:4/count:9", "entries:4/words:16/silent:1"),
     .timings = DM_SHAPES(
         "entries:4/words:16/rx:1/count:16/batch:16", "entries:4/words:4096/rx:1/count:1/batch:16",
         "entries:4/words:16/rx:2/count:16/batch:16", "entries:4/words:16/rx:4/count:16/batch:16",

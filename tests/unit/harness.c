@@ -41,7 +41,7 @@ void *scratch(size_t count, size_t size)
     return memory + 4;
 }
 
-static void run_test(void **state)
+static void run_one(void **state)
 {
     const test_entry *test = *state;
     dm_context *context;
@@ -57,7 +57,7 @@ int main(int argc, char **argv)
     if (argc > 2)
         backend = argv[2];
     for (test_entry *test = tests; test; test = test->next) {
-        const struct CMUnitTest group[] = {{test->name, run_test, .initial_state = test}};
+        const struct CMUnitTest group[] = {{test->name, run_one, .initial_state = test}};
         if (argc == 1)
             printf("%s%s\n", test->name, test->per_backend ? " BACKEND" : "");
         else if (strcmp(argv[1], test->name) == 0)
