@@ -4,24 +4,24 @@
 static void detect(const dm_detect_args *a, size_t first_frame, size_t item)
 {
     const size_t order = (size_t)a->code.slots;
-    double complex g_transposed[DM_LANES][64], factors[3][4], v[64];
+    double complex g_transposed[64][DM_LANES], factors[3][4], v[64];
     double best[DM_LANES];
     for (size_t lane = 0; lane < DM_LANES; lane++)
         for (size_t i = 0; i < order * order; i++)
-            g_transposed[lane][i] = ref_gram(a, first_frame + lane, item, 0, i % order, i / order);
+            g_transposed[i][lane] = ref_gram(a, first_frame + lane, item, 0, i % order, i / order);
 
     for (uint32_t word = 0; word < 1U << a->code.bits; word++) {
         dm_ref_weyl_factors(&a->code, word, factors);
         dm_ref_kronecker(a->code.factors, factors, v);
-        for (size_t lane = 0; lane < DM_LANES; lane++) {
-            double metric = 0;
-            for (size_t i = 0; i < order * order; i++)
-                metric += ref_real_product(g_transposed[lane][i], v[i]);
-            if (word == 0 || metric > best[lane]) {
-                best[lane] = metric;
+        double metric[DM_LANES] = {0};
+        for (size_t i = 0; i < order * order; i++)
+            for (size_t lane = 0; lane < DM_LANES; lane++)
+                metric[lane] += ref_real_product(g_transposed[i][lane], v[i]);
+        for (size_t lane = 0; lane < DM_LANES; lane++)
+            if (word == 0 || metric[lane] > best[lane]) {
+                best[lane] = metric[lane];
                 dm_at(a->words, first_frame + lane, item)->u = word;
             }
-        }
     }
 }
 

@@ -28,9 +28,15 @@ def machine(path, cpu, speed, gpu="none"):
         shapes = [(8, batch) for batch in (1, 16, 64, 256, 1024, 4096)] + [(1, 16), (64, 16)]
         for rx, batch in shapes if backend != "cuda" or gpu != "none" else []:
             time = start + each * batch * rx / 8
-            figures = {"items_per_second": 1e9 * batch / time, "bytes_per_second": 1e12 * batch / time}
+            figures = {
+                "items_per_second": 1e9 * batch / time,
+                "bytes_per_second": 1e12 * batch / time,
+            }
             figures |= {"operations_per_second": 3e12 * batch / time, "share_of_bound": 0.5}
             figures |= {"transfer_seconds": 2e-4} if backend == "cuda" else {}
             groups.append(repetitions(f"weyl/{backend}/rx:{rx}/batch:{batch}", time, **figures))
-    bounds = {"operations_per_second": 1e11, "bytes_read_write": [[1e4, 1e11, 1e11], [1e9, 1e10, 1e10]]}
+    bounds = {
+        "operations_per_second": 1e11,
+        "bytes_read_write": [[1e4, 1e11, 1e11], [1e9, 1e10, 1e10]],
+    }
     return save(path, *groups, cpu=cpu, gpu=gpu, bounds_avx2=json.dumps(bounds))

@@ -12,7 +12,8 @@ extern const dm_backend dm_generic_backend;
 static void wrong_decision(dm_queue *queue, const dm_detect_args *a)
 {
     dm_generic_backend.weyl(queue, a);
-    dm_at(a->words, 0, a->count - 1)->u ^= 1;
+    for (size_t i = 0; i < a->count; i++)
+        dm_at(a->words, 0, i)->u ^= 1;
 }
 
 static void not_a_number(dm_queue *queue, const dm_gaussian_args *a)

@@ -49,7 +49,7 @@ def execute(words, status=0, env=None, **options):
         capture_output=True,
         text=True,
         errors="replace",
-        timeout=600,
+        timeout=240,
         **options,
     )
     assert status is None or done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
@@ -76,7 +76,9 @@ def limit(kind, value):
 def started(words, env=None, **options):
     """A process in a group of its own, none of which outlives the block."""
     options = {"stdout": subprocess.DEVNULL} | options
-    with subprocess.Popen(words, env=environment(env), start_new_session=True, **options) as process:
+    with subprocess.Popen(
+        words, env=environment(env), start_new_session=True, **options
+    ) as process:
         try:
             yield process
         finally:

@@ -8,7 +8,7 @@ import pytest
 
 from support import PROGRAM, load, refused, run, select, strict_json
 
-BRIEF = "--benchmark_repetitions=3 --benchmark_min_time=0.001s"
+BRIEF = "--benchmark_repetitions=3 --benchmark_min_time=0.001"
 
 
 def names(options=""):
@@ -37,7 +37,9 @@ def test_rows_and_context_say_what_was_measured(backend):
     assert json.loads(context[f"bounds_{backend}"])["operations_per_second"] > 0
     rows = [row for row in result["benchmarks"] if row["run_type"] == "iteration"]
     assert len(rows) == 3 * len({row["name"] for row in rows})
-    assert all(r["items_per_second"] > 0 and r["bytes_per_second"] > 0 and r["error"] < 1e-2 for r in rows)
+    assert all(
+        r["items_per_second"] > 0 and r["bytes_per_second"] > 0 and r["error"] < 1e-2 for r in rows
+    )
     kernels = [row for row in rows if row["name"].startswith("weyl")]
     assert kernels and all(row["gflops"] > 0 and row["share_of_bound"] > 0 for row in kernels)
     if backend == "cuda":

@@ -7,6 +7,7 @@ import pty
 import re
 import subprocess
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -33,16 +34,17 @@ LINKS = [row["arguments"] for row in table("pinned.csv")]
 
 
 def frame_errors_for(backend):
-    """The slow back ends get wider, and honestly wider, standard errors."""
+    """Fewer on the slow ones, whose standard errors are then larger."""
     return 100 if SANITIZED or backend in ("ref", "shim") else 3000
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize("row", table("expected-ber.csv"), ids=lambda row: row["arguments"])
 def test_agrees_with_an_independent_simulation(row, backend):
-    if SANITIZED and backend in ("ref", "shim"):
-        pytest.skip("it takes minutes under the sanitizers")
-    errors = 100 if "--tx 8 --rate 2" in row["arguments"] else frame_errors_for(backend)
+    largest_code = "--tx 8 --rate 2" in row["arguments"]
+    if (SANITIZED and backend in ("ref", "shim")) or (largest_code and backend == "ref"):
+        pytest.skip("it takes minutes; the other back ends are held to the reference's frames")
+    errors = 100 if largest_code else frame_errors_for(backend)
     p = point(f"{row['arguments']} --snr {row['snr_db']} --min-frame-errors {errors}", backend)
     assert_agrees(p, float(row["ber"]), float(row["standard_error"]))
 
@@ -53,7 +55,9 @@ def dpsk(snr, doppler):
 
 def repetition(snr, n):
     mu = snr / (1 + snr)
-    return ((1 - mu) / 2) ** n * sum(math.comb(n - 1 + k, k) * ((1 + mu) / 2) ** k for k in range(n))
+    return ((1 - mu) / 2) ** n * sum(
+        math.comb(n - 1 + k, k) * ((1 + mu) / 2) ** k for k in range(n)
+    )
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -86,11 +90,14 @@ def test_avx2_and_avx512_count_alike(link):
     assert counts(ber(long, "avx2")) == counts(ber(long, "avx512"))
 
 
+cached_point = cache(point)
+
+
 @pytest.mark.parametrize("backend", [*CPU_BACKENDS, "shim", "cuda"])
 @pytest.mark.parametrize("link", LINKS)
 def test_every_back_end_sees_the_reference_s_frames(link, backend):
-    short = f"{link} --min-frame-errors 0 --max-bits 2e4"
-    expected, got = point(short, "ref"), point(short, backend)
+    short = f"{link} --min-frame-errors 0 --max-bits {2.3e3 if '8 --rate 2' in link else 2e4}"
+    got, expected = point(short, backend), cached_point(short, "ref")
     assert expected["bit_errors"] > 200 and got["frames"] == expected["frames"]
     assert abs(got["bit_errors"] - expected["bit_errors"]) <= 16  # one near-tie
 

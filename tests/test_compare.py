@@ -15,7 +15,9 @@ from support import load, refused, run
 
 def verdicts(status, options=""):
     """In this process, which spares each case SciPy's start."""
-    assert cli.main(["compare", "a.json", "b.json", "--json", "out.json", *options.split()]) == status
+    assert (
+        cli.main(["compare", "a.json", "b.json", "--json", "out.json", *options.split()]) == status
+    )
     return {row["name"]: row["verdict"] for row in load("out.json")["rows"]}
 
 
@@ -27,7 +29,9 @@ def test_slower_needs_both_significance_and_size():
     cases = {"slower": (115, 0.01), "faster": (80, 0.01), "same": (103, 0.001)}
     cases["too noisy"] = (112, 0.4)
     save("a.json", *(repetitions(name, 100, noise=noise) for name, (_, noise) in cases.items()))
-    save("b.json", *(repetitions(name, t, noise=noise, seed=1) for name, (t, noise) in cases.items()))
+    save(
+        "b.json", *(repetitions(name, t, noise=noise, seed=1) for name, (t, noise) in cases.items())
+    )
     assert verdicts(1) == {name: name for name in cases}
     assert verdicts(1, "--threshold 2")["same"] == "slower"
     assert verdicts(0, "--threshold 20%")["slower"] == "same"
@@ -139,7 +143,9 @@ def test_names_stay_text_in_markdown_and_on_a_terminal():
     assert row.count("|") == 9 and "**slower**" in row and not set("<[`@\x1b") & set(row)
 
 
-VALUES = st.none() | st.booleans() | st.floats() | st.integers() | st.sampled_from(["ms", "aggregate"])
+VALUES = (
+    st.none() | st.booleans() | st.floats() | st.integers() | st.sampled_from(["ms", "aggregate"])
+)
 KEYS = "real_time time_unit run_type run_name aggregate_name repetitions skipped items_per_second"
 ROWS = st.builds(
     lambda name, fields: {"name": name, "real_time": 1.5} | fields,

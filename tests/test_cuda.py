@@ -18,7 +18,9 @@ def shim():
 
 @pytest.mark.parametrize("order", ORDERS)
 def test_check_passes_in_any_thread_order(shim, order):
-    done = run("check --backend cuda --require cuda --seed 1", env=shim | {"CUDA_HOST_ORDER": order})
+    done = run(
+        "check --backend cuda --require cuda --seed 1", env=shim | {"CUDA_HOST_ORDER": order}
+    )
     assert done.stdout.endswith("\n21 passed, 0 failed\n")
 
 

@@ -18,7 +18,9 @@ def symbols(*arguments):
 
 @unsanitized
 def test_the_libraries_export_only_their_own_names():
-    declared = set(re.findall(r"^DM_API .*?(dm_\w+)\(", "".join(map(Path.read_text, HEADERS)), re.M))
+    declared = set(
+        re.findall(r"^DM_API .*?(dm_\w+)\(", "".join(map(Path.read_text, HEADERS)), re.M)
+    )
     assert symbols("-D", BUILD / "lib" / "libdiffmimo.so") == declared
     assert all(name.startswith("dm_") for name in symbols(BUILD / "lib" / "libdiffmimo.a"))
     dynamic = execute(["readelf", "-d", BUILD / "lib" / "libdiffmimo.so"]).stdout

@@ -19,10 +19,12 @@ def files():
     run("ber --scheme dpsk --channel step --snr 0,10,100 --max-bits 1e5 --json ber.json")
     peers = [repetitions("fft/avx2", 1), repetitions("fft/fftw", 3)]
     return [
-        machine("one.json", "Slow CPU", 1, "Some GPU"),
+        machine("one.json", "Slow One", 1, "Some GPU"),
         machine("two.json", HOSTILE, 2),
-        save("peers.json", *peers, peers="FFTW", cpu="Slow CPU"),
-        save("foreign.json", repetitions(HOSTILE, 5), repetitions("broken", 0, error_occurred=True)),
+        save("peers.json", *peers, peers="FFTW", cpu="Slow One"),
+        save(
+            "foreign.json", repetitions(HOSTILE, 5), repetitions("broken", 0, error_occurred=True)
+        ),
         "ber.json",
     ]
 
@@ -32,12 +34,14 @@ def rows_of(page):
 
 
 def test_the_page_answers_its_readers(files):
-    assert run(["report", *files, "--csv", "all.csv"]).stdout == f"{Path('report.html').resolve()}\n"
+    assert (
+        run(["report", *files, "--csv", "all.csv"]).stdout == f"{Path('report.html').resolve()}\n"
+    )
     page = Path("report.html").read_text()
     titles = ["Who wins", "Bit error rate", "Speed-up", "Where the GPU overtakes", "Roofline"]
     assert re.findall("<h2>(.*)</h2>", page) == [*titles, "Batch size", "Antennas", "Sources"]
     winner, overtaking = (row for row in rows_of(page) if row[:1] == ["weyl"])
-    assert winner[1] == "cuda, Slow CPU + Some GPU" and winner[3].startswith("14.5")
+    assert winner[1] == "cuda, Slow One + Some GPU" and winner[3].startswith("14.5")
     assert overtaking[1:3] == ["256", "4,096"]
     assert any("no errors" in row for row in rows_of(page)) and "1 not timed" in page
     assert "<script" not in page and not re.search(r'(src|href)="(?!data:|#)', page)
@@ -49,14 +53,17 @@ def test_the_page_answers_its_readers(files):
         assert f"'{HOSTILE}" in {row["name"] for row in csv.DictReader(file)}
 
 
-@pytest.mark.parametrize(("kind", "magic"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")])
+@pytest.mark.parametrize(
+    ("kind", "magic"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")]
+)
 def test_figures_are_written_for_papers(files, kind, magic):
     assert cli.main(["report", "ber.json", "--figures", "figures", "--format", kind]) == 0
     assert Path(f"figures/ber-1.{kind}").read_bytes().startswith(magic)
 
 
 @pytest.mark.parametrize(
-    "link", ["dpsk --channel step", "dpsk --doppler 0.05", "cyclic --code 2:1,1 --rx 2 --channel step"]
+    "link",
+    ["dpsk --channel step", "dpsk --doppler 0.05", "cyclic --code 2:1,1 --rx 2 --channel step"],
 )
 def test_a_closed_form_is_the_link_s_own(link):
     run(f"ber --scheme {link} --snr 5 --min-frame-errors 2000 --json ber.json")

@@ -9,7 +9,10 @@ RUN = "--scheme dsfm --snr 3,8 --max-bits 123456"
 
 def shard(index, count, options="", name=None):
     name = name or f"{index}.json"
-    run(f"ber {RUN} --shard {index}/{count} {options} --json {name}", env={"DIFFMIMO_DISABLE": "cuda"})
+    run(
+        f"ber {RUN} --shard {index}/{count} {options} --json {name}",
+        env={"DIFFMIMO_DISABLE": "cuda"},
+    )
     return name
 
 

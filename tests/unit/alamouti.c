@@ -6,7 +6,8 @@ static const uint32_t SPECTRAL[3] = {1, 1, 3};
 static dm_code *alamouti(int bits)
 {
     dm_code *inner, *code;
-    assert_ok(bits ? dm_code_psk(bits, &inner, &why) : dm_code_cyclic(8, SPECTRAL, 3, &inner, &why));
+    assert_ok(bits ? dm_code_psk(bits, &inner, &why)
+                   : dm_code_cyclic(8, SPECTRAL, 3, &inner, &why));
     assert_ok(dm_code_alamouti(inner, &code, &why));
     dm_code_free(inner);
     return code;

@@ -56,8 +56,8 @@ static dm_status run_and_read_back(void)
 {
     const dm_link_options link_options = {sizeof link_options, "dsfm",  .subcarriers = 16,
                                           .fft = 32,           .cp = 8, .domain = "time"};
-    const dm_ber_options options = {sizeof options,       &(double){5}, 1,
-                                    .max_bits = 500,      .threads = 2, .json_path = "run.json",
+    const dm_ber_options options = {sizeof options,       &(double){5},  1,
+                                    .max_bits = 500,      .threads = 2,  .json_path = "run.json",
                                     .backend = "generic", .resume = true};
     dm_link *link = NULL;
     dm_results *results = NULL, *merged = NULL;

@@ -116,8 +116,8 @@ typedef struct {
 static void *simulate(void *argument)
 {
     caller *c = argument;
-    const dm_ber_options options = {sizeof options,        &(double){3}, 1, .max_bits = 100000,
-                                    .backend = c->backend, .threads = 2};
+    const dm_ber_options options = {sizeof options,     &(double){3},          1,
+                                    .max_bits = 100000, .backend = c->backend, .threads = 2};
     dm_results *results;
     c->point.size = sizeof c->point;
     if (dm_ber_run(c->link, &options, &results, &why) == DM_OK)
@@ -149,8 +149,8 @@ BACKEND_TEST(threads_may_share_a_link)
 static const char *run_to_csv(void)
 {
     const dm_link_options link_options = {sizeof link_options, "dsfm", .profile = "profile.csv"};
-    const dm_ber_options options = {sizeof options,          &(double){2.5}, 1, .max_bits = 10000,
-                                    .json_path = "run.json", .resume = true};
+    const dm_ber_options options = {sizeof options,    &(double){2.5},          1,
+                                    .max_bits = 10000, .json_path = "run.json", .resume = true};
     dm_link *link;
     dm_results *results;
     assert_ok(dm_link_create(&link_options, &link, &why));

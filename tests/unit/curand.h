@@ -9,6 +9,7 @@
 extern "C"
 #endif
     void
-    curand_on_host(uint64_t seed, uint64_t subsequence, size_t calls, uint32_t *bits, float *normals);
+    curand_on_host(uint64_t seed, uint64_t subsequence, size_t calls, uint32_t *bits,
+                   float *normals);
 
 #endif

@@ -8,7 +8,8 @@ static dm_receipt work_off(dm_ticket ticket)
     dm_receipt receipt = {ticket};
     for (uint64_t b = 0; b < ticket.blocks; b++) {
         const uint64_t errors = (ticket.first + b) % 37 == 0;
-        dm_tally_add(&receipt.tallies[b >> ticket.shift], &(dm_tally){errors, errors, errors, errors});
+        dm_tally_add(&receipt.tallies[b >> ticket.shift],
+                     &(dm_tally){errors, errors, errors, errors});
     }
     return receipt;
 }
@@ -49,11 +50,13 @@ TEST(a_point_ends_in_the_same_place_however_it_is_split)
  * them, and resumes it for 2048 more. Returns the bit errors of those. */
 static uint64_t resume_after(const dm_link *link, const char *backend, uint64_t frames)
 {
-    dm_ber_options options = {sizeof options,       &(double){0},      1, .max_bits = 1,
-                              .json_path = "r.json", .backend = backend, .overwrite = true};
+    dm_ber_options options = {sizeof options,   &(double){0},          1,
+                              .max_bits = 1,    .json_path = "r.json", .backend = backend,
+                              .overwrite = true};
     dm_results *results;
     assert_ok(dm_ber_run(link, &options, &results, &why));
-    results->points[0] = (dm_account){0, frames / DM_LANES, {frames / 2, frames / 2, frames / 2, 1}};
+    results->points[0] =
+        (dm_account){0, frames / DM_LANES, {frames / 2, frames / 2, frames / 2, 1}};
     assert_ok(dm_results_write_json(results, "r.json", &why));
     dm_results_free(results);
 
@@ -82,6 +85,7 @@ BACKEND_TEST(frames_and_counters_pass_2_to_the_32)
     const uint64_t across = resume_after(link, backend, wrap - 1024);
     assert_near((double)across, (double)resume_after(link, "ref", wrap - 1024), 1);
     assert_int_not_equal(resume_after(link, backend, 2 * wrap - 1024), across);
-    assert_int_not_equal(resume_after(link, backend, 4 * wrap + 16), resume_after(link, backend, 16));
+    assert_int_not_equal(resume_after(link, backend, 4 * wrap + 16),
+                         resume_after(link, backend, 16));
     dm_link_free(link);
 }

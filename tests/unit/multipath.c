@@ -40,8 +40,12 @@ TEST(interference_between_carriers_follows_theory)
     static const double per_symbol[] = {0.01, 0.05, 0.15};
     for (size_t i = 0; i < DM_COUNT(per_symbol); i++) {
         const double theory = pow(M_PI * per_symbol[i] * 64 / (64 + 16), 2) / 6;
-        const dm_link_options options = {.tx = 1,           .gamma = 4, .profile = "uniform:3",
-                                         .subcarriers = 64, .cp = 16,   .doppler = per_symbol[i]};
+        const dm_link_options options = {.tx = 1,
+                                         .gamma = 4,
+                                         .profile = "uniform:3",
+                                         .subcarriers = 64,
+                                         .cp = 16,
+                                         .doppler = per_symbol[i]};
         assert_near(interference(options) / theory, 1, 0.1);
     }
 }

@@ -50,8 +50,8 @@ void assert_round_trip(dm_context *context, dm_code *code, int rx)
     uint32_t *decided = scratch(steps, sizeof *decided);
     for (size_t i = 0; i < streams * length; i++)
         channel[i] = channel[i - i % length + i % size];
-    assert_ok(
-        dm_transmit(context, code, rx, words, (float *)channel, streams, steps, (float *)samples, &why));
+    assert_ok(dm_transmit(context, code, rx, words, (float *)channel, streams, steps,
+                          (float *)samples, &why));
     for (size_t s = 0; s < streams; s++) {
         const float *earlier = (float *)(samples + s * length);
         assert_ok(dm_detect(context, code, rx, earlier, earlier + 2 * size, steps, decided, &why));

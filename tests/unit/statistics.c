@@ -22,8 +22,9 @@ static void assert_coverage(int rx, int coherence, double snr_db, uint64_t frame
     assert_ok(dm_link_create(&link_options, &link, &why));
     int covered = 0, narrow = 0;
     for (uint64_t seed = 1; seed <= 200; seed++) {
-        const dm_ber_options options = {sizeof options, &snr_db,      1,
-                                        .seed = seed,   .threads = 1, .min_frame_errors = frame_errors};
+        const dm_ber_options options = {
+            sizeof options, &snr_db,      1,
+            .seed = seed,   .threads = 1, .min_frame_errors = frame_errors};
         dm_results *results;
         dm_point p = {sizeof p};
         assert_ok(dm_ber_run(link, &options, &results, &why));

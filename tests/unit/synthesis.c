@@ -28,7 +28,8 @@ static double step_covariance(size_t i, size_t j)
     return 1;
 }
 
-/* The weights give the covariance to rounding, and the kernel's output within its standard error. */
+/* The weights give the covariance to rounding, and the kernel's output within its standard error.
+ */
 static void assert_covariance(dm_context *context, dm_fading *fading,
                               double (*expected)(size_t, size_t))
 {

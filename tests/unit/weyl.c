@@ -25,7 +25,7 @@ TEST(weyl_codebooks_have_their_least_distance)
         const float *words = (float *)codewords_of(context, code);
         float closest = -INFINITY;
         /* The largest is 256 cosets of a group, so one word can stand for each coset. */
-        for (size_t i = 0; i < count; i += count > 256 ? 256 : 1) {
+        for (size_t i = 0; i<count; i += count> 256 ? 256 : 1) {
             assert_near(inner_product(words + i * size, words + i * size, size), (double)tx, 1e-5);
             for (size_t j = i + 1; j < count; j++)
                 closest = fmaxf(closest, inner_product(words + i * size, words + j * size, size));

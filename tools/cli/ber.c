@@ -1,3 +1,4 @@
+#include "core/output.h"
 #include "core/team.h"
 #include "tools/cli/cli.h"
 #include "tools/cli/ranks.h"
@@ -75,6 +76,7 @@ static void print_stages(FILE *to, const dm_results *results)
 static dm_status lead(cli_settings *s, const dm_team *team, const dm_link *link, dm_error *error)
 {
     display d = {link, cli_table_stream(s), team ? team->size : 1, false};
+    const bool checkpointed = s->run.json_path && !dm_is_stream(s->run.json_path);
     dm_results *results;
     DM_TRY(cli_check_outputs(s, error));
     for (size_t i = 0; dm_link_warning(link, i); i++)
@@ -88,13 +90,13 @@ static dm_status lead(cli_settings *s, const dm_team *team, const dm_link *link,
         if (point.frames && !results->points[i].stop)
             cli_print_point(d.to, &point);
     }
-    if (status == DM_INTERRUPTED && s->run.json_path)
+    if (status == DM_INTERRUPTED && checkpointed)
         dm_explain(error, "interrupted; the same command with --resume goes on from %s",
                    s->run.json_path);
     if (results && s->run.time_stages)
         print_stages(d.to, results);
     /* Beside a checkpoint, an interrupted run need not replace an older table with half of one. */
-    if (s->csv_path && (status == DM_OK || (status == DM_INTERRUPTED && !s->run.json_path))) {
+    if (s->csv_path && (status == DM_OK || (status == DM_INTERRUPTED && !checkpointed))) {
         const dm_status written = dm_results_write_csv(results, s->csv_path, error);
         status = written == DM_OK ? status : written;
     }

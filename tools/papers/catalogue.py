@@ -70,7 +70,9 @@ PLOTS = {
             "20 MHz, pruned": f"{_TU} 20MHz --prune",
         },
     ),
-    "li-snr": _li("Three static paths", "snr_db", "--profile uniform:3 --snr 0:2:20 --max-bits 4e7"),
+    "li-snr": _li(
+        "Three static paths", "snr_db", "--profile uniform:3 --snr 0:2:20 --max-bits 4e7"
+    ),
     "li-speed": _li(
         "HIPERLAN/2 model A at 15 dB",
         "speed_m_s",

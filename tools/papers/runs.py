@@ -17,7 +17,11 @@ _FIELDS = ("ber", "ber_low", "ber_high", "bits", "bit_errors", "frame_errors", "
 
 def _points(build: Path, options: str) -> Iterator[dict[str, Any]]:
     words = shlex.split(f"{LIMITS} {options}")
-    for option in ("--min-frame-errors", "--max-bits", "--ebn0"):  # a curve's own come last, and win
+    for option in (
+        "--min-frame-errors",
+        "--max-bits",
+        "--ebn0",
+    ):  # a curve's own come last, and win
         while words.count(option) > 1:
             del words[(at := words.index(option)) : at + 2]
     command = shlex.join(["diffmimo", "ber", *words])

@@ -39,10 +39,11 @@ static void trace(void)
     require(dm_draw_gaussian(context, SEED, 0, 1, TERMS + INTERVALS, 1, (float *)draws, &error));
     puts("intervals,sinc,step");
     for (int n = 0; n < INTERVALS; n++) {
-        require(dm_synthesize(context, weights, MATRICES, TERMS, (float *)(draws + n), 1, (float *)h,
-                              &error));
+        require(dm_synthesize(context, weights, MATRICES, TERMS, (float *)(draws + n), 1,
+                              (float *)h, &error));
         for (int i = 0; i < MATRICES; i++)
-            printf("%g,%.5f,%.5f\n", n + (double)i / MATRICES, cabsf(h[i]), cabsf(draws[n + K - 1]));
+            printf("%g,%.5f,%.5f\n", n + (double)i / MATRICES, cabsf(h[i]),
+                   cabsf(draws[n + K - 1]));
     }
 }
 
@@ -53,10 +54,11 @@ static void interpolate(int half_width, int matrices, float complex *h)
     const size_t terms = 2 * (size_t)half_width, times = (size_t)matrices - 1;
     for (size_t i = 0; i < times; i++)
         for (size_t r = 0; r < terms; r++)
-            weights[i * terms + r] = sinc((double)(i + 1) / matrices -
-                                          (r % 2 ? (double)(r + 1) / 2 : -(double)r / 2));
+            weights[i * terms + r] =
+                sinc((double)(i + 1) / matrices - (r % 2 ? (double)(r + 1) / 2 : -(double)r / 2));
     for (size_t b = 0; b < BATCHES; b++) {
-        require(dm_draw_gaussian(context, SEED, b * BATCH, BATCH, terms, 1, (float *)draws, &error));
+        require(
+            dm_draw_gaussian(context, SEED, b * BATCH, BATCH, terms, 1, (float *)draws, &error));
         require(dm_synthesize(context, weights, times, terms, (float *)draws, BATCH,
                               (float *)(h + b * BATCH * times), &error));
     }
@@ -65,7 +67,7 @@ static void interpolate(int half_width, int matrices, float complex *h)
 /* The mean of |H - H_K| / |H| for one coefficient, with a 95% interval from the batches. */
 static void truncation(int matrices)
 {
-    static const int widths[] = {1,  2,  3,   5,   8,   13,  20,  21,  22,  30,
+    static const int widths[] = {1,  2,  3,   5,   8,   13,  20,  21,  22,   30,
                                  45, 62, 105, 150, 201, 229, 389, 548, 1000, 2000};
     static float complex exact[(size_t)BATCHES * BATCH * MAX_MATRICES],
         cut[(size_t)BATCHES * BATCH * MAX_MATRICES];
