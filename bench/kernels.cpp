@@ -75,7 +75,7 @@ public:
             return time_case(cases_[0], count);
         const double start = dm_now();
 #pragma omp parallel for num_threads(cases_.size()) schedule(static, 1)
-        for (size_t t = 0; t < cases_.size(); t++) // NOLINT(modernize-loop-convert)
+        for (size_t t = 0; t < cases_.size(); t++)
             time_case(cases_[t], count);
         return dm_now() - start;
     }

@@ -189,8 +189,9 @@ static void find_order(dm_order *order, step *steps, const walker *w)
     while (shorten(order, w->path))
         continue;
     spread(order, w->path);
-    for (size_t i = 0; i < order->groups * order->lanes; i++)
-        order->at[i] = w->path[i % order->lanes * order->groups + i / order->lanes];
+    for (size_t g = 0; g < order->groups; g++)
+        for (size_t k = 0; k < order->lanes; k++)
+            order->at[g * order->lanes + k] = w->path[k * order->groups + g];
 }
 
 dm_status dm_order_smooth(dm_order *order, dm_error *error)

@@ -56,8 +56,10 @@ dm_account *dm_results_find(dm_results *results, double snr_db)
 
 const char *dm_results_stage(const dm_results *results, size_t index, double *share)
 {
+    if (!results)
+        return NULL;
     double total = 0;
-    for (size_t stage = 0; results && stage < DM_STAGES; stage++)
+    for (size_t stage = 0; stage < DM_STAGES; stage++)
         total += results->stage_seconds[stage];
     for (size_t stage = 0; total > 0 && stage < DM_STAGES; stage++)
         if (results->stage_seconds[stage] > 0 && index-- == 0) {

@@ -81,9 +81,8 @@ static void run(const pass *p, int radix, bool inverse)
 }
 
 /* The transform of the `points` inputs that lie `stride` rows apart. Its depth is the plan's. */
-static void transform(const dm_fft_args *a, int level, size_t points,
-                      const vrow *in, // NOLINT(misc-no-recursion)
-                      size_t stride, vrow *out, const float *twiddles)
+static void transform(const dm_fft_args *a, int level, size_t points, const vrow *in, size_t stride,
+                      vrow *out, const float *twiddles)
 {
     const size_t radix = (size_t)a->plan.radix[level], part = (uint32_t)points / (uint32_t)radix;
     if (level + 2 == a->plan.passes) {

@@ -18,17 +18,18 @@ enum { WIDTH = 8, REGISTERS = 16 };
 enum { WIDTH = 4, REGISTERS = 16 };
 #endif
 
-#define INLINE static inline __attribute__((always_inline))
-
 /* UNROLLED is `for` with a constant count, and UNROLLED_IF_SHORT one whose count is a small
- * constant in some callers only. Under a sanitizer, unrolling only slows the compiler down. */
-#if defined(DM_NO_UNROLL)
+ * constant in some callers only. A sanitizer takes ten times as long to compile all the copies. */
+#if defined(DM_SMALL_CODE)
+#define INLINE static inline
 #define UNROLLED for
 #define UNROLLED_IF_SHORT for
 #elif defined(__clang__)
+#define INLINE __attribute__((always_inline)) static inline
 #define UNROLLED _Pragma("unroll") for
 #define UNROLLED_IF_SHORT for
 #else
+#define INLINE __attribute__((always_inline)) static inline
 #define UNROLLED _Pragma("GCC unroll 16") for
 #define UNROLLED_IF_SHORT _Pragma("GCC unroll 4") for
 #endif

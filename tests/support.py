@@ -27,7 +27,8 @@ CPU_BACKENDS = ["generic", "avx2", "avx512"]
 BACKENDS = ["ref", *CPU_BACKENDS, "shim", "cuda"]
 COUNTERS = ("snr_db", "frames", "frame_errors", "bits", "bit_errors", "squared_errors", "stop")
 
-unsanitized = pytest.mark.skipif(SANITIZED, reason="the sanitizers' own needs would be measured")
+# For tests of memory and of binaries, for long statistical ones, and for those of Python alone.
+unsanitized = pytest.mark.skipif(SANITIZED, reason="the sanitizers would only slow or skew it")
 
 
 def command(arguments, program=PROGRAM):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support import PROGRAM, load, refused, run, select, strict_json
+from support import PROGRAM, load, refused, run, select, strict_json, unsanitized
 
 BRIEF = "--benchmark_repetitions=3 --benchmark_min_time=0.001"
 
@@ -15,6 +15,7 @@ def names(options=""):
     return run(f"bench --benchmark_list_tests {options}").stdout.split()
 
 
+@unsanitized
 def test_the_sweep_covers_every_kernel_and_back_end():
     listed = names("--threads 2")
     assert all(re.fullmatch(r"\w+/\w+(/\w+:[\w-]+)+(/manual_time)?", name) for name in listed)

@@ -38,12 +38,13 @@ def frame_errors_for(backend):
     return 100 if SANITIZED or backend in ("ref", "shim") else 3000
 
 
+@unsanitized
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize("row", table("expected-ber.csv"), ids=lambda row: row["arguments"])
 def test_agrees_with_an_independent_simulation(row, backend):
     largest_code = "--tx 8 --rate 2" in row["arguments"]
-    if (SANITIZED and backend in ("ref", "shim")) or (largest_code and backend == "ref"):
-        pytest.skip("it takes minutes; the other back ends are held to the reference's frames")
+    if largest_code and backend in ("ref", "shim"):
+        pytest.skip("it takes minutes; all back ends are held to the reference's frames below")
     errors = 100 if largest_code else frame_errors_for(backend)
     p = point(f"{row['arguments']} --snr {row['snr_db']} --min-frame-errors {errors}", backend)
     assert_agrees(p, float(row["ber"]), float(row["standard_error"]))

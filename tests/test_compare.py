@@ -10,7 +10,9 @@ from benchmark_files import repetitions, save
 from diffmimo import benchmarks, cli, render
 from diffmimo.files import BadInput
 from diffmimo.verdicts import compare_benchmarks
-from support import load, refused, run
+from support import load, refused, run, unsanitized
+
+pytestmark = unsanitized
 
 
 def verdicts(status, options=""):

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import BACKENDS, ber, command, load, run, select, started, wait_until
+from support import BACKENDS, ber, command, load, run, select, started, unsanitized, wait_until
 
 # Hochwald and Sweldens (2000): antennas, words and diversity product.
 PUBLISHED = [(2, 4, 0.7071), (3, 8, 0.5134), (4, 16, 0.5453), (5, 32, 0.4095)]
@@ -42,6 +42,7 @@ def test_agrees_with_a_search_that_knows_no_symmetry(backend):
         assert found["proven"] and found["diversity_product"] == pytest.approx(best)
 
 
+@unsanitized
 @pytest.mark.parametrize("tx", [6, 7, 8])
 def test_the_built_in_codes_past_the_table_are_the_proven_best(tx):
     found = design(tx, 2**tx)

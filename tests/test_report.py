@@ -9,8 +9,9 @@ import pytest
 
 from benchmark_files import machine, repetitions, save
 from diffmimo import cli, results
-from support import refused, run
+from support import refused, run, unsanitized
 
+pytestmark = unsanitized
 HOSTILE = '=<script>document.title="run"</script>$\\bad{$&'
 
 

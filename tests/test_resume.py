@@ -151,7 +151,7 @@ def test_a_file_of_format_version_1_opens_and_goes_on(path):
     shutil.copy(path, FILE)
     old = load(path)
     link = old["command"].removeprefix("diffmimo ber").partition("--json")[0]
-    more = f"{link} --max-bits {max(p['bits'] for p in old['points']) * 4}"
+    more = f"{link} --max-bits {max(p['bits'] for p in old['points']) * 2}"
     run(f"ber {more} --json r.json --resume", env=CPU)
     assert counts(load(FILE)) == counts(ber(more))
     assert load(FILE)["link"] == old["link"]

@@ -15,7 +15,7 @@ std::shared_ptr<float> random_floats(size_t count)
 {
     std::shared_ptr<float> floats(static_cast<float *>(aligned_alloc(64, (count + 15) / 16 * 64)),
                                   free);
-    std::minstd_rand bits(1); // NOLINT(cert-msc32-c,cert-msc51-cpp)
+    std::minstd_rand bits(1);
     std::uniform_real_distribution<float> uniform(-1, 1);
     for (size_t i = 0; i < count; i++)
         floats.get()[i] = uniform(bits);

@@ -2,7 +2,6 @@
  * every twenty are done twice. `make gate-trial` sees whether the gate notices. */
 #include "backend/backend.h"
 
-// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names
 #define SLOWED(isa)                                                                                \
     void __real_dm_##isa##_weyl(dm_queue *queue, const dm_detect_args *args);                      \
     void __wrap_dm_##isa##_weyl(dm_queue *queue, const dm_detect_args *args);                      \
@@ -19,4 +18,3 @@ SLOWED(generic)
 SLOWED(avx2)
 SLOWED(avx512)
 #endif
-// NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)

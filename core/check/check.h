@@ -29,7 +29,7 @@ typedef struct {
 /* NULL past the last. */
 const dm_link_case *dm_link_case_at(size_t index);
 /* The same frames on both sides must have the same errors, but for the odd near-tie. */
-void dm_check_link(const dm_backend *backend, int device, const dm_link_case *link, uint64_t seed,
+void dm_check_link(const dm_backend *backend, int device, const dm_link_case *c, uint64_t seed,
                    dm_verdict *verdict);
 
 /* Notes one case; NaN fails. `what` says where the error lies. */

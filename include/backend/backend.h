@@ -34,6 +34,7 @@ typedef struct {
     double (*stop_timer)(dm_queue *queue); /* waits, and returns the device's seconds */
 } dm_driver;
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a name
 #define DM_KERNEL_MEMBER(name) void (*name)(dm_queue *, const dm_##name##_args *);
 
 typedef struct {

@@ -230,10 +230,11 @@ typedef struct {
 typedef dm_detect_args dm_weyl_args, dm_alamouti_args, dm_cyclic_args;
 
 /* The table's rows. Kernel `name` takes a dm_name_args. */
-#define DM_KERNELS(X)                                                                              \
-    X(words)                                                                                       \
-    X(gaussian)                                                                                    \
-    X(synthesis) X(response) X(multipath) X(fft) X(encode) X(transmit) X(weyl) X(alamouti)         \
-        X(cyclic) X(count) X(tally) X(search) X(remap) X(copy) X(pack) X(unpack) X(probe)
+// clang-format off
+#define DM_KERNELS(X) \
+    X(words) X(gaussian) X(synthesis) X(response) X(multipath) X(fft) X(encode) X(transmit) \
+    X(weyl) X(alamouti) X(cyclic) X(count) X(tally) X(search) \
+    X(remap) X(copy) X(pack) X(unpack) X(probe)
+// clang-format on
 
 #endif

@@ -26,7 +26,6 @@ size_t extent(const Plan &plan, size_t stride, size_t distance)
 
 } // namespace
 
-// NOLINTBEGIN(readability-non-const-parameter)
 extern "C" {
 
 cufftResult cufftPlanMany(cufftHandle *plan, int rank, int *n, int *inembed, int istride, int idist,
@@ -83,4 +82,3 @@ cufftResult cufftDestroy(cufftHandle plan)
     return CUFFT_SUCCESS;
 }
 }
-// NOLINTEND(readability-non-const-parameter)

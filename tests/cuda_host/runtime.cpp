@@ -54,7 +54,8 @@ cudaError_t drain()
 
 int device_count()
 {
-    return getenv("CUDA_HOST_DEVICES") ? std::stoi(getenv("CUDA_HOST_DEVICES")) : 1;
+    const char *count = getenv("CUDA_HOST_DEVICES");
+    return count ? std::stoi(count) : 1;
 }
 
 template <typename T>

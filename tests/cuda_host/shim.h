@@ -36,6 +36,7 @@ template <typename... Parameters, typename... Arguments>
 void launch_with(void (*kernel)(Parameters...), unsigned blocks, unsigned threads,
                  cudaStream_t stream, const Arguments &...arguments)
 {
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): some parameters are pointers
     launch(blocks, threads, (sizeof(Parameters) + ... + 0), stream, [=] { kernel(arguments...); });
 }
 

@@ -77,9 +77,9 @@ void wait(Barrier &barrier, unsigned expected)
 
 void put_in_order(std::vector<unsigned> &indices)
 {
-    static std::minstd_rand random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): a run must repeat
-    static const std::string order =
-        getenv("CUDA_HOST_ORDER") ? getenv("CUDA_HOST_ORDER") : "forward";
+    static std::minstd_rand random(1); // a run must repeat
+    static const char *const given = getenv("CUDA_HOST_ORDER");
+    static const std::string order = given ? given : "forward";
     std::iota(indices.begin(), indices.end(), 0);
     if (order == "reversed")
         std::reverse(indices.begin(), indices.end());

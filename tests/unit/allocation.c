@@ -22,7 +22,7 @@ static bool fails(void)
     return true;
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses): the linker's names
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are lists
 #define WRAP(name, parameters, arguments)                                                          \
     void *__real_##name parameters, *__wrap_##name parameters;                                     \
     void *__wrap_##name parameters                                                                 \
@@ -35,7 +35,7 @@ WRAP(calloc, (size_t count, size_t size), (count, size))
 WRAP(realloc, (void *memory, size_t size), (memory, size))
 WRAP(aligned_alloc, (size_t alignment, size_t size), (alignment, size))
 WRAP(strdup, (const char *text), (text))
-// NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* Fails each allocation of `work` in turn, until it gets by without meeting one. */
 static void assert_survives(dm_status (*work)(void))

@@ -91,7 +91,7 @@ dm_status cli_read_value(const cli_option *option, const char *text, cli_setting
                          dm_error *error);
 
 void cli_print_overview(FILE *to);
-void cli_print_help(cli_command_id command);
+void cli_print_help(cli_command_id id);
 void cli_print_man_page(void);
 void cli_print_completion(void);
 

@@ -1,13 +1,14 @@
 # The library, the program and the MPI module.
 
+CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
 WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter -Wno-missing-field-initializers \
-	$(if $(WERROR),-Werror)
+	$(if $(CLANG),-Wno-pass-failed) $(if $(WERROR),-Werror)
 # No contraction: every fused multiply-add is written out, so that avx2 and avx512 agree.
 # Aligned functions: a kernel's speed must not move when unrelated code shifts its address.
 COMMON := -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -falign-functions=64 -fopenmp \
 	$(WARNINGS)
 INCLUDES := -D_GNU_SOURCE -I. -Iinclude -I$(BUILD)/include
-SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -DDM_NO_UNROLL)
+SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -DDM_SMALL_CODE)
 C_COMMAND = $(CC) -std=c11 $(INCLUDES) $(CPPFLAGS) $(COMMON) -Wmissing-prototypes -Wvla $(CFLAGS) $(SANITIZERS)
 CXX_COMMAND = $(CXX) -std=c++17 $(INCLUDES) $(CPPFLAGS) $(COMMON) $(CXXFLAGS) $(SANITIZERS)
 LINK_FLAGS = -fopenmp $(LDFLAGS) $(SANITIZERS)
@@ -23,7 +24,6 @@ ISA_FLAGS_generic :=
 ISA_FLAGS_avx2 := -mavx2 -mfma -mtune=skylake
 ISA_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mtune=skylake-avx512 \
 	-mprefer-vector-width=512
-CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
 comma := ,
 # GCC otherwise keeps a struct of several vectors in memory, and Skylake cannot cache a jump that
 # crosses 32 bytes.
@@ -82,8 +82,9 @@ $(SHARED).$(VERSION): $(LIBRARY_OBJECTS)
 $(SHARED): $(SHARED).$(VERSION)
 	@ln -sf $(<F) $(@D)/$(SONAME) && ln -sf $(SONAME) $@
 
+# A sanitized C++ module, as the tests load, needs its runtime in the program.
 $(PROGRAM): $(BUILD)/obj/tools/cli/main.o $(TOOLS)
-	$(call say,LINK) $(CC) $^ $(LINK_FLAGS) $(LIBS) -o $@
+	$(call say,LINK) $(if $(SANITIZE),$(CXX),$(CC)) $^ $(LINK_FLAGS) $(LIBS) -o $@
 
 MPI ?= $(if $(shell pkg-config --exists mpi-c 2>/dev/null && echo yes),1,0)
 MPI_CFLAGS ?= $(patsubst -I%,-isystem %,$(shell pkg-config --cflags mpi-c 2>/dev/null))

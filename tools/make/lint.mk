@@ -9,21 +9,23 @@ $(LINTERS)/ruff:
 	$(PYTHON) -m venv --system-site-packages $(BUILD)/linters
 	$(LINTERS)/pip install --quiet ruff==0.17.8 mypy==2.5.0
 
-# The CUDA files are seen through the shim. The CPU kernels are seen as avx512, and one of them also
-# through each other SIMD header.
-NEED_CUDA = $(call files,*.cu) $(wildcard tests/cuda_host/*.cpp) tests/unit/curand.cpp tools/cuda_table.cpp
-TIDIED = $(filter-out $(if $(CUDA_TESTS),,$(NEED_CUDA)),$(foreach kind,cu cpp c,$(call files,*.$(kind))))
-TIDY = clang-tidy --quiet $(1) -- $(INCLUDES) -fopenmp -DDM_NO_UNROLL $(2) 2> /dev/null
+# Headers take most of the time in C++, so each such folder is seen as one file, and the CUDA kernels
+# through the shim. The CPU kernels are seen as avx512, and one of them through each SIMD header.
+TIDIED = $(addprefix folder/,$(if $(CUDA_TESTS),kernels_cuda tests tools) bench bench/peers) \
+	$(ISAS:%=simd/%) $(call files,*.c)
+TIDY = clang-tidy --quiet --config-file=.clang-tidy $(1) -- $(INCLUDES) -fopenmp -DDM_SMALL_CODE $(2) \
+	-Xclang -analyzer-config -Xclang max-nodes=10000 2> /dev/null
 as_isa = -std=c11 -DDM_ISA=$(1) $(ISA_FLAGS_$(1))
+sources_of = $(if $(filter kernels_cuda,$(1)),$(call files,*.cu),$(wildcard $(1)/*.cpp $(filter-out bench/%,$(1)/*/*.cpp)))
 
 tidy/%.c: $(BUILD)/include/build_info.h
 	@$(call TIDY,$*.c,$(if $(filter kernels_cpu/%,$*),$(call as_isa,$(lastword $(ISAS))),-std=c11 $(MPI_CFLAGS) -DWITH_CURAND))
-tidy/%.cpp:
-	@$(call TIDY,$*.cpp,-std=c++17 $(CUDA_INCLUDES) $(BENCH_FLAGS))
-tidy/%.cu:
-	@$(call TIDY,$*.cu,-std=c++17 $(SHIM_FLAGS))
 tidy/simd/%:
 	@$(call TIDY,kernels_cpu/cyclic.c,$(call as_isa,$*))
+# By this name, the analyzer knows to look into the files that are included.
+tidy/folder/%:
+	@mkdir -p $(BUILD)/tidy/$* && printf '#include "%s" // NOLINT\n' $(call sources_of,$*) > $(BUILD)/tidy/$*/UnifiedSource.cpp
+	@$(call TIDY,$(BUILD)/tidy/$*/UnifiedSource.cpp,-std=c++17 $(BENCH_FLAGS) $(if $(filter kernels_cuda,$*),$(SHIM_FLAGS),$(CUDA_INCLUDES)))
 
 .PHONY: lint lint-style lint-python lint-tidy format
 lint:
@@ -40,7 +42,7 @@ lint-python: $(LINTERS)/ruff
 	$(LINTERS)/mypy --cache-dir $(BUILD)/linters/cache tools/python/diffmimo tools/python/__main__.py tools/papers
 
 ifneq ($(filter lint-tidy,$(MAKECMDGOALS)),)
-lint-tidy: $(TIDIED:%=tidy/%) $(ISAS:%=tidy/simd/%)
+lint-tidy: $(TIDIED:%=tidy/%)
 endif
 
 format: $(LINTERS)/ruff

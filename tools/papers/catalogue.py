@@ -52,7 +52,7 @@ PLOTS = {
         {
             "step, L = 200": "--tx 4 --channel step --snr 0:1:9",
             **{
-                f"sinc, L = {length}": f"--tx 4 --coherence {length} --snr 0:1:{last} --max-bits 4e7"
+                f"sinc, L = {length}": f"--tx 4 --coherence {length} --snr 0:1:{last}"
                 for length, last in ((200, 9), (40, 9), (20, 10), (16, 11), (12, 14), (8, 20))
             },
         },
@@ -76,7 +76,8 @@ PLOTS = {
     "li-speed": _li(
         "HIPERLAN/2 model A at 15 dB",
         "speed_m_s",
-        "--profile hiperlan-a --fft 64 --bandwidth 20MHz --carrier 5.2GHz --symbol-time 2us --snr 15",
+        "--profile hiperlan-a --fft 64 --bandwidth 20MHz --carrier 5.2GHz --symbol-time 2us "
+        "--snr 15",
     ),
     "deep": Plot(
         "Down to a BER of 1e-8",

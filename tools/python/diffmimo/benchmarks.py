@@ -129,9 +129,9 @@ def _add(row: Row, kind: str, entry: dict[str, Any]) -> None:
     else:
         row.error = f"its time is {seconds}"
     for key in _FIGURES + _FIGURES_OF_OURS if kind in ("", "mean") else ():
-        if key in entry and 0 <= (value := number(entry[key])) < 1e30:
-            if not kind or key not in row.figures:
-                row.figures.setdefault(key, []).append(value)
+        value = number(entry.get(key))
+        if 0 <= value < 1e30 and not (kind and key in row.figures):
+            row.figures.setdefault(key, []).append(value)
 
 
 def parse(path: Path, document: dict[str, Any]) -> Benchmarks:

@@ -86,8 +86,8 @@ def scaling(entries: list[Entry], machines: list[str]) -> Iterator[Section]:
 def speed_ups(entries: list[Entry], machines: list[str], peers: Machines) -> Section:
     section = Section(
         "Speed-up",
-        "Over the plain C reference, which searches every codeword and whose FFT is the direct DFT; "
-        "and over other libraries, each side at its fastest.",
+        "Over the plain C reference, which searches every codeword and whose FFT is the direct "
+        "DFT; and over other libraries, each side at its fastest.",
     )
     for machine in machines:
         bars = []
