@@ -3,6 +3,7 @@
 #include <cstring>
 #include <cuda_runtime.h>
 
+#undef QUALIFIERS
 #define QUALIFIERS static inline
 #include <curand_kernel.h>
 
