@@ -54,6 +54,9 @@ static dm_status from_json(dm_order *order, const char *name, json_object *root,
             json_object *item = json_object_is_type(group, json_type_array)
                                     ? json_object_array_get_idx(group, k)
                                     : group;
+            if (isnan(dm_json_number(item)))
+                return DM_REFUSE(error, "%s, group %zu: %.60s is not a number", name, g,
+                                 json_object_to_json_string(item));
             DM_TRY(place(order, name, g * lanes + k, dm_json_number(item), error));
         }
     }
@@ -105,22 +108,29 @@ static dm_status read_group(dm_order *order, const dm_line *line, const dm_field
     return DM_OK;
 }
 
+/* Under a header one number will do, so that a bad cell is reported and its row not skipped. */
+static bool begins_the_data(const dm_fields *fields, const columns *lanes)
+{
+    double number;
+    for (size_t k = 0; k < dm_max(lanes->count, 1); k++)
+        if (lanes->field[k] < fields->count &&
+            dm_read_quantity(fields->at[lanes->field[k]], NULL, &number))
+            return true;
+    return false;
+}
+
 static dm_status from_table(dm_order *order, dm_line line, dm_error *error)
 {
     columns lanes = {0};
     dm_fields fields;
     size_t groups = 0;
     for (bool more;;) {
-        double number;
         DM_TRY(dm_next_line(&line, &more, error));
         if (!more)
             return check_shape(order, line.name, groups, order->lanes, error);
         dm_split(line.text, (char)(lanes.count ? lanes.separator : dm_guess_separator(line.text)),
                  &fields);
-        const size_t first = lanes.count ? lanes.field[0] : 0;
-        const bool numeric =
-            first < fields.count && dm_read_quantity(fields.at[first], NULL, &number);
-        if (!line.comment && (groups || numeric))
+        if (!line.comment && (groups || begins_the_data(&fields, &lanes)))
             DM_TRY(read_group(order, &line, &fields, &lanes, groups++, error));
         else if (!groups)
             read_header(line.text, &lanes);
@@ -130,7 +140,7 @@ static dm_status from_table(dm_order *order, dm_line line, dm_error *error)
 dm_status dm_order_parse(dm_order *order, const char *name, const char *text, dm_error *error)
 {
     const char first = text[strspn(text, " \t\n")];
-    if (first != '{' && first != '[')
+    if (first != '{' && first != '[' && !strstr(text, "\n{"))
         return from_table(order, (dm_line){.name = name, .next = text}, error);
     json_object *root;
     DM_TRY(dm_json_parse(name, text, &root, error));

@@ -33,11 +33,22 @@ static const char *copy_line(const char *from, char *to)
     return from;
 }
 
+/* A spreadsheet's error, such as #DIV/0!, stands for a value and must not hide its row. */
+static size_t comment_mark(const char *line)
+{
+    static const char *const errors[] = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!",
+                                         "#NUM!",   "#REF!", "#VALUE!"};
+    for (size_t i = 0; i < DM_COUNT(errors); i++)
+        if (strncmp(line, errors[i], strlen(errors[i])) == 0)
+            return 0;
+    return line[0] == '/' && line[1] == '/' ? 2 : strspn(line, "#%");
+}
+
 dm_status dm_next_line(dm_line *line, bool *found, dm_error *error)
 {
     for (*found = false; line->next && !*found;) {
         const char *start = line->next + strspn(line->next, " \t");
-        const size_t mark = start[0] == '/' && start[1] == '/' ? 2 : strspn(start, "#%");
+        const size_t mark = comment_mark(start);
         const char *end = copy_line(mark ? start + mark : line->next, line->text);
         line->number++;
         if (!end)

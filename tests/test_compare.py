@@ -83,6 +83,11 @@ def test_nothing_in_common_does_not_pass():
     assert "no rows in common" in run("compare a.json b.json", 1).stdout
 
 
+def test_an_ascii_terminal_does_not_fail_the_gate():
+    save("a.json", repetitions("x", 2000))
+    assert "passed" in run("compare a.json a.json", env={"PYTHONIOENCODING": "ascii"}).stdout
+
+
 def test_other_hardware_is_pointed_out():
     save("a.json", repetitions("x", 1), cpu="one", mhz_per_cpu=2000)
     save("b.json", repetitions("x", 1), cpu="one", mhz_per_cpu=2100)

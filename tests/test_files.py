@@ -81,6 +81,7 @@ def test_any_profile_survives_any_format(paths, separator, newline, encoding, sw
         ("delay_us,delay_ns,power\n0,0,1\n", ["several delay columns"]),
         ("delay_us,power\n0,1\n1,-3\n", ["line 3", "power_db"]),
         ("delay_us,power\n0,1\n-1,1\n", ["line 3", "negative"]),
+        ("delay_us,power\n#DIV/0!,1\n1,1\n", ["line 2", "#DIV/0!"]),
         ("delay_us,power\n0,0\n", ["power"]),
         ("delay_us,power\n0,nan\n", ["line 2", "not a finite number"]),
         ("delay_us,power_db\n0,4000\n", ["power"]),
@@ -121,6 +122,9 @@ def test_an_order_reads_the_same_however_it_was_saved(content):
     ("content", "words"),
     [
         ("", ["3 groups", "fewer"]),
+        ("lane0,lane1\nn/a,1\n2,3\n4,5\n", ["line 2", "n/a"]),
+        ('[[0, 1], [2, 3], [4, "5"]]', ["group 2", '"5" is not a number']),
+        ('// mine\n{"order": [[0, 1], [2, 3], [4, 5]]}', ["not JSON"]),
         ("0,1\n2,3\n4,4\n", ["4 is used twice"]),
         ("1,2\n3,4\n5,6\n", ["6 is not a subcarrier from 0 to 5"]),
         ("0,1\n2,3\n4,4.5\n", ["4.5"]),

@@ -89,7 +89,8 @@ class Benchmarks:
         keys = ("cpu", "architecture", "gpu", "gpu_driver", "num_cpus", "caches")
         found = {key: str(self.context[key]) for key in keys if key in self.context}
         if isinstance(caches := self.context.get("caches"), list):
-            found["caches"] = "/".join(str(c.get("size")) for c in caches if isinstance(c, dict))
+            sizes = (number(cache.get("size")) for cache in caches if isinstance(cache, dict))
+            found["caches"] = "/".join(f"{size:.0f}" for size in sizes)
         return found
 
 

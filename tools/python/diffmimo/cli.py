@@ -1,6 +1,7 @@
 """The two commands. The C program has already checked their options, and gives their help."""
 
 import argparse
+import io
 import os
 import sys
 from pathlib import Path
@@ -28,6 +29,8 @@ def main(arguments: list[str]) -> int:
     """Runs a command, and returns its exit status."""
     options = _parser().parse_intermixed_args(arguments)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each would reserve memory, for nothing
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # an ASCII locale has no µ
     try:
         if options.command == "compare":
             from diffmimo.compare import run

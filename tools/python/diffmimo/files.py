@@ -80,7 +80,7 @@ def read_json(path: Path) -> dict[str, Any]:
             document = json.loads(_mend(text), strict=False)
     except json.JSONDecodeError as error:
         ended = error.pos >= len(error.doc) - 40 or error.msg.startswith("Unterminated")
-        cause = "is cut off" if ended and text.lstrip()[0] == "{" else "is not JSON"
+        cause = "is cut off" if ended and text.count("{") > text.count("}") else "is not JSON"
         raise BadInput(f"{path} {cause}: {error.msg} (line {error.lineno})") from None
     except ValueError as error:
         raise BadInput(f"{path} is not JSON: {error}") from None
