@@ -36,7 +36,7 @@ static const char *copy_line(const char *from, char *to)
 /* A spreadsheet's error, such as #DIV/0!, stands for a value and must not hide its row. */
 static size_t comment_mark(const char *line)
 {
-    static const char *const errors[] = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!",
+    static const char *const errors[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
                                          "#NUM!",   "#REF!", "#VALUE!"};
     for (size_t i = 0; i < DM_COUNT(errors); i++)
         if (strncmp(line, errors[i], strlen(errors[i])) == 0)

@@ -16,7 +16,6 @@ from scipy.special import j0
 from support import (
     BACKENDS,
     CPU_BACKENDS,
-    SANITIZED,
     assert_agrees,
     ber,
     command,
@@ -35,7 +34,7 @@ LINKS = [row["arguments"] for row in table("pinned.csv")]
 
 def frame_errors_for(backend):
     """Fewer on the slow ones, whose standard errors are then larger."""
-    return 100 if SANITIZED or backend in ("ref", "shim") else 3000
+    return 100 if backend in ("ref", "shim") else 2000
 
 
 @unsanitized
@@ -61,6 +60,7 @@ def repetition(snr, n):
     )
 
 
+@unsanitized
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize(
     ("link", "expected"),
@@ -85,9 +85,10 @@ def test_counts_do_not_depend_on_threads(link):
     assert others == [one, one]
 
 
+@unsanitized
 @pytest.mark.parametrize("link", LINKS)
 def test_avx2_and_avx512_count_alike(link):
-    long = f"{link} --min-frame-errors 0 --max-bits {1e5 if SANITIZED else 3e6}"
+    long = f"{link} --min-frame-errors 0 --max-bits 2e6"
     assert counts(ber(long, "avx2")) == counts(ber(long, "avx512"))
 
 

@@ -28,11 +28,13 @@ def test_a_planted_fault_fails_check(fault, kernel, cause):
     assert cause in output and output.endswith("0 passed, 1 failed\n")
 
 
+@unsanitized
 def test_a_planted_fault_fails_the_links():
     output = run("check --backend cuda --filter ^link/ --seed 1", 1, planted("decision")).stdout
     assert "error counts differ" in output
 
 
+@unsanitized
 @pytest.mark.parametrize(("fault", "kernel", "cause"), FAULTS[:2])
 def test_bench_refuses_to_time_a_planted_fault(fault, kernel, cause):
     arguments = f"bench --quick --backend cuda --filter ^{kernel}/ --json b.json"

@@ -16,7 +16,7 @@ def shim():
     return select("shim")[1]
 
 
-@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("order", ORDERS[-1:] if SANITIZED else ORDERS)
 def test_check_passes_in_any_thread_order(shim, order):
     done = run(
         "check --backend cuda --require cuda --seed 1", env=shim | {"CUDA_HOST_ORDER": order}

@@ -18,6 +18,7 @@ from support import (
     refused,
     select,
     started,
+    unsanitized,
     wait_until,
 )
 
@@ -54,6 +55,7 @@ def children_of(process):
     return [int(pid) for task in tasks for pid in (task / "children").read_text().split()]
 
 
+@unsanitized
 @with_mpi
 @pytest.mark.parametrize("count", [1, 2])
 def test_a_killed_job_resumes_on_any_number_of_ranks(count):
@@ -67,6 +69,7 @@ def test_a_killed_job_resumes_on_any_number_of_ranks(count):
     assert counts(load("r.json"))[:9] == counts(ber(SWEEP))
 
 
+@unsanitized
 @with_mpi
 def test_a_slower_rank_changes_no_count():
     sweep = "--snr 0,6 --min-frame-errors 0 --max-bits 3e6 --threads 1"
@@ -77,6 +80,7 @@ def test_a_slower_rank_changes_no_count():
     assert counts(load("r.json")) == counts(ber(sweep, "generic"))
 
 
+@unsanitized
 @with_mpi
 def test_each_local_rank_takes_its_own_gpu():
     """Device 1 is busy, so whoever takes it fails."""

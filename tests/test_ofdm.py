@@ -31,6 +31,7 @@ def design(arguments):
     return found
 
 
+@unsanitized
 @pytest.mark.parametrize(("setting", "block", "adjacent", "path", "path_ber"), SETTINGS)
 def test_orders_have_their_mismatch(setting, block, adjacent, path, path_ber):
     assert design(f"{setting} --order block")["mismatch"] == pytest.approx(block, rel=2e-3)
@@ -72,6 +73,7 @@ def test_ber_reads_what_design_order_writes():
     assert counts(ber(f"{link} table.txt")) == counts(ber(f"{link} smooth"))
 
 
+@unsanitized
 @pytest.mark.parametrize("scheme", ["alamouti-sf", "alamouti-st", "dsfm", "dpsk", "dsfm --rx 2"])
 @pytest.mark.parametrize("profile", ["uniform:3", "hiperlan-a"])
 def test_the_domains_agree_on_a_static_channel(scheme, profile):

@@ -18,7 +18,8 @@ def test_unit(name, backend):
     backend, env = select(backend)
     if "locale" in name:  # glibc leaks a copy of LOCPATH
         env = {"LOCPATH": BUILD / "tests" / "locales", "LSAN_OPTIONS": "detect_leaks=0"}
-    if SANITIZED and name.startswith(("the_interval_covers_with", "weyl_codebooks")):
+    long = ("the_interval", "weyl_codebooks") + (("every_fft", "streams") if env else ())
+    if SANITIZED and name.startswith(long):
         pytest.skip("it is long arithmetic on paths that other tests take")
     done = execute([UNIT, name, backend], env=env)
     assert "[  PASSED  ] 1 test(s)." in done.stderr

@@ -12,10 +12,11 @@ CUDA_HOME ?= $(abspath $(dir $(realpath $(NVCC)))/..)
 CUDA_INCLUDES := $(if $(filter /usr,$(CUDA_HOME)),,-isystem $(CUDA_HOME)/include)
 
 # Code for sm_XY also runs on sm_XZ with Z > Y. So these cover sm_75 to sm_120, as far as this nvcc
-# knows them, and the PTX of the first and the last covers the rest.
+# knows them, and PTX covers the rest. The kernels use nothing newer than the first, so its PTX
+# serves them all, and is made once.
 CUDA_ARCHS ?= $(filter 75 80 86 89 90 100 120,$(patsubst sm_%,%,$(shell $(NVCC) --list-gpu-code | sort -V)))
-GENCODE := $(foreach arch,$(CUDA_ARCHS),-gencode arch=compute_$(arch),code=sm_$(arch)) \
-	$(foreach arch,$(sort $(firstword $(CUDA_ARCHS)) $(lastword $(CUDA_ARCHS))),-gencode arch=compute_$(arch),code=compute_$(arch))
+PTX := compute_$(firstword $(CUDA_ARCHS))
+GENCODE := $(foreach code,$(CUDA_ARCHS:%=sm_%) $(PTX),-gencode arch=$(PTX),code=$(code))
 # Under WERROR, a spill, any local memory or a double stops the build.
 NVCC_COMMAND = $(NVCC) -std=c++17 -O3 -I. -Iinclude $(GENCODE) -Xcompiler -fPIC,-fvisibility=hidden \
 	-Xptxas -v,-warn-spills,-warn-lmem-usage,-warn-double-usage $(NVCCFLAGS)
@@ -27,7 +28,7 @@ $(BUILD)/obj/nvcc-flags: FORCE
 
 # What ptxas says of each kernel is kept for the table in docs/cuda.md.
 $(BUILD)/obj/%.o: %.cu $(BUILD)/obj/nvcc-flags
-	$(call say,NVCC) $(NVCC_COMMAND) $(NVCC_STRICT) -MMD -MP -MF $(@:.o=.d) -c $< -o $@ 2> $(@:.o=.log); \
+	$(call say,NVCC) $(NVCC_LAUNCHER) $(NVCC_COMMAND) $(NVCC_STRICT) -MMD -MP -MF $(@:.o=.d) -c $< -o $@ 2> $(@:.o=.log); \
 	status=$$?; grep -v -e '^ptxas info' -e ' 0 bytes stack frame, 0 bytes spill' $(@:.o=.log) >&2; exit $$status
 
 $(PARTS)/cuda.so: $(CUDA_OBJECTS)
@@ -39,13 +40,19 @@ SHIM_OBJECTS := $(call objects,$(wildcard tests/cuda_host/*.cpp))
 SHIM_LIBS := -lboost_context -lfftw3f
 $(SHIM_OBJECTS) $(BUILD)/obj/tools/cuda_table.o: EXTRA_FLAGS = $(CUDA_INCLUDES)
 
-$(BUILD)/obj/host/%.o: %.cu $(BUILD)/obj/flags
-	$(call say,HOST) $(CXX_COMMAND) $(SHIM_FLAGS) -MMD -MP -c $< -o $@
+# As one file, since NVIDIA's headers take longer than the kernels.
+$(BUILD)/kernels.cu: FORCE
+	@printf '#include "%s" // NOLINT\n' $(CUDA_SOURCES) | { $(update); }
 
-$(BUILD)/tests/cuda_host.so: $(patsubst %.cu,$(BUILD)/obj/host/%.o,$(CUDA_SOURCES)) $(SHIM_OBJECTS)
+$(BUILD)/obj/host/kernels.o: $(BUILD)/kernels.cu
+$(BUILD)/obj/host/planted.o: tests/cuda_host/planted.cu
+$(BUILD)/obj/host/%.o: $(BUILD)/obj/flags
+	$(call say,HOST) $(CXX_COMMAND) $(SHIM_FLAGS) -MMD -MP -c $(filter %/$*.cu,$^) -o $@
+
+$(BUILD)/tests/cuda_host.so: $(BUILD)/obj/host/kernels.o $(SHIM_OBJECTS)
 	$(call say,LINK) $(CXX) -shared $^ $(LINK_FLAGS) $(SHIM_LIBS) -o $@
 
-$(BUILD)/tests/cuda_planted: $(BUILD)/obj/host/tests/cuda_host/planted.o $(SHIM_OBJECTS)
+$(BUILD)/tests/cuda_planted: $(BUILD)/obj/host/planted.o $(SHIM_OBJECTS)
 	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(SHIM_LIBS) -o $@
 
 $(BUILD)/tools/cuda_table: $(BUILD)/obj/tools/cuda_table.o $(TOOLS) $(CUDA_OBJECTS)
