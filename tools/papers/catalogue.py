@@ -83,11 +83,10 @@ PLOTS = {
         "Down to a BER of 1e-8",
         "snr_db",
         {
-            "Weyl 8×8, sinc": "--tx 8 --snr -3:1:2,2.5,3.25 --min-frame-errors 200 --max-bits 1e10",
-            "DSFM, 5 µs": "--scheme dsfm --profile two-ray:5us --snr 0:3:30 --min-frame-errors 200 "
-            "--max-bits 1e10",
-            "DSFM, tu6, 20 MHz, pruned": "--scheme dsfm --bandwidth 20MHz --prune --snr 0:3:27 "
-            "--min-frame-errors 200 --max-bits 6e9",
+            "Weyl 8×8, sinc": "--tx 8 --snr -3:1:2,2.75,3.5 --min-frame-errors 100 "
+            "--max-bits 1.2e10",
+            "DSFM, two rays, 5 µs": "--scheme dsfm --profile two-ray:5us --snr 0:3:27,28.5 "
+            "--min-frame-errors 100 --max-bits 2e10",
         },
     ),
 }

@@ -103,7 +103,7 @@ def _ji(data: Data) -> Iterator[Claim]:
             text = f"Ji: truncation error {percent}% at K = {k}, Nm = {matrices}"
             row = errors[matrices, k]
             ours = Estimate(*(100 * row[key] for key in ("error", "error_low", "error_high")))
-            yield Claim("ji-truncation", text, ours, ".2f %", 0.85 * percent, 1.15 * percent)
+            yield Claim("ji-truncation", text, ours, ".2f %", 0.9 * percent, 1.1 * percent)
 
 
 def _su(data: Data) -> Iterator[Claim]:
@@ -141,7 +141,7 @@ def _li(data: Data) -> Iterator[Claim]:
 def _deep(data: Data) -> Iterator[Claim]:
     for label in PLOTS["deep"].curves:
         last = _curve(data, "deep", label)[-1]
-        text = f"Ours: {label}, reaches 1e-8 by {last.snr_db:g} dB ({last.bits:.0e} bits)"
+        text = f"Ours: {label}, reaches 1e-8 by {last.snr_db:g} dB ({last.bits:.1e} bits)"
         yield Claim("deep", text, _ber(data, "deep", label, last.snr_db), ".1e", most=1e-8)
 
 
