@@ -48,7 +48,7 @@ static bool make_room(dm_device *device)
     return true;
 }
 
-void *dm_device_allocate(dm_device *device, size_t bytes)
+void *dm_device_reserve(dm_device *device, size_t bytes)
 {
     void *memory = NULL;
     if (!device->exhausted && bytes < SIZE_MAX / 2 && make_room(device)) {
@@ -61,8 +61,15 @@ void *dm_device_allocate(dm_device *device, size_t bytes)
         device->exhausted = true;
         return NULL;
     }
-    dm_device_zero(device, memory, bytes);
     return device->held[device->held_count++] = memory;
+}
+
+void *dm_device_allocate(dm_device *device, size_t bytes)
+{
+    void *memory = dm_device_reserve(device, bytes);
+    if (memory && bytes)
+        dm_device_zero(device, memory, bytes);
+    return memory;
 }
 
 dm_view dm_device_view(dm_device *device, size_t blocks, size_t rows)
@@ -75,7 +82,7 @@ dm_view dm_device_view(dm_device *device, size_t blocks, size_t rows)
 
 void *dm_device_copy(dm_device *device, const void *host, size_t bytes)
 {
-    void *memory = dm_device_allocate(device, bytes);
+    void *memory = dm_device_reserve(device, bytes);
     if (memory && bytes)
         dm_device_upload(device, memory, host, bytes);
     return memory;

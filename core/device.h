@@ -30,7 +30,9 @@ static inline bool dm_device_is_host(const dm_device *device)
 /* Zeroes, for a host back end. */
 dm_device_info dm_device_describe(const dm_device *device);
 
-/* Zeroed and 64-byte aligned. It is held until it is released or the device closes. */
+/* 64-byte aligned, and held until it is released or the device closes. Only the first of these
+ * leaves it as it was found. */
+void *dm_device_reserve(dm_device *device, size_t bytes);
 void *dm_device_allocate(dm_device *device, size_t bytes);
 dm_view dm_device_view(dm_device *device, size_t blocks, size_t rows);
 void *dm_device_copy(dm_device *device, const void *host, size_t bytes);

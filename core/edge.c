@@ -57,16 +57,22 @@ dm_status dm_edge_run(dm_device *device, size_t frames, const dm_operand *operan
 {
     size_t rows = 1, widest = 0;
     for (size_t i = 0; i < count; i++) {
-        rows += operands[i].cells;
+        rows += operands[i].lead + operands[i].cells;
         widest = dm_max(widest, operands[i].cells);
     }
     const bool host = dm_device_is_host(device);
     const size_t fit = (host ? HOST_TILE_BYTES : DEVICE_TILE_BYTES) / sizeof(dm_row) / rows;
     const size_t blocks = dm_max(1, dm_min(fit, dm_divide_up(frames, DM_LANES)));
     dm_edge_tile tile = {.device = device};
-    for (size_t i = 0; i < count; i++)
-        tile.views[i] = dm_device_view(device, blocks, operands[i].lead + operands[i].cells);
-    dm_cell *staging = host ? NULL : (dm_cell *)dm_device_view(device, blocks, widest).rows;
+    const size_t spare = host ? 0 : widest;
+    dm_row *next = dm_device_reserve(device, blocks * (rows + spare) * sizeof *next);
+    for (size_t i = 0; next && i < count; i++) {
+        tile.views[i] = (dm_view){next, operands[i].lead + operands[i].cells};
+        if (operands[i].lead)
+            dm_device_zero(device, next, blocks * tile.views[i].stride * sizeof *next);
+        next += blocks * tile.views[i].stride;
+    }
+    dm_cell *staging = host ? NULL : (dm_cell *)next;
 
     for (; tile.first_frame < frames && !device->exhausted; tile.first_frame += blocks * DM_LANES) {
         const size_t here = dm_min(frames - tile.first_frame, blocks * DM_LANES);

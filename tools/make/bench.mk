@@ -36,6 +36,9 @@ $(TRIAL)/lib/diffmimo/bench: $(call objects,bench/main.cpp bench/trial/slowed.c)
 $(TRIAL)/bin/diffmimo: $(PROGRAM) $(TRIAL)/lib/diffmimo/bench
 	$(call say,COPY) cp $< $@
 
-.PHONY: gate-trial
+.PHONY: gate-trial scaling
 gate-trial: all $(TRIAL)/bin/diffmimo
 	bench/trial/run.sh $(PROGRAM) $(TRIAL)/bin/diffmimo
+
+scaling: all
+	bench/scaling.sh $(PROGRAM)
