@@ -12,6 +12,7 @@ VERSION := $(shell sed -n 's/.*define DM_VERSION "\(.*\)"/\1/p' include/diffmimo
 SONAME := libdiffmimo.so.1
 PROGRAM := $(BUILD)/bin/diffmimo
 PARTS := $(BUILD)/lib/diffmimo
+RESULTS := $(BUILD)/results
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 
 .DEFAULT_GOAL := all

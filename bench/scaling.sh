@@ -5,7 +5,7 @@
 set -euo pipefail
 program=$1 rounds=${2:-9}
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 DIFFMIMO_DISABLE=cuda
-link=("$program" ber --tx 8 --snr 0 --min-frame-errors 0 --max-seconds 4 --csv -)
+link=("$program" ber --tx 8 --snr 0 --min-frame-errors 0 --max-bits 1.2e8 --csv -)
 
 one_thread() { "${link[@]}" --threads 1; }
 two_threads() { "${link[@]}" --threads 2; }

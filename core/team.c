@@ -8,9 +8,6 @@
 
 enum { TICKETS_IN_HAND = 3 };
 
-/* How long a ticket should take. Rank 0's are short, since it looks up only between them. */
-static const double ALONE_SECONDS = 0.05, LEADER_SECONDS = 0.02, MEMBER_SECONDS = 0.25;
-
 /* To rank 0. A ticket of no blocks dismisses a rank, and its receipt is that rank's last word. */
 typedef struct {
     dm_status status;
@@ -39,13 +36,22 @@ void dm_crew_close(dm_crew *crew)
     free(crew->ranks);
 }
 
+/* Rank 0's tickets are short, since it looks up only between them. What the others hold is lost
+ * when a point ends, so theirs are only as long as keeps rank 0's mail down. */
+static double ticket_seconds(const dm_crew *crew, int rank)
+{
+    if (rank == 0)
+        return crew->size > 1 ? 0.02 : 0.05;
+    return fmin(fmax(1e-3 * crew->size, 0.05), 0.25);
+}
+
 /* Small beside what is done, so that little is wasted past a stop; beside what is left, so that
  * the ranks end together; and beside the clock. */
 static uint64_t ticket_size(const dm_crew *crew, int rank)
 {
     const dm_ledger *ledger = crew->ledger;
     const uint64_t ranks = (uint64_t)crew->size, quantum = dm_engine_quantum(crew->engine);
-    const double seconds = rank ? MEMBER_SECONDS : ranks > 1 ? LEADER_SECONDS : ALONE_SECONDS;
+    const double seconds = ticket_seconds(crew, rank);
     uint64_t size = dm_max(ledger->issued / (16 * ranks), 8 * quantum);
     if (ranks > 1)
         size = dm_min(size,

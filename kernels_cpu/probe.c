@@ -15,35 +15,37 @@ INLINE vf iterate(const vrow *data, size_t rounds)
     return sum;
 }
 
-INLINE void read_rows(const vu *data, size_t rows, vu *out)
+/* Four rows at a time, `apart` vectors from each other, and then on by `step`. */
+INLINE void sweep(const dm_probe_args *a, size_t apart, size_t step)
 {
-    vu sums[4] = {0};
-    for (size_t i = 0; i < rows * STRIPS; i += 4)
-        UNROLLED (size_t j = 0; j < 4; j++)
-            sums[j] ^= data[i + j];
-    UNROLLED (size_t j = STRIPS; j < 4; j++)
-        sums[j % STRIPS] ^= sums[j];
-    UNROLLED (size_t j = 0; j < STRIPS; j++)
-        out[j] = sums[j];
+    for (size_t s = 0; s < a->blocks * STRIPS; s += STRIPS) {
+        vu *data = &strip(a->data, s)->u, *out = &strip(a->out, s)->u;
+        vu *const end = data + a->size / 4 * step;
+        vu rows[2 * STRIPS] = {0};
+        if (a->probe == DM_PROBE_READ) {
+            for (; data < end; data += step)
+                UNROLLED (size_t j = 0; j < (size_t)4 * STRIPS; j++)
+                    rows[j % (2 * STRIPS)] ^= data[j / STRIPS * apart + j % STRIPS];
+            UNROLLED (size_t j = 0; j < STRIPS; j++)
+                out[j] = rows[j] ^ rows[STRIPS + j];
+        } else {
+            memcpy(rows, out, sizeof(dm_row));
+            for (; data < end; data += step)
+                UNROLLED (size_t j = 0; j < (size_t)4 * STRIPS; j++)
+                    data[j / STRIPS * apart + j % STRIPS] = rows[j % STRIPS];
+        }
+    }
 }
 
-INLINE void write_rows(vu *data, size_t rows, const vu *value)
-{
-    vu row[STRIPS];
-    memcpy(row, value, sizeof row);
-    for (size_t i = 0; i < rows * STRIPS; i += 4)
-        UNROLLED (size_t j = 0; j < 4; j++)
-            data[i + j] = row[j % STRIPS];
-}
-
+/* The near caches are fastest with one stream, and memory needs several to fill its queues. */
 void KERNEL(probe)(dm_queue *queue, const dm_probe_args *args)
 {
     const dm_probe_args a = *args;
-    for (size_t s = 0; s < a.blocks * STRIPS; s += a.probe == DM_PROBE_FMA ? 1 : STRIPS)
-        if (a.probe == DM_PROBE_FMA)
+    if (a.probe == DM_PROBE_FMA)
+        for (size_t s = 0; s < a.blocks * STRIPS; s++)
             strip(a.out, s)->f = iterate(strip(a.data, s), a.size);
-        else if (a.probe == DM_PROBE_READ)
-            read_rows(&strip(a.data, s)->u, a.size, &strip(a.out, s)->u);
-        else
-            write_rows(&strip(a.data, s)->u, a.size, &strip(a.out, s)->u);
+    else if (a.blocks * a.size * sizeof(dm_row) <= 4 << 20)
+        sweep(&a, STRIPS, (size_t)4 * STRIPS);
+    else
+        sweep(&a, a.size / 4 * STRIPS, STRIPS);
 }

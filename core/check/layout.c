@@ -104,7 +104,7 @@ const dm_kernel dm_probe_cases = {
     run_probe,
     set_up_probe,
     1e-6,
-    .checks =
-        DM_SHAPES("fma:3/batch:33", "read:4/batch:1", "read:28/batch:300", "write:12/batch:33"),
+    .checks = DM_SHAPES("fma:3/batch:33", "read:4/batch:1", "read:28/batch:300",
+                        "write:12/batch:33", "read:64/batch:16400", "write:64/batch:16400"),
     .timings = DM_SHAPES("read:256/batch:16", "fma:1000/batch:16", "write:256/batch:16"),
     .quick = 2};

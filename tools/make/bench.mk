@@ -25,8 +25,9 @@ $(PEERS): $(PEER_OBJECTS) $(SUITE_OBJECTS) $(TOOLS)
 peers:
 	@tools/setup.sh build peers
 	@$(MAKE) $(JOBS) $(PEERS)
-	$(PEERS) --backend avx2
-	if grep -q avx512vl /proc/cpuinfo; then $(PEERS) --backend avx512; fi
+	@mkdir -p $(RESULTS)
+	for isa in avx2 $$(grep -om1 avx512vl /proc/cpuinfo | sed s/vl//); do \
+		$(PEERS) --backend $$isa --json $(RESULTS)/peers-$$isa.json || exit; done
 
 # A copy of the program whose bench has one kernel 15% slower.
 TRIAL := $(BUILD)/trial

@@ -39,7 +39,7 @@ lint-style:
 lint-python: $(LINTERS)/ruff
 	$(LINTERS)/ruff format --no-cache --quiet --diff tools tests
 	$(LINTERS)/ruff check --no-cache --quiet tools tests
-	$(LINTERS)/mypy --cache-dir $(BUILD)/linters/cache tools/python/diffmimo tools/python/__main__.py tools/papers
+	$(LINTERS)/mypy --cache-dir $(BUILD)/linters/cache tools/python/diffmimo tools/python/__main__.py tools/papers tools/trim.py
 
 ifneq ($(filter lint-tidy,$(MAKECMDGOALS)),)
 lint-tidy: $(TIDIED:%=tidy/%)

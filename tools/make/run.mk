@@ -2,9 +2,8 @@
 
 # Without a driver the CUDA module could not run, and compiling it takes longer than all the rest.
 WITH_DRIVER := $(if $(wildcard /dev/nvidiactl /dev/dxg),,CUDA=0)
-RESULTS := $(BUILD)/results
 
-.PHONY: setup run gate papers
+.PHONY: setup run gate papers reports
 setup:
 	@tools/setup.sh build report
 
@@ -37,3 +36,14 @@ $(BUILD)/tools/sinc: $(BUILD)/obj/tools/papers/sinc.o $(STATIC)
 papers: setup
 	@$(MAKE) $(JOBS) $(WITH_DRIVER) all $(BUILD)/tools/sinc
 	PYTHONPATH=tools:tools/python $(PYTHON) -B -m papers $(BUILD) reports/papers docs/papers.md
+
+# All of reports/ but the papers.
+reports: setup peers
+	@$(MAKE) $(JOBS) $(WITH_DRIVER) all
+	$(PROGRAM) bench --json $(RESULTS)/bench.json > /dev/null
+	$(PROGRAM) ber --scheme weyl --tx 8 --snr -6:1:2,5 --json reports/weyl.json
+	$(PROGRAM) ber --scheme cyclic --code 2:1,1 --channel step --snr -5:5:25 --json reports/cyclic.json
+	for file in $(RESULTS)/bench.json $(RESULTS)/peers-*.json; do \
+		$(PYTHON) tools/trim.py $$file reports/$${file##*/} || exit; done
+	$(PROGRAM) report reports/*.json --out reports/report.html --figures $(RESULTS)/figures
+	cp $(RESULTS)/figures/over-peers-*.svg reports/peers.svg

@@ -1,0 +1,25 @@
+"""trim.py FROM TO: a benchmark file made small enough to commit.
+
+It loses its aggregates, which its repetitions give again, and the name of its host.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+UNUSED = ("family_index", "per_family_instance_index", "run_name", "repetition_index", "threads")
+
+
+def main(source: Path, target: Path) -> None:
+    document = json.loads(source.read_text(), parse_float=lambda text: float(f"{float(text):.4g}"))
+    del document["context"]["host_name"]
+    rows = [
+        json.dumps({key: row[key] for key in row if key not in UNUSED}, separators=(",", ":"))
+        for row in document["benchmarks"]
+        if row["run_type"] == "iteration"
+    ]
+    context, lines = json.dumps(document["context"], indent=1), ",\n".join(rows)
+    target.write_text(f'{{"context": {context},\n"benchmarks": [\n{lines}\n]}}\n')
+
+
+main(*map(Path, sys.argv[1:]))
