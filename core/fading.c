@@ -26,12 +26,21 @@ static double sinc(double x)
     return x == 0 ? 1 : sin(M_PI * x) / (M_PI * x);
 }
 
+/* sum over k >= from of 1 / ((k + s) (k + t)), by Euler and Maclaurin; good to 1e-12 from 32 on. */
+static double far_tail(double from, double s, double t)
+{
+    const double x = from + (s + t - 1) / 2, y = 1 / (x * x), d = (s - t) * (s - t) / 4;
+    return (1 + y * (d / 3 - 1.0 / 12 + y * (7.0 / 240 - d / 6 + d * d / 5))) / x;
+}
+
 /* sum over k = 1 - K .. K of sinc(s - k) sinc(t - k), with s and t in [0, 1]. Away from k = 0 and
  * 1 the sines differ only in a sign, which the product loses. */
 static double sinc_covariance(double s, double t, double half_width)
 {
-    double tails = 0;
-    for (int k = (int)half_width - 1; k >= 1; k--)
+    const double near = fmin(half_width, 32);
+    double tails = far_tail(near, s, t) - far_tail(half_width, s, t) +
+                   (far_tail(near, 1 - s, 1 - t) - far_tail(half_width, 1 - s, 1 - t));
+    for (int k = (int)near - 1; k >= 1; k--)
         tails += 1 / ((s + k) * (t + k)) + 1 / ((k + 1 - s) * (k + 1 - t));
     return sinc(s) * sinc(t) + sinc(s - 1) * sinc(t - 1) +
            sin(M_PI * s) * sin(M_PI * t) / (M_PI * M_PI) * tails;

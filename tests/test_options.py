@@ -134,7 +134,7 @@ def test_numbers_take_exponents_and_units():
 @pytest.mark.parametrize(
     "link",
     [
-        "--scheme dpsk --coherence 1e6 --half-width 40",
+        "--scheme dpsk --coherence 1e6 --half-width 4096",
         "--scheme cyclic --tx 16 --rx 64 --coherence 32",
         "--scheme alamouti-st --subcarriers 8190 --rx 16 --doppler 0.1",
         "--scheme dpsk --profile uniform:512 --subcarriers 2048 --rx 2",

@@ -68,6 +68,6 @@ const dm_kernel dm_search_cases = {
         "entries:4/words:64/bound:190/batch:33", "entries:5/words:150/unsorted:1/batch:5",
         "entries:16/words:32/bound:130/batch:9", "entries:3/words:256/span:9/batch:3",
         "entries:3/words:333/sparse:1/span:2/batch:3", "entries:4/words:16/bound:10/batch:300"),
-    .timings = DM_SHAPES("entries:4/words:32/span:1/bound:130/batch:16",
-                         "entries:5/words:256/span:64/bound:180/batch:1"),
+    .timings = DM_SHAPES("entries:4/words:32/span:8/bound:150/batch:16",
+                         "entries:5/words:256/span:8/bound:220/batch:16"),
     .quick = 1};

@@ -147,7 +147,8 @@ def peer_ratios(file: Benchmarks) -> Iterator[tuple[str, str, str, float]]:
         if row.timed:
             work, side, _ = row.parts
             best[work][side] = max(best[work].get(side, 0), row.rate_range[1])
-    for work, sides in sorted(best.items()):
+    for work in sorted(best, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(9), name)):
+        sides = best[work]
         for ours in sorted(sides.keys() & set(BACKENDS)):
             for peer in sorted(sides.keys() - set(BACKENDS)):
                 yield work, ours, peer, sides[ours] / sides[peer]

@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, FuncFormatter, NullFormatter
+from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
 
 from diffmimo.analysis import BACKENDS, Bounds, Entry
 from diffmimo.curves import Curve
@@ -53,10 +53,8 @@ def finish(axes: Any) -> Figure:
     labels = axes.get_legend_handles_labels()[1]
     if labels:
         columns = max(1, min(4, 58 // (max(map(len, labels)) + 7)))
-        below = -0.55 / axes.figure.get_figheight() / 0.77
-        axes.legend(
-            loc="upper center", bbox_to_anchor=(0.47, below + 0.05), ncol=columns, frameon=False
-        )
+        below = -0.45 / (axes.figure.get_figheight() * axes.get_position().height)  # in inches
+        axes.legend(loc="upper center", bbox_to_anchor=(0.47, below), ncol=columns, frameon=False)
     figure: Figure = axes.figure
     return figure
 
@@ -120,7 +118,7 @@ def speed_ups(title: str, bars: Sequence[tuple[str, str, float]]) -> Figure:
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}×"))
     axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_yticks(range(len(works)), [plain(work, 40) for work in works], fontsize=8)
+    axes.set_yticks(range(len(works)), [plain(work, 44) for work in works], fontsize=8)
     axes.set_ylim(len(works) - 0.4, -0.6)
     return finish(axes)
 
@@ -128,22 +126,40 @@ def speed_ups(title: str, bars: Sequence[tuple[str, str, float]]) -> Figure:
 def roofline(title: str, bounds: dict[str, Bounds], entries: list[Entry]) -> Figure:
     """The points are numbered from 1, in the order of `entries`."""
     axes = new_axes(title, "operations per byte", "operations per second", 3.8)
-    x = np.geomspace(0.03, 300, 200)
+    x = np.geomspace(0.05, 100, 200)
     for backend, bound in bounds.items():
         for rate, style in ((bound.fastest_read, "-"), (bound.slowest_read, ":")):
             y = np.minimum(bound.operations_per_second, x * rate)
             label = backend if style == "-" else None
             axes.plot(x, y, style, color=_BACKEND_COLOURS[backend], linewidth=1.2, label=label)
-    for index, entry in enumerate(entries):
-        operations = entry.row.figure("operations_per_second") or 1
-        at = (operations / (entry.row.figure("bytes_per_second") or 1), operations)
-        axes.plot(*at, "o", color=_BACKEND_COLOURS[entry.backend], markersize=3.5)
-        offset = (0, 4) if index % 2 else (0, -9)
-        axes.annotate(
-            index + 1, at, xytext=offset, textcoords="offset points", fontsize=7, ha="center"
-        )
+    operations = [entry.row.figure("operations_per_second") or 1 for entry in entries]
+    points = [
+        (rate / (entry.row.figure("bytes_per_second") or 1), rate)
+        for entry, rate in zip(entries, operations, strict=True)
+    ]
+    for entry, point in zip(entries, points, strict=True):
+        axes.plot(*point, "o", color=_BACKEND_COLOURS[entry.backend], markersize=3.5)
     _log_axes(axes, 10)
+    heights = operations + [bound.operations_per_second for bound in bounds.values()]
+    axes.set(xlim=(x[0], x[-1]), ylim=(min(heights) / 1.4, max(heights) * 1.2))
+    if max(heights) < 20 * min(heights):
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    _number(axes, points)
     return finish(axes)
+
+
+def _number(axes: Any, points: list[tuple[float, float]]) -> None:
+    """Puts each point's number on the side of it that has most room."""
+    sides = [7 * np.array(side) for side in ((0, 1), (0, -1), (1.2, 0), (-1.2, 0))]
+    places = [axes.transData.transform(point) * 72 / axes.figure.dpi for point in points]
+    taken = list(places)
+    for index, (point, place) in enumerate(zip(points, places, strict=True)):
+        others = np.array(taken[:index] + taken[index + 1 :] or [(0, 0)])
+        side = sides[np.argmax([np.hypot(*(others - place - s).T).min() for s in sides])]
+        taken.append(place + side)
+        axes.annotate(
+            index + 1, point, side, textcoords="offset points", fontsize=7, ha="center", va="center"
+        )
 
 
 def draw_curve(axes: Any, curve: Curve, label: str, style: dict[str, Any]) -> None:

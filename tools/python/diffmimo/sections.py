@@ -18,6 +18,7 @@ class Table:
     rows: list[list[str]]
     numeric: range = range(0)
     folded_as: str = ""  # the label of a table that starts closed
+    last_is_detail: bool = False  # and a phone leaves that column out
 
 
 @dataclass
@@ -61,11 +62,12 @@ def summary(entries: list[Entry], several: bool) -> Section:
         others = [e for e in ranked if e.machine != first.machine] or ranked[1:]
         lead = f"{first.row.rate / others[0].row.rate:.2f}× {who(others[0])}" if others else ""
         rows.append([kernel, who(first), with_prefix(first.row.rate), lead, _shape(first)])
+    headings = ["kernel", "winner", "items/s", "against the next", "shape"]
     return Section(
         "Who wins",
         "Each at its best batch size: kernels on one thread or one GPU, and links, whose items are "
         "data bits, on all threads.",
-        tables=[Table(["kernel", "winner", "items/s", "lead", "shape"], rows, range(2, 3))],
+        tables=[Table(headings, rows, range(2, 3), last_is_detail=True)],
     )
 
 
@@ -150,7 +152,7 @@ def rooflines(entries: list[Entry], machines: Machines) -> Section:
             for i, e in enumerate(best)
         ]
         headings = ["point", "of its bound", "kernel", "back end", f"shape, on {machine}"]
-        section.tables.append(Table(headings, rows, range(2)))
+        section.tables.append(Table(headings, rows, range(2), last_is_detail=True))
     return section
 
 
