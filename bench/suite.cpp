@@ -38,8 +38,8 @@ public:
     void ReportRuns(const std::vector<Run> &reported) override
     {
         std::vector<Run> runs = reported;
-        for (Run &run :
-             runs) // the variation of a counter that is always zero is NaN, which is not JSON
+        // The variation of a counter that is always zero is NaN, which is not JSON.
+        for (Run &run : runs)
             for (auto &counter : run.counters)
                 counter.second.value =
                     std::isfinite(counter.second.value) ? counter.second.value : 0;

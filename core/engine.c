@@ -46,8 +46,7 @@ dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_op
     const size_t max_blocks = options->max_bits
                                   ? dm_divide_up(options->max_bits, link->bits_per_frame * DM_LANES)
                                   : SIZE_MAX;
-    /* A fresh host device holds nothing, so each thread takes a copy, and touches its own memory.
-     */
+    /* A fresh host device holds nothing, so each thread fills a copy of its own. */
 #pragma omp parallel for num_threads(threads) schedule(static, 1)
     for (int t = 0; t < threads; t++) {
         dm_worker *w = &engine->workers[t];

@@ -100,8 +100,8 @@ static dm_status build(factor *f, size_t times, dm_fading **fading, dm_error *er
     for (size_t i = 0; i < times; i++) {
         double weights[MAX_RANK];
         weigh(f, (double)i / (double)dm_max(times - 1, 1), weights);
-        for (size_t r = 0; r < f->rank;
-             r++) /* an exact zero's residue would only breed denormals */
+        /* The residue of an exact zero would only breed denormals. */
+        for (size_t r = 0; r < f->rank; r++)
             (*fading)->weights[i * f->rank + r] = fabs(weights[r]) < 1e-9 ? 0 : (float)weights[r];
     }
     return DM_OK;

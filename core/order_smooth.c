@@ -142,8 +142,7 @@ static double crowding(const dm_order *order, const int32_t *lanes)
     return sum;
 }
 
-/* Neither exchanging two lanes nor reversing one (a = b) changes the mismatch; each undoes itself.
- */
+/* Exchanges two lanes, or reverses one (a = b). Either keeps the mismatch, and undoes itself. */
 static void rearrange(int32_t *a, int32_t *b, size_t groups)
 {
     if (a == b)

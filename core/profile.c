@@ -6,8 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* COST 207's alternative six-path and its twelve-path typical urban tables, and HIPERLAN/2 model A.
- */
+/* COST 207's typical urban tables (the alternative one of six paths), and HIPERLAN/2 model A. */
 static const char *const NAMES[] = {"tu6", "tu12", "hiperlan-a", "uniform:3", "two-ray:5us", NULL};
 static const char *const TABLES[] = {
     "delay_us power\n0 0.189\n0.2 0.379\n0.5 0.239\n1.6 0.095\n2.3 0.061\n5.0 0.037",

@@ -32,14 +32,12 @@ static inline json_object *dm_results_link(const dm_results *results)
 dm_point dm_results_summary(const dm_results *results, const dm_account *account);
 /* The point at this SNR, or NULL. */
 dm_account *dm_results_find(dm_results *results, double snr_db);
-/* Over the seed, the shard and every counter: it shows a file that was damaged but is still JSON.
- */
+/* Over the seed, the shard and every counter: it shows damage that leaves valid JSON. */
 uint64_t dm_results_checksum(const dm_results *results);
 
 dm_status dm_results_parse(const char *name, const char *text, dm_results **results,
                            dm_error *error);
-/* Refuses `other`, the file `name`, unless it has the link, the seed and the stream of `results`.
- */
+/* Refuses `other`, the file `name`, unless it has the link, seed and stream of `results`. */
 dm_status dm_results_check_kin(const dm_results *results, const dm_results *other, const char *name,
                                dm_error *error);
 

@@ -21,8 +21,8 @@ dm_interval dm_ber_interval(const dm_tally *tally, uint64_t frames, uint64_t bit
                  sum = (double)tally->bit_errors;
     if (frames < 2)
         return (dm_interval){0, 0, 1};
-    if (!tally->bit_errors) /* the exact bound on the frame error rate, which the BER cannot exceed
-                             */
+    /* With no errors: the exact bound on the frame error rate, which the BER cannot exceed. */
+    if (!tally->bit_errors)
         return (dm_interval){0, 0, -expm1(log(0.025) / n)};
     const double variance = fmax((double)tally->squared_errors - sum * sum / n, 0) * n / (n - 1);
     const double burst = fmax((double)tally->most_errors,

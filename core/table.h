@@ -31,8 +31,7 @@ typedef struct {
     char storage[DM_MAX_LINE + DM_MAX_FIELDS];
 } dm_fields;
 
-/* Tab, semicolon, bar or comma, in that order; otherwise a space, which stands for any run of them.
- */
+/* Tab, semicolon, bar or comma, in that order; otherwise a space, for any run of blanks. */
 char dm_guess_separator(const char *line);
 /* Trims and unquotes the fields, and drops a comment at the end. */
 void dm_split(const char *line, char separator, dm_fields *fields);

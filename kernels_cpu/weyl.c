@@ -115,8 +115,7 @@ INLINE void consider_digit(leader_board *best, const vc *g, uint32_t word, uint3
     }
 }
 
-/* p + (a << shift) for the greatest Re(alpha_a tr(g P_p)), with alpha = (1, -1, i, -i) or 1 alone.
- */
+/* p + (a << shift) for the greatest Re(alpha_a tr(g P_p)), with alpha = (1, -1, i, -i) or 1. */
 INLINE vu resolve(quad g, const bool phases, const uint32_t shift)
 {
     const quad traces = pauli_traces(g);

@@ -151,8 +151,8 @@ void download(dm_queue *q, void *to, const void *from, size_t bytes)
                         bytes <= dm_queue::PINNED_BYTES - q->pinned_used;
     if (!ready(q))
         return;
-    for (size_t i = 0; !staged && i < q->download_count;
-         i++) // this one overtakes those that are staged
+    // A direct copy overtakes those that are staged.
+    for (size_t i = 0; !staged && i < q->download_count; i++)
         if (q->downloads[i].to == to)
             q->downloads[i].bytes = 0;
     check(q,

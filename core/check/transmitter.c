@@ -45,8 +45,7 @@ const dm_kernel dm_encode_cases = {
                   "entries:4/words:16/steps:25/batch:16", "alamouti:1/psk:2/steps:25/batch:16"),
     .quick = 1};
 
-/* With `drawn`, the noise is yet to be drawn; with a `rank`, the channel is yet to be synthesised.
- */
+/* With `drawn` the noise is yet to be drawn, and with a `rank` the channel to be synthesised. */
 static void set_up_transmission(dm_case *c, dm_transmit_args *a, bool drawn, size_t rank)
 {
     *a = (dm_transmit_args){c->blocks, dm_shape_value(c->shape, "count", 1),

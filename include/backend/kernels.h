@@ -57,8 +57,7 @@ typedef struct {
 } dm_path_filter;
 
 /* out[n][t] = sum over paths p and antennas m of gain(t) (filter p applied to signal[m])(t), with
- * gain(t) = sum over r of weights[t][r] draws[p][m][n][r]. The filters read outside 0 .. samples.
- */
+ * gain(t) = sum over r of weights[t][r] draws[p][m][n][r]. Filters read outside 0 .. samples. */
 typedef struct {
     size_t blocks, samples, paths, tx, rx, rank;
     const dm_path_filter *filters;

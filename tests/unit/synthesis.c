@@ -22,8 +22,7 @@ static double clarke_covariance(size_t i, size_t j, double doppler)
     return j0(2 * M_PI * doppler * ((double)i - (double)j));
 }
 
-/* The weights give the covariance to rounding, and the kernel's output within its standard error.
- */
+/* The weights give the covariance to rounding, and the kernel within its standard error. */
 static void assert_covariance(dm_context *context, dm_fading *fading,
                               double (*expected)(size_t, size_t, double), double parameter)
 {

@@ -26,8 +26,7 @@ static void share_the_machine(cli_settings *s, const dm_team *team)
             team->local_rank % (int)dm_max((uint64_t)dm_device_describe(&device).count, 1);
         dm_device_close(&device);
     }
-    /* A rank that is bound sees only its own cores; ranks that are not must not all take them all.
-     */
+    /* A bound rank sees only its own cores; unbound ones must not each take them all. */
     const uint64_t fair = (uint64_t)sysconf(_SC_NPROCESSORS_ONLN) / (uint64_t)team->local_size;
     if (!s->run.threads && !getenv("OMP_NUM_THREADS"))
         s->run.threads = (int)dm_max(dm_min(fair, (uint64_t)omp_get_max_threads()), 1);

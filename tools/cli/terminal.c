@@ -1,5 +1,4 @@
-/* What the commands share in talking to a terminal: messages, signals, progress and the BER table.
- */
+/* What the commands share at a terminal: messages, signals, progress and the BER table. */
 #include "core/output.h"
 #include "tools/cli/cli.h"
 
