@@ -73,6 +73,9 @@ dm_status dm_edge_run(dm_device *device, size_t frames, const dm_operand *operan
         next += blocks * tile.views[i].stride;
     }
     dm_cell *staging = host ? NULL : (dm_cell *)next;
+    /* Where input and output overflow the first cache, the next input goes where the output was. */
+    const bool take_turns = count == 2 && tile.views[0].stride == tile.views[1].stride &&
+                            rows * sizeof(dm_row) > 2 * (size_t)HOST_TILE_BYTES;
 
     for (; tile.first_frame < frames && !device->exhausted; tile.first_frame += blocks * DM_LANES) {
         const size_t here = dm_min(frames - tile.first_frame, blocks * DM_LANES);
@@ -82,6 +85,11 @@ dm_status dm_edge_run(dm_device *device, size_t frames, const dm_operand *operan
         work(&tile, job);
         for (size_t i = 0; i < count; i++)
             move(&tile, i, &operands[i], here, staging, false);
+        if (take_turns) {
+            const dm_view warm = tile.views[1];
+            tile.views[1] = tile.views[0];
+            tile.views[0] = warm;
+        }
     }
     const dm_status status = dm_device_finish(device, error);
     dm_device_release(device, 0);

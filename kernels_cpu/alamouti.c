@@ -23,6 +23,8 @@ INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t 
 {
     const size_t length = entries_of(&a->code, shape);
     vc z1[DM_MAX_ENTRIES] = {0}, z2[DM_MAX_ENTRIES] = {0};
+    tiny_table table;
+    spread_table(&a->code, &table, shape);
     for (size_t s = 0; s < a->blocks * STRIPS; s++) {
         const vrow *earlier = strip(a->earlier, s), *later = strip(a->later, s);
         vrow *words = strip(a->words, s);
@@ -32,8 +34,8 @@ INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t 
                 const size_t place = place_of(&a->code, k, shape);
                 combine(earlier + row, later + row, a->grid.slot, rx, &z1[place], &z2[place]);
             }
-            words[i].u = search_code(&a->code, z1, shape) << (uint32_t)a->code.bits / 2 |
-                         search_code(&a->code, z2, shape);
+            words[i].u = search_code(&a->code, &table, z1, shape) << (uint32_t)a->code.bits / 2 |
+                         search_code(&a->code, &table, z2, shape);
         }
     }
 }

@@ -5,6 +5,8 @@ INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t 
 {
     const size_t slots = entries_of(&a->code, shape);
     vc z[DM_MAX_ENTRIES] = {0};
+    tiny_table table;
+    spread_table(&a->code, &table, shape);
     for (size_t s = 0; s < a->blocks * STRIPS; s++) {
         const vrow *earlier = strip(a->earlier, s), *later = strip(a->later, s);
         vrow *words = strip(a->words, s);
@@ -15,7 +17,7 @@ INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t 
                     sum = c_dot_add(c_load(later, n), c_load(earlier, n), sum);
                 z[place_of(&a->code, k, shape)] = sum;
             }
-            words[i].u = search_code(&a->code, z, shape);
+            words[i].u = search_code(&a->code, &table, z, shape);
         }
     }
 }

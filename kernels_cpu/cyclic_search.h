@@ -106,7 +106,7 @@ INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries,
 /* Word l + size/2 has the metric of word l, negated. So the best word is named by the longest of
  * size/2 metrics: by its sign, and by an l that is written over its last bits. That costs up to
  * seven units in the last place, and spares all the choosing. */
-enum { TINY = 16 };
+enum { TINY = 16, TINY_ENTRIES = 4 };
 
 /* A word of the second half stands as its opposite, negated. */
 INLINE vf tagged(vf metric, uint32_t l, const uint32_t size)
@@ -114,12 +114,20 @@ INLINE vf tagged(vf metric, uint32_t l, const uint32_t size)
     return and_xor(metric, ~(size / 2 - 1), l < size / 2 ? l : l - size / 2 + SIGN_BIT);
 }
 
-INLINE vu search_tiny(const dm_codebook *code, const vc *z, const size_t entries,
+/* A tiny code's table as whole vectors, which a multiply can take straight from memory. */
+typedef struct {
+    vc at[TINY / 4][TINY_ENTRIES]; /* [l - 1][entry] */
+} tiny_table;
+
+INLINE vu search_tiny(const tiny_table *table, const vc *z, const size_t entries,
                       const uint32_t size)
 {
     vf metrics[TINY / 2] = {tagged(sums_at_zero(z, entries).re, 0, size)};
     UNROLLED (uint32_t l = 1; l <= size / 4; l++) {
-        const vc sums = sums_at(dm_quarter_code(code) + 2 * entries * l, z, 0, entries);
+        const vc *row = table->at[l - 1];
+        vc sums = {z[0].re * row[0].re, z[0].im * row[0].im};
+        UNROLLED (size_t k = 1; k < entries; k++)
+            sums = (vc){mul_add(z[k].re, row[k].re, sums.re), mul_add(z[k].im, row[k].im, sums.im)};
         if (l == size / 4) { /* whose cosines are 0 */
             metrics[l] = tagged(sums.im, size - l, size);
         } else {
@@ -170,12 +178,19 @@ INLINE size_t place_of(const dm_codebook *code, size_t entry, const known k)
     return k.entries ? entry : code->place[entry];
 }
 
+INLINE void spread_table(const dm_codebook *code, tiny_table *table, const known shape)
+{
+    UNROLLED (size_t i = 0; i < shape.size / 4 * shape.entries; i++)
+        table->at[i / shape.entries][i % shape.entries] =
+            c_splat(&dm_quarter_code(code)[2 * (shape.entries + i)].f);
+}
+
 /* The word that maximises Re sum over k of z[place k] symbol k. */
-INLINE vu search_code(const dm_codebook *code, const vc *z, const known k)
+INLINE vu search_code(const dm_codebook *code, const tiny_table *table, const vc *z, const known k)
 {
     vu l;
     if (k.size)
-        l = search_tiny(code, z, k.entries, k.size);
+        l = search_tiny(table, z, k.entries, k.size);
     else if (k.entries || code->odd == code->entries)
         l = search_odd(code, z, entries_of(code, k), code->size) & (code->size - 1);
     else
