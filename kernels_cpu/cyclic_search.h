@@ -114,20 +114,28 @@ INLINE vf tagged(vf metric, uint32_t l, const uint32_t size)
     return and_xor(metric, ~(size / 2 - 1), l < size / 2 ? l : l - size / 2 + SIGN_BIT);
 }
 
-/* A tiny code's table as whole vectors, which a multiply can take straight from memory. */
+/* A tiny code's table as whole vectors, which a multiply can take straight from memory. AVX-512 can
+ * broadcast there too, so it does without. */
 typedef struct {
     vc at[TINY / 4][TINY_ENTRIES]; /* [l - 1][entry] */
 } tiny_table;
 
-INLINE vu search_tiny(const tiny_table *table, const vc *z, const size_t entries,
-                      const uint32_t size)
+INLINE vc spread_sums(const vc *row, const vc *z, const size_t entries)
+{
+    vc sums = {z[0].re * row[0].re, z[0].im * row[0].im};
+    UNROLLED (size_t k = 1; k < entries; k++)
+        sums = (vc){mul_add(z[k].re, row[k].re, sums.re), mul_add(z[k].im, row[k].im, sums.im)};
+    return sums;
+}
+
+INLINE vu search_tiny(const dm_codebook *code, const tiny_table *table, const vc *z,
+                      const size_t entries, const uint32_t size)
 {
     vf metrics[TINY / 2] = {tagged(sums_at_zero(z, entries).re, 0, size)};
     UNROLLED (uint32_t l = 1; l <= size / 4; l++) {
-        const vc *row = table->at[l - 1];
-        vc sums = {z[0].re * row[0].re, z[0].im * row[0].im};
-        UNROLLED (size_t k = 1; k < entries; k++)
-            sums = (vc){mul_add(z[k].re, row[k].re, sums.re), mul_add(z[k].im, row[k].im, sums.im)};
+        const vc sums = WIDTH == 16
+                            ? sums_at(dm_quarter_code(code) + 2 * entries * l, z, 0, entries)
+                            : spread_sums(table->at[l - 1], z, entries);
         if (l == size / 4) { /* whose cosines are 0 */
             metrics[l] = tagged(sums.im, size - l, size);
         } else {
@@ -190,7 +198,7 @@ INLINE vu search_code(const dm_codebook *code, const tiny_table *table, const vc
 {
     vu l;
     if (k.size)
-        l = search_tiny(table, z, k.entries, k.size);
+        l = search_tiny(code, table, z, k.entries, k.size);
     else if (k.entries || code->odd == code->entries)
         l = search_odd(code, z, entries_of(code, k), code->size) & (code->size - 1);
     else
