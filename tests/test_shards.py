@@ -43,7 +43,7 @@ def test_shards_can_be_extended():
         (1, 2, "--order block", ["order"]),
         (1, 2, "--snr 3,9", ["SNR"]),
         (1, 2, "--max-bits 2e5", ["--max-bits"]),
-        (1, 2, "--max-seconds 1e-6", ["unfinished", "--resume"]),
+        (1, 2, "--max-seconds 1e-6 --threads 1", ["unfinished", "--resume"]),
     ],
 )
 def test_a_stranger_is_refused(index, count, options, words):
