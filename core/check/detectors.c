@@ -3,8 +3,10 @@
 #include "core/check/case.h"
 #include "ref/ref.h"
 
-/* A decision's metric may fall short of the best by this share of a received matrix's energy. */
-#define TOLERANCE 2e-6
+/* A decision's metric may fall short of the best by this share of a received matrix's energy. A
+ * tiny cyclic code's metric gives up its last three bits to a tag. */
+#define WEYL_TOLERANCE 1e-6
+#define CYCLIC_TOLERANCE 2e-6
 
 static size_t samples_per_word(const dm_detect_args *a)
 {
@@ -64,7 +66,7 @@ const dm_kernel dm_weyl_cases = {
     "weyl",
     run_weyl,
     set_up_weyl,
-    TOLERANCE,
+    WEYL_TOLERANCE,
     .judge = judge,
     .checks = DM_SHAPES("tx:2/batch:1", "tx:2/rx:2/count:7/batch:300",
                         "tx:2/rate:2/rx:3/count:9/batch:33", "tx:4/rx:5/count:9/batch:33",
@@ -98,7 +100,7 @@ const dm_kernel dm_alamouti_cases = {
     "alamouti",
     run_alamouti,
     set_up_alamouti,
-    TOLERANCE,
+    CYCLIC_TOLERANCE,
     .judge = judge,
     .checks = DM_SHAPES(
         "psk:1/batch:1", "psk:1/rx:2/count:5/batch:300", "psk:2/rx:3/count:9",
@@ -122,7 +124,7 @@ const dm_kernel dm_cyclic_cases = {
     "cyclic",
     run_cyclic,
     set_up_cyclic,
-    TOLERANCE,
+    CYCLIC_TOLERANCE,
     .judge = judge,
     .checks = DM_SHAPES(
         "psk:1/batch:1", "psk:3/rx:2/count:9/batch:300", "psk:8/count:9",
