@@ -54,10 +54,11 @@ static dm_status from_json(dm_order *order, const char *name, json_object *root,
             json_object *item = json_object_is_type(group, json_type_array)
                                     ? json_object_array_get_idx(group, k)
                                     : group;
-            if (isnan(dm_json_number(item)))
+            const double subcarrier = dm_json_number(item);
+            if (isnan(subcarrier))
                 return DM_REFUSE(error, "%s, group %zu: %.60s is not a number", name, g,
                                  json_object_to_json_string(item));
-            DM_TRY(place(order, name, g * lanes + k, dm_json_number(item), error));
+            DM_TRY(place(order, name, g * lanes + k, subcarrier, error));
         }
     }
     return DM_OK;

@@ -88,9 +88,9 @@ INLINE void scan_long(best_word *best, const dm_cell *table, const vc *z, const 
     }
 }
 
-INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries,
-                     const uint32_t size)
+INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries)
 {
+    const uint32_t size = code->size;
     const vc first = sums_at_zero(z, entries);
     best_word best = {vabs(first.re), splat_u(0), first};
     if (size < 32 * RUN)
@@ -200,7 +200,7 @@ INLINE vu search_code(const dm_codebook *code, const tiny_table *table, const vc
     if (k.size)
         l = search_tiny(code, table, z, k.entries, k.size);
     else if (k.entries || code->odd == code->entries)
-        l = search_odd(code, z, entries_of(code, k), code->size) & (code->size - 1);
+        l = search_odd(code, z, entries_of(code, k)) & (code->size - 1);
     else
         l = search_mixed(code, z) & (code->size - 1);
     return k.entries <= 1 && code->gray ? (vu)(l ^ l >> 1) : l;

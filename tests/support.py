@@ -25,15 +25,16 @@ SANITIZED = "-fsanitize" in (BUILD / "obj" / "flags").read_text()
 CPU_BACKENDS = ["generic", "avx2", "avx512"]
 # "shim" is the CUDA source run on the CPU, and "cuda" a real GPU.
 BACKENDS = ["ref", *CPU_BACKENDS, "shim", "cuda"]
+CPU_ONLY = {"DIFFMIMO_DISABLE": "cuda"}
 COUNTERS = ("snr_db", "frames", "frame_errors", "bits", "bit_errors", "squared_errors", "stop")
 
 # For tests of memory and of binaries, for long statistical ones, and for those of Python alone.
 unsanitized = pytest.mark.skipif(SANITIZED, reason="the sanitizers would only slow or skew it")
 
 
-def command(arguments, program=PROGRAM):
+def command(arguments):
     words = shlex.split(arguments) if isinstance(arguments, str) else arguments
-    return [str(program), *map(str, words)]
+    return [str(PROGRAM), *map(str, words)]
 
 
 def environment(extra=None):
@@ -126,7 +127,7 @@ def planted(fault):
 
 def ber(arguments, backend=None, env=None):
     """The result file of a run, on the best CPU back end unless one is named."""
-    name, variables = select(backend) if backend else ("auto", {"DIFFMIMO_DISABLE": "cuda"})
+    name, variables = select(backend) if backend else ("auto", CPU_ONLY)
     done = run(f"ber {arguments} --backend {name} --json -", env=variables | (env or {}))
     return strict_json(done.stdout)
 

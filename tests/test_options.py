@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support import ber, limit, refused, run, unsanitized
+from support import CPU_ONLY, ber, limit, refused, run, unsanitized
 
 COMMANDS = ["info", "check", "bench", "ber", "design code", "design order", "merge", "compare"]
 COMMANDS += ["report"]
@@ -142,8 +142,7 @@ def test_numbers_take_exponents_and_units():
 )
 def test_links_at_the_limits_run_in_a_gigabyte(link):
     arguments = f"ber {link} --snr 0 --max-bits 1 --threads 2"
-    env = {"DIFFMIMO_DISABLE": "cuda"}
-    assert "max_bits" in run(arguments, env=env, **limit(resource.RLIMIT_AS, 1 << 30)).stdout
+    assert "max_bits" in run(arguments, env=CPU_ONLY, **limit(resource.RLIMIT_AS, 1 << 30)).stdout
 
 
 @given(

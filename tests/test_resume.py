@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from support import (
+    CPU_ONLY,
     DATA,
     SANITIZED,
     ber,
@@ -27,7 +28,6 @@ from support import (
     wait_until,
 )
 
-CPU = {"DIFFMIMO_DISABLE": "cuda"}
 SWEEP = f"--snr 0:0.5:9 --min-frame-errors 0 --max-bits {3e5 if SANITIZED else 1e7} --threads 1"
 ENDLESS = "ber --snr 0,90 --max-bits 1e15 --threads 1 --json r.json"
 FILE = Path("r.json")
@@ -43,18 +43,18 @@ def test_a_run_that_is_stopped_again_and_again_ends_with_the_same_counts(number)
     moments = random.Random(number)
     for _ in range(4):
         before = FILE.exists() and FILE.read_text()
-        with started(command(f"ber {SWEEP} --json r.json --resume"), CPU) as process:
+        with started(command(f"ber {SWEEP} --json r.json --resume"), CPU_ONLY) as process:
             wait_until(
                 lambda b=before: process.poll() == 0 or (FILE.exists() and FILE.read_text() != b)
             )
             time.sleep(moments.uniform(0, 0.05))
             stop(process, number)
-    run(f"ber {SWEEP} --json r.json --resume --threads 3", env=CPU)
+    run(f"ber {SWEEP} --json r.json --resume --threads 3", env=CPU_ONLY)
     assert load(FILE)["complete"] and counts(load(FILE)) == counts(ber(SWEEP))
 
 
 def test_a_long_point_is_saved_as_it_goes():
-    with started(command(ENDLESS), CPU) as process:
+    with started(command(ENDLESS), CPU_ONLY) as process:
         wait_until(lambda: FILE.exists() and len(load(FILE)["points"]) == 2)
         stop(process, signal.SIGKILL)
     saved = load(FILE)
@@ -64,12 +64,12 @@ def test_a_long_point_is_saved_as_it_goes():
 
 
 def test_resuming_extends_a_run_and_drops_nothing():
-    run("ber --snr 2,6,7 --min-frame-errors 50 --max-bits 2e4 --json r.json", env=CPU)
+    run("ber --snr 2,6,7 --min-frame-errors 50 --max-bits 2e4 --json r.json", env=CPU_ONLY)
     untouched = counts(load(FILE))[2]
     more = "--snr 0,2,6 --min-frame-errors 900 --max-bits 3e5"
-    run(f"ber {more} --json r.json --resume", env=CPU)
+    run(f"ber {more} --json r.json --resume", env=CPU_ONLY)
     assert counts(load(FILE)) == [*counts(ber(more)), untouched]
-    run("ber --snr 2 --max-bits 1 --json r.json --resume", env=CPU)
+    run("ber --snr 2 --max-bits 1 --json r.json --resume", env=CPU_ONLY)
     assert sorted(c[:5] for c in counts(load(FILE)))[:3] == [c[:5] for c in counts(ber(more))]
 
 
@@ -126,7 +126,7 @@ def test_a_full_disk_leaves_the_last_good_file():
 
 
 def test_a_running_or_unfinished_file_is_not_replaced():
-    with started(command(ENDLESS), CPU) as process:
+    with started(command(ENDLESS), CPU_ONLY) as process:
         wait_until(FILE.exists)
         for option in ("", "--resume", "--overwrite"):
             refused(f"ber --snr 0 --json ./r.json {option}", "another run is writing")
@@ -152,7 +152,7 @@ def test_a_file_of_format_version_1_opens_and_goes_on(path):
     old = load(path)
     link = old["command"].removeprefix("diffmimo ber").partition("--json")[0]
     more = f"{link} --max-bits {max(p['bits'] for p in old['points']) * 2}"
-    run(f"ber {more} --json r.json --resume", env=CPU)
+    run(f"ber {more} --json r.json --resume", env=CPU_ONLY)
     assert counts(load(FILE)) == counts(ber(more))
     assert load(FILE)["link"] == old["link"]
     assert "agrees" in run(["compare", path, FILE]).stdout

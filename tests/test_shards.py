@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ber, counts, load, refused, run
+from support import CPU_ONLY, ber, counts, load, refused, run
 
 RUN = "--scheme dsfm --snr 3,8 --max-bits 123456"
 
@@ -11,7 +11,7 @@ def shard(index, count, options="", name=None):
     name = name or f"{index}.json"
     run(
         f"ber {RUN} --shard {index}/{count} {options} --json {name}",
-        env={"DIFFMIMO_DISABLE": "cuda"},
+        env=CPU_ONLY,
     )
     return name
 
@@ -23,7 +23,7 @@ def test_merged_shards_are_the_whole_run_and_it_can_go_on(count):
     assert counts(load("all.json")) == counts(ber(f"{RUN} --min-frame-errors 0"))
     assert len(Path("all.csv").read_text().splitlines()) == 3
     more = f"{RUN} --min-frame-errors 0 --max-bits 2e5"
-    run(f"ber {more} --json all.json --resume", env={"DIFFMIMO_DISABLE": "cuda"})
+    run(f"ber {more} --json all.json --resume", env=CPU_ONLY)
     assert counts(load("all.json")) == counts(ber(more))
 
 

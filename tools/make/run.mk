@@ -1,6 +1,6 @@
 # What users type: set-up, the tour, the performance gate, and the papers.
 
-# Without a driver the CUDA module could not run, and compiling it takes longer than all the rest.
+# Without a driver the CUDA module could not run, so it is not worth the wait.
 WITH_DRIVER := $(if $(wildcard /dev/nvidiactl /dev/dxg),,CUDA=0)
 
 .PHONY: setup run gate papers reports

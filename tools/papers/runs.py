@@ -17,11 +17,8 @@ _FIELDS = ("ber", "ber_low", "ber_high", "bits", "bit_errors", "frame_errors", "
 
 def _points(build: Path, options: str) -> Iterator[dict[str, Any]]:
     words = shlex.split(f"{LIMITS} {options}")
-    for option in (
-        "--min-frame-errors",
-        "--max-bits",
-        "--ebn0",
-    ):  # a curve's own come last, and win
+    # A curve's own options come last and win; the command is recorded without those they replace.
+    for option in ("--min-frame-errors", "--max-bits", "--ebn0"):
         while words.count(option) > 1:
             del words[(at := words.index(option)) : at + 2]
     command = shlex.join(["diffmimo", "ber", *words])
