@@ -5,6 +5,11 @@
 
 BUILD ?= build
 PREFIX ?= /usr/local
+# sh leaves the tilde of PREFIX=~/.local as it is.
+from_home = $(if $(filter ~ ~/%,$(firstword $(1))),$(HOME)$(shell printf %s $(call quote,$(1)) | cut -c 2-),$(1))
+quote = '$(subst ','\'',$(1))'
+override PREFIX := $(call from_home,$(PREFIX))
+override DESTDIR := $(call from_home,$(DESTDIR))
 CFLAGS ?= -O2 -g1
 CXXFLAGS ?= $(CFLAGS)
 
@@ -26,6 +31,7 @@ include $(sort $(filter-out %/library.mk,$(wildcard tools/make/*.mk)))
 
 .PHONY: all clean FORCE
 all: $(ALL)
+	@$(if $(LEFT_OUT),printf 'note: %s\n' $(LEFT_OUT) >&2)
 
 clean:
 	rm -rf $(BUILD)

@@ -2,8 +2,9 @@
 #pragma once
 
 extern "C" {
-#include "core/check/check.h"
-#include "core/engine.h"
+#include "core/backend/registry.h"
+#include "core/sim/engine.h"
+#include "tools/check/check.h"
 }
 
 #include <cstdint>
@@ -73,8 +74,11 @@ inline bool already_checked = false;
 
 // Both check first. Each thread has a case of its own. `bounds` may be null.
 std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape,
-                                int threads, const Bounds *bounds);
-std::unique_ptr<Job> link_job(Target target, const dm_link_case *link, int threads);
+                                int threads, Bounds *bounds);
+std::unique_ptr<Job> link_job(Target target, const dm_link_case *link, int threads,
+                              dm_form form = DM_FORM_AUTO);
+// A GPU's real clock, and whether it is throttled, where it can tell.
+void add_live_figures(const dm_device *device, Figures &figures);
 
 // The seconds of `count` runs of a case.
 double time_case(const dm_case &c, int64_t count);

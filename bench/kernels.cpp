@@ -3,6 +3,7 @@
 #include "bench/job.h"
 
 #include <algorithm>
+#include <omp.h>
 #include <vector>
 
 namespace bench
@@ -52,7 +53,7 @@ class KernelJob : public Job
 {
 public:
     KernelJob(Target target, const dm_kernel *kernel, std::string shape, int threads,
-              const Bounds *bounds)
+              Bounds *bounds)
         : shape_(std::move(shape)), cases_(threads), bounds_(bounds)
     {
         if (std::string(target.backend->name) != "ref")
@@ -73,8 +74,9 @@ public:
     {
         if (cases_.size() == 1)
             return time_case(cases_[0], count);
+        omp_set_dynamic(false); // the row's name says how many there are
         const double start = dm_now();
-#pragma omp parallel for num_threads(cases_.size()) schedule(static, 1)
+#pragma omp parallel for num_threads(cases_.size()) schedule(static, 1) proc_bind(spread)
         for (size_t t = 0; t < cases_.size(); t++)
             time_case(cases_[t], count);
         return dm_now() - start;
@@ -83,11 +85,20 @@ public:
     void add_figures(double seconds, Figures &figures) override
     {
         figures["error"] = error_;
-        if (bounds_ && cases_.size() == 1 && !cases_[0].kernel->unbounded)
-            figures["share_of_bound"] = bounds_->least_seconds(work) / seconds;
+        // The probes and the copy are what the bounds are made of. Each thread has a core's.
+        const dm_kernel *kernel = cases_[0].kernel;
+        const bool is_bound = kernel == &dm_probe_cases || kernel == &dm_copy_cases;
+        if (bounds_ && !kernel->unbounded && !is_bound)
+            figures["share_of_bound"] = bounds_->share(cases_[0], seconds);
         if (!dm_device_is_host(cases_[0].device)) {
+            add_live_figures(cases_[0].device, figures);
             figures["cold_seconds"] = time_cold();
-            figures["transfer_seconds"] = time_transfers();
+            // Once for each row, since it takes a hundred times as long as the kernel.
+            static std::map<std::string, double> transfers;
+            const std::string row = cases_[0].kernel->name + shape_;
+            if (!transfers.count(row))
+                transfers[row] = time_transfers();
+            figures["transfer_seconds"] = transfers[row];
         }
     }
 
@@ -103,35 +114,46 @@ private:
         return seconds;
     }
 
-    // The inputs up and the outputs down, from ordinary host memory, without the kernel.
+    // The inputs up and the outputs down, without the kernel, through a piece of ordinary host
+    // memory that no cache holds. The inputs come down first, untimed, so that they go up
+    // unchanged.
     double time_transfers()
     {
+        constexpr size_t PIECE = size_t{16} << 20;
+        static std::vector<dm_cell> host(PIECE);
         const dm_case &c = cases_[0];
-        std::vector<std::vector<dm_cell>> host(c.buffer_count);
-        const auto transfer = [&](bool inputs_up) {
-            for (size_t b = 0; b < c.buffer_count; b++) {
-                const dm_buffer &buffer = c.buffers[b];
-                host[b].resize(buffer.count);
-                if (inputs_up && buffer.role == DM_INPUT)
-                    dm_device_upload(c.device, buffer.cells, host[b].data(),
-                                     buffer.count * sizeof(dm_cell));
-                else
-                    dm_device_download(c.device, host[b].data(), buffer.cells,
-                                       buffer.count * sizeof(dm_cell));
+        double seconds = 0;
+        for (const dm_buffer *buffer = c.buffers; buffer < c.buffers + c.buffer_count; buffer++)
+            for (size_t at = 0; at < buffer->count; at += PIECE) {
+                const size_t bytes = std::min(PIECE, buffer->count - at) * sizeof(dm_cell);
+                const double down = time_on(c.device, [&] {
+                    dm_device_download(c.device, host.data(), buffer->cells + at, bytes);
+                });
+                seconds += buffer->role != DM_INPUT ? down : time_on(c.device, [&] {
+                    dm_device_upload(c.device, buffer->cells + at, host.data(), bytes);
+                });
             }
-        };
-        time_on(c.device, [&] { transfer(false); });
-        return time_on(c.device, [&] { transfer(true); });
+        return seconds;
     }
 
     std::string shape_;
     std::vector<std::unique_ptr<Device>> devices_;
     std::vector<dm_case> cases_;
-    const Bounds *bounds_;
+    Bounds *bounds_;
     double error_ = 0;
 };
 
 } // namespace
+
+void add_live_figures(const dm_device *device, Figures &figures)
+{
+    const dm_device_info info = dm_device_describe(device);
+    if (!*info.live.driver_release)
+        return;
+    figures["gpu_clock_mhz"] = info.live.core_clock_mhz;
+    if (const std::string reasons = info.live.throttling; reasons != "unknown")
+        figures["gpu_throttled"] = reasons != "none";
+}
 
 double time_case(const dm_case &c, int64_t count)
 {
@@ -151,7 +173,7 @@ int64_t runs_for(double seconds, const std::function<double(int64_t)> &timer)
 }
 
 std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape,
-                                int threads, const Bounds *bounds)
+                                int threads, Bounds *bounds)
 {
     return std::make_unique<KernelJob>(target, kernel, shape, threads, bounds);
 }

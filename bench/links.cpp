@@ -1,4 +1,5 @@
 // A whole link as a job, through the engine that `ber` uses. An item is one data bit.
+#include "bench/conditions.h"
 #include "bench/job.h"
 
 namespace bench
@@ -6,12 +7,14 @@ namespace bench
 namespace
 {
 
-double checked_error(Target target, const dm_link_case *link)
+double checked_error(Target target, const dm_link_case *link, dm_form form)
 {
     static std::map<std::string, dm_verdict> verdicts;
-    const std::string key = std::string(target.backend->name) + "/" + link->shape;
-    if (!verdicts.count(key))
-        dm_check_link(target.backend, target.device, link, 1, &verdicts[key]);
+    const std::string key = std::string(target.backend->name) + link->shape + dm_form_name(form);
+    if (!verdicts.count(key)) {
+        const Device device(target);
+        dm_check_link(&device, link, form, 1, &verdicts[key]);
+    }
     if (verdicts[key].failed)
         throw std::runtime_error(std::string("it failed its check at ") +
                                  verdicts[key].reason.message);
@@ -27,46 +30,72 @@ public:
         dm_link_free(link_);
     }
 
-    void set_up(Target target, const dm_link_case *link, int threads)
+    void set_up(Target target, const dm_link_case *link, int threads, dm_form form)
     {
-        if (std::string(target.backend->name) != "ref")
-            error_ = checked_error(target, link);
+        if (std::string(target.backend->name) != "ref" && !already_checked)
+            error_ = checked_error(target, link, DM_FORM_STAGED);
+        if (target.backend->run_link && link->fused && form != DM_FORM_STAGED && !already_checked)
+            error_ = std::max(error_, checked_error(target, link, DM_FORM_FUSED));
         dm_ber_options options = {};
         options.backend = target.backend->driver ? "cuda" : target.backend->name;
         options.device = target.device;
         options.threads = threads;
+        options.form = dm_form_name(form);
         dm_error error;
-        require(dm_link_create(&link->options, &link_, &error), error);
+        require(dm_link_case_create(link, &link_, &error), error);
         require(dm_engine_open(&engine_, link_, &options, &error), error);
+        row_ = std::string(target.backend->name) + link->shape + dm_form_name(form) +
+               std::to_string(threads);
         snr_db_ = link->noisy_snr_db + 10;
-        work.items =
-            static_cast<double>(dm_engine_quantum(&engine_) * DM_LANES * link_->bits_per_frame);
+        blocks_ = target.backend->driver ? link->device_blocks : threads;
+        work.items = static_cast<double>(blocks_ * DM_LANES * link_->bits_per_frame);
         work.bytes_written = work.items / 8;
     }
 
     double run(int64_t count) override
     {
-        const dm_ticket ticket = {1, 0, count * dm_engine_quantum(&engine_), 62, snr_db_};
+        const dm_ticket ticket = {.blocks = count * blocks_, .shift = 62, .snr_db = snr_db_};
         dm_receipt receipt;
         dm_error error;
         require(dm_engine_run(&engine_, &ticket, &receipt, &error), error);
         return receipt.seconds;
     }
 
-    void add_figures(double seconds, Figures &figures) override { figures["error"] = error_; }
+    void add_figures(double seconds, Figures &figures) override
+    {
+        figures["error"] = error_;
+        add_live_figures(dm_engine_device(&engine_), figures);
+        static std::map<std::string, std::optional<double>> energies;
+        if (!energies.contains(row_))
+            energies[row_] = joules_per_bit(seconds);
+        if (const std::optional<double> joules = energies[row_])
+            figures["joules_per_bit"] = *joules;
+    }
 
 private:
+    // In a run of its own, since the counters move only every so often: a GPU's each 0.1 s.
+    std::optional<double> joules_per_bit(double seconds)
+    {
+        const dm_device *device = dm_engine_device(&engine_);
+        const auto count =
+            static_cast<int64_t>((dm_device_is_host(device) ? 0.1 : 1) / seconds) + 1;
+        const std::optional<double> joules = joules_of(device, [&] { run(count); });
+        return joules ? std::optional(*joules / work.items / static_cast<double>(count)) : joules;
+    }
+
+    std::string row_;
     dm_link *link_ = nullptr;
     dm_engine engine_ = {};
+    uint64_t blocks_ = 0; // of one run, whatever the tile
     double snr_db_ = 0, error_ = 0;
 };
 
 } // namespace
 
-std::unique_ptr<Job> link_job(Target target, const dm_link_case *link, int threads)
+std::unique_ptr<Job> link_job(Target target, const dm_link_case *link, int threads, dm_form form)
 {
     auto job = std::make_unique<LinkJob>();
-    job->set_up(target, link, threads);
+    job->set_up(target, link, threads, form);
     return job;
 }
 

@@ -31,7 +31,7 @@ public:
                 return status;
             if (!device.backend)
                 continue;
-            const Target target = {device.backend, settings_.run.device};
+            const Target target = {.backend = device.backend, .device = settings_.run.device};
             const dm_device_info info = dm_device_describe(&device);
             dm_device_close(&device);
             if (info.emulated) {
@@ -42,7 +42,7 @@ public:
                     return EXIT_FAILED;
                 continue;
             }
-            gpu_ = *info.name ? info : gpu_;
+            gpu_ = *info.name ? target : gpu_;
             add_target(target);
         }
         if (rows_.empty())
@@ -53,10 +53,11 @@ public:
 
     int run(const std::string &command)
     {
-        Plan plan = {settings_.quick ? 9 : 7,
-                     settings_.quick ? 0.012 : 0.03,
-                     {settings_.operands, settings_.operands + settings_.operand_count},
-                     settings_.run.json_path};
+        Plan plan = {.repetitions = settings_.quick ? 9 : 7,
+                     .seconds = settings_.quick ? 0.012 : 0.03,
+                     .flags = {settings_.operands, settings_.operands + settings_.operand_count},
+                     .json_path = settings_.run.json_path,
+                     .own_path = cli_benchmark_out(&settings_)};
         const auto has_flag = [&](const char *prefix) {
             return std::any_of(plan.flags.begin(), plan.flags.end(),
                                [&](const std::string &flag) { return flag.rfind(prefix, 0) == 0; });
@@ -65,9 +66,17 @@ public:
             throw std::invalid_argument(
                 "--json does not go with --benchmark_format=csv; use --benchmark_out");
         const bool listing = has_flag("--benchmark_list_tests");
-        add_usual_context(gpu_, command);
         if (!listing)
             measure_bounds();
+        dm_device_info gpu = {};
+        if (gpu_.backend) { // whose bounds have just brought it up to its working clock
+            const Device device(gpu_);
+            gpu = dm_device_describe(&device);
+        }
+        if (settings_.label)
+            add_context("label", settings_.label);
+        if (!listing)
+            add_usual_context(gpu, command);
         const std::vector<Outcome> outcomes = run_rows(rows_, plan);
         if (outcomes.empty())
             return listing ? EXIT_DONE : EXIT_BAD_INPUT;
@@ -120,8 +129,11 @@ private:
     void add_target(Target target)
     {
         std::vector<Row> rows;
-        const int threads = settings_.run.threads ? settings_.run.threads : omp_get_max_threads();
-        add_rows(target, {settings_.quick, threads}, &bounds_[target.backend->name], rows);
+        const int threads =
+            std::min(settings_.run.threads ? settings_.run.threads : dm_default_threads(),
+                     omp_get_thread_limit());
+        add_rows(target, {.quick = settings_.quick, .threads = threads},
+                 &bounds_[target.backend->name], rows);
         const std::regex filter(settings_.filter ? settings_.filter : "");
         bool has_kernels = false;
         for (const Row &row : rows)
@@ -185,7 +197,7 @@ private:
     }
 
     const cli_settings &settings_;
-    dm_device_info gpu_ = {};
+    Target gpu_ = {};
     std::vector<Row> rows_;
     std::vector<Target> with_bounds_;
     std::map<std::string, std::unique_ptr<Bounds>> bounds_;
@@ -201,6 +213,8 @@ int run(int argc, char **argv)
     dm_status status = cli_parse(argc - 1, argv + 1, &settings, &error);
     if (status == DM_OK)
         status = cli_check_outputs(&settings, &error);
+    if (status == DM_OK)
+        status = cli_resolve_auto(&settings, !cli_given(&settings, "--device"), &error);
     if (status != DM_OK)
         return cli_fail(status, &error);
     Suite suite(settings);

@@ -49,6 +49,15 @@ std::vector<std::string> shapes_of(const dm_kernel *kernel, bool on_device, bool
     return shapes;
 }
 
+// Its headline shape is in the report's score, for which `--quick` also runs it on all threads.
+bool is_scored(const dm_kernel *kernel)
+{
+    static const dm_kernel *const scored[] = {&dm_gaussian_cases, &dm_synthesis_cases,
+                                              &dm_fft_cases,      &dm_weyl_cases,
+                                              &dm_alamouti_cases, &dm_cyclic_cases};
+    return std::ranges::count(scored, kernel) > 0;
+}
+
 std::vector<int> thread_counts(int most)
 {
     std::vector<int> counts;
@@ -64,6 +73,7 @@ void add_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *bounds,
               std::vector<Row> &rows)
 {
     const bool on_device = target.backend->driver;
+    const bool is_reference = std::string(target.backend->name) == "ref";
     const std::string backend = std::string("/") + target.backend->name + "/";
     const auto add_kernel = [&](const dm_kernel *kernel, const std::string &shape, int threads) {
         rows.push_back({kernel->name + backend + shape +
@@ -75,16 +85,28 @@ void add_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *bounds,
     for (size_t k = 0; const dm_kernel *kernel = dm_kernel_at(k); k++) {
         for (const std::string &shape : shapes_of(kernel, on_device, sweep.quick))
             add_kernel(kernel, shape, 1);
-        for (size_t i = 1; i < counts.size() && !sweep.quick; i++)
-            add_kernel(kernel, kernel->timings[0], counts[i]);
+        for (size_t i = 1; i < counts.size(); i++)
+            if (!sweep.quick || (counts[i] == counts.back() && is_scored(kernel) && !is_reference))
+                add_kernel(kernel, kernel->timings[0], counts[i]);
     }
-    for (size_t i = 0; const dm_link_case *link = dm_link_case_at(i); i++)
+    const auto add_link = [&](const dm_link_case *link, int threads, dm_form form) {
+        const std::string forced = form ? std::string("/form:") + dm_form_name(form) : "";
+        rows.push_back({.name = "link" + backend + link->shape + forced +
+                                "/threads:" + std::to_string(threads),
+                        .on_device = on_device,
+                        .prepare = [=] { return link_job(target, link, threads, form); }});
+    };
+    for (size_t i = 0; const dm_link_case *link = dm_link_case_at(i); i++) {
+        if (sweep.quick && !link->quick)
+            continue;
         for (const int threads : counts)
-            if (!sweep.quick ||
-                (link->quick && (threads == 1 || (i == 0 && threads == counts.back()))))
-                rows.push_back(
-                    {"link" + backend + link->shape + "/threads:" + std::to_string(threads),
-                     on_device, [=] { return link_job(target, link, threads); }});
+            if (!sweep.quick || threads == 1 ||
+                ((i == 0 || !is_reference) && threads == counts.back()))
+                add_link(link, threads, DM_FORM_AUTO);
+        if (target.backend->run_link && link->fused)
+            for (const dm_form form : {DM_FORM_STAGED, DM_FORM_FUSED})
+                add_link(link, 1, form);
+    }
 }
 
 } // namespace bench

@@ -12,7 +12,9 @@ two_threads() { "${link[@]}" --threads 2; }
 two_separate_runs() { one_thread & one_thread && wait; }
 two_ranks() { mpirun -n 2 "${link[@]}" --threads 1; }
 a_rank_beside_a_generic_one() {
-    mpirun -n 1 "${link[@]}" --threads 1 : -n 1 "${link[@]}" --threads 1 --backend generic
+    # shellcheck disable=SC2016 # each rank's own shell reads its number
+    mpirun -n 2 sh -c '[ "${OMPI_COMM_WORLD_RANK:-$PMI_RANK}" = 0 ] || set -- "$@" --backend generic
+        exec "$@"' sh "${link[@]}" --threads 1
 }
 
 rate() { "$1" 2>/dev/null | awk -F, '$5 + 0 { sum += $5 / $10 } END { print sum }'; }

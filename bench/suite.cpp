@@ -1,8 +1,9 @@
 #include "bench/suite.h"
+#include "bench/conditions.h"
 
 extern "C" {
-#include "core/machine.h"
-#include "core/output.h"
+#include "core/backend/machine.h"
+#include "core/io/output.h"
 #include "tools/cli/cli.h"
 }
 
@@ -10,8 +11,11 @@ extern "C" {
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <iostream>
 #include <sstream>
+#include <sys/mman.h>
+#include <unistd.h>
 
 namespace bench
 {
@@ -109,6 +113,7 @@ private:
                 job_->run(1); // warms the caches
         }
         const int64_t count = state.max_iterations;
+        const std::optional<double> events_before = thermal_events();
         double total = 0;
         while (state.KeepRunningBatch(count)) {
             total = job_->run(count);
@@ -116,7 +121,9 @@ private:
                 state.SetIterationTime(total);
         }
         const double seconds = total / static_cast<double>(count);
-        const Figures figures = figures_of(seconds);
+        Figures figures = figures_of(seconds);
+        if (events_before)
+            figures["cpu_throttled"] = thermal_events() != events_before;
         for (const auto &[key, value] : figures)
             state.counters[key] = value;
         if (count != record.iterations)
@@ -149,12 +156,11 @@ private:
         for (const auto &sample : samples)
             squares += (sample.first - mean) * (sample.first - mean);
         const auto &median = samples[samples.size() / 2];
-        return {name,
-                "",
-                median.first,
-                samples[0].first,
-                std::sqrt(squares / std::max(count - 1, 1.0)) / mean,
-                median.second};
+        return {.name = name,
+                .seconds = median.first,
+                .least_seconds = samples[0].first,
+                .spread = std::sqrt(squares / std::max(count - 1, 1.0)) / mean,
+                .figures = median.second};
     }
 
     const std::vector<Row> &rows_;
@@ -162,6 +168,16 @@ private:
     std::unique_ptr<Job> job_;
     size_t current_ = 0, visits_ = 0, expected_;
 };
+
+// Does nothing without a path or without text, which ends in a newline.
+void write_whole(const char *path, std::string text)
+{
+    if (!path || text.empty())
+        return;
+    text.pop_back();
+    dm_error error;
+    require(dm_write_file(path, text.c_str(), &error), error);
+}
 
 // What follows `prefix` in the last flag that has it.
 std::string flag_value(const Plan &plan, const std::string &prefix)
@@ -173,7 +189,39 @@ std::string flag_value(const Plan &plan, const std::string &prefix)
     return value;
 }
 
-void initialise(const Plan &plan)
+// Google Benchmark empties its output file before it knows of any row, so it is given one in
+// memory.
+class OwnOutput
+{
+public:
+    explicit OwnOutput(const char *path)
+        : path_(path), descriptor_(path ? memfd_create("benchmark_out", MFD_CLOEXEC) : -1)
+    {
+        if (path && descriptor_ < 0)
+            throw std::runtime_error("cannot make a file in memory for --benchmark_out");
+    }
+    OwnOutput(const OwnOutput &) = delete;
+    OwnOutput &operator=(const OwnOutput &) = delete;
+    ~OwnOutput() { close(descriptor_); }
+
+    std::string stand_in() const
+    {
+        return path_ ? "/proc/self/fd/" + std::to_string(descriptor_) : "";
+    }
+
+    void save() const
+    {
+        std::ostringstream text;
+        text << std::ifstream(stand_in()).rdbuf();
+        write_whole(path_, text.str());
+    }
+
+private:
+    const char *path_;
+    int descriptor_;
+};
+
+void initialise(const Plan &plan, const OwnOutput &own)
 {
     // Google Benchmark keeps a pointer to the first of these.
     static std::vector<std::string> words;
@@ -181,6 +229,8 @@ void initialise(const Plan &plan)
              "--benchmark_repetitions=" + std::to_string(plan.repetitions),
              "--benchmark_min_time=" + std::to_string(plan.seconds) + MIN_TIME_UNIT};
     words.insert(words.end(), plan.flags.begin(), plan.flags.end());
+    if (plan.own_path)
+        words.push_back("--benchmark_out=" + own.stand_in());
     std::vector<char *> argv(words.size());
     std::transform(words.begin(), words.end(), argv.begin(),
                    [](std::string &word) { return word.data(); });
@@ -212,11 +262,14 @@ void add_usual_context(const dm_device_info &gpu, const std::string &command)
     json_object_put(all.node);
     if (!*gpu.name)
         add_context("gpu", "none");
+    for (const auto &[key, value] : describe_conditions())
+        add_context(key, value);
 }
 
 std::vector<Outcome> run_rows(const std::vector<Row> &rows, const Plan &plan)
 {
-    initialise(plan);
+    const OwnOutput own(plan.own_path);
+    initialise(plan, own);
     Runner runner(rows, std::max<size_t>(rows.size() * plan.repetitions, 1));
     for (size_t i = 0; i < rows.size(); i++) {
         // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns it
@@ -234,13 +287,12 @@ std::vector<Outcome> run_rows(const std::vector<Row> &rows, const Plan &plan)
     cli_clear_status_line();
 
     std::vector<Outcome> outcomes = runner.outcomes();
-    std::string text = recorder.text.str();
+    const std::string text = recorder.text.str();
     if (outcomes.empty() || format == "json") // the list of names comes this way too
         std::cout << text << std::flush;
-    dm_error error;
-    if (plan.json_path && !outcomes.empty() && !text.empty()) {
-        text.pop_back();
-        require(dm_write_file(plan.json_path, text.c_str(), &error), error);
+    if (!outcomes.empty()) {
+        write_whole(plan.json_path, text);
+        own.save();
     }
     return outcomes;
 }

@@ -21,6 +21,7 @@ struct Plan {
     double seconds;                 // of one repetition
     std::vector<std::string> flags; // Google Benchmark's own, which override the two above
     const char *json_path;
+    const char *own_path; /* of --benchmark_out, or null */
 };
 
 void add_context(const std::string &key, const std::string &value);

@@ -1,23 +1,7 @@
 /* The matrix is orthogonal, so its two codewords separate: with the earlier samples (a0, a1) and
  * the later (b0, b1), they are the cyclic searches on b0* a0 + a1* b1 and on b0* a1 - a0* b1. */
-#include "kernels_cpu/cyclic_search.h"
-
-INLINE void combine(const vrow *earlier, const vrow *later, size_t slot, const size_t rx, vc *z1,
-                    vc *z2)
-{
-    vc first = c_dot(c_load(later, 0), c_load(earlier, 0));
-    vc second = c_dot(c_load(later, 0), c_load(earlier, slot));
-    for (size_t n = 0;;) {
-        first = c_dot_add(c_load(earlier, slot + n), c_load(later, slot + n), first);
-        second = c_dot_sub(c_load(earlier, n), c_load(later, slot + n), second);
-        if (++n == rx)
-            break;
-        first = c_dot_add(c_load(later, n), c_load(earlier, n), first);
-        second = c_dot_add(c_load(later, n), c_load(earlier, slot + n), second);
-    }
-    *z1 = first;
-    *z2 = second;
-}
+#include "kernels_cpu/correlate.h"
+#include "kernels_cpu/cyclic_shapes.h"
 
 INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t rx)
 {
@@ -43,9 +27,7 @@ INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t 
 void KERNEL(alamouti)(dm_queue *queue, const dm_detect_args *args)
 {
     const dm_detect_args a = *args;
-    if (!(detect_if(&a, (known){1, 2}) || detect_if(&a, (known){1, 4}) ||
-          detect_if(&a, (known){1, 8}) || detect_if(&a, (known){1, 16}) ||
-          detect_if(&a, (known){3, 8}) || detect_if(&a, (known){1, 0}) ||
-          detect_if(&a, (known){3, 0})))
-        detect_all(&a, (known){0, 0}, a.rx);
+    if (!(TINY_ALAMOUTI_CODES(DETECT_TINY_OR) detect_if(&a, (known){.entries = 1}) ||
+          detect_if(&a, (known){.entries = 3})))
+        detect_all(&a, (known){0}, a.rx);
 }

@@ -6,4 +6,5 @@
 
 /* Data alone, so that it is safe to look at on a CPU that cannot run the kernels. */
 extern const dm_backend KERNEL(backend);
-const dm_backend KERNEL(backend) = {.name = NAME(DM_ISA), DM_KERNELS(ROW)};
+const dm_backend KERNEL(backend) = {
+    .name = NAME(DM_ISA), DM_KERNELS(ROW) ROW(plain_fft) ROW(plain_gaussian) ROW(plain_detect)};

@@ -1,4 +1,4 @@
-/* Forward DFTs of 2, 3, 4, 5, 6, 8 and 16 points, in place and in natural order. */
+/* Forward DFTs of 2, 3, 4, 5, 6, 8, 10 and 16 points, in place and in natural order. */
 #ifndef DM_BUTTERFLIES_H
 #define DM_BUTTERFLIES_H
 
@@ -64,6 +64,20 @@ INLINE void dft6(vc *x)
         x[k] = k % 2 ? odd[k % 3] : even[k % 3];
 }
 
+INLINE void dft10(vc *x)
+{
+    vc even[5], odd[5];
+    UNROLLED (size_t i = 0; i < 5; i++) {
+        even[i] = x[2 * i];
+        odd[i] = x[(2 * i + 5) % 10];
+        dft2(&even[i], &odd[i]);
+    }
+    dft5(even);
+    dft5(odd);
+    UNROLLED (size_t k = 0; k < 10; k++)
+        x[k] = k % 2 ? odd[k % 5] : even[k % 5];
+}
+
 /* z (1 - j): an eighth of a turn back, but for the factor sqrt 1/2 */
 INLINE vc eighth(vc z)
 {
@@ -118,6 +132,7 @@ INLINE void butterfly(vc *x, const size_t radix)
     case 5: dft5(x); break;
     case 6: dft6(x); break;
     case 8: dft8(x); break;
+    case 10: dft10(x); break;
     default: dft16(x);
     }
 }

@@ -92,7 +92,7 @@ INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries)
 {
     const uint32_t size = code->size;
     const vc first = sums_at_zero(z, entries);
-    best_word best = {vabs(first.re), splat_u(0), first};
+    best_word best = {.score = vabs(first.re), .l = splat_u(0), .sums = first};
     if (size < 32 * RUN)
         scan_short(&best, dm_quarter_code(code), z, entries, size / 4);
     else
@@ -152,7 +152,7 @@ INLINE vu search_mixed(const dm_codebook *code, const vc *z)
 {
     const size_t entries = (size_t)code->entries, odd = (size_t)code->odd;
     const vc first = sums_at_zero(z, entries);
-    best_word best = {first.re, splat_u(0), first};
+    best_word best = {.score = first.re, .l = splat_u(0), .sums = first};
     for (uint32_t l = 0; l <= code->size / 4; l++) {
         const dm_cell *row = dm_quarter_code(code) + 2 * entries * l;
         const vc turning = sums_at(row, z, 0, odd), still = sums_at(row, z, odd, entries);
@@ -169,6 +169,11 @@ typedef struct {
     size_t entries;
     uint32_t size;
 } known;
+
+/* The tiny codes that get their own code, as X(entries, size). */
+#define TINY_PSK_CODES(X) X(1, 2) X(1, 4) X(1, 8) X(1, 16)
+#define TINY_ALAMOUTI_CODES(X) TINY_PSK_CODES(X) X(3, 8)
+#define TINY_CYCLIC_CODES(X) TINY_PSK_CODES(X) X(2, 4) X(2, 16) X(3, 8) X(4, 16)
 
 INLINE bool is_known(const dm_codebook *code, const known k)
 {
@@ -204,23 +209,6 @@ INLINE vu search_code(const dm_codebook *code, const tiny_table *table, const vc
     else
         l = search_mixed(code, z) & (code->size - 1);
     return k.entries <= 1 && code->gray ? (vu)(l ^ l >> 1) : l;
-}
-
-/* The detector that includes this header defines it. */
-INLINE void detect_all(const dm_detect_args *a, known shape, size_t rx);
-
-/* Runs the detector, specialised, if the code has this shape. */
-INLINE bool detect_if(const dm_detect_args *a, const known shape)
-{
-    if (!is_known(&a->code, shape))
-        return false;
-    if (shape.size && a->rx == 1)
-        detect_all(a, shape, 1);
-    else if (shape.size && a->rx == 2 && REGISTERS > 16) /* with fewer, it spills */
-        detect_all(a, shape, 2);
-    else
-        detect_all(a, shape, a->rx);
-    return true;
 }
 
 #endif

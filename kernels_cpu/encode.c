@@ -1,5 +1,6 @@
 /* Products of cyclic and Weyl codewords stay in a finite group, so their chains are integers and
- * cannot drift. An Alamouti matrix is a unit quaternion, held to norm 1 by one Newton step. */
+ * cannot drift. An Alamouti matrix is a unit quaternion, held to norm 1 by one Newton step. Any
+ * other product is taken in full, and made orthonormal again every so often. */
 #include "kernels_cpu/simd.h"
 
 /* exp(j 2 pi index / size) */
@@ -8,6 +9,9 @@ INLINE vc phasor(const dm_codebook *code, vu index)
     index &= code->size - 1;
     if (code->size <= 8)
         return (vc){lookup8(dm_cosines(code), index), lookup8(dm_sines(code), index)};
+    if (code->size == 16 && WIDTH == 8) /* the second half of the circle is the first, negated */
+        return (vc){flip(lookup8(dm_cosines(code), index), index << 28),
+                    flip(lookup8(dm_sines(code), index), index << 28)};
     if (code->size <= 16)
         return (vc){lookup16(dm_cosines(code), index), lookup16(dm_sines(code), index)};
     return (vc){(vf)gather(dm_cosines(code), index), (vf)gather(dm_sines(code), index)};
@@ -21,18 +25,22 @@ INLINE vu unlabel(const dm_codebook *code, vu word)
     return word;
 }
 
-INLINE void encode_cyclic(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
+/* `size` is the code's, and a constant where that saves the choice of a lookup. */
+INLINE void encode_cyclic(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out,
+                          const uint32_t size)
 {
-    const size_t entries = (size_t)a->code.entries;
+    dm_codebook code = a->code;
+    code.size = size;
+    const size_t entries = (size_t)code.entries;
     for (size_t c = 0; c < a->chains; c++) {
         vu sum = a->restart ? splat_u(0) : state[2 * entries * c].u;
         for (size_t s = 0, q = c; s < a->steps; s++, q += a->chains) {
             if (a->coherent)
-                sum = unlabel(&a->code, words[q].u);
+                sum = unlabel(&code, words[q].u);
             else if (s > 0 || !a->restart)
-                sum += unlabel(&a->code, words[q].u);
-            for (size_t k = 0; k < entries; k++)
-                c_store(out, q * entries + k, phasor(&a->code, sum * a->code.u[k]));
+                sum += unlabel(&code, words[q].u);
+            UNROLLED_IF_SHORT (size_t k = 0; k < entries; k++)
+                c_store(out, q * entries + k, phasor(&code, sum * code.u[k]));
         }
         state[2 * entries * c].u = sum;
     }
@@ -42,17 +50,19 @@ INLINE void encode_weyl(const dm_encode_args *a, const vrow *words, vrow *state,
                         const size_t factors)
 {
     const dm_cell *levels = dm_weyl_levels(&a->code), *products = dm_weyl_products(&a->code);
+    const uint32_t kept = a->coherent ? 0 : 0xFF; /* of one element, for the next */
     for (size_t c = 0; c < a->chains; c++, state += 8 * factors) {
         vu element[3];
         UNROLLED (size_t f = 0; f < factors; f++)
-            element[f] = a->restart ? splat_u(0) : state[f].u;
+            element[f] = a->restart || a->coherent ? splat_u(0) : state[f].u;
         for (size_t s = 0, q = c; s < a->steps; s++, q += a->chains) {
+            const bool has_word = s > 0 || !a->restart || a->coherent;
             const vu letters =
-                s > 0 || !a->restart ? gather(dm_weyl_letters(&a->code), words[q].u) : splat_u(0);
+                has_word ? gather(dm_weyl_letters(&a->code), words[q].u) : splat_u(0);
             UNROLLED (uint32_t f = 0; f < factors; f++) {
                 const vu letter = letters >> 8 * f & 0xFF;
                 const vu product = gather(products, letter * DM_WEYL_GROUP + element[f]);
-                element[f] = product & 0xFF;
+                element[f] = product & kept;
                 UNROLLED (uint32_t part = 0; part < 8; part++)
                     out[(q * factors + f) * 8 + part].f =
                         lookup8(levels, product >> (8 + 3 * part));
@@ -91,9 +101,12 @@ INLINE void store_quaternion(vrow *out, quaternion x)
 INLINE void encode_alamouti(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
 {
     const size_t chains = a->chains, total = a->steps * chains;
-    quaternion x = {{splat(1), splat(0)}, c_zero()};
+    const quaternion identity = {{splat(1), splat(0)}, c_zero()};
+    quaternion x = identity;
     for (size_t q = 0, group = 0, entry = 0; q < total; q++) {
-        if (q >= chains || !a->restart) {
+        if (a->coherent) {
+            x = alamouti_step(&a->code, identity, words[group].u, a->code.u[entry]);
+        } else if (q >= chains || !a->restart) {
             const vrow *before = q < chains ? state + 8 * q : out + 8 * (q - chains);
             if (chains > 1 || q == 0)
                 x = (quaternion){c_load(before, 0), c_load(before, 2)};
@@ -112,16 +125,97 @@ INLINE void encode_alamouti(const dm_encode_args *a, const vrow *words, vrow *st
     }
 }
 
+/* Transposing whole words is several times faster than gathering them. */
+INLINE void load_words(const dm_codebook *code, vu words, vf *cells)
+{
+    const size_t pitch = dm_word_cells(code);
+    dm_cell in_a_row[WIDTH * MOST_CELLS];
+    for (size_t lane = 0; lane < WIDTH; lane++)
+        memcpy(in_a_row + lane * pitch, dm_unitary_word(code, words[lane]),
+               pitch * sizeof(dm_cell));
+    for (size_t i = 0; i < pitch; i += 4)
+        load_transposed(in_a_row + i, pitch, cells + i);
+}
+
+/* By Gram and Schmidt. */
+static void make_orthonormal(vrow *x, size_t order)
+{
+    for (vrow *row = x; row < x + 2 * order * order; row += 2 * order)
+        for (const vrow *other = x; other <= row; other += 2 * order) {
+            vc overlap = c_zero();
+            for (size_t j = 0; j < order; j++)
+                overlap = c_dot_add(c_load(other, j), c_load(row, j), overlap);
+            if (other == row) /* half of its excess, as in Newton's step */
+                overlap = (vc){0.5F * overlap.re - 0.5F, splat(0)};
+            for (size_t j = 0; j < order; j++)
+                c_store(row, j, c_sub(c_load(row, j), c_mul(overlap, c_load(other, j))));
+        }
+}
+
+INLINE void multiply(const vrow *x, const vf *v, size_t order, vrow *out)
+{
+    for (size_t i = 0; i < order; i++)
+        for (size_t j = 0; j < order; j++) {
+            vc sum = c_zero();
+            for (size_t k = 0, at = 2 * j; k < order; k++, at += 2 * order)
+                sum = c_mul_add(c_load(x, i * order + k), (vc){v[at], v[at + 1]}, sum);
+            c_store(out, i * order + j, sum);
+        }
+}
+
+static void encode_unitary(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
+{
+    const size_t order = (size_t)a->code.slots, rows = dm_matrix_rows(&a->code);
+    vf v[MOST_CELLS];
+    for (size_t c = 0; c < a->chains; c++, state += rows)
+        for (size_t s = 0, q = c; s < a->steps; s++, q += a->chains) {
+            vrow *x = out + q * rows;
+            if (s == 0 && a->restart && !a->coherent) {
+                for (size_t i = 0; i < order * order; i++)
+                    c_store(x, i, (vc){splat(i % (order + 1) == 0), splat(0)});
+            } else if (a->coherent) {
+                load_words(&a->code, words[q].u, v);
+                for (size_t i = 0; i < rows; i++)
+                    x[i].f = v[i];
+            } else {
+                if (s % DM_STEPS_WITHOUT_DRIFT == 0)
+                    make_orthonormal(state, order);
+                load_words(&a->code, words[q].u, v);
+                multiply(state, v, order, x);
+            }
+            for (size_t i = 0; i < rows; i++)
+                state[i].f = x[i].f;
+        }
+}
+
+void KERNEL(adjoint)(dm_queue *queue, const dm_adjoint_args *args)
+{
+    const dm_adjoint_args a = *args;
+    for (size_t s = 0; s < a.blocks * STRIPS; s++) {
+        const vrow *in = strip(a.in, s);
+        vrow *out = strip(a.out, s);
+        for (size_t first = 0; first < a.count * a.order * a.order; first += a.order * a.order)
+            for (size_t i = 0; i < a.order; i++)
+                for (size_t j = 0; j < a.order; j++)
+                    c_store(out, first + i * a.order + j,
+                            c_conj(c_load(in, first + j * a.order + i)));
+    }
+}
+
 void KERNEL(encode)(dm_queue *queue, const dm_encode_args *args)
 {
     const dm_encode_args a = *args;
     for (size_t s = 0; s < a.blocks * STRIPS; s++) {
         const vrow *words = strip(a.words, s);
         vrow *state = strip(a.state, s), *out = strip(a.matrices, s);
-        if (a.code.family == DM_FAMILY_CYCLIC)
-            encode_cyclic(&a, words, state, out);
+        if (a.code.family == DM_FAMILY_CYCLIC && a.code.size == 16)
+            encode_cyclic(&a, words, state, out, 16);
+        else if (a.code.family == DM_FAMILY_CYCLIC)
+            encode_cyclic(&a, words, state, out, a.code.size);
         else if (a.code.family == DM_FAMILY_ALAMOUTI)
             encode_alamouti(&a, words, state, out);
+        else if (a.code.family == DM_FAMILY_UNITARY)
+            encode_unitary(&a, words, state, out);
         else if (a.code.factors == 1)
             encode_weyl(&a, words, state, out, 1);
         else if (a.code.factors == 2)

@@ -86,7 +86,10 @@ static void transform(const dm_fft_args *a, int level, size_t points, const vrow
 {
     const size_t radix = (size_t)a->plan.radix[level], part = (uint32_t)points / (uint32_t)radix;
     if (level + 2 == a->plan.passes) {
-        run(&(pass){in, out, radix, stride, radix * stride, NULL}, (int)part, a->inverse);
+        run(
+            &(pass){
+                .in = in, .out = out, .count = radix, .in_step = stride, .in_leg = radix * stride},
+            (int)part, a->inverse);
     } else {
         for (size_t j = 0; j < radix; j++)
             transform(a, level + 1, part, in + j * stride, radix * stride, out + 2 * j * part,
@@ -103,7 +106,8 @@ void KERNEL(fft)(dm_queue *queue, const dm_fft_args *a)
             const vrow *in = strip(a->in, s) + 2 * i * points;
             vrow *out = strip(a->out, s) + 2 * i * a->out_pitch;
             if (a->plan.passes == 1)
-                run(&(pass){in, out, 1, 0, 2, NULL}, (int)points, a->inverse);
+                run(&(pass){.in = in, .out = out, .count = 1, .in_leg = 2}, (int)points,
+                    a->inverse);
             else
                 transform(a, 0, points, in, 2, out, a->plan.twiddles);
         }

@@ -1,4 +1,4 @@
-/* Moves of whole rows, and the transposition at the edge of the library. Both directions of it
+/* Moves of whole rows, and the transposition of plain arrays. Both directions of it
  * load in quarters, which leaves two shuffles per vector. */
 #include "kernels_cpu/simd.h"
 
@@ -24,26 +24,43 @@ void KERNEL(copy)(dm_queue *queue, const dm_copy_args *a)
                a->rows * sizeof(dm_row));
 }
 
-void KERNEL(pack)(dm_queue *queue, const dm_pack_args *args)
+/* The order in which a caller's samples are transposed is lost on the hardware's prefetcher. */
+enum { TILES_AHEAD = 3 };
+
+INLINE void pack(const dm_pack_args a, const bool measuring)
 {
-    const dm_pack_args a = *args;
+    const size_t pitch = a.cells - a.overlap;
+    vu largest = splat_u(0);
     for (size_t s = 0; s < dm_blocks_for(a.frames) * STRIPS; s++) {
         const size_t first = s * WIDTH;
         vrow *rows = strip(a.tile, s);
         size_t i = 0;
         for (; first + WIDTH <= a.frames && i + 4 <= a.cells; i += 4) {
             vf columns[4];
-            load_transposed(a.plain + first * a.cells + i, a.cells, columns);
-            UNROLLED (size_t j = 0; j < 4; j++)
+            if (measuring && a.prefetch)
+                prefetch(a.plain + (first + TILES_AHEAD * a.frames) * pitch + i * WIDTH,
+                         (size_t)4 * WIDTH);
+            load_transposed(a.plain + first * pitch + i, pitch, columns);
+            UNROLLED (size_t j = 0; j < 4; j++) {
                 rows[i + j].f = columns[j];
+                largest = vmax_u(largest, (vu)vabs(columns[j]));
+            }
         }
         for (; i < a.cells; i++) {
             vu row = splat_u(0);
             for (size_t f = first; f < first + WIDTH && f < a.frames; f++)
-                row[f - first] = a.plain[f * a.cells + i].u;
+                row[f - first] = a.plain[f * pitch + i].u;
             rows[i].u = row;
+            largest = vmax_u(largest, (vu)vabs((vf)row));
         }
     }
+    for (size_t lane = 0; measuring && lane < WIDTH; lane++)
+        *a.largest = largest[lane] > *a.largest ? largest[lane] : *a.largest;
+}
+
+void KERNEL(pack)(dm_queue *queue, const dm_pack_args *a)
+{
+    a->largest ? pack(*a, true) : pack(*a, false);
 }
 
 void KERNEL(unpack)(dm_queue *queue, const dm_pack_args *args)

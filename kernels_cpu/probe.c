@@ -1,4 +1,5 @@
-/* The fastest that this instruction set multiplies, reads and writes: the roofline's bounds. */
+/* The fastest that this instruction set multiplies, adds, reads and writes: the roofline's bounds.
+ */
 #include "kernels_cpu/simd.h"
 
 /* Twelve independent chains cover the latency of two pipelines. */
@@ -13,6 +14,20 @@ INLINE vf iterate(const vrow *data, size_t rounds)
     UNROLLED (size_t c = 0; c < DM_PROBE_CHAINS; c++)
         sum += x[c];
     return sum;
+}
+
+/* Whole numbers add on every vector pipeline, so no other operation is quicker. */
+INLINE vu add_around(const vrow *data, size_t rounds)
+{
+    vu x[DM_PROBE_CHAINS], all = splat_u(0);
+    UNROLLED (size_t c = 0; c < DM_PROBE_CHAINS; c++)
+        x[c] = data[c].u;
+    for (size_t round = 0; round < rounds; round++)
+        UNROLLED (size_t c = 0; c < DM_PROBE_CHAINS; c++)
+            x[c] += x[(c + 1) % DM_PROBE_CHAINS];
+    UNROLLED (size_t c = 0; c < DM_PROBE_CHAINS; c++)
+        all ^= x[c];
+    return all;
 }
 
 /* Four rows at a time, `apart` vectors from each other, and then on by `step`. */
@@ -44,6 +59,9 @@ void KERNEL(probe)(dm_queue *queue, const dm_probe_args *args)
     if (a.probe == DM_PROBE_FMA)
         for (size_t s = 0; s < a.blocks * STRIPS; s++)
             strip(a.out, s)->f = iterate(strip(a.data, s), a.size);
+    else if (a.probe == DM_PROBE_ADD)
+        for (size_t s = 0; s < a.blocks * STRIPS; s++)
+            strip(a.out, s)->u = add_around(strip(a.data, s), a.size);
     else if (a.blocks * a.size * sizeof(dm_row) <= 4 << 20)
         sweep(&a, STRIPS, (size_t)4 * STRIPS);
     else

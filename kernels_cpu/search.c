@@ -61,7 +61,7 @@ static bool rank(const dm_search_args *a, const dm_search_job *job, ranking *out
 INLINE dm_search_result complete(const dm_search_args *a, const dm_search_job *job,
                                  const ranking *r, const bool dense)
 {
-    dm_search_result best = {a->bound, {0, 0}};
+    dm_search_result best = {.cost = a->bound, .last = {0, 0}};
     for (size_t x = job->first; x < job->end; x++)
         for (size_t y = job->sorted ? x : 0; y < a->unit_count; y += WIDTH) {
             vu worst = splat_u(0);
@@ -78,9 +78,104 @@ INLINE dm_search_result complete(const dm_search_args *a, const dm_search_job *j
             for (; alive; alive &= alive - 1) {
                 const size_t lane = (size_t)__builtin_ctz(alive);
                 if (worst[lane] < best.cost)
-                    best = (dm_search_result){worst[lane], {(uint16_t)x, (uint16_t)(y + lane)}};
+                    best = (dm_search_result){.cost = worst[lane],
+                                              .last = {(uint16_t)x, (uint16_t)(y + lane)}};
             }
         }
+    return best;
+}
+
+/* ---- Small codes. Sorting would take longer than the rest, so lanes first run along l, and each
+ * gives only its worst l. The few candidates that pass those are tried in full. ---- */
+
+enum { SMALL_VECTORS = DM_SMALL_SEARCH / 2 / WIDTH };
+
+INLINE vu unit_costs(const dm_search_args *a, size_t unit, size_t vector)
+{
+    return ((const vu *)(a->by_unit + unit * dm_search_pitch(a->size)))[vector];
+}
+
+/* The greatest of sums plus the unit's costs, or `bound` as soon as that is reached. */
+INLINE uint32_t worst_with(const dm_search_args *a, const vu *sums, size_t vectors, size_t unit,
+                           uint32_t bound)
+{
+    vu worst = splat_u(0);
+    for (size_t v = 0; v < vectors; v++) {
+        worst = vmax_u(worst, sums[v] + unit_costs(a, unit, v));
+        if (bitmask(bound - 1 - worst))
+            return bound;
+    }
+    uint32_t most = 0;
+    for (size_t lane = 0; lane < WIDTH; lane++)
+        most = worst[lane] > most ? worst[lane] : most;
+    return most;
+}
+
+INLINE void complete_one(const dm_search_args *a, const dm_search_job *job, const vu *prefix,
+                         size_t vectors, size_t x, dm_search_result *best)
+{
+    /* The vector's number takes the place of a cost's low bits, which only lowers the cost. */
+    vu sums[SMALL_VECTORS], keys = splat_u(0);
+    for (uint32_t v = 0; v < vectors; v++) {
+        sums[v] = prefix[v] + unit_costs(a, x, v);
+        keys = vmax_u(keys, (sums[v] & -(uint32_t)SMALL_VECTORS) | v);
+    }
+    const vu costs = keys & -(uint32_t)SMALL_VECTORS;
+    if (bitmask(best->cost - 1 - costs))
+        return;
+    const vu l =
+        vmin_u((keys - costs) * WIDTH + lane_numbers(), splat_u((uint32_t)a->size / 2 - 1));
+    const vu rows = l * (uint32_t)(a->unit_count + DM_LANES);
+    for (size_t y = job->sorted ? x : 0; y < a->unit_count; y += WIDTH) {
+        vu worst = splat_u(0);
+        UNROLLED (size_t lane = 0; lane < WIDTH; lane++)
+            worst = vmax_u(worst, load_unaligned(a->dense + rows[lane] + y) + costs[lane]);
+        for (unsigned alive = bitmask(worst - best->cost); alive; alive &= alive - 1) {
+            const size_t last = y + (size_t)__builtin_ctz(alive);
+            const uint32_t cost =
+                last < a->unit_count ? worst_with(a, sums, vectors, last, best->cost) : best->cost;
+            if (cost < best->cost)
+                *best = (dm_search_result){.cost = cost, .last = {(uint16_t)x, (uint16_t)last}};
+        }
+    }
+}
+
+/* The sums of all of a prefix but its last entry, which the walk keeps for many jobs in a row. */
+typedef struct {
+    const dm_search_job *job;
+    vu sums[SMALL_VECTORS];
+} stem;
+
+INLINE void grow_stem(const dm_search_args *a, const dm_search_job *job, size_t vectors, stem *s)
+{
+    unsigned differs = !s->job;
+    for (size_t k = 0; s->job && k + 3 < a->entries; k++)
+        differs |= job->prefix[k] ^ s->job->prefix[k];
+    s->job = job;
+    for (size_t v = 0; differs && v < vectors; v++) {
+        vu sum = splat_u(0);
+        for (size_t k = 0; k + 3 < a->entries; k++)
+            sum += unit_costs(a, job->prefix[k], v);
+        s->sums[v] = sum;
+    }
+}
+
+INLINE dm_search_result complete_small(const dm_search_args *a, const dm_search_job *job, stem *s)
+{
+    const size_t vectors = dm_search_pitch(a->size) / WIDTH;
+    dm_search_result best = {.cost = a->bound, .last = {0, 0}};
+    vu prefix[SMALL_VECTORS], worst = splat_u(0);
+    grow_stem(a, job, vectors, s);
+    /* One store for each vector, or GCC first copies the stem by a call of memcpy. */
+    for (size_t v = 0; v < vectors; v++) {
+        const vu last = a->entries > 2 ? unit_costs(a, job->prefix[a->entries - 3], v) : splat_u(0);
+        prefix[v] = s->sums[v] + last;
+        worst = vmax_u(worst, prefix[v]);
+    }
+    if (bitmask(a->bound - 1 - worst))
+        return best;
+    for (size_t x = job->first; x < job->end; x++)
+        complete_one(a, job, prefix, vectors, x, &best);
     return best;
 }
 
@@ -88,9 +183,13 @@ void KERNEL(search)(dm_queue *queue, const dm_search_args *args)
 {
     const dm_search_args a = *args;
     ranking r;
+    stem s;
+    s.job = NULL;
     for (size_t j = 0; j < a.count; j++) {
-        if (!rank(&a, &a.jobs[j], &r))
-            a.results[j] = (dm_search_result){a.bound, {0, 0}};
+        if (a.by_unit)
+            a.results[j] = complete_small(&a, &a.jobs[j], &s);
+        else if (!rank(&a, &a.jobs[j], &r))
+            a.results[j] = (dm_search_result){.cost = a.bound, .last = {0, 0}};
         else if (a.dense)
             a.results[j] = complete(&a, &a.jobs[j], &r, true);
         else

@@ -19,8 +19,9 @@ enum { WIDTH = 4, REGISTERS = 16 };
 #endif
 
 /* UNROLLED is `for` with a constant count, and UNROLLED_IF_SHORT one whose count is a small
- * constant in some callers only. A sanitizer takes ten times as long to compile all the copies. */
-#if defined(DM_SMALL_CODE)
+ * constant in some callers only. A sanitizer takes ten times as long to compile all the copies, and
+ * at -O0 each copy keeps its own variables, which overflows the stack. */
+#if defined(DM_SMALL_CODE) || !defined(__OPTIMIZE__)
 #define INLINE static inline
 #define UNROLLED for
 #define UNROLLED_IF_SHORT for
@@ -37,13 +38,22 @@ enum { WIDTH = 4, REGISTERS = 16 };
 #define KERNEL_OF(isa, name) dm_##isa##_##name
 #define KERNEL_FOR(isa, name) KERNEL_OF(isa, name)
 #define KERNEL(name) KERNEL_FOR(DM_ISA, name)
-#define DECLARE_KERNEL(name) void KERNEL(name)(dm_queue * queue, const dm_##name##_args *a);
+/* Each kernel begins a page. Branch prediction depends on the offset within one, which an unrelated
+ * edit would otherwise move, by enough to fail a gate. */
+#define PAGE_ALIGNED __attribute__((aligned(4096)))
+#define DECLARE_KERNEL(name)                                                                       \
+    PAGE_ALIGNED void KERNEL(name)(dm_queue * queue, const dm_##name##_args *a);
 DM_KERNELS(DECLARE_KERNEL)
+DECLARE_KERNEL(plain_fft)
+DECLARE_KERNEL(plain_gaussian)
+PAGE_ALIGNED bool KERNEL(plain_detect)(dm_queue *queue, const dm_plain_detect_args *a);
 
 typedef float vf __attribute__((vector_size(4 * WIDTH), may_alias));
 typedef uint32_t vu __attribute__((vector_size(4 * WIDTH), may_alias));
 typedef int32_t vi __attribute__((vector_size(4 * WIDTH)));
-typedef uint64_t vq __attribute__((vector_size(4 * WIDTH))); /* half as many lanes */
+typedef uint64_t vq __attribute__((vector_size(4 * WIDTH)));           /* half as many lanes */
+typedef int16_t vs __attribute__((vector_size(4 * WIDTH), may_alias)); /* twice as many */
+typedef uint16_t vus __attribute__((vector_size(4 * WIDTH)));
 
 INLINE vf splat(float x)
 {
@@ -58,15 +68,20 @@ INLINE vu splat_u(uint32_t x)
 /* Each of these headers gives the type vmask and:
  *   mul_add, mul_sub      c + a b and c - a b
  *   vmin, vmax, vsqrt     the first two return their second argument when either is NaN
- *   vmin_u, vmax_u
+ *   vmin_u, vmax_u, vmax_s
+ *   byte_products         unsigned bytes times signed ones, added in pairs that fit 16 bits
  *   greater, any, pick    a comparison, whether it holds in any lane, and a choice by it
- *   bitmask               the lanes whose top bit is set
+ *   bitmask, short_bitmask    the lanes whose top bit is set
  *   to_float              from unsigned, rounded to nearest
  *   gather, lookup8/16    table[index]; the small lookups load 16 cells and take the index
  *                         modulo their size, and lookup8 needs its table listed twice
  *   wide_mul, wide_high   the product of the low halves; the high half moved to the low
- *   wide_join             the low halves of two vectors, as even and odd lanes
- *   load_transposed       four cells from each of WIDTH rows of plain memory, as four columns */
+ *   low_halves, high_halves   in each run of four lanes, two from one vector and two from another
+ *   crossed               each run of four lanes, with the middle two exchanged
+ *   load_quads            four cells from each of WIDTH / 4 rows of plain memory
+ *   load_pairs            WIDTH interleaved pairs of plain memory, as two vectors
+ *   store_zipped          two vectors as pairs: lanes 0 and 1 of each run of four, then 2 and 3
+ *   transpose_quads       four vectors, as a 4 by 4 matrix in each run of four lanes */
 #if defined(__AVX512F__)
 #include "kernels_cpu/simd_avx512.h"
 #elif defined(__AVX2__)
@@ -132,6 +147,27 @@ INLINE vu load_unaligned(const void *from)
     return x;
 }
 
+INLINE void store_unaligned(void *to, vf x)
+{
+    memcpy(to, &x, sizeof x);
+}
+
+/* Into the second cache. An address past an array's end is harmless. */
+INLINE void prefetch(const dm_cell *cells, size_t count)
+{
+    UNROLLED_IF_SHORT (size_t i = 0; i < count; i += DM_LANES)
+        __builtin_prefetch(cells + i, 0, 2);
+}
+
+/* Four cells from each of WIDTH rows of plain memory, as four columns. */
+INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
+{
+    vf quads[4];
+    UNROLLED (size_t i = 0; i < 4; i++)
+        quads[i] = load_quads(from + i * pitch, 4 * pitch);
+    transpose_quads(quads, columns);
+}
+
 INLINE vu lane_numbers(void)
 {
     static const uint32_t numbers[DM_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
@@ -142,6 +178,7 @@ INLINE vu lane_numbers(void)
 /* ---- Tiles. A strip is the WIDTH lanes of a block that one vector holds. ---- */
 
 enum { STRIPS = DM_LANES / WIDTH };
+enum { MOST_CELLS = 2 * DM_MAX_ENTRIES * DM_MAX_ENTRIES }; /* of a codeword */
 
 typedef union __attribute__((may_alias)) {
     vf f;
@@ -149,9 +186,14 @@ typedef union __attribute__((may_alias)) {
     dm_row to_the_next_row;
 } vrow;
 
+INLINE vrow *strip_in(dm_view view, size_t block, size_t part)
+{
+    return (vrow *)(view.rows[block * view.stride].lane + part * WIDTH);
+}
+
 INLINE vrow *strip(dm_view view, size_t index)
 {
-    return (vrow *)(view.rows[index / STRIPS * view.stride].lane + index % STRIPS * WIDTH);
+    return strip_in(view, index / STRIPS, index % STRIPS);
 }
 
 /* ---- Complex numbers ---- */

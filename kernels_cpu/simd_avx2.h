@@ -31,6 +31,14 @@ INLINE vu vmax_u(vu a, vu b)
 {
     return (vu)_mm256_max_epu32((__m256i)a, (__m256i)b);
 }
+INLINE vs vmax_s(vs a, vs b)
+{
+    return (vs)_mm256_max_epi16((__m256i)a, (__m256i)b);
+}
+INLINE vus byte_products(vu a, vu b)
+{
+    return (vus)_mm256_maddubs_epi16((__m256i)a, (__m256i)b);
+}
 INLINE vmask greater(vf a, vf b)
 {
     return _mm256_cmp_ps(a, b, _CMP_GT_OQ);
@@ -46,6 +54,12 @@ INLINE vf pick(vmask mask, vf yes, vf no)
 INLINE unsigned bitmask(vu x)
 {
     return (unsigned)_mm256_movemask_ps((vf)x);
+}
+INLINE unsigned short_bitmask(vs x)
+{
+    const __m128i low = _mm256_castsi256_si128((__m256i)x);
+    return (unsigned)_mm_movemask_epi8(
+        _mm_packs_epi16(low, _mm256_extracti128_si256((__m256i)x, 1)));
 }
 
 /* Both halves convert exactly, so the sum is rounded once. */
@@ -79,20 +93,44 @@ INLINE vq wide_high(vq x)
     return (vq)_mm256_shuffle_epi32((__m256i)x, 0xF5);
 }
 
-INLINE vu wide_join(vq even, vq odd)
+INLINE vu low_halves(vq a, vq b)
 {
-    return (vu)_mm256_blend_epi32((__m256i)even, _mm256_shuffle_epi32((__m256i)odd, 0xA0), 0xAA);
+    return (vu)_mm256_shuffle_ps((vf)a, (vf)b, 0x88);
+}
+INLINE vu high_halves(vq a, vq b)
+{
+    return (vu)_mm256_shuffle_ps((vf)a, (vf)b, 0xDD);
+}
+INLINE vu crossed(vu x)
+{
+    return (vu)_mm256_permute_ps((vf)x, 0xD8);
 }
 
-INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
+INLINE void transpose_quads(const vf r[4], vf columns[4])
 {
-    __m256 r[4];
-    UNROLLED (size_t i = 0; i < 4; i++)
-        r[i] = _mm256_loadu2_m128(&from[(i + 4) * pitch].f, &from[i * pitch].f);
     const __m256 low01 = _mm256_unpacklo_ps(r[0], r[1]), high01 = _mm256_unpackhi_ps(r[0], r[1]);
     const __m256 low23 = _mm256_unpacklo_ps(r[2], r[3]), high23 = _mm256_unpackhi_ps(r[2], r[3]);
     columns[0] = _mm256_shuffle_ps(low01, low23, 0x44);
     columns[1] = _mm256_shuffle_ps(low01, low23, 0xEE);
     columns[2] = _mm256_shuffle_ps(high01, high23, 0x44);
     columns[3] = _mm256_shuffle_ps(high01, high23, 0xEE);
+}
+
+INLINE vf load_quads(const dm_cell *from, size_t pitch)
+{
+    return _mm256_loadu2_m128(&from[pitch].f, &from->f);
+}
+
+INLINE void load_pairs(const float *from, vf *first, vf *second)
+{
+    const __m256 a = _mm256_loadu2_m128(from + 8, from),
+                 b = _mm256_loadu2_m128(from + 12, from + 4);
+    *first = _mm256_shuffle_ps(a, b, 0x88);
+    *second = _mm256_shuffle_ps(a, b, 0xDD);
+}
+
+INLINE void store_zipped(float *to, vf first, vf second)
+{
+    _mm256_storeu_ps(to, _mm256_unpacklo_ps(first, second));
+    _mm256_storeu_ps(to + WIDTH, _mm256_unpackhi_ps(first, second));
 }

@@ -31,6 +31,14 @@ INLINE vu vmax_u(vu a, vu b)
 {
     return (vu)_mm512_max_epu32((__m512i)a, (__m512i)b);
 }
+INLINE vs vmax_s(vs a, vs b)
+{
+    return (vs)_mm512_max_epi16((__m512i)a, (__m512i)b);
+}
+INLINE vus byte_products(vu a, vu b)
+{
+    return (vus)_mm512_maddubs_epi16((__m512i)a, (__m512i)b);
+}
 INLINE vmask greater(vf a, vf b)
 {
     return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ);
@@ -42,6 +50,10 @@ INLINE bool any(vmask mask)
 INLINE vf pick(vmask mask, vf yes, vf no)
 {
     return _mm512_mask_blend_ps(mask, no, yes);
+}
+INLINE unsigned short_bitmask(vs x)
+{
+    return _mm512_movepi16_mask((__m512i)x);
 }
 INLINE unsigned bitmask(vu x)
 {
@@ -75,13 +87,21 @@ INLINE vq wide_high(vq x)
     return (vq)_mm512_shuffle_epi32((__m512i)x, _MM_PERM_DDBB);
 }
 
-INLINE vu wide_join(vq even, vq odd)
+INLINE vu low_halves(vq a, vq b)
 {
-    return (vu)_mm512_mask_shuffle_epi32((__m512i)even, 0xAAAA, (__m512i)odd, _MM_PERM_CCAA);
+    return (vu)_mm512_shuffle_ps((vf)a, (vf)b, 0x88);
+}
+INLINE vu high_halves(vq a, vq b)
+{
+    return (vu)_mm512_shuffle_ps((vf)a, (vf)b, 0xDD);
+}
+INLINE vu crossed(vu x)
+{
+    return (vu)_mm512_permute_ps((vf)x, 0xD8);
 }
 
 /* Four cells from each of four rows. Inserting from memory keeps the shuffle port free. */
-INLINE __m512 load_quarters(const dm_cell *from, size_t pitch)
+INLINE vf load_quads(const dm_cell *from, size_t pitch)
 {
     __m512 x = _mm512_castps128_ps512(_mm_loadu_ps(&from->f));
     x = _mm512_mask_broadcast_f32x4(x, 0x00F0, _mm_loadu_ps(&from[pitch].f));
@@ -89,15 +109,26 @@ INLINE __m512 load_quarters(const dm_cell *from, size_t pitch)
     return _mm512_mask_broadcast_f32x4(x, 0xF000, _mm_loadu_ps(&from[3 * pitch].f));
 }
 
-INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
+INLINE void transpose_quads(const vf r[4], vf columns[4])
 {
-    __m512 r[4];
-    UNROLLED (size_t i = 0; i < 4; i++)
-        r[i] = load_quarters(from + i * pitch, 4 * pitch);
     const __m512 low01 = _mm512_unpacklo_ps(r[0], r[1]), high01 = _mm512_unpackhi_ps(r[0], r[1]);
     const __m512 low23 = _mm512_unpacklo_ps(r[2], r[3]), high23 = _mm512_unpackhi_ps(r[2], r[3]);
     columns[0] = _mm512_shuffle_ps(low01, low23, 0x44);
     columns[1] = _mm512_shuffle_ps(low01, low23, 0xEE);
     columns[2] = _mm512_shuffle_ps(high01, high23, 0x44);
     columns[3] = _mm512_shuffle_ps(high01, high23, 0xEE);
+}
+
+INLINE void load_pairs(const float *from, vf *first, vf *second)
+{
+    const vu even = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
+    const __m512 a = _mm512_loadu_ps(from), b = _mm512_loadu_ps(from + 16);
+    *first = _mm512_permutex2var_ps(a, (__m512i)even, b);
+    *second = _mm512_permutex2var_ps(a, (__m512i)(even + 1), b);
+}
+
+INLINE void store_zipped(float *to, vf first, vf second)
+{
+    _mm512_storeu_ps(to, _mm512_unpacklo_ps(first, second));
+    _mm512_storeu_ps(to + WIDTH, _mm512_unpackhi_ps(first, second));
 }

@@ -8,6 +8,23 @@
 
 typedef vi vmask;
 
+INLINE unsigned short_bitmask(vs x)
+{
+    unsigned mask = 0;
+    for (unsigned i = 0; i < 2 * WIDTH; i++)
+        mask |= (unsigned)(x[i] < 0) << i;
+    return mask;
+}
+INLINE vs vmax_s(vs a, vs b)
+{
+    const vs above = a > b;
+    return (a & above) | (b & ~above);
+}
+INLINE vus byte_products(vu a, vu b)
+{
+    const vs low = (vs)((vus)b << 8) >> 8, high = (vs)b >> 8;
+    return ((vus)a & 0xFF) * (vus)low + ((vus)a >> 8) * (vus)high;
+}
 INLINE vmask greater(vf a, vf b)
 {
     return a > b;
@@ -121,16 +138,54 @@ INLINE vq wide_high(vq x)
 {
     return x >> 32;
 }
-INLINE vu wide_join(vq even, vq odd)
+
+/* Lanes 0 to 3 are a's, and 4 to 7 are b's. */
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector((vf)(a), (vf)(b), __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle((vf)(a), (vf)(b), (vi){__VA_ARGS__})
+#endif
+
+INLINE vu low_halves(vq a, vq b)
 {
-    return (vu)((even & UINT32_MAX) | odd << 32);
+    return (vu)SHUFFLE(a, b, 0, 2, 4, 6);
+}
+INLINE vu high_halves(vq a, vq b)
+{
+    return (vu)SHUFFLE(a, b, 1, 3, 5, 7);
+}
+INLINE vu crossed(vu x)
+{
+    return (vu)SHUFFLE(x, x, 0, 2, 1, 3);
 }
 
-INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
+INLINE void transpose_quads(const vf r[4], vf columns[4])
 {
-    vf r[4];
-    UNROLLED (size_t i = 0; i < 4; i++)
-        memcpy(&r[i], from + i * pitch, sizeof r[i]);
-    UNROLLED (size_t i = 0; i < 4; i++)
-        columns[i] = (vf){r[0][i], r[1][i], r[2][i], r[3][i]};
+    const vf low01 = SHUFFLE(r[0], r[1], 0, 4, 1, 5), high01 = SHUFFLE(r[0], r[1], 2, 6, 3, 7);
+    const vf low23 = SHUFFLE(r[2], r[3], 0, 4, 1, 5), high23 = SHUFFLE(r[2], r[3], 2, 6, 3, 7);
+    columns[0] = SHUFFLE(low01, low23, 0, 1, 4, 5);
+    columns[1] = SHUFFLE(low01, low23, 2, 3, 6, 7);
+    columns[2] = SHUFFLE(high01, high23, 0, 1, 4, 5);
+    columns[3] = SHUFFLE(high01, high23, 2, 3, 6, 7);
+}
+
+INLINE vf load_quads(const dm_cell *from, size_t pitch)
+{
+    vf x;
+    memcpy(&x, from, sizeof x);
+    return x;
+}
+
+INLINE void load_pairs(const float *from, vf *first, vf *second)
+{
+    vf x[2];
+    memcpy(x, from, sizeof x);
+    *first = SHUFFLE(x[0], x[1], 0, 2, 4, 6);
+    *second = SHUFFLE(x[0], x[1], 1, 3, 5, 7);
+}
+
+INLINE void store_zipped(float *to, vf first, vf second)
+{
+    const vf x[2] = {SHUFFLE(first, second, 0, 4, 1, 5), SHUFFLE(first, second, 2, 6, 3, 7)};
+    memcpy(to, x, sizeof x);
 }

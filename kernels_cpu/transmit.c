@@ -1,6 +1,6 @@
-/* X is never written out in full. A diagonal costs one product per sample, and a Kronecker product
- * is applied factor by factor, like an FFT, to a row of H held in registers. The noise is already
- * in the samples, and the last factor accumulates onto it. */
+/* A built-in code's X is never written out in full. A diagonal costs one product per sample, and a
+ * Kronecker product is applied factor by factor, like an FFT, to a row of H held in registers. The
+ * noise is already in the samples, and the last factor accumulates onto it. */
 #include "kernels_cpu/simd.h"
 
 INLINE void transmit_kronecker(const vrow *x, const vrow *h, vrow *y, size_t rx,
@@ -38,44 +38,74 @@ INLINE void transmit_weyl(const dm_transmit_args *a, size_t s, const size_t fact
         transmit_kronecker(x + 8 * factors * i, h + i * rows, y + i * rows, a->rx, factors);
 }
 
-INLINE void transmit_alamouti(const dm_transmit_args *a, size_t s, const size_t rx)
+/* This and the next do so little with each row that they go by whole cache lines. */
+INLINE void transmit_alamouti(const dm_transmit_args *a, size_t block, const size_t rx)
 {
-    const vrow *x = strip(a->matrices, s);
-    const vrow *h[2] = {strip(a->channel, s), strip(a->second_channel, s)};
-    vrow *y = strip(a->samples, s);
-    for (size_t i = 0; i < a->count; i++, x += 8, y += 2 * a->grid.item)
-        UNROLLED (size_t t = 0; t < 2; t++)
-            for (size_t n = 0; n < rx; n++) {
-                vc sum = c_load(y, t * a->grid.slot + n);
-                UNROLLED (size_t m = 0; m < 2; m++)
-                    sum = c_mul_add(c_load(h[t], (2 * i + m) * rx + n), c_load(x, 2 * m + t), sum);
-                c_store(y, t * a->grid.slot + n, sum);
+    const dm_view channels[2] = {a->channel, a->second_channel};
+    for (size_t i = 0; i < a->count; i++)
+        UNROLLED (size_t part = 0; part < STRIPS; part++) {
+            const vrow *x = strip_in(a->matrices, block, part) + 8 * i;
+            vrow *y = strip_in(a->samples, block, part) + 2 * i * a->grid.item;
+            UNROLLED (size_t t = 0; t < 2; t++) {
+                const vrow *h = strip_in(channels[t], block, part) + 4 * i * rx;
+                for (size_t n = 0; n < rx; n++) {
+                    vc sum = c_load(y, t * a->grid.slot + n);
+                    UNROLLED (size_t m = 0; m < 2; m++)
+                        sum = c_mul_add(c_load(h, m * rx + n), c_load(x, 2 * m + t), sum);
+                    c_store(y, t * a->grid.slot + n, sum);
+                }
+            }
+        }
+}
+
+INLINE void transmit_diagonal(const dm_transmit_args *a, size_t block, const size_t rx)
+{
+    for (size_t slot = 0; slot < a->count * (size_t)a->code.entries; slot++)
+        for (size_t i = slot * rx; i < (slot + 1) * rx; i++)
+            UNROLLED (size_t part = 0; part < STRIPS; part++) {
+                const vc symbol = c_load(strip_in(a->matrices, block, part), slot);
+                const vc gain = c_load(strip_in(a->channel, block, part), i);
+                vrow *y = strip_in(a->samples, block, part);
+                c_store(y, i, c_mul_add(gain, symbol, c_load(y, i)));
             }
 }
 
-INLINE void transmit_diagonal(const dm_transmit_args *a, size_t s, const size_t rx)
+static void transmit_in_full(const dm_transmit_args *a, size_t s)
 {
+    const size_t order = (size_t)a->code.slots, rx = a->rx;
     const vrow *x = strip(a->matrices, s), *h = strip(a->channel, s);
     vrow *y = strip(a->samples, s);
-    for (size_t slot = 0; slot < a->count * (size_t)a->code.entries; slot++) {
-        const vc symbol = c_load(x, slot);
-        for (size_t i = slot * rx; i < (slot + 1) * rx; i++)
-            c_store(y, i, c_mul_add(c_load(h, i), symbol, c_load(y, i)));
-    }
+    for (size_t i = 0; i < a->count; i++, x += 2 * order * order, h += 2 * order * rx)
+        for (size_t t = 0; t < order; t++, y += 2 * rx)
+            for (size_t n = 0; n < rx; n++) {
+                vc sum = c_load(y, n);
+                for (size_t m = 0; m < order; m++)
+                    sum = c_mul_add(c_load(h, m * rx + n), c_load(x, m * order + t), sum);
+                c_store(y, n, sum);
+            }
+}
+
+INLINE void transmit_strips(const dm_transmit_args *a, size_t block)
+{
+    for (size_t s = block * STRIPS; s < (block + 1) * STRIPS; s++)
+        if (a->code.family == DM_FAMILY_UNITARY)
+            transmit_in_full(a, s);
+        else if (a->code.factors == 1)
+            transmit_weyl(a, s, 1);
+        else if (a->code.factors == 2)
+            transmit_weyl(a, s, 2);
+        else
+            transmit_weyl(a, s, 3);
 }
 
 void KERNEL(transmit)(dm_queue *queue, const dm_transmit_args *args)
 {
     const dm_transmit_args a = *args;
-    for (size_t s = 0; s < a.blocks * STRIPS; s++)
+    for (size_t block = 0; block < a.blocks; block++)
         if (a.code.family == DM_FAMILY_CYCLIC)
-            a.rx == 1 ? transmit_diagonal(&a, s, 1) : transmit_diagonal(&a, s, a.rx);
+            a.rx == 1 ? transmit_diagonal(&a, block, 1) : transmit_diagonal(&a, block, a.rx);
         else if (a.code.family == DM_FAMILY_ALAMOUTI)
-            a.rx == 1 ? transmit_alamouti(&a, s, 1) : transmit_alamouti(&a, s, a.rx);
-        else if (a.code.factors == 1)
-            transmit_weyl(&a, s, 1);
-        else if (a.code.factors == 2)
-            transmit_weyl(&a, s, 2);
+            a.rx == 1 ? transmit_alamouti(&a, block, 1) : transmit_alamouti(&a, block, a.rx);
         else
-            transmit_weyl(&a, s, 3);
+            transmit_strips(args, block);
 }

@@ -5,84 +5,13 @@
  * against the four Pauli matrices, and a coset leader adds at most four more. The last digit is not
  * even transformed, since max(|x + y|, |x - y|) = |x| + |y| scores all sixteen words of a quad.
  * Only the winning quad is resolved into its Pauli matrix and phase. */
-#include "kernels_cpu/simd.h"
-
-#define SQRT_HALF 0.707106781F
-
-typedef struct {
-    vc at[4]; /* row-major */
-} quad;
+#include "kernels_cpu/weyl_traces.h"
 
 typedef struct {
     vf score;
     vu word; /* without the last Pauli matrix and the phase */
     quad elements;
-} leader_board;
-
-INLINE quad quad_at(const vc *elements, const size_t stride)
-{
-    return (quad){{elements[0], elements[stride], elements[2 * stride], elements[3 * stride]}};
-}
-
-/* Rows 2 i and 2 i + 1 of G, `count` quads of them. */
-INLINE void correlate(const vrow *earlier, const vrow *later, size_t rx, quad *g,
-                      const size_t count)
-{
-    UNROLLED (size_t j = 0; j < 2 * count; j++)
-        UNROLLED (size_t i = 0; i < 2; i++)
-            g[j / 2].at[2 * i + j % 2] = c_dot(c_load(later, i * rx), c_load(earlier, j * rx));
-    for (size_t n = 1; n < rx; n++) {
-        const vc b[2] = {c_load(later, n), c_load(later, rx + n)};
-        UNROLLED (size_t j = 0; j < 2 * count; j++) {
-            const vc a = c_load(earlier, j * rx + n);
-            UNROLLED (size_t i = 0; i < 2; i++)
-                g[j / 2].at[2 * i + j % 2] = c_dot_add(b[i], a, g[j / 2].at[2 * i + j % 2]);
-        }
-    }
-}
-
-INLINE void gram(const vrow *earlier, const vrow *later, size_t rx, vc *g, const size_t order)
-{
-    const size_t count = order > 2 ? REGISTERS / 16 : 1;
-    for (size_t i = 0; i < order / 2; i++)
-        for (size_t j = 0; j < order / 2; j += count) {
-            quad quads[2];
-            correlate(earlier + 4 * j * rx, later + 4 * i * rx, rx, quads, count);
-            vc *to = g + 4 * ((i & 2) << 2 | (j & 2) << 1 | (i & 1) << 1 | (j & 1));
-            UNROLLED (size_t k = 0; k < 4 * count; k++)
-                to[k] = quads[k / 4].at[k % 4];
-        }
-}
-
-/* g A_k, times sqrt 2 for k >= 2. The entries of that leader are powers of i. */
-INLINE quad times_leader(quad g, const int k)
-{
-    UNROLLED (size_t row = 0; row < 4; row += 2) {
-        const vc x = g.at[row],
-                 y = k == 1 || k == 3 || k == 5 ? c_times_i(g.at[row + 1]) : g.at[row + 1];
-        g.at[row] = k < 2 ? x : c_add(x, y);
-        g.at[row + 1] = k < 2 ? y : k < 4 ? c_sub(x, y) : c_times_i(c_sub(x, y));
-    }
-    return g;
-}
-
-/* tr(g P_p) for each p */
-INLINE quad pauli_traces(quad g)
-{
-    return (quad){{c_add(g.at[0], g.at[3]), c_sub(g.at[0], g.at[3]), c_add(g.at[2], g.at[1]),
-                   c_sub(g.at[2], g.at[1])}};
-}
-
-/* Replaces the digit of weight `stride`, in `count` elements, by its traces against A_k P_p. */
-INLINE void contract(const vc *from, vc *to, size_t count, const size_t stride, const int k)
-{
-    for (size_t start = 0; start < count; start += 4 * stride)
-        for (size_t i = start; i < start + stride; i++) {
-            const quad traces = pauli_traces(times_leader(quad_at(from + i, stride), k));
-            UNROLLED (size_t p = 0; p < 4; p++)
-                to[i + p * stride] = k < 2 ? traces.at[p] : c_scale(traces.at[p], splat(SQRT_HALF));
-        }
-}
+} best_quad;
 
 INLINE vf quad_score(quad g)
 {
@@ -91,7 +20,7 @@ INLINE vf quad_score(quad g)
 }
 
 /* In a long search a new best is `rare`, and a branch is cheaper than the choices. */
-INLINE void consider(leader_board *best, quad g, vf score, uint32_t word, const bool rare)
+INLINE void consider(best_quad *best, quad g, vf score, uint32_t word, const bool rare)
 {
     const vmask better = greater(score, best->score);
     if (rare && __builtin_expect(!any(better), true))
@@ -105,7 +34,7 @@ INLINE void consider(leader_board *best, quad g, vf score, uint32_t word, const 
 }
 
 /* The four quads that one more digit's Pauli matrices give. */
-INLINE void consider_digit(leader_board *best, const vc *g, uint32_t word, uint32_t word_step)
+INLINE void consider_digit(best_quad *best, const vc *g, uint32_t word, uint32_t word_step)
 {
     UNROLLED (uint32_t p = 0; p < 4; p++) {
         quad traced;
@@ -134,14 +63,14 @@ INLINE vu resolve(quad g, const bool phases, const uint32_t shift)
     return phases ? (vu)(word ^ (vu)value >> 31 << shift) : word;
 }
 
-INLINE leader_board empty_board(void)
+INLINE best_quad no_quad_yet(void)
 {
-    return (leader_board){.score = splat(-1)};
+    return (best_quad){.score = splat(-1)};
 }
 
 INLINE vu search_4x4(const vc *g)
 {
-    leader_board best = empty_board();
+    best_quad best = no_quad_yet();
     UNROLLED (int k = 0; k < 4; k++) {
         vc traces[16];
         contract(g, traces, 16, 4, k);
@@ -155,22 +84,15 @@ INLINE vu search_4x4(const vc *g)
 
 INLINE vu search_8x8(vc *g)
 {
-    leader_board best = empty_board();
+    best_quad best = no_quad_yet();
     contract(g, g, 64, 16, 0);
     for (uint32_t p = 0; p < 4; p++)
         consider_digit(&best, g + (size_t)16 * p, 16 * p, 4);
     return best.word + resolve(best.elements, true, 6);
 }
 
-static void contract_any(const vc *from, vc *to, size_t stride, uint32_t leader)
-{
-    UNROLLED (int k = 0; k < 6; k++)
-        if (leader == (uint32_t)k)
-            stride == 16 ? contract(from, to, 64, 16, k) : contract(from, to, 64, 4, k);
-}
-
 /* The cosets `first` onward that differ in their last leader alone. */
-INLINE void consider_cosets(leader_board *best, const vc *g, uint32_t first)
+INLINE void consider_cosets(best_quad *best, const vc *g, uint32_t first)
 {
     for (uint32_t i = 0; i < 16; i++)
         UNROLLED (int k = 0; k < 6; k++) {
@@ -184,22 +106,17 @@ INLINE void consider_cosets(leader_board *best, const vc *g, uint32_t first)
 
 static vu search_8x8_cosets(vc *g)
 {
-    static const float eta[2] = {SQRT_HALF, SQRT_HALF};
-    leader_board best = empty_board();
+    best_quad best = no_quad_yet();
     vc once[64], twice[64];
     for (uint32_t coset = 0; coset < DM_WEYL_COSETS; coset += 6) {
-        for (size_t i = 0; coset == 216 && i < 64; i++)
-            g[i] = c_mul(g[i], c_splat(eta));
-        if (coset % 36 == 0)
-            contract_any(g, once, 16, coset / 36 % 6);
-        contract_any(once, twice, 4, coset / 6 % 6);
+        contract_two_leaders(g, coset, once, twice);
         consider_cosets(&best, twice, coset);
     }
     return best.word + resolve(best.elements, true, 6);
 }
 
 INLINE vu detect(const vrow *earlier, const vrow *later, size_t rx, const size_t order,
-                 const bool rate_two)
+                 const bool rate_two, dm_upcoming *upcoming)
 {
     vc g[64];
     if (order == 4 && !rate_two) { /* I (x) V meets the two diagonal quads alone */
@@ -210,7 +127,7 @@ INLINE vu detect(const vrow *earlier, const vrow *later, size_t rx, const size_t
             upper.at[i] = c_add(upper.at[i], lower.at[i]);
         return resolve(upper, true, 2);
     }
-    gram(earlier, later, rx, g, order);
+    gram(earlier, later, rx, g, order, upcoming);
     if (order == 2)
         return resolve(quad_at(g, 1), rate_two, 2);
     if (order == 4)
@@ -221,12 +138,20 @@ INLINE vu detect(const vrow *earlier, const vrow *later, size_t rx, const size_t
 INLINE void detect_all(const dm_detect_args *a, const size_t order, const bool rate_two)
 {
     const size_t rx = a->rx, count = a->count, rows = 2 * order * rx;
+    dm_upcoming upcoming = a->upcoming;
     for (size_t s = 0; s < a->blocks * STRIPS; s++) {
         const vrow *earlier = strip(a->earlier, s), *later = strip(a->later, s);
         vrow *words = strip(a->words, s);
         for (size_t i = 0; i < count; i++)
-            words[i].u = detect(earlier + i * rows, later + i * rows, rx, order, rate_two);
+            words[i].u =
+                detect(earlier + i * rows, later + i * rows, rx, order, rate_two, &upcoming);
     }
+}
+
+/* Apart, so that its registers are allocated by themselves. */
+__attribute__((noinline)) static void detect_8x8(const dm_detect_args *a, bool rate_two)
+{
+    rate_two ? detect_all(a, 8, true) : detect_all(a, 8, false);
 }
 
 void KERNEL(weyl)(dm_queue *queue, const dm_detect_args *a)
@@ -237,5 +162,5 @@ void KERNEL(weyl)(dm_queue *queue, const dm_detect_args *a)
     else if (a->code.slots == 4)
         rate_two ? detect_all(a, 4, true) : detect_all(a, 4, false);
     else
-        rate_two ? detect_all(a, 8, true) : detect_all(a, 8, false);
+        detect_8x8(a, rate_two);
 }

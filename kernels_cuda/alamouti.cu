@@ -1,5 +1,5 @@
-// The two codewords of a matrix separate, so the halves of a warp search one each: on
-// b0* a0 + a1* b1 and on b0* a1 - a0* b1. Both read the same rows.
+// The two codewords of a matrix separate, so the halves of a warp search one each. Both read the
+// same rows.
 #include "kernels_cuda/cyclic_search.cuh"
 
 namespace dm
@@ -19,9 +19,9 @@ __global__ void alamouti_kernel(Extent extent, ARGS(dm_detect_args) a)
             if (k < entries) {
                 const size_t first_slot = k * a.grid.entry + n,
                              second_slot = first_slot + a.grid.slot;
-                const Complex a0 = earlier.load(first_slot), a1 = earlier.load(second_slot);
-                z[k] = mul_add(conj(later.load(first_slot)), second ? a1 : a0, z[k]);
-                z[k] = mul_add(conj(second ? a0 * -1.0F : a1), later.load(second_slot), z[k]);
+                const Complex before[2] = {earlier.load(first_slot), earlier.load(second_slot)};
+                const Complex after[2] = {later.load(first_slot), later.load(second_slot)};
+                z[k] = combine(before, after, second, z[k]);
             }
     }
     const unsigned word = search_code<ENTRIES>(a.code, z),
@@ -33,8 +33,12 @@ __global__ void alamouti_kernel(Extent extent, ARGS(dm_detect_args) a)
 void alamouti(dm_queue *queue, const dm_detect_args *a)
 {
     for_length(a->code, [&](auto length) {
-        launch(queue, "alamouti", alamouti_kernel<decltype(length)::value>, a->blocks, 2 * a->count,
-               *a);
+        launch(queue,
+               {.name = "alamouti",
+                .blocks = a->blocks,
+                .pieces = 2 * a->count,
+                .operations = search_operations(*a)},
+               alamouti_kernel<decltype(length)::value>, *a);
     });
 }
 

@@ -1,58 +1,53 @@
-#include "kernels_cuda/device.cuh"
+#include "kernels_cuda/count.cuh"
 
 namespace dm
 {
 
-// The halves of a warp take the even and the odd words, so a warp reads 128 bytes in a row.
+constexpr unsigned WORDS_AT_ONCE = WARP * WIDE / DM_LANES;
+
+// A warp takes a block, and reads eight words of it, 512 bytes in a row, at a time.
 __global__ void count_kernel(Extent extent, ARGS(dm_count_args) a)
 {
-    const Place at = place(extent);
-    const Frame sent(a.sent, at), decided(a.decided, at);
-    unsigned errors = 0;
-    for (size_t i = at.piece; at.inside && i < a.count; i += 2)
-        if (!a.active || __ldg(a.active + i))
-            errors += __popc(sent[i].u ^ decided[i].u);
-    errors += __shfl_xor_sync(FULL_WARP, errors, DM_LANES);
-    if (at.inside && at.piece == 0) {
-        dm_cell &total = Frame(a.errors, at)[0];
-        total.u = (a.restart ? 0 : total.u) + errors;
+    const Place at = place<WIDE>(extent);
+    const WideFrame sent(a.sent, at), decided(a.decided, at);
+    uint4 &total = WideFrame(a.errors, at)[0];
+    uint4 errors = a.restart || at.piece || !at.inside ? make_uint4(0, 0, 0, 0) : total;
+    for (size_t i = at.piece; at.inside && i < a.count; i += WORDS_AT_ONCE)
+        if (!a.active || __ldg(a.active + i)) {
+            const uint4 x = sent[i], y = decided[i];
+            errors.x += __popc(x.x ^ y.x);
+            errors.y += __popc(x.y ^ y.y);
+            errors.z += __popc(x.z ^ y.z);
+            errors.w += __popc(x.w ^ y.w);
+        }
+#pragma unroll
+    for (int distance = WARP / 2; distance >= static_cast<int>(DM_LANES / WIDE); distance /= 2) {
+        errors.x += __shfl_xor_sync(FULL_WARP, errors.x, distance);
+        errors.y += __shfl_xor_sync(FULL_WARP, errors.y, distance);
+        errors.z += __shfl_xor_sync(FULL_WARP, errors.z, distance);
+        errors.w += __shfl_xor_sync(FULL_WARP, errors.w, distance);
     }
+    if (at.inside && at.piece == 0)
+        total = errors;
 }
 
 void count(dm_queue *queue, const dm_count_args *a)
 {
-    launch(queue, "count", count_kernel, a->blocks, 2, *a);
+    launch(
+        queue,
+        {.name = "count", .blocks = a->blocks, .pieces = WORDS_AT_ONCE, .frames_per_thread = WIDE},
+        count_kernel, *a);
 }
 
-using Counter = unsigned long long; // which the atomics take
-
-// A half-warp sums its block by shuffles. Only a block with errors touches the counters, and
-// integer atomics give the same total in any order.
 __global__ void tally_kernel(Extent extent, ARGS(dm_tally_args) a)
 {
     const Place at = place(extent);
-    unsigned most = at.inside ? Frame(a.errors, at)[0].u : 0, frames = most > 0;
-    Counter bits = most, squares = bits * bits;
-#pragma unroll
-    for (int distance = DM_LANES / 2; distance; distance /= 2) {
-        const unsigned other = __shfl_xor_sync(FULL_WARP, most, distance);
-        most = other > most ? other : most;
-        frames += __shfl_xor_sync(FULL_WARP, frames, distance);
-        bits += __shfl_xor_sync(FULL_WARP, bits, distance);
-        squares += __shfl_xor_sync(FULL_WARP, squares, distance);
-    }
-    if (at.lane || !frames)
-        return;
-    dm_tally *tally = a.tallies + ((a.first_block + at.block) >> a.shift);
-    atomicAdd(reinterpret_cast<Counter *>(&tally->frame_errors), Counter{frames});
-    atomicAdd(reinterpret_cast<Counter *>(&tally->bit_errors), bits);
-    atomicAdd(reinterpret_cast<Counter *>(&tally->squared_errors), squares);
-    atomicMax(reinterpret_cast<Counter *>(&tally->most_errors), Counter{most});
+    tally_block(a, at, Frame(a.errors, at)[0].u);
 }
 
 void tally(dm_queue *queue, const dm_tally_args *a)
 {
-    launch(queue, "tally", tally_kernel, a->blocks, 1, *a);
+    launch(queue, {.name = "tally", .blocks = a->blocks, .pieces = 1}, tally_kernel, *a);
 }
 
 } // namespace dm

@@ -26,7 +26,12 @@ __global__ void cyclic_kernel(Extent extent, ARGS(dm_detect_args) a)
 void cyclic(dm_queue *queue, const dm_detect_args *a)
 {
     for_length(a->code, [&](auto length) {
-        launch(queue, "cyclic", cyclic_kernel<decltype(length)::value>, a->blocks, a->count, *a);
+        launch(queue,
+               {.name = "cyclic",
+                .blocks = a->blocks,
+                .pieces = a->count,
+                .operations = search_operations(*a)},
+               cyclic_kernel<decltype(length)::value>, *a);
     });
 }
 

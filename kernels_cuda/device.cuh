@@ -1,7 +1,8 @@
 // The device side that every CUDA kernel shares.
 //
 // A half-warp is the sixteen frames of a block, so each of its loads and stores is one whole
-// 64-byte row. The half-warps beside it take the next pieces of the same block.
+// 64-byte row. The half-warps beside it take the next pieces of the same block. Where a thread has
+// the registers for it, it takes four frames, and moves sixteen bytes at a time.
 #pragma once
 
 #include "kernels_cuda/queue.cuh"
@@ -18,17 +19,34 @@ struct Place {
     bool inside; // a thread past the end is put on block 0, where it may read but not write
 };
 
-DEVICE Place place(Extent extent)
+DEVICE unsigned cuda_block(Extent extent)
 {
-    const unsigned index = blockIdx.x * (THREADS / DM_LANES) + threadIdx.x / DM_LANES;
-    const unsigned block = index / extent.pieces;
-    return {block < extent.blocks ? block : 0, threadIdx.x % DM_LANES, index % extent.pieces,
-            block < extent.blocks};
+    return extent.first_cuda_block + blockIdx.x;
 }
 
-struct Complex {
+// With several frames to a thread, the lane is the first of them.
+template <unsigned FRAMES = 1>
+DEVICE Place place(Extent extent)
+{
+    constexpr unsigned ROW_THREADS = DM_LANES / FRAMES;
+    const unsigned index = cuda_block(extent) * (THREADS / ROW_THREADS) + threadIdx.x / ROW_THREADS;
+    const unsigned block = index / extent.pieces;
+    return {.block = block < extent.blocks ? block : 0,
+            .lane = threadIdx.x % ROW_THREADS * FRAMES,
+            .piece = index % extent.pieces,
+            .inside = block < extent.blocks};
+}
+
+struct alignas(8) Complex {
     float re, im;
 };
+
+// One of a table's complex numbers, through the read-only cache.
+DEVICE Complex table_entry(const float *table, size_t index)
+{
+    const float2 z = __ldg(reinterpret_cast<const float2 *>(table) + index);
+    return {z.x, z.y};
+}
 
 DEVICE Complex operator+(Complex a, Complex b)
 {
@@ -104,13 +122,63 @@ private:
     dm_cell *first_;
 };
 
-// The sum over r of weights[r] draws[r]. A half-warp shares each weight, through the read-only
-// cache.
-DEVICE Complex weigh(const float *weights, Frame draws, unsigned rank)
+// The same number of four frames.
+struct Wide {
+    Complex of[WIDE];
+};
+
+template <typename Operation>
+DEVICE Wide each(Operation operation)
 {
-    Complex sum = {0, 0};
+    return {{operation(0), operation(1), operation(2), operation(3)}};
+}
+
+// Frame, for the four frames of a place<WIDE>.
+class WideFrame
+{
+public:
+    DEVICE WideFrame(dm_view view, Place at) : first_(view, at) {}
+
+    DEVICE uint4 &operator[](size_t row) const { return reinterpret_cast<uint4 &>(first_[row]); }
+    DEVICE Wide load(size_t index) const
+    {
+        const float4 re = row(2 * index), im = row(2 * index + 1);
+        return {{{re.x, im.x}, {re.y, im.y}, {re.z, im.z}, {re.w, im.w}}};
+    }
+
+    DEVICE void store(size_t index, const Wide &z) const
+    {
+        row(2 * index) = make_float4(z.of[0].re, z.of[1].re, z.of[2].re, z.of[3].re);
+        row(2 * index + 1) = make_float4(z.of[0].im, z.of[1].im, z.of[2].im, z.of[3].im);
+    }
+
+private:
+    DEVICE float4 &row(size_t index) const { return reinterpret_cast<float4 &>(first_[index]); }
+
+    Frame first_;
+};
+
+// c + a b, where every frame has the same b
+template <typename Factor>
+DEVICE Wide mul_add(const Wide &a, Factor b, const Wide &c)
+{
+    return each([&](unsigned f) { return mul_add(a.of[f], b, c.of[f]); });
+}
+
+// c + a b, frame by frame
+DEVICE Wide mul_add(const Wide &a, const Wide &b, const Wide &c)
+{
+    return each([&](unsigned f) { return mul_add(a.of[f], b.of[f], c.of[f]); });
+}
+
+// The sum over r of weights[r] draws[first + r]. A half-warp shares each weight, through the
+// read-only cache.
+template <typename Frames>
+DEVICE auto weigh(const float *weights, Frames draws, size_t first, unsigned rank)
+{
+    decltype(draws.load(0)) sum = {};
     for (unsigned r = 0; r < rank; r++)
-        sum = mul_add(draws.load(r), __ldg(weights + r), sum);
+        sum = mul_add(draws.load(first + r), __ldg(weights + r), sum);
     return sum;
 }
 

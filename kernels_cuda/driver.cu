@@ -33,7 +33,7 @@ bool ready(dm_queue *queue)
 }
 
 // Launched at opening, so that a GPU for which there is no code is unavailable and not broken.
-__global__ void greet(int /*unused*/) {}
+__global__ void empty_kernel(Extent /*unused*/) {}
 
 namespace
 {
@@ -53,6 +53,41 @@ void close_queue(dm_queue *q)
     free(q);
 }
 
+int count_devices()
+{
+    int count = 0;
+    if (cudaGetDeviceCount(&count) == cudaSuccess)
+        return count;
+    cudaGetLastError();
+    return 0;
+}
+
+// 0 if the device does not say.
+int attribute(cudaDeviceAttr which, int device)
+{
+    int value = 0;
+    if (cudaDeviceGetAttribute(&value, which, device) != cudaSuccess)
+        cudaGetLastError();
+    return value;
+}
+
+// A multiprocessor has 64 lanes for single precision up to compute capability 8.0, and 128 after.
+double peak(int device)
+{
+    const int capability = 10 * attribute(cudaDevAttrComputeCapabilityMajor, device) +
+                           attribute(cudaDevAttrComputeCapabilityMinor, device);
+    return (capability <= 80 ? 64e3 : 128e3) * attribute(cudaDevAttrMultiProcessorCount, device) *
+           attribute(cudaDevAttrClockRate, device);
+}
+
+void size_launches(dm_queue *q)
+{
+    const double seconds_at_peak = 0.05, unknown_peak = 1e11;
+    const double rate = peak(q->device);
+    q->multiprocessors = std::max(attribute(cudaDevAttrMultiProcessorCount, q->device), 1);
+    q->launch_operations = seconds_at_peak * (rate > 0 ? rate : unknown_peak);
+}
+
 bool set_up(dm_queue *q)
 {
     int count = 0;
@@ -70,8 +105,12 @@ bool set_up(dm_queue *q)
         check(q, cudaEventCreate(&q->stopped), "cudaEventCreate"))
         check(q, cudaMallocHost(reinterpret_cast<void **>(&q->pinned), dm_queue::PINNED_BYTES),
               "cudaMallocHost");
-    launch_blocks(q, "the first launch", greet, 1, WARP, 0);
-    return ready(q) && check(q, cudaStreamSynchronize(q->stream), "the first launch");
+    size_launches(q);
+    launch_grid(q, {.name = "the first launch", .cuda_blocks = 1}, empty_kernel);
+    if (ready(q))
+        check(q, cudaStreamSynchronize(q->stream), "the first launch");
+    try_cufft(q);
+    return ready(q);
 }
 
 dm_queue *open_queue(int device, char *why, size_t why_size)
@@ -95,18 +134,24 @@ void describe(dm_queue *q, dm_device_info *info)
     if (!ready(q))
         return;
     check(q, cudaGetDeviceProperties(&properties, q->device), "cudaGetDeviceProperties");
-    check(q, cudaGetDeviceCount(&info->count), "cudaGetDeviceCount");
     check(q, cudaDriverGetVersion(&version), "cudaDriverGetVersion");
-    check(q, cudaDeviceGetAttribute(&info->core_clock_khz, cudaDevAttrClockRate, q->device),
-          "reading the clock");
-    check(q, cudaDeviceGetAttribute(&info->memory_clock_khz, cudaDevAttrMemoryClockRate, q->device),
-          "reading the clock");
+    info->multiprocessors = static_cast<int>(q->multiprocessors);
+    info->core_clock_khz = attribute(cudaDevAttrClockRate, q->device);
+    info->memory_clock_khz = attribute(cudaDevAttrMemoryClockRate, q->device);
     check(q, cudaMemGetInfo(&info->free_bytes, &total), "cudaMemGetInfo");
     snprintf(info->name, sizeof info->name, "%s", properties.name);
     snprintf(info->driver, sizeof info->driver, "CUDA %d.%d, for sm_%d%d", version / 1000,
              version % 1000 / 10, properties.major, properties.minor);
     info->cache_bytes = static_cast<size_t>(properties.l2CacheSize);
-#ifndef __CUDACC__
+    char bus_id[32];
+    snprintf(bus_id, sizeof bus_id, "%08x:%02x:%02x.0", properties.pciDomainID, properties.pciBusID,
+             properties.pciDeviceID);
+    read_nvml(bus_id, info);
+#ifdef __CUDACC__
+    snprintf(info->toolkit, sizeof info->toolkit, "nvcc %d.%d.%d", __CUDACC_VER_MAJOR__,
+             __CUDACC_VER_MINOR__, __CUDACC_VER_BUILD__);
+#else
+    snprintf(info->toolkit, sizeof info->toolkit, "the host's compiler");
     info->emulated = true;
 #endif
 }
@@ -137,12 +182,14 @@ void zero(dm_queue *q, void *to, size_t bytes)
         check(q, cudaMemsetAsync(to, 0, bytes, q->stream), "cudaMemsetAsync");
 }
 
-// From ordinary memory, the runtime has taken the data by the time that it returns.
+// The source of an asynchronous copy must stay until the copy is done, so this waits for that.
 void upload(dm_queue *q, void *to, const void *from, size_t bytes)
 {
-    if (ready(q))
-        check(q, cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, q->stream),
-              "a copy to the device");
+    if (!ready(q))
+        return;
+    check(q, cudaMemcpyAsync(to, from, bytes, cudaMemcpyHostToDevice, q->stream),
+          "a copy to the device");
+    check(q, cudaStreamSynchronize(q->stream), "the work on the device");
 }
 
 void download(dm_queue *q, void *to, const void *from, size_t bytes)
@@ -194,7 +241,18 @@ double stop_timer(dm_queue *q)
 
 } // namespace
 
-const dm_driver driver = {open_queue, close_queue, describe, allocate,    release,   zero,
-                          upload,     download,    finish,   start_timer, stop_timer};
+const dm_driver driver = {.count = count_devices,
+                          .peak = peak,
+                          .open = open_queue,
+                          .close = close_queue,
+                          .describe = describe,
+                          .allocate = allocate,
+                          .release = release,
+                          .zero = zero,
+                          .upload = upload,
+                          .download = download,
+                          .finish = finish,
+                          .start_timer = start_timer,
+                          .stop_timer = stop_timer};
 
 } // namespace dm

@@ -1,23 +1,8 @@
-// A chain is serial, so a thread walks one, with the CPU's algebra: integers for the groups, and a
-// quaternion for Alamouti. Table reads differ from lane to lane, so they go through the read-only
-// cache, where constant memory would serialise them.
-#include "kernels_cuda/device.cuh"
+// A chain is serial, so a thread walks one.
+#include "kernels_cuda/encode.cuh"
 
 namespace dm
 {
-
-DEVICE Complex phasor(const dm_codebook &code, unsigned index)
-{
-    index &= code.size - 1;
-    return {__ldg(&dm_cosines(&code)[index].f), __ldg(&dm_sines(&code)[index].f)};
-}
-
-DEVICE unsigned unlabel(const dm_codebook &code, unsigned word)
-{
-    for (unsigned shift = 1; code.gray && code.size >> shift > 1; shift *= 2)
-        word ^= word >> shift;
-    return word;
-}
 
 __global__ void encode_cyclic_kernel(Extent extent, ARGS(dm_encode_args) a)
 {
@@ -45,19 +30,17 @@ __global__ void encode_weyl_kernel(Extent extent, ARGS(dm_encode_args) a)
     const unsigned factors = a.code.factors, factor = at.piece % factors;
     const Frame words(a.words, at), out(a.matrices, at);
     dm_cell &state = Frame(a.state, at)[8 * size_t{at.piece}];
-    unsigned element = a.restart ? 0 : state.u;
+    unsigned element = a.restart || a.coherent ? 0 : state.u;
     for (size_t s = 0, q = at.piece / factors; s < a.steps; s++, q += a.chains) {
         const unsigned letter =
-            s > 0 || !a.restart
+            s > 0 || !a.restart || a.coherent
                 ? __ldg(&dm_weyl_letters(&a.code)[words[q].u].u) >> 8 * factor & 0xFF
                 : 0;
-        const unsigned product =
-            __ldg(&dm_weyl_products(&a.code)[letter * DM_WEYL_GROUP + element].u);
-        element = product & 0xFF;
+        const unsigned product = weyl_product(a.code, element, letter);
+        element = a.coherent ? 0 : product & 0xFF;
 #pragma unroll
-        for (unsigned part = 0; part < 8; part++)
-            out[(q * factors + factor) * 8 + part].f =
-                __ldg(&dm_weyl_levels(&a.code)[product >> (8 + 3 * part) & 7].f);
+        for (unsigned e = 0; e < 4; e++)
+            out.store((q * factors + factor) * 4 + e, weyl_entry(a.code, product, e));
     }
     state.u = element;
 }
@@ -70,38 +53,119 @@ __global__ void encode_alamouti_kernel(Extent extent, ARGS(dm_encode_args) a)
     const unsigned groups = a.groups, entries = a.code.entries;
     const Frame words(a.words, at), out(a.matrices, at),
         state = Frame(a.state, at).from(4 * size_t{at.piece});
-    Complex top = a.restart ? Complex{1, 0} : state.load(0),
-            bottom = a.restart ? Complex{0, 0} : state.load(1);
+    Quaternion x;
+    if (!a.restart)
+        x = {.top = state.load(0), .bottom = state.load(1)};
     for (unsigned s = 0, q = at.piece; s < a.steps; s++, q += a.chains) {
-        if (s > 0 || !a.restart) {
-            const unsigned word = words[q / groups / entries * groups + q % groups].u,
-                           u = a.code.u[q / groups % entries];
-            const Complex s1 = phasor(a.code, unlabel(a.code, word >> a.code.bits / 2) * u);
-            const Complex s2 = phasor(a.code, unlabel(a.code, word & (a.code.size - 1)) * u);
-            const float scale =
-                (1.5F - 0.5F * mul_add(top, conj(top), bottom * conj(bottom)).re) * 0.707106781F;
-            const Complex new_top = (top * s1 - conj(bottom) * s2) * scale;
-            bottom = mul_add(conj(top), s2, bottom * s1) * scale;
-            top = new_top;
-        }
-        const Frame matrix = out.from(4 * size_t{q});
-        matrix.store(0, top);
-        matrix.store(1, {-bottom.re, bottom.im});
-        matrix.store(2, bottom);
-        matrix.store(3, conj(top));
+        if (a.coherent)
+            x = {};
+        if (s > 0 || !a.restart || a.coherent)
+            x.advance(a.code, words[q / groups / entries * groups + q % groups].u,
+                      a.code.u[q / groups % entries]);
+#pragma unroll
+        for (unsigned e = 0; e < 4; e++)
+            out.store(4 * size_t{q} + e, x.at(e / 2, e % 2));
     }
-    state.store(0, top);
-    state.store(1, bottom);
+    state.store(0, x.top);
+    state.store(1, x.bottom);
+}
+
+// The rows of a product are independent chains, so each has a thread, for steps `first` to `end`.
+__global__ void encode_unitary_kernel(Extent extent, ARGS(dm_encode_args) a, unsigned first,
+                                      unsigned end)
+{
+    const Place at = place(extent);
+    if (!at.inside)
+        return;
+    const unsigned order = a.code.slots, row = at.piece % order;
+    const Frame words(a.words, at), state = Frame(a.state, at).from(size_t{at.piece} * order);
+    for (size_t s = first; s < end; s++) {
+        const size_t q = s * a.chains + at.piece / order;
+        const Frame out = Frame(a.matrices, at).from((q * order + row) * order);
+        const bool is_reference = s == 0 && a.restart && !a.coherent;
+        const float *v = &dm_unitary_word(&a.code, is_reference ? 0 : words[q].u)->f;
+        for (unsigned j = 0; j < order; j++) {
+            Complex sum = {is_reference && j == row ? 1.0F : 0.0F, 0};
+            if (a.coherent)
+                sum = table_entry(v, row * order + j);
+            for (unsigned k = 0; k < order && !is_reference && !a.coherent; k++)
+                sum = mul_add(state.load(k), table_entry(v, k * order + j), sum);
+            out.store(j, sum);
+        }
+        for (unsigned j = 0; j < order; j++)
+            state.store(j, out.load(j));
+    }
+}
+
+// By Gram and Schmidt, with Newton's step for the norm. A thread takes one chain's state.
+__global__ void orthonormal_kernel(Extent extent, ARGS(dm_encode_args) a)
+{
+    const Place at = place(extent);
+    const unsigned order = a.code.slots;
+    const Frame x = Frame(a.state, at).from(size_t{at.piece} * order * order);
+    for (unsigned row = 0; at.inside && row < order * order; row += order)
+        for (unsigned other = 0; other <= row; other += order) {
+            Complex overlap = {};
+            for (unsigned j = 0; j < order; j++)
+                overlap = mul_add(conj(x.load(other + j)), x.load(row + j), overlap);
+            if (other == row)
+                overlap = {0.5F * overlap.re - 0.5F, 0};
+            for (unsigned j = 0; j < order; j++)
+                x.store(row + j, x.load(row + j) - overlap * x.load(other + j));
+        }
+}
+
+static void encode_unitary(dm_queue *queue, const dm_encode_args &a)
+{
+    const double order = a.code.slots;
+    const Work chains = {.name = "encode",
+                         .blocks = a.blocks,
+                         .pieces = a.chains,
+                         .operations = FEW_OPERATIONS + 16 * order * order * order};
+    Work rows = chains;
+    rows.pieces *= a.code.slots;
+    rows.operations = FEW_OPERATIONS + 16 * order * order * double{DM_STEPS_WITHOUT_DRIFT};
+    const auto steps = static_cast<unsigned>(a.steps);
+    for (unsigned first = 0; first < steps; first += DM_STEPS_WITHOUT_DRIFT) {
+        if (!a.coherent && (first > 0 || !a.restart))
+            launch(queue, chains, orthonormal_kernel, a);
+        launch(queue, rows, encode_unitary_kernel, a, first,
+               std::min(first + DM_STEPS_WITHOUT_DRIFT, steps));
+    }
+}
+
+__global__ void adjoint_kernel(Extent extent, ARGS(dm_adjoint_args) a)
+{
+    const Place at = place(extent);
+    const unsigned order = a.order, entry = at.piece % (order * order);
+    const unsigned mirror = at.piece - entry + entry % order * order + entry / order;
+    if (at.inside)
+        Frame(a.out, at).store(at.piece, conj(Frame(a.in, at).load(mirror)));
+}
+
+void adjoint(dm_queue *queue, const dm_adjoint_args *a)
+{
+    launch(queue,
+           {.name = "adjoint", .blocks = a->blocks, .pieces = a->count * a->order * a->order},
+           adjoint_kernel, *a);
 }
 
 void encode(dm_queue *queue, const dm_encode_args *a)
 {
-    if (a->code.family == DM_FAMILY_WEYL)
-        launch(queue, "encode", encode_weyl_kernel, a->blocks, a->chains * a->code.factors, *a);
-    else
-        launch(queue, "encode",
-               a->code.family == DM_FAMILY_CYCLIC ? encode_cyclic_kernel : encode_alamouti_kernel,
-               a->blocks, a->chains, *a);
+    Work work = {.name = "encode",
+                 .blocks = a->blocks,
+                 .pieces = a->chains,
+                 .operations = 200.0 * static_cast<double>(a->steps)};
+    if (a->code.family == DM_FAMILY_WEYL) {
+        work.pieces *= a->code.factors;
+        launch(queue, work, encode_weyl_kernel, *a);
+    } else if (a->code.family == DM_FAMILY_UNITARY) {
+        encode_unitary(queue, *a);
+    } else if (a->code.family == DM_FAMILY_CYCLIC) {
+        launch(queue, work, encode_cyclic_kernel, *a);
+    } else {
+        launch(queue, work, encode_alamouti_kernel, *a);
+    }
 }
 
 } // namespace dm

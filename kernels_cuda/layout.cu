@@ -5,43 +5,44 @@ namespace dm
 
 __global__ void remap_kernel(Extent extent, ARGS(dm_remap_args) a)
 {
-    const Place at = place(extent);
+    const Place at = place<WIDE>(extent);
     if (!at.inside)
         return;
     const int index = __ldg(a.index + at.piece);
-    const Frame out(a.out, at);
-    const Complex z = a.add ? out.load(at.piece) : Complex{0, 0};
-    out.store(at.piece, index < 0 ? z : mul_add(Frame(a.in, at).load(index), a.scale, z));
+    const WideFrame out(a.out, at);
+    const Wide z = a.add ? out.load(at.piece) : Wide{};
+    out.store(at.piece, index < 0 ? z : mul_add(WideFrame(a.in, at).load(index), a.scale, z));
 }
 
 void remap(dm_queue *queue, const dm_remap_args *a)
 {
-    launch(queue, "remap", remap_kernel, a->blocks, a->count, *a);
+    launch(queue,
+           {.name = "remap", .blocks = a->blocks, .pieces = a->count, .frames_per_thread = WIDE},
+           remap_kernel, *a);
 }
 
-// A thread moves sixteen bytes, so a half-warp moves four rows.
 __global__ void copy_kernel(Extent extent, ARGS(dm_copy_args) a)
 {
-    const Place at = place(extent);
-    const size_t quarter = size_t{at.piece} * DM_LANES + at.lane;
-    if (at.inside && quarter < 4 * a.rows)
-        reinterpret_cast<uint4 *>(a.out.rows + at.block * a.out.stride)[quarter] =
-            reinterpret_cast<const uint4 *>(a.in.rows + at.block * a.in.stride)[quarter];
+    const Place at = place<WIDE>(extent);
+    if (at.inside)
+        WideFrame(a.out, at)[at.piece] = WideFrame(a.in, at)[at.piece];
 }
 
 void copy(dm_queue *queue, const dm_copy_args *a)
 {
-    launch(queue, "copy", copy_kernel, a->blocks, divide_up(a->rows, 4), *a);
+    launch(queue,
+           {.name = "copy", .blocks = a->blocks, .pieces = a->rows, .frames_per_thread = WIDE},
+           copy_kernel, *a);
 }
 
 // A CUDA block turns 16 frames by 32 cells in shared memory, so that both sides are coalesced. The
 // two spare columns spread a warp's sixteen frames by two cells over all 32 banks.
 template <bool PACKING>
-__global__ void transpose_kernel(ARGS(dm_pack_args) a, unsigned stretches)
+__global__ void transpose_kernel(Extent extent, ARGS(dm_pack_args) a, unsigned stretches)
 {
     __shared__ unsigned patch[DM_LANES][WARP + 2];
-    const unsigned block = blockIdx.x / stretches;
-    const size_t first_cell = size_t{blockIdx.x % stretches} * WARP;
+    const unsigned block = cuda_block(extent) / stretches;
+    const size_t first_cell = size_t{cuda_block(extent) % stretches} * WARP;
 #pragma unroll
     for (unsigned side = 0; side < 2; side++) {
         const bool on_plain = (side == 0) == PACKING;
@@ -67,8 +68,8 @@ template <bool PACKING>
 void transpose(dm_queue *queue, const char *name, const dm_pack_args &a)
 {
     const size_t stretches = divide_up(a.cells, WARP);
-    launch_blocks(queue, name, transpose_kernel<PACKING>, dm_blocks_for(a.frames) * stretches,
-                  THREADS, a, static_cast<unsigned>(stretches));
+    launch_grid(queue, {.name = name, .cuda_blocks = dm_blocks_for(a.frames) * stretches},
+                transpose_kernel<PACKING>, a, static_cast<unsigned>(stretches));
 }
 
 void pack(dm_queue *queue, const dm_pack_args *a)

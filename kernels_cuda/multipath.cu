@@ -26,19 +26,25 @@ __global__ void multipath_kernel(Extent extent, ARGS(dm_multipath_args) a)
 #pragma unroll
             for (unsigned n = 0; n < ANTENNAS; n++)
                 if (first + n < rx)
-                    sums[n] = mul_add(weigh(a.weights + t * rank, draws.from(n * rank), rank),
-                                      delayed, sums[n]);
+                    sums[n] = mul_add(weigh(a.weights + t * rank, draws, n * rank, rank), delayed,
+                                      sums[n]);
         }
 #pragma unroll
     for (unsigned n = 0; n < ANTENNAS; n++)
         if (first + n < rx)
-            Frame(a.out, at).store((first + n) * a.out_pitch + t, sums[n]);
+            Frame(a.out, at).store(
+                (first + n) * a.out_pitch + (t < a.early ? t + a.samples : t) - a.early, sums[n]);
 }
 
 void multipath(dm_queue *queue, const dm_multipath_args *a)
 {
-    launch(queue, "multipath", multipath_kernel, a->blocks, a->samples * divide_up(a->rx, ANTENNAS),
-           *a);
+    const size_t per_path = 4 * (DM_PATH_TAPS + ANTENNAS * a->rank);
+    launch(queue,
+           {.name = "multipath",
+            .blocks = a->blocks,
+            .pieces = a->samples * divide_up(a->rx, ANTENNAS),
+            .operations = static_cast<double>(a->paths * a->tx * per_path)},
+           multipath_kernel, *a);
 }
 
 } // namespace dm

@@ -4,6 +4,23 @@
 namespace dm
 {
 
+DEVICE unsigned add_around(const Frame &data, unsigned rounds)
+{
+    unsigned x[DM_PROBE_CHAINS], all = 0;
+#pragma unroll
+    for (unsigned c = 0; c < DM_PROBE_CHAINS; c++)
+        x[c] = data[c].u;
+    for (unsigned round = 0; round < rounds; round++) {
+#pragma unroll
+        for (unsigned c = 0; c < DM_PROBE_CHAINS; c++)
+            x[c] += x[(c + 1) % DM_PROBE_CHAINS];
+    }
+#pragma unroll
+    for (const unsigned value : x)
+        all ^= value;
+    return all;
+}
+
 __global__ void probe_kernel(Extent extent, ARGS(dm_probe_args) a)
 {
     const Place at = place(extent);
@@ -27,6 +44,8 @@ __global__ void probe_kernel(Extent extent, ARGS(dm_probe_args) a)
         for (const float value : x)
             sum += value;
         out.f = sum;
+    } else if (a.probe == DM_PROBE_ADD) {
+        out.u = add_around(data, size);
     } else if (a.probe == DM_PROBE_READ) {
         unsigned sum = 0;
 #pragma unroll 8
@@ -43,7 +62,12 @@ __global__ void probe_kernel(Extent extent, ARGS(dm_probe_args) a)
 
 void probe(dm_queue *queue, const dm_probe_args *a)
 {
-    launch(queue, "probe", probe_kernel, a->blocks, 1, *a);
+    launch(queue,
+           {.name = "probe",
+            .blocks = a->blocks,
+            .pieces = 1,
+            .operations = static_cast<double>(a->size * DM_PROBE_CHAINS)},
+           probe_kernel, *a);
 }
 
 } // namespace dm

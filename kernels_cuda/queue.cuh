@@ -8,11 +8,15 @@ extern "C" {
 #include <cuda_runtime.h>
 #include <cufft.h>
 
+#include <algorithm>
+
 struct dm_queue {
     int device;
     cudaStream_t stream;
     cudaEvent_t started, stopped;
     char failure[256]; // empty until something fails
+    size_t multiprocessors;
+    double launch_operations; // the most that one launch is given
 
     // Small downloads land in pinned memory, so that they do not hold the host up.
     static constexpr size_t PINNED_BYTES = 256 << 10, MAX_DOWNLOADS = 16;
@@ -26,10 +30,12 @@ struct dm_queue {
     static constexpr size_t MAX_PLANS = 32;
     struct {
         size_t points, batch;
+        bool batch_inner;
         cufftHandle handle;
     } plans[MAX_PLANS];
     size_t plan_count;
     cufftComplex *fft_scratch;
+    size_t fft_scratch_points;
 };
 
 namespace dm
@@ -38,6 +44,11 @@ namespace dm
 #define DM_CUDA_DECLARE(name) void name(dm_queue *queue, const dm_##name##_args *args);
 DM_KERNELS(DM_CUDA_DECLARE)
 DM_CUDA_DECLARE(propagate)
+DM_CUDA_DECLARE(plain_fft)
+// Each is run_link for its own links.
+bool weyl_link(dm_queue *queue, const dm_link_args &args);
+bool alamouti_link(dm_queue *queue, const dm_link_args &args);
+bool dsfm_link(dm_queue *queue, const dm_link_args &args);
 
 extern const dm_driver driver;
 
@@ -47,6 +58,10 @@ bool check(dm_queue *queue, cufftResult status, const char *what);
 // Makes the queue's device current. False once the queue has failed.
 bool ready(dm_queue *queue);
 void forget_plans(dm_queue *queue);
+// Runs one small transform, since cuFFT can fail on a GPU that runs our own code.
+void try_cufft(dm_queue *queue);
+// Fills in info->live, if NVML loads.
+void read_nvml(const char *pci_bus_id, dm_device_info *info);
 
 constexpr unsigned THREADS = 128; // in a block, unless a kernel says otherwise
 constexpr unsigned WARP = 32, FULL_WARP = 0xFFFFFFFF;
@@ -61,31 +76,66 @@ inline size_t divide_up(size_t a, size_t b)
     kernel<<<blocks, threads, 0, stream>>>(__VA_ARGS__)
 #endif
 
+// The first argument of every kernel. A long grid is launched in parts, so a kernel takes the
+// number of its CUDA block from cuda_block(), and never from blockIdx.
+struct Extent {
+    unsigned blocks, pieces; // of a tile, and of work in each
+    unsigned first_cuda_block;
+};
+
+// Enough for a kernel whose threads have no long loop.
+constexpr double FEW_OPERATIONS = 4096;
+
+struct Grid {
+    const char *name;
+    size_t cuda_blocks;
+    unsigned threads = THREADS;
+    double operations = FEW_OPERATIONS; // of one thread, at most
+    Extent extent = {};
+};
+
+// A GPU that drives a display ends any kernel after a few seconds, and its context with it. So each
+// part of a grid is some tenths of a second's work.
 template <typename... Parameters, typename... Arguments>
-void launch_blocks(dm_queue *queue, const char *name, void (*kernel)(Parameters...), size_t blocks,
-                   unsigned threads, const Arguments &...arguments)
+void launch_grid(dm_queue *queue, Grid grid, void (*kernel)(Extent, Parameters...),
+                 const Arguments &...arguments)
 {
-    // Kernels number their half-warps in 32 bits, which is 256 GB of rows.
-    const bool fits = blocks * (threads / DM_LANES) <= UINT32_MAX && blocks <= INT32_MAX;
-    if (!blocks || !ready(queue) ||
-        !check(queue, fits ? cudaSuccess : cudaErrorInvalidConfiguration, name))
+    // Kernels number their groups of four threads in 32 bits, which is 256 GB of rows.
+    const bool fits =
+        grid.cuda_blocks * (grid.threads / 4) <= UINT32_MAX && grid.cuda_blocks <= INT32_MAX;
+    if (!check(queue, fits ? cudaSuccess : cudaErrorInvalidConfiguration, grid.name))
         return;
-    DM_LAUNCH(kernel, static_cast<unsigned>(blocks), threads, queue->stream, arguments...);
-    check(queue, cudaGetLastError(), name);
+    const double affordable = queue->launch_operations / (grid.operations * grid.threads);
+    const size_t part = std::max(queue->multiprocessors, static_cast<size_t>(affordable));
+    for (size_t first = 0; first < grid.cuda_blocks && ready(queue); first += part) {
+        const auto count = static_cast<unsigned>(std::min(part, grid.cuda_blocks - first));
+        grid.extent.first_cuda_block = static_cast<unsigned>(first);
+        DM_LAUNCH(kernel, count, grid.threads, queue->stream, grid.extent, arguments...);
+        check(queue, cudaGetLastError(), grid.name);
+    }
 }
 
-// One thread for each lane of `pieces` pieces of work in each of a tile's blocks.
-struct Extent {
-    unsigned blocks, pieces;
+constexpr unsigned WIDE = 4; // frames in one 16-byte load
+
+// Threads for every frame of `pieces` pieces of work in each of a tile's blocks.
+struct Work {
+    const char *name;
+    size_t blocks, pieces;
+    unsigned frames_per_thread = 1;
+    double operations = FEW_OPERATIONS; // of one thread, at most
 };
 
 template <typename... Parameters, typename... Arguments>
-void launch(dm_queue *queue, const char *name, void (*kernel)(Extent, Parameters...), size_t blocks,
-            size_t pieces, const Arguments &...arguments)
+void launch(dm_queue *queue, Work work, void (*kernel)(Extent, Parameters...),
+            const Arguments &...arguments)
 {
-    launch_blocks(queue, name, kernel, divide_up(blocks * pieces * DM_LANES, THREADS), THREADS,
-                  Extent{static_cast<unsigned>(blocks), static_cast<unsigned>(pieces)},
-                  arguments...);
+    const size_t threads = work.blocks * work.pieces * DM_LANES / work.frames_per_thread;
+    const Grid grid = {.name = work.name,
+                       .cuda_blocks = divide_up(threads, THREADS),
+                       .operations = work.operations,
+                       .extent = {.blocks = static_cast<unsigned>(work.blocks),
+                                  .pieces = static_cast<unsigned>(work.pieces)}};
+    launch_grid(queue, grid, kernel, arguments...);
 }
 
 } // namespace dm

@@ -1,4 +1,4 @@
-// A thread makes one Philox call, and writes all that comes of it.
+// A thread makes one Philox call for each of four frames, and writes all that comes of them.
 #include "kernels_cuda/random.cuh"
 
 namespace dm
@@ -6,48 +6,57 @@ namespace dm
 
 __global__ void words_kernel(Extent extent, ARGS(dm_words_args) a, size_t first_position)
 {
-    const Place at = place(extent);
+    Place at = place<WIDE>(extent);
     if (!at.inside)
         return;
-    const unsigned per_output = 32 / a.bits, mask = UINT32_MAX >> (32 - a.bits);
-    curandStatePhilox4_32_10_t state = generator_at(a.stream, at, first_position + at.piece);
-    const uint4 drawn = curand4(&state);
-    const unsigned outputs[4] = {drawn.x, drawn.y, drawn.z, drawn.w};
-    const Frame out(a.out, at);
-    size_t index =
-        (first_position + at.piece) * 4 * per_output - a.first; // wraps around before the first
+    const WideFrame out(a.out, at);
+    const unsigned bits = a.bits, per_call = 4 * (32 / bits);
+    const size_t position = first_position + at.piece;
+    uint4 drawn[WIDE];
 #pragma unroll
-    for (const unsigned output : outputs)
-        for (unsigned field = 0; field < per_output; field++, index++)
-            if (index < a.count)
-                out[index].u = output >> field * a.bits & mask;
+    for (unsigned f = 0; f < WIDE; f++, at.lane++)
+        drawn[f] = philox_at(a.stream, at, position);
+    for (unsigned i = 0; i < per_call; i++) {
+        const size_t index = position * per_call + i - a.first; // wraps around before the first
+        if (index < a.count)
+            out[index] = make_uint4(word_of(drawn[0], i, bits), word_of(drawn[1], i, bits),
+                                    word_of(drawn[2], i, bits), word_of(drawn[3], i, bits));
+    }
 }
 
 void words(dm_queue *queue, const dm_words_args *a)
 {
     const size_t per_call = 4 * static_cast<size_t>(32 / a->bits);
-    launch(queue, "words", words_kernel, a->blocks, runs_touched(a->first, a->count, per_call), *a,
-           a->first / per_call);
+    launch(queue,
+           {.name = "words",
+            .blocks = a->blocks,
+            .pieces = runs_touched(a->first, a->count, per_call),
+            .frames_per_thread = WIDE},
+           words_kernel, *a, a->first / per_call);
 }
 
-__global__ void gaussian_kernel(Extent extent, ARGS(dm_gaussian_args) a, float deviation)
+__global__ void gaussian_kernel(Extent extent, ARGS(dm_gaussian_args) a)
 {
-    const Place at = place(extent);
+    const Place at = place<WIDE>(extent);
     if (!at.inside)
         return;
     const size_t position = a.first / 2 + at.piece;
-    Complex pair[2];
-    gaussian_pair(a.stream, at, position, deviation, pair);
+    Wide pair[2];
+    gaussian_pair(a.stream, at, position, a.variance, pair);
 #pragma unroll
     for (unsigned i = 0; i < 2; i++)
         if (2 * position + i - a.first < a.count)
-            Frame(a.out, at).store(2 * position + i - a.first, pair[i]);
+            WideFrame(a.out, at).store(2 * position + i - a.first, pair[i]);
 }
 
 void gaussian(dm_queue *queue, const dm_gaussian_args *a)
 {
-    launch(queue, "gaussian", gaussian_kernel, a->blocks, runs_touched(a->first, a->count, 2), *a,
-           sqrtf(a->variance / 2));
+    launch(queue,
+           {.name = "gaussian",
+            .blocks = a->blocks,
+            .pieces = runs_touched(a->first, a->count, 2),
+            .frames_per_thread = WIDE},
+           gaussian_kernel, *a);
 }
 
 } // namespace dm

@@ -9,23 +9,72 @@
 namespace dm
 {
 
-DEVICE curandStatePhilox4_32_10_t generator_at(const dm_stream &stream, Place at, size_t position)
+DEVICE uint4 philox_at(const dm_stream &stream, Place at, size_t position)
 {
     curandStatePhilox4_32_10_t state;
     const uint64_t counter = uint64_t{stream.purpose} << 32 | static_cast<uint32_t>(position);
     curand_init(stream.seed, stream.first_frame + at.block * stream.block_step + at.lane,
                 4 * counter, &state);
-    return state;
+    return curand4(&state);
 }
 
-// Complex numbers 2 position and 2 position + 1, each part with this standard deviation.
-DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, float deviation,
+// Word `index` of a frame, from the Philox call that holds it.
+DEVICE unsigned word_of(uint4 drawn, unsigned index, unsigned bits)
+{
+    const unsigned per_output = 32 / bits, output = index / per_output % 4;
+    const unsigned low = output % 2 ? drawn.y : drawn.x, high = output % 2 ? drawn.w : drawn.z;
+    return (output < 2 ? low : high) >> index % per_output * bits & UINT32_MAX >> (32 - bits);
+}
+
+// ln u for u in (0, 1], by the polynomial of kernels_cpu/random.c. logf takes twice as many
+// instructions, and the hardware's logarithm is too coarse near 1.
+DEVICE float logarithm(float u)
+{
+    const unsigned sqrt_half = 0x3F3504F3, exponent_field = 0xFF800000;
+    const unsigned power = (__float_as_uint(u) - sqrt_half) & exponent_field;
+    const float f = __uint_as_float(__float_as_uint(u) - power) - 1;
+    const float terms[7] = {0.162227254F, -0.172508626F, 0.199001507F, -0.249699055F,
+                            0.333350593F, -0.500003652F, 0.999999945F};
+    float ratio = -0.101069733F;
+#pragma unroll
+    for (const float term : terms)
+        ratio = fmaf(ratio, f, term);
+    return fmaf(f, ratio, static_cast<float>(static_cast<int>(power)) * (0.693147181F * 0x1p-23F));
+}
+
+DEVICE Complex box_muller(unsigned x, unsigned y, float variance)
+{
+    const float square = -variance * logarithm(fmaf(static_cast<float>(x), 0x1p-32F, 0x1p-33F));
+    const float angle = static_cast<float>(static_cast<int>(y)) * (6.28318531F * 0x1p-32F);
+#ifdef __CUDA_ARCH__
+    float radius;
+    asm("sqrt.approx.ftz.f32 %0, %1;" : "=f"(radius) : "f"(square));
+    return Complex{__sinf(angle), __cosf(angle)} * radius;
+#else
+    return Complex{sinf(angle), cosf(angle)} * sqrtf(square);
+#endif
+}
+
+// Complex numbers 2 position and 2 position + 1.
+DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, float variance,
                           Complex pair[2])
 {
-    curandStatePhilox4_32_10_t state = generator_at(stream, at, position);
-    const float4 normals = curand_normal4(&state);
-    pair[0] = Complex{normals.x, normals.y} * deviation;
-    pair[1] = Complex{normals.z, normals.w} * deviation;
+    const uint4 drawn = philox_at(stream, at, position);
+    pair[0] = box_muller(drawn.x, drawn.y, variance);
+    pair[1] = box_muller(drawn.z, drawn.w, variance);
+}
+
+// The same for four frames.
+DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, float variance,
+                          Wide pair[2])
+{
+#pragma unroll
+    for (unsigned f = 0; f < WIDE; f++, at.lane++) {
+        Complex drawn[2];
+        gaussian_pair(stream, at, position, variance, drawn);
+        pair[0].of[f] = drawn[0];
+        pair[1].of[f] = drawn[1];
+    }
 }
 
 // How many runs of `size`, starting at multiples of it, the numbers first .. first + count touch.

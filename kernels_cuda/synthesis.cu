@@ -1,22 +1,23 @@
-// A thread makes eight times of one column, so it reads each draw once for eight results.
+// A thread makes four times of one column in four frames, so it reads each draw once for four
+// results.
 #include "kernels_cuda/device.cuh"
 
 namespace dm
 {
 
-constexpr unsigned TIMES = 8;
+constexpr unsigned TIMES = 4;
 
 __global__ void synthesis_kernel(Extent extent, ARGS(dm_synthesis_args) a)
 {
-    const Place at = place(extent);
+    const Place at = place<WIDE>(extent);
     if (!at.inside)
         return;
     const unsigned columns = a.columns, rank = a.rank, column = at.piece % columns,
                    first = at.piece / columns * TIMES;
-    const Frame draws = Frame(a.draws, at).from(size_t{column} * rank);
-    Complex sums[TIMES] = {};
+    const WideFrame draws(a.draws, at);
+    Wide sums[TIMES] = {};
     for (unsigned r = 0; r < rank; r++) {
-        const Complex draw = draws.load(r);
+        const Wide draw = draws.load(size_t{column} * rank + r);
 #pragma unroll
         for (unsigned t = 0; t < TIMES; t++)
             if (first + t < a.times)
@@ -25,13 +26,18 @@ __global__ void synthesis_kernel(Extent extent, ARGS(dm_synthesis_args) a)
 #pragma unroll
     for (unsigned t = 0; t < TIMES; t++)
         if (first + t < a.times)
-            Frame(a.out, at).store(size_t{first + t} * columns + column, sums[t]);
+            WideFrame(a.out, at).store(size_t{first + t} * columns + column, sums[t]);
 }
 
 void synthesis(dm_queue *queue, const dm_synthesis_args *a)
 {
-    launch(queue, "synthesis", synthesis_kernel, a->blocks, divide_up(a->times, TIMES) * a->columns,
-           *a);
+    launch(queue,
+           {.name = "synthesis",
+            .blocks = a->blocks,
+            .pieces = divide_up(a->times, TIMES) * a->columns,
+            .frames_per_thread = WIDE,
+            .operations = 40.0 * static_cast<double>(a->rank)},
+           synthesis_kernel, *a);
 }
 
 } // namespace dm

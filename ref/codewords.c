@@ -65,3 +65,16 @@ void dm_ref_kronecker(int count, double complex factors[3][4], double complex pr
                 product[i * order + j] =
                     product[i / 2 * (order / 2) + j / 2] * factors[f][i % 2 * 2 + j % 2];
 }
+
+void dm_ref_codeword(const dm_codebook *code, uint32_t word, double complex matrix[DM_REF_MATRIX])
+{
+    if (code->family == DM_FAMILY_WEYL) {
+        double complex factors[3][4];
+        dm_ref_weyl_factors(code, word, factors);
+        dm_ref_kronecker(code->factors, factors, matrix);
+        return;
+    }
+    const dm_cell *cells = dm_unitary_word(code, word);
+    for (size_t i = 0; i < dm_matrix_rows(code) / 2; i++)
+        matrix[i] = cells[2 * i].f + I * (double)cells[2 * i + 1].f;
+}

@@ -9,6 +9,36 @@ static void multiply(double complex x[4], const double complex v[4])
         x[i] = p[i] / hypot(cabs(p[i & 2]), cabs(p[i | 1]));
 }
 
+/* The same for any order, by Gram and Schmidt */
+static void multiply_in_full(size_t order, double complex *x, const double complex *v)
+{
+    for (double complex *row = x; row < x + order * order; row += order) {
+        double complex product[DM_MAX_ENTRIES] = {0};
+        for (size_t j = 0; j < order; j++)
+            for (size_t k = 0; k < order; k++)
+                product[j] += row[k] * v[k * order + j];
+        for (const double complex *above = x; above < row; above += order) {
+            double complex overlap = 0;
+            for (size_t j = 0; j < order; j++)
+                overlap += conj(above[j]) * product[j];
+            for (size_t j = 0; j < order; j++)
+                product[j] -= overlap * above[j];
+        }
+        double norm = 0;
+        for (size_t j = 0; j < order; j++)
+            norm = hypot(norm, cabs(product[j]));
+        for (size_t j = 0; j < order; j++)
+            row[j] = product[j] / norm;
+    }
+}
+
+static void set_identity(const dm_codebook *code, double complex *x)
+{
+    const size_t order = dm_part_order(code);
+    for (size_t i = 0; i < dm_matrix_rows(code) / 2; i++)
+        x[i] = i % (order * order) % (order + 1) == 0;
+}
+
 /* x = x V(word of matrix q) */
 static void advance(const dm_encode_args *a, size_t f, size_t q, double complex *x)
 {
@@ -23,10 +53,13 @@ static void advance(const dm_encode_args *a, size_t f, size_t q, double complex 
         dm_ref_weyl_factors(code, dm_at(a->words, f, q)->u, v);
         for (size_t k = 0; k < (size_t)code->factors; k++)
             multiply(x + 4 * k, v[k]);
+    } else if (code->family == DM_FAMILY_UNITARY) {
+        double complex word[DM_REF_MATRIX];
+        dm_ref_codeword(code, dm_at(a->words, f, q)->u, word);
+        multiply_in_full((size_t)code->slots, x, word);
     } else {
         for (size_t k = 0; k < (size_t)code->entries; k++)
-            x[k] = (a->coherent ? 1 : x[k] / cabs(x[k])) *
-                   dm_ref_symbol(code, dm_at(a->words, f, q)->u, k);
+            x[k] = x[k] / cabs(x[k]) * dm_ref_symbol(code, dm_at(a->words, f, q)->u, k);
     }
 }
 
@@ -34,14 +67,16 @@ static void advance(const dm_encode_args *a, size_t f, size_t q, double complex 
 void dm_ref_encode(dm_queue *queue, const dm_encode_args *a)
 {
     const size_t size = dm_matrix_rows(&a->code) / 2;
-    const bool diagonal = a->code.family == DM_FAMILY_CYCLIC;
+    double complex x[DM_REF_MATRIX] = {0};
     for (size_t f = 0; f < a->blocks * DM_LANES; f++)
         for (size_t c = 0; c < a->chains; c++) {
-            double complex x[DM_MAX_ENTRIES] = {0};
-            for (size_t i = 0; i < size; i++)
-                x[i] = a->restart ? diagonal || i % 4 % 3 == 0 : ref_get(a->state, f, c * size + i);
+            set_identity(&a->code, x);
+            for (size_t i = 0; i < size && !a->restart; i++)
+                x[i] = ref_get(a->state, f, c * size + i);
             for (size_t s = 0; s < a->steps; s++) {
                 const size_t q = s * a->chains + c;
+                if (a->coherent)
+                    set_identity(&a->code, x);
                 if (s > 0 || !a->restart || a->coherent)
                     advance(a, f, q, x);
                 for (size_t i = 0; i < size; i++)
@@ -50,4 +85,15 @@ void dm_ref_encode(dm_queue *queue, const dm_encode_args *a)
             for (size_t i = 0; i < size; i++)
                 ref_put(a->state, f, c * size + i, x[i]);
         }
+}
+
+/* out[i][j] = in[j][i]* */
+void dm_ref_adjoint(dm_queue *queue, const dm_adjoint_args *a)
+{
+    const size_t order = a->order, size = order * order;
+    for (size_t f = 0; f < a->blocks * DM_LANES; f++)
+        for (size_t first = 0; first < a->count * size; first += size)
+            for (size_t i = 0; i < size; i++)
+                ref_put(a->out, f, first + i,
+                        conj(ref_get(a->in, f, first + i % order * order + i / order)));
 }

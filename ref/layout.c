@@ -23,8 +23,12 @@ void dm_ref_copy(dm_queue *queue, const dm_copy_args *a)
 void dm_ref_pack(dm_queue *queue, const dm_pack_args *a)
 {
     for (size_t f = 0; f < dm_blocks_for(a->frames) * DM_LANES; f++)
-        for (size_t i = 0; i < a->cells; i++)
-            dm_at(a->tile, f, i)->u = f < a->frames ? a->plain[f * a->cells + i].u : 0;
+        for (size_t i = 0; i < a->cells; i++) {
+            const uint32_t cell = f < a->frames ? a->plain[f * (a->cells - a->overlap) + i].u : 0;
+            dm_at(a->tile, f, i)->u = cell;
+            if (a->largest && (cell & INT32_MAX) > *a->largest)
+                *a->largest = cell & INT32_MAX;
+        }
 }
 
 /* plain[frame][i] = tile[i][frame] */

@@ -15,10 +15,9 @@ static double trace(const dm_detect_args *a, size_t frame, size_t item, size_t e
 double dm_ref_metric(const dm_detect_args *a, size_t frame, size_t item, uint32_t word)
 {
     const dm_codebook *code = &a->code;
-    double complex factors[3][4], v[64] = {0};
-    if (code->family == DM_FAMILY_WEYL) {
-        dm_ref_weyl_factors(code, word, factors);
-        dm_ref_kronecker(code->factors, factors, v);
+    double complex v[DM_REF_MATRIX] = {0};
+    if (code->family == DM_FAMILY_WEYL || code->family == DM_FAMILY_UNITARY) {
+        dm_ref_codeword(code, word, v);
         return trace(a, frame, item, 0, v);
     }
     double sum = 0;

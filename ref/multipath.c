@@ -32,6 +32,7 @@ void dm_ref_multipath(dm_queue *queue, const dm_multipath_args *a)
                 for (size_t p = 0; p < a->paths; p++)
                     for (size_t m = 0; m < a->tx; m++)
                         sum += gain(a, f, (p * a->tx + m) * a->rx + n, t) * delayed(a, f, p, m, t);
-                ref_put(a->out, f, n * a->out_pitch + t, sum);
+                ref_put(a->out, f, n * a->out_pitch + (t + a->samples - a->early) % a->samples,
+                        sum);
             }
 }

@@ -4,6 +4,7 @@
 #define DM_REF_H
 
 #include "backend/backend.h"
+#include "ref/philox.h"
 
 #include <complex.h>
 #include <math.h>
@@ -13,14 +14,15 @@ DM_KERNELS(DM_REF_DECLARE)
 
 extern const dm_backend dm_ref_backend;
 
-void dm_ref_philox(const uint32_t counter[4], const uint32_t key[2], uint32_t out[4]);
-
 /* Symbol `entry` of a cyclic or PSK word. */
 double complex dm_ref_symbol(const dm_codebook *code, uint32_t word, size_t entry);
 /* The 2x2 factors of a Weyl word, each row-major. */
 void dm_ref_weyl_factors(const dm_codebook *code, uint32_t word, double complex factors[3][4]);
 /* The row-major Kronecker product of `count` factors. */
 void dm_ref_kronecker(int count, double complex factors[3][4], double complex product[64]);
+enum { DM_REF_MATRIX = DM_MAX_ENTRIES * DM_MAX_ENTRIES };
+/* A Weyl or unitary word in full, row-major. */
+void dm_ref_codeword(const dm_codebook *code, uint32_t word, double complex matrix[DM_REF_MATRIX]);
 /* The Alamouti matrix, row-major, that a word puts on one entry. */
 void dm_ref_alamouti_matrix(const dm_codebook *code, uint32_t word, size_t entry,
                             double complex matrix[4]);

@@ -22,12 +22,12 @@ void dm_ref_search(dm_queue *queue, const dm_search_args *a)
 {
     for (size_t j = 0; j < a->count; j++) {
         const dm_search_job *job = &a->jobs[j];
-        dm_search_result best = {a->bound, {0, 0}};
+        dm_search_result best = {.cost = a->bound, .last = {0, 0}};
         for (uint16_t x = job->first; x < job->end; x++)
             for (uint16_t y = job->sorted ? x : 0; y < a->unit_count; y++) {
                 const uint32_t cost = (uint32_t)lround(dm_ref_search_cost(a, job, x, y));
                 if (cost < best.cost)
-                    best = (dm_search_result){cost, {x, y}};
+                    best = (dm_search_result){.cost = cost, .last = {x, y}};
             }
         a->results[j] = best;
     }

@@ -9,6 +9,11 @@ static void expand(const dm_transmit_args *a, size_t f, size_t item, double comp
             x[i] = i % (order + 1) ? 0 : ref_get(a->matrices, f, item * size + i / order);
         return;
     }
+    if (a->code.family == DM_FAMILY_UNITARY) {
+        for (size_t i = 0; i < size; i++)
+            x[i] = ref_get(a->matrices, f, item * size + i);
+        return;
+    }
     double complex factors[3][4];
     for (size_t i = 0; i < size; i++)
         factors[i / 4][i % 4] = ref_get(a->matrices, f, item * size + i);

@@ -1,7 +1,8 @@
 // Prints the table of docs/cuda.md from what ptxas -v said, which comes on standard input. It is
 // static evidence: nothing here was timed.
 extern "C" {
-#include "core/check/case.h"
+#include "core/backend/registry.h"
+#include "tools/check/case.h"
 }
 
 #include <cuda_occupancy.h>
@@ -60,42 +61,90 @@ const Entry ENTRIES[] = {
     {"pack", "transpose_kernelILb1", 128, &dm_pack_cases, "cells:128", "cell"},
     {"unpack", "transpose_kernelILb0", 128, &dm_unpack_cases, "cells:128", "cell"},
     {"probe", "probe_kernel", 128, &dm_probe_cases, "fma:1000", "multiply-add"},
+    {"colour", "colour_kernel", 128, &dm_colour_cases, "tx:8/rx:8/rank:8", "draw, 8x8"},
+    {"adjoint", "adjoint_kernel", 128, &dm_adjoint_cases, "order:8", "8x8 matrix"},
+    {"encode, unitary", "encode_unitary", 128, &dm_encode_cases, "order:4/words:256", "4x4 matrix"},
+    {"unitary", "14unitary_kernelILj128E", 128, &dm_unitary_cases, "order:4/words:256/rx:4",
+     "one of 256 words"},
+    {"metrics", "metrics_kernelILj64E", 128, &dm_metrics_cases, "tx:8/rx:8", "8x8 Weyl word"},
+    {"llrs", "llrs_kernel", 128, &dm_llrs_cases, "bits:8", "word of 8 bits"},
+    {"tilt", "tilt_kernel", 128, &dm_tilt_cases, "size:8/rx:8/count:4", "pair of 8x8"},
+    {"weigh", "weigh_kernel", 128, &dm_weigh_cases, "size:8/rx:8/count:4", "pair of 8x8"},
 };
+
+// A row stands for all of the kernels with this in their names, and gives the worst of them.
+const struct {
+    const char *title, *symbol;
+} FUSED_LINKS[] = {{"Weyl 2×2", "weyl_link_kernelILj1E"},
+                   {"Weyl 4×4", "weyl_link_kernelILj2E"},
+                   {"Weyl 8×8", "weyl_link_kernelILj3E"},
+                   {"Alamouti", "alamouti_link_kernel"},
+                   {"DSFM", "dsfm_link_kernel"}};
+constexpr int FUSED_THREADS = 128, LEAST_FUSED_OCCUPANCY = 25;
+
+struct Architecture {
+    int major, minor, resident_threads, shared_kib;
+};
+constexpr Architecture SM_80 = {
+    .major = 8, .minor = 0, .resident_threads = 2048, .shared_kib = 164};
+constexpr Architecture SM_89 = {
+    .major = 8, .minor = 9, .resident_threads = 1536, .shared_kib = 100};
 
 struct Resources {
-    int registers, shared_bytes;
+    int registers, shared_bytes, stack_bytes;
 };
+using Kernels = std::map<std::string, Resources>;
 
-std::map<std::string, Resources> read_log()
+// By architecture, as "80".
+std::map<std::string, Kernels> read_log()
 {
     const std::regex entry("entry function '(.*)' for 'sm_(\\d+)'"), used("Used (\\d+) registers"),
-        shared("(\\d+) bytes smem");
-    std::map<std::string, Resources> kernels;
-    std::string line, name;
+        shared("(\\d+) bytes smem"), stack("(\\d+) bytes stack frame");
+    std::map<std::string, Kernels> architectures;
+    Resources *kernel = nullptr;
+    std::string line;
     std::smatch match;
-    while (std::getline(std::cin, line))
-        if (std::regex_search(line, match, entry)) {
-            name = match[2] == "80" ? match[1].str() : "";
-        } else if (!name.empty() && std::regex_search(line, match, used)) {
-            kernels[name].registers = std::stoi(match[1]);
-            kernels[name].shared_bytes =
-                std::regex_search(line, match, shared) ? std::stoi(match[1]) : 0;
-        }
-    return kernels;
+    while (std::getline(std::cin, line)) {
+        if (std::regex_search(line, match, entry))
+            kernel = &architectures[match[2]][match[1]];
+        if (kernel && std::regex_search(line, match, stack))
+            kernel->stack_bytes = std::stoi(match[1]);
+        if (kernel && std::regex_search(line, match, used))
+            kernel->registers = std::stoi(match[1]);
+        if (kernel && std::regex_search(line, match, shared))
+            kernel->shared_bytes = std::stoi(match[1]);
+    }
+    return architectures;
 }
 
-// Resident threads over the most, on one multiprocessor of compute capability 8.0.
-int occupancy_percent(Resources used, int threads)
+Resources most_used(const Kernels &kernels, const char *symbol)
+{
+    Resources most = {};
+    for (const auto &[name, used] : kernels)
+        if (name.find(symbol) != std::string::npos) {
+            most.registers = std::max(most.registers, used.registers);
+            most.shared_bytes = std::max(most.shared_bytes, used.shared_bytes);
+            most.stack_bytes = std::max(most.stack_bytes, used.stack_bytes);
+        }
+    if (!most.registers)
+        throw std::runtime_error(std::string("sm_80 and sm_89 must both have a kernel like ") +
+                                 symbol);
+    return most;
+}
+
+// Resident threads over the most, on one multiprocessor.
+int occupancy_percent(Resources used, int threads, Architecture architecture = SM_80)
 {
     cudaOccDeviceProp device;
-    device.computeMajor = 8;
+    device.computeMajor = architecture.major;
+    device.computeMinor = architecture.minor;
     device.maxThreadsPerBlock = 1024;
-    device.maxThreadsPerMultiprocessor = 2048;
+    device.maxThreadsPerMultiprocessor = architecture.resident_threads;
     device.regsPerBlock = device.regsPerMultiprocessor = 65536;
     device.warpSize = 32;
     device.sharedMemPerBlock = 48 << 10;
-    device.sharedMemPerMultiprocessor = 164 << 10;
-    device.sharedMemPerBlockOptin = 163 << 10;
+    device.sharedMemPerMultiprocessor = architecture.shared_kib << 10;
+    device.sharedMemPerBlockOptin = (architecture.shared_kib - 1) << 10;
     device.reservedSharedMemPerBlock = 1 << 10;
     device.numSms = 1;
     cudaOccFuncAttributes function;
@@ -134,22 +183,34 @@ void print(const Entry &entry, Resources used)
            bound);
 }
 
+// Says whether they all keep to their limits.
+bool print_fused_links(const Kernels &sm_80, const Kernels &sm_89)
+{
+    puts(
+        "\n| fused link | registers | shared bytes | stack and local | occupancy, sm_80 | sm_89 |\n"
+        "|---|--:|--:|--:|--:|--:|");
+    bool good = true;
+    for (const auto &link : FUSED_LINKS) {
+        const Resources used = most_used(sm_80, link.symbol);
+        const int on_80 = occupancy_percent(used, FUSED_THREADS, SM_80);
+        const int on_89 = occupancy_percent(most_used(sm_89, link.symbol), FUSED_THREADS, SM_89);
+        printf("| %s | %d | %d | %d | %d%% | %d%% |\n", link.title, used.registers,
+               used.shared_bytes, used.stack_bytes, on_80, on_89);
+        good &= !used.stack_bytes && std::min(on_80, on_89) >= LEAST_FUSED_OCCUPANCY;
+    }
+    return good;
+}
+
 } // namespace
 
 int main()
 try {
-    const std::map<std::string, Resources> kernels = read_log();
+    std::map<std::string, Kernels> kernels = read_log();
     puts("| kernel | registers | shared bytes | occupancy | item | operations | bytes | bound "
          "|\n|---|--:|--:|--:|---|--:|--:|---|");
-    for (const Entry &entry : ENTRIES) {
-        const auto found = std::find_if(kernels.begin(), kernels.end(), [&](const auto &k) {
-            return k.first.find(entry.symbol) != std::string::npos;
-        });
-        if (found == kernels.end())
-            throw std::runtime_error(std::string("no sm_80 kernel is named like ") + entry.symbol);
-        print(entry, found->second);
-    }
-    return 0;
+    for (const Entry &entry : ENTRIES)
+        print(entry, most_used(kernels["80"], entry.symbol));
+    return print_fused_links(kernels["80"], kernels["89"]) ? 0 : 1;
 } catch (const std::exception &failure) {
     std::cerr << "cuda_table: " << failure.what() << "\n";
     return 1;

@@ -3,10 +3,23 @@
 # With DIFFMIMO_SETUP=no, or where it cannot install, it only names them and lets the build try.
 set -eu
 
+# A second MPI would take over the whole system's mpirun, so one that is there is only completed.
+mpi_packages() {
+    case $(mpirun --version 2>/dev/null || mpiexec --version 2>/dev/null || echo none) in
+    none) command -v mpicc >/dev/null || echo libopenmpi-dev openmpi-bin ;;
+    *HYDRA*) ! is_installed mpich || echo libmpich-dev ;;
+    *) ! is_installed openmpi-bin || echo libopenmpi-dev ;;
+    esac
+}
+
+is_installed() {
+    dpkg-query -W -f '${Status}\n' "$1" 2>/dev/null | grep -q 'ok installed'
+}
+
 packages_of() {
     case $1 in
-    build) echo gcc g++ make pkg-config libjson-c-dev libbenchmark-dev libopenmpi-dev openmpi-bin ;;
-    report) echo python3 python3-scipy python3-matplotlib python3-jinja2 ;;
+    build) echo gcc g++ make pkg-config libjson-c-dev libbenchmark-dev "$(mpi_packages)" ;;
+    report) echo python3 python3-numpy python3-scipy python3-matplotlib python3-jinja2 ;;
     test)
         echo git libcmocka-dev librandom123-dev libfftw3-dev libboost-context-dev locales man-db time
         echo python3-pytest python3-pytest-xdist python3-hypothesis
@@ -16,6 +29,7 @@ packages_of() {
     clang) echo clang libomp-dev libclang-rt-dev ;;
     lint) echo clang-format clang-tidy shellcheck python3-venv ;;
     package) echo dpkg-dev ;;
+    systems) echo debootstrap ;;
     cache) echo ccache ;;
     cross) echo qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross ;;
     *)
@@ -39,9 +53,7 @@ fi
 missing=
 for package in $wanted; do
     case "$missing " in *" $package "*) continue ;; esac
-    if ! dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed'; then
-        missing="$missing $package"
-    fi
+    is_installed "$package" || missing="$missing $package"
 done
 [ -n "$missing" ] || exit 0
 
@@ -52,8 +64,9 @@ fi
 
 as_root=
 if [ "$(id -u)" != 0 ]; then
-    if ! command -v sudo >/dev/null; then
-        echo "setup: there is no sudo here. Ask for: apt-get install$missing" >&2
+    echo "setup: missing:$missing" >&2
+    if ! command -v sudo >/dev/null || ! sudo true; then
+        echo "setup: sudo cannot be used here, so the build goes on without them. Ask for: apt-get install$missing" >&2
         exit 0
     fi
     as_root=sudo
@@ -65,4 +78,5 @@ apt="$as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Time
 # One dead source makes the update fail, though the others may have all that is needed.
 $apt update || true
 # shellcheck disable=SC2086 # a list of names
-$apt install -y --no-install-recommends $missing >/dev/null
+$apt install -y --no-install-recommends $missing >/dev/null ||
+    echo "setup: that failed, so the build goes on without them" >&2

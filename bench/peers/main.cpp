@@ -2,7 +2,7 @@
 //
 // Prints each speed target beside what one run measures. A missed target is reported, and is not a
 // failure: the figures belong to the machine.
-#include "bench/peers/contests.h"
+#include "bench/peers/comparisons.h"
 #include "bench/suite.h"
 
 extern "C" {
@@ -17,13 +17,15 @@ extern "C" {
 namespace
 {
 
-// OpenBLAS picks its instruction set as it loads, so the program starts itself again to choose it.
+// OpenBLAS and MKL pick their instruction sets as they load, so the program starts itself again.
 void give_blas_our_instruction_set(const std::string &backend, char **argv)
 {
     const char *wanted = backend == "avx512" ? "SkylakeX" : "Haswell",
                *set = getenv("OPENBLAS_CORETYPE");
-    if (set && std::string(set) == wanted)
+    if (set && std::string(set) == wanted && getenv("MKL_THREADING_LAYER"))
         return;
+    setenv("MKL_ENABLE_INSTRUCTIONS", backend == "avx512" ? "AVX512" : "AVX2", 1);
+    setenv("MKL_THREADING_LAYER", "SEQUENTIAL", 1);
     setenv("OPENBLAS_CORETYPE", wanted, 1);
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
     unsetenv("OPENBLAS_L2_SIZE");
@@ -31,30 +33,41 @@ void give_blas_our_instruction_set(const std::string &backend, char **argv)
     throw std::runtime_error("cannot start again with OPENBLAS_CORETYPE set");
 }
 
+struct Best {
+    double rate = 0;
+    std::string library;
+};
+
 // Each side's fastest repetition, since a shared machine only ever slows one down.
-double best_rate(const std::vector<bench::Outcome> &outcomes, const std::string &prefix)
+Best best_of(const std::vector<bench::Outcome> &outcomes, const std::string &prefix)
 {
-    double best = 0;
+    const std::regex library_in_name("[^/]*/(?:peer-)?([^/]*).*");
+    Best best;
     for (const bench::Outcome &outcome : outcomes) {
         if (!outcome.error.empty())
             throw std::runtime_error(outcome.name + ": " + outcome.error);
-        if (outcome.name.rfind(prefix, 0) == 0)
-            best = std::max(best, outcome.figures.at("items_per_second") * outcome.seconds /
-                                      outcome.least_seconds);
+        const double rate =
+            outcome.figures.at("items_per_second") * outcome.seconds / outcome.least_seconds;
+        if (outcome.name.rfind(prefix, 0) == 0 && rate > best.rate)
+            best = {.rate = rate,
+                    .library = std::regex_replace(outcome.name, library_in_name, "$1")};
     }
     return best;
 }
 
-void print(const std::vector<peers::Contest> &contests, const std::vector<bench::Outcome> &outcomes)
+void print(const std::vector<peers::Comparison> &comparisons,
+           const std::vector<bench::Outcome> &outcomes)
 {
-    printf("%-46s %9s %9s %8s  %s\n", "items per second", "ours", "other", "ratio", "target");
-    for (const peers::Contest &c : contests) {
-        const double ours = best_rate(outcomes, c.ours), theirs = best_rate(outcomes, c.theirs);
+    printf("%-40s %9s %9s %-9s %8s  %s\n", "items per second", "ours", "other", "", "ratio",
+           "target");
+    for (const peers::Comparison &c : comparisons) {
+        const Best other = best_of(outcomes, c.theirs);
+        const double ours = best_of(outcomes, c.ours).rate, theirs = other.rate;
         if (ours == 0 || theirs == 0)
             continue;
         const double ratio = c.at_most ? theirs / ours : ours / theirs;
-        printf("%-46s %9s %9s %7.2fx", c.title.c_str(), bench::with_prefix(ours).c_str(),
-               bench::with_prefix(theirs).c_str(), ratio);
+        printf("%-40s %9s %9s %-9s %7.2fx", c.title.c_str(), bench::with_prefix(ours).c_str(),
+               bench::with_prefix(theirs).c_str(), other.library.c_str(), ratio);
         if (c.target > 0)
             printf("  %s %gx: %s", c.at_most ? "at most" : "at least", c.target,
                    (c.at_most ? ratio <= c.target : ratio >= c.target) ? "met" : "MISSED");
@@ -82,20 +95,22 @@ int run(int argc, char **argv)
                                  "FILE] [--benchmark_FLAG=VALUE...]");
     give_blas_our_instruction_set(backend, argv);
 
-    const std::string libraries = peers::blas_version() + "; " + peers::fftw_version();
+    const std::string mkl = peers::mkl_version();
+    const std::string libraries = peers::blas_version() + "; " + peers::fftw_version() + "; " +
+                                  (mkl.empty() ? "no MKL" : mkl);
     std::cout << backend << ", one thread; " << libraries << std::endl;
     bench::add_usual_context({}, "peers --backend " + backend);
     bench::add_context("peers", libraries);
-    peers::Programme programme = peers::programme_for({device.backend, 0});
+    peers::Lineup lineup = peers::lineup_for({device.backend, 0});
     const std::regex filter(settings.filter ? settings.filter : "");
     std::vector<bench::Row> rows;
-    std::copy_if(programme.rows.begin(), programme.rows.end(), std::back_inserter(rows),
+    std::copy_if(lineup.rows.begin(), lineup.rows.end(), std::back_inserter(rows),
                  [&](const bench::Row &row) { return std::regex_search(row.name, filter); });
     const bench::Plan plan = {21,
                               0.01,
                               {settings.operands, settings.operands + settings.operand_count},
                               settings.run.json_path};
-    print(programme.contests, bench::run_rows(rows, plan));
+    print(lineup.comparisons, bench::run_rows(rows, plan));
     return EXIT_DONE;
 }
 

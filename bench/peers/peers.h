@@ -31,11 +31,42 @@ private:
 // Random floats on a 64-byte boundary, shared by the copies of a closure.
 std::shared_ptr<float> random_floats(size_t count);
 
+JobPointer our_fft(bench::Target target, int points, int batch);
+JobPointer our_gaussian(bench::Target target, int count);
+// One stream, whose matrices have this many samples.
+JobPointer our_detection(bench::Target target, const std::shared_ptr<dm_code> &code, int samples,
+                         int rx, int count);
+JobPointer our_weyl_llrs(bench::Target target, int count);
+
+// The constants of CBLAS are passed as plain numbers, so that either library fits.
+using Sgemm = void(int, int, int, int, int, int, float, const float *, int, const float *, int,
+                   float, float *, int);
+
 // OpenBLAS, on one thread.
 std::string blas_version();
-JobPointer blas_weyl(int batch);
-JobPointer blas_synthesis(int frames, bool transposed);
-JobPointer blas_cyclic(int words, int batch, bool wide);
+Sgemm *openblas_sgemm();
+JobPointer blas_weyl(Sgemm *sgemm, int batch);
+JobPointer blas_synthesis(Sgemm *sgemm, int frames, bool transposed);
+JobPointer blas_cyclic(Sgemm *sgemm, int words, int batch, bool wide);
+struct Antennas {
+    int tx, rx;
+};
+JobPointer blas_unitary(Sgemm *sgemm, Antennas antennas, int words, int batch, bool wide);
+JobPointer blas_weyl_llrs(Sgemm *sgemm, int batch, bool wide);
+
+struct MklGenerator {
+    const char *name;
+    int number;
+};
+constexpr MklGenerator MKL_GENERATORS[] = {{"mcg31", 1},   {"r250", 2},   {"mcg59", 4},
+                                           {"mt19937", 8}, {"mt2203", 9}, {"sfmt19937", 13},
+                                           {"ars5", 15},   {"philox", 16}};
+constexpr int MKL_GAUSSIAN_METHODS = 3;
+
+std::string mkl_version(); // empty where it is not installed
+Sgemm *mkl_sgemm();
+JobPointer mkl_fft(int points, int batch);
+JobPointer mkl_gaussian(MklGenerator generator, int method, int count);
 
 enum class Layout { interleaved, batch_inner, split };
 std::string fftw_version();

@@ -1,22 +1,28 @@
 #!/usr/bin/env bash
-# run.sh PROGRAM SLOWED [RUNS]: how often `compare --run` flags a build against itself, and how
-# often it flags the Weyl detector in the build where that is 15% slower.
+# run.sh PROGRAM SHIFTED SLOWED [RUNS]: how often `compare --run` flags a build whose code has only
+# moved, in twice RUNS runs, and how often it flags each row that is 5% slower, in RUNS.
 set -euo pipefail
-program=$1 slowed=$2 runs=${3:-20}
-alarms=0 caught=0
+program=$1 shifted=$2 slowed=$3 runs=${4:-20}
+alarms=0 detector=0 fft=0 link=0 longest=0
 
-slower_rows() {
-    local table status=0
-    table=$("$program" compare --run "$program" "$1" --backend auto) || status=$?
+# Leaves the rows that failed in `failed`.
+gate() {
+    local table status=0 start=$SECONDS
+    table=$("$program" compare --run "$program" "$1" --backend auto --threshold 2.5) || status=$?
     ((status <= 1)) || exit "$status"
-    grep -E '  (slower|error|missing)( |$)' <<<"$table" || true
+    failed=$(grep -E '  (slower|error|missing)( |$)' <<<"$table" || true)
+    longest=$((SECONDS - start > longest ? SECONDS - start : longest))
 }
 
 for ((run = 1; run <= runs; run++)); do
-    same=$(slower_rows "$program")
-    changed=$(slower_rows "$slowed")
-    [[ -z $same ]] || alarms=$((alarms + 1))
-    ! grep -q '^weyl/.*tx:8.*slower' <<<"$changed" || caught=$((caught + 1))
-    echo "run $run: $alarms false alarms, $caught caught" >&2
+    for _ in 1 2; do
+        gate "$shifted"
+        [[ -z $failed ]] || { alarms=$((alarms + 1)) && echo "$failed"; }
+    done
+    gate "$slowed"
+    ! grep -q '^weyl/.*tx:8.*slower' <<<"$failed" || detector=$((detector + 1))
+    ! grep -q '^fft/.*points:64.*slower' <<<"$failed" || fft=$((fft + 1))
+    ! grep -q '^link/.*dsfm.*slower' <<<"$failed" || link=$((link + 1))
+    echo "false alarms: $alarms of $((2 * run)); caught, of $run: detector $detector, FFT $fft," \
+        "link $link; the longest run took $longest s"
 done
-echo "against itself: $alarms false alarms in $runs runs; 15% slower: caught in $caught of $runs"

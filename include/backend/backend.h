@@ -10,15 +10,28 @@ typedef struct dm_queue dm_queue;
 
 typedef struct {
     char name[256], driver[64];
-    int count; /* of devices in the machine */
-    int core_clock_khz, memory_clock_khz;
+    char toolkit[32]; /* the release of the compiler that built the kernels */
+    int multiprocessors;
+    int core_clock_khz, memory_clock_khz; /* nominal */
     size_t free_bytes, cache_bytes;
     bool emulated; /* its times say nothing about a GPU */
+
+    /* At this moment, where the vendor's management library loads; otherwise empty. */
+    struct {
+        char driver_release[80];
+        unsigned core_clock_mhz, memory_clock_mhz;
+        double millijoules;   /* so far; 0 if unknown */
+        char throttling[160]; /* the reasons, or "none" */
+    } live;
 } dm_device_info;
 
 /* Calls are queued. The first failure sticks, turns later calls into no-ops, and is returned
  * by `finish`. */
 typedef struct {
+    /* These two open nothing, so they take no device from the one process that may own it. */
+    int (*count)(void);
+    double (*peak)(int device); /* multiply-adds a second, on paper; 0 if unknown */
+
     dm_queue *(*open)(int device, char *why, size_t why_size);
     void (*close)(dm_queue *queue);
     void (*describe)(dm_queue *queue, dm_device_info *info);
@@ -41,7 +54,16 @@ typedef struct {
     const char *name;
     const dm_driver *driver;
     DM_KERNELS(DM_KERNEL_MEMBER)
-    DM_KERNEL_MEMBER(propagate) /* NULL unless the back end fuses it */
+
+    /* These are NULL in a back end that does without. */
+    DM_KERNEL_MEMBER(propagate)
+    DM_KERNEL_MEMBER(plain_fft)
+    DM_KERNEL_MEMBER(plain_gaussian)
+    /* Does nothing, and returns false, for a code or a size that it does not cover. */
+    bool (*plain_detect)(dm_queue *, const dm_plain_detect_args *);
+    /* Does nothing, and returns false, for a link that it does not cover. With no blocks it only
+     * answers that. */
+    bool (*run_link)(dm_queue *, const dm_link_args *);
 } dm_backend;
 
 /* The one symbol of a loadable back end. It returns NULL unless it was built from the same

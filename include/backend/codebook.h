@@ -6,17 +6,25 @@
 #include "backend/tile.h"
 
 enum {
-    DM_MAX_ENTRIES = 16,  /* of a cyclic code */
+    DM_MAX_ENTRIES = 16,  /* of a cyclic code, and the order of any codeword */
     DM_WEYL_GROUP = 192,  /* elements of the 2x2 Weyl group */
     DM_WEYL_COSETS = 256, /* of the Pauli group, in the 65,536-word codebook */
 };
 
-typedef enum { DM_FAMILY_CYCLIC, DM_FAMILY_ALAMOUTI, DM_FAMILY_WEYL } dm_family;
+typedef enum {
+    DM_FAMILY_CYCLIC,
+    DM_FAMILY_ALAMOUTI,
+    DM_FAMILY_WEYL,
+    DM_FAMILY_UNITARY, /* any list of unitary matrices */
+    DM_FAMILIES
+} dm_family;
 
 typedef struct {
     dm_family family;
-    int slots; /* the order M of a codeword */
-    int bits;  /* in a word */
+    int slots;       /* the order M of a codeword */
+    int bits;        /* in a word */
+    int subcarriers; /* that a word is spread over */
+    int matrix_rows; /* that hold one sent matrix: its diagonal, its 2x2 factors, or all of it */
 
     /* Weyl: a codeword is the Kronecker product of this many 2x2 factors. */
     int factors;
@@ -32,16 +40,16 @@ typedef struct {
     int odd;
     uint8_t place[DM_MAX_ENTRIES];
 
+    /* Unitary: its bytes are the words times this scale, within this Frobenius distance. */
+    float byte_scale, byte_rounding;
+
     const dm_cell *table; /* in the back end's memory; the accessors below divide it up */
     size_t table_cells;
 } dm_codebook;
 
-/* Rows of one transmitted matrix: its diagonal, or its 2x2 factors, each row-major. */
 DM_INLINE size_t dm_matrix_rows(const dm_codebook *code)
 {
-    return code->family == DM_FAMILY_CYCLIC ? 2 * (size_t)code->entries
-           : code->family == DM_FAMILY_WEYL ? 8 * (size_t)code->factors
-                                            : 8;
+    return (size_t)code->matrix_rows;
 }
 
 /* The circle's table is padded so that a whole vector of it can be loaded. */
@@ -83,6 +91,45 @@ DM_INLINE const dm_cell *dm_weyl_products(const dm_codebook *code)
 DM_INLINE const dm_cell *dm_weyl_letters(const dm_codebook *code)
 {
     return dm_weyl_products(code) + (size_t)DM_WEYL_GROUP * DM_WEYL_GROUP;
+}
+
+/* A sent matrix is held as square parts of this order, each row-major. */
+DM_INLINE size_t dm_part_order(const dm_codebook *code)
+{
+    if (code->family == DM_FAMILY_UNITARY)
+        return (size_t)code->slots;
+    return code->family == DM_FAMILY_CYCLIC ? 1 : 2;
+}
+
+/* A unitary word is [row][column] (real, imaginary), padded with zeros to this many cells. */
+DM_INLINE size_t dm_word_cells(const dm_codebook *code)
+{
+    return (dm_matrix_rows(code) + 7) / 8 * 8;
+}
+
+DM_INLINE const dm_cell *dm_unitary_word(const dm_codebook *code, size_t word)
+{
+    return code->table + word * dm_word_cells(code);
+}
+
+enum { DM_BYTE_GROUP = 2 * DM_LANES, DM_LEAST_BITS_FOR_BYTES = 6 };
+
+/* A large unitary code again, in signed bytes: [word / 32][1 + entry][word % 32] (real, imaginary).
+ * Each group's first row has -128 times the sum of each word's bytes, modulo 2^16. */
+DM_INLINE const dm_cell *dm_unitary_bytes(const dm_codebook *code)
+{
+    return dm_unitary_word(code, (size_t)1 << code->bits);
+}
+
+/* The two words of an Alamouti matrix are detected apart, so it has two lists of metrics. */
+DM_INLINE size_t dm_metric_lists(const dm_codebook *code)
+{
+    return code->family == DM_FAMILY_ALAMOUTI ? 2 : 1;
+}
+
+DM_INLINE int dm_list_bits(const dm_codebook *code)
+{
+    return code->bits / (int)dm_metric_lists(code);
 }
 
 #endif

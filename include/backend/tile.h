@@ -15,6 +15,13 @@
 #define DM_INLINE static inline
 #endif
 
+/* GCC warns of a literal of such a struct whose fields are not named. */
+#if defined(__GNUC__) && !defined(__clang__) && !defined(__cplusplus)
+#define DM_NAMED __attribute__((designated_init))
+#else
+#define DM_NAMED
+#endif
+
 enum { DM_LANES = 16 };
 
 typedef union {
@@ -47,6 +54,13 @@ DM_INLINE dm_cell *dm_at(dm_view view, size_t frame, size_t row)
 DM_INLINE size_t dm_blocks_for(size_t frames)
 {
     return (frames + DM_LANES - 1) / DM_LANES;
+}
+
+/* Where a piece of `width` that should start at `first` does, so as to end within `length`. The
+ * last piece thus overlaps the one before, unless there is no room for even one. */
+DM_INLINE size_t dm_within(size_t first, size_t length, size_t width)
+{
+    return first + width <= length || length < width ? first : length - width;
 }
 
 #endif

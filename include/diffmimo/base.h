@@ -13,7 +13,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define DM_VERSION "1.0.0"
+#define DM_VERSION "1.1.0"
 
 #ifdef __cplusplus
 #define DM_API extern "C" __attribute__((visibility("default")))
@@ -36,6 +36,13 @@ typedef enum {
 typedef struct {
     char message[512];
 } dm_error;
+
+/* A file's contents in memory. Where an option names it, it is read in place of any such file. */
+typedef struct {
+    const char *name;
+    const void *bytes;
+    size_t size;
+} dm_input;
 
 /* The release of the library that is loaded. */
 DM_API const char *dm_version(void);

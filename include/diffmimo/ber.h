@@ -14,6 +14,7 @@ typedef struct {
     bool finished; /* true once for each point, in its last call */
     double bits_per_second;
     double seconds_left; /* for this point, at the rates so far; infinite when unknown */
+    const char *form;    /* "staged" or "fused" */
 } dm_progress;
 
 typedef struct {
@@ -44,7 +45,21 @@ typedef struct {
     /* Called on the calling thread, some twenty times a second. Return false to stop the run. */
     bool (*progress)(const dm_progress *progress, void *user);
     void *user;
+
+    /* How a GPU runs the link: "fused" in one kernel, "staged" in several, or "auto" or NULL for
+     * whichever is faster in a short trial. Both give the same counts. */
+    const char *form;
+
+    /* "count" or NULL, "importance", or "auto" for whichever is sooner at each point. */
+    const char *method;
+    double precision; /* a limit too: half of the 95% interval, over the BER */
+    bool union_bound;
 } dm_ber_options;
+
+/* Gives the limits that are 0 the defaults of `diffmimo ber`. With `keep_frame_errors`, a
+ * min_frame_errors of 0 is meant. */
+DM_API dm_status dm_ber_default_limits(dm_ber_options *options, bool keep_frame_errors,
+                                       dm_error *error);
 
 /* When it fails after it has begun, as on DM_INTERRUPTED, *results still holds what was counted;
  * otherwise a failure leaves NULL there. */

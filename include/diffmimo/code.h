@@ -16,6 +16,13 @@ DM_API dm_status dm_code_psk(int bits, dm_code **code, dm_error *error);
 /* The Alamouti matrix of two words of `inner`, the first in the high bits. A cyclic inner code is
  * a spectral code: it gives one matrix on each of its entries' subcarriers. */
 DM_API dm_status dm_code_alamouti(const dm_code *inner, dm_code **code, dm_error *error);
+/* Any codebook: matrices[words][order][order], each number a pair of doubles, the real part first.
+ * There are 2 to 65536 distinct words, a power of two, of order 1 to 16, each unitary to within
+ * 1e-3. They multiply from the right, and a word's bits are its index. */
+DM_API dm_status dm_code_unitary(const double *matrices, size_t words, size_t order, dm_code **code,
+                                 dm_error *error);
+/* The same, from a NumPy .npy file. */
+DM_API dm_status dm_code_read(const char *path, dm_code **code, dm_error *error);
 DM_API void dm_code_free(dm_code *code);
 
 DM_API int dm_code_bits(const dm_code *code);
@@ -23,6 +30,23 @@ DM_API int dm_code_bits(const dm_code *code);
 DM_API int dm_code_slots(const dm_code *code);
 /* D: the length of a spectral code; 1 for any other. */
 DM_API int dm_code_subcarriers(const dm_code *code);
+/* matrices[count][D][M][M], as pairs of doubles: the words from `first` on. */
+DM_API dm_status dm_code_matrices(const dm_code *code, uint32_t first, size_t count,
+                                  double *matrices, dm_error *error);
+
+typedef struct {
+    size_t size;
+    double rate;              /* bits per channel use */
+    double diversity_product; /* the least |det(V - V')|^(1/M) / 2 */
+    double least_distance;    /* in the Frobenius norm */
+    uint32_t weakest_pair[2]; /* the words that give that product */
+    double covered;           /* the share of all pairs that these hold for, 0 to 1 */
+} dm_code_geometry;
+
+/* Compares pairs of words, and stops soon after `max_pairs` of them unless that is 0. Set
+ * geometry->size first. */
+DM_API dm_status dm_code_measure(const dm_code *code, double max_pairs, dm_code_geometry *geometry,
+                                 dm_error *error);
 
 typedef struct {
     size_t size;

@@ -58,6 +58,16 @@ DM_API dm_status dm_transmit(dm_context *context, const dm_code *code, int rx,
 DM_API dm_status dm_detect(dm_context *context, const dm_code *code, int rx, const float *earlier,
                            const float *later, size_t count, uint32_t *words, dm_error *error);
 
+/* llrs[count][bits]: the exact log-likelihood ratio of each bit of the same words, the most
+ * significant first. Positive means 0. A word's likelihood is taken to be exp(kappa metric), with
+ * kappa from 0 to 1e38. An LLR is always finite. */
+DM_API dm_status dm_llrs(dm_context *context, const dm_code *code, int rx, const float *earlier,
+                         const float *later, size_t count, double kappa, float *llrs,
+                         dm_error *error);
+/* That kappa on independent Rayleigh gains of power 1, with this correlation from one matrix to the
+ * next: 2 r / ((1 + noise)^2 - r^2). */
+DM_API double dm_llr_kappa(double snr_db, double correlation);
+
 /* The number of bits in which two arrays of words differ. */
 DM_API dm_status dm_count_errors(dm_context *context, const uint32_t *sent, const uint32_t *decided,
                                  size_t count, uint64_t *errors, dm_error *error);

@@ -1,4 +1,4 @@
-#include "core/check/check.h"
+#include "tools/check/check.h"
 #include "diffmimo/context.h"
 #include "tools/cli/cli.h"
 
@@ -14,25 +14,45 @@ typedef struct {
     size_t passed, failed;
 } checker;
 
-/* A NULL kernel stands for the whole links. */
-static void check_row(checker *c, dm_device *device, const dm_kernel *kernel)
+static bool is_wanted(const checker *c, const char *row, const dm_device *device, char name[64])
 {
-    char name[64];
-    dm_format(name, sizeof name, "%s/%s", kernel ? kernel->name : "link", device->backend->name);
-    if (regexec(&c->filter, name, 0, NULL, 0) != 0)
-        return;
-    dm_verdict verdict = {0};
-    if (kernel)
-        dm_check_kernel(device, kernel, c->seed, &verdict);
-    for (size_t i = 0; !kernel && dm_link_case_at(i); i++)
-        dm_check_link(device->backend, c->settings->run.device, dm_link_case_at(i), c->seed,
-                      &verdict);
+    dm_format(name, 64, "%s/%s", row, device->backend->name);
+    return regexec(&c->filter, name, 0, NULL, 0) == 0;
+}
+
+static void report(checker *c, const char *name, dm_verdict verdict)
+{
     if (c->passed + c->failed == 0)
         printf("%-20s %5s %10s %10s\n", "kernel/backend", "cases", "error", "allowed");
     printf("%-20s %5zu %10.2g %10.2g  %s%s\n", name, verdict.cases, verdict.error,
            verdict.tolerance, verdict.failed ? "FAILED at " : "ok", verdict.reason.message);
     fflush(stdout);
-    ++*(verdict.failed ? &c->failed : &c->passed);
+    if (verdict.failed)
+        c->failed++;
+    else
+        c->passed++;
+}
+
+static void check_kernel(checker *c, dm_device *device, const dm_kernel *kernel)
+{
+    char name[64];
+    dm_verdict verdict = {0};
+    if (!is_wanted(c, kernel->name, device, name))
+        return;
+    dm_check_kernel(device, kernel, c->seed, &verdict);
+    report(c, name, verdict);
+}
+
+static void check_links(checker *c, const dm_device *device, dm_form form)
+{
+    char name[64];
+    dm_verdict verdict = {0};
+    if (!is_wanted(c, form == DM_FORM_FUSED ? "fused-link" : "link", device, name))
+        return;
+    for (size_t i = 0; dm_link_case_at(i); i++)
+        if (form == DM_FORM_STAGED || dm_link_case_at(i)->fused)
+            dm_check_link(device, dm_link_case_at(i), form, c->seed, &verdict);
+    report(c, name, verdict);
 }
 
 static int check_all(checker *c)
@@ -48,8 +68,10 @@ static int check_all(checker *c)
         if (!dm_device_is_host(&device))
             printf("%s runs on: %s\n", name, dm_device_describe(&device).name);
         for (size_t k = 0; dm_kernel_at(k); k++)
-            check_row(c, &device, dm_kernel_at(k));
-        check_row(c, &device, NULL);
+            check_kernel(c, &device, dm_kernel_at(k));
+        check_links(c, &device, DM_FORM_STAGED);
+        if (device.backend->run_link)
+            check_links(c, &device, DM_FORM_FUSED);
         dm_device_close(&device);
     }
     return worst;
@@ -57,7 +79,7 @@ static int check_all(checker *c)
 
 int cli_check(const cli_settings *settings)
 {
-    checker c = {settings, .seed = settings->run.seed};
+    checker c = {.settings = settings, .seed = settings->run.seed};
     dm_error error;
     uint32_t fresh;
     if (settings->run.backend && strcmp(settings->run.backend, "ref") == 0)

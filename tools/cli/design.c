@@ -1,4 +1,5 @@
-#include "core/machine.h"
+#include "core/backend/machine.h"
+#include "core/code/cyclic.h"
 #include "tools/cli/cli.h"
 
 #include <math.h>
@@ -25,14 +26,15 @@ static dm_status design_code(const cli_settings *s, const char *command, dm_erro
     if (!s->link.tx)
         return DM_REFUSE(error, "design code needs --tx, the number of entries, from 1 to %d",
                          DM_MAX_ENTRIES);
-    const dm_design_options options = {sizeof options,
-                                       s->link.tx,
-                                       s->code_size ? (uint32_t)s->code_size : 1U << s->link.tx,
-                                       s->run.max_seconds,
-                                       s->run.backend,
-                                       s->run.device,
-                                       s->run.threads,
-                                       show_search};
+    const dm_design_options options = {.size = sizeof options,
+                                       .entries = s->link.tx,
+                                       .words =
+                                           s->code_size ? (uint32_t)s->code_size : 1U << s->link.tx,
+                                       .max_seconds = s->run.max_seconds,
+                                       .backend = s->run.backend,
+                                       .device = s->run.device,
+                                       .threads = s->run.threads,
+                                       .progress = show_search};
     dm_code_design best = {.size = sizeof best};
     DM_TRY(cli_check_outputs(s, error));
     cli_catch_signals();
@@ -65,10 +67,65 @@ static dm_status design_code(const cli_settings *s, const char *command, dm_erro
     return dm_json_save(root, s->run.json_path, error);
 }
 
+static void print_geometry(FILE *to, const dm_code *code, const dm_code_geometry *g)
+{
+    const int order = dm_code_slots(code);
+    fprintf(to, "words              %u, each %dx%d\n", 1U << dm_code_bits(code), order, order);
+    fprintf(to, "rate               %.6g\n", g->rate);
+    fprintf(to, "diversity product  %.6f\n", g->diversity_product);
+    fprintf(to, "least distance     %.6f\n", g->least_distance);
+    fprintf(to, "weakest pair       words %u and %u\n", g->weakest_pair[0], g->weakest_pair[1]);
+    if (g->covered < 1)
+        fprintf(to, "not proven: these are upper bounds, from %.3g%% of the pairs\n",
+                100 * g->covered);
+}
+
+/* With a limit of time, a short try tells how many pairs fit into it. */
+static dm_status measure_within(const dm_code *code, double max_seconds, dm_code_geometry *g,
+                                dm_error *error)
+{
+    const double trial_pairs = 1e5, start = dm_now();
+    if (max_seconds == 0)
+        return dm_code_measure(code, 0, g, error);
+    DM_TRY(dm_code_measure(code, trial_pairs, g, error));
+    return dm_code_measure(code, trial_pairs * max_seconds / (dm_now() - start), g, error);
+}
+
+static dm_status measure_code(const cli_settings *s, const char *command, dm_code **code,
+                              dm_error *error)
+{
+    dm_code_geometry g = {.size = sizeof g};
+    if (s->link.tx || s->code_size)
+        return DM_REFUSE(
+            error, "--tx and --size do not apply with --codebook, which is measured as it is");
+    DM_TRY(cli_check_outputs(s, error));
+    DM_TRY(dm_blame("--codebook", dm_code_read(s->link.codebook, code, error), error));
+    cli_status_line("comparing every pair of %u words", 1U << dm_code_bits(*code));
+    DM_TRY(measure_within(*code, s->run.max_seconds, &g, error));
+    cli_clear_status_line();
+    print_geometry(cli_table_stream(s), *code, &g);
+    if (!s->run.json_path)
+        return DM_OK;
+    bool failed;
+    const dm_json root = begin_file("diffmimo-codebook", command, &failed);
+    dm_json_count(root, "tx", (uint64_t)dm_code_slots(*code));
+    dm_json_count(root, "size", UINT64_C(1) << dm_code_bits(*code));
+    dm_code_describe(*code, root);
+    dm_json_real(root, "rate", g.rate);
+    dm_json_real(root, "diversity_product", g.diversity_product);
+    dm_json_real(root, "least_distance", g.least_distance);
+    dm_json_real(root, "covered", g.covered);
+    return dm_json_save(root, s->run.json_path, error);
+}
+
 int cli_design_code(const cli_settings *settings, const char *command)
 {
     dm_error error;
-    const dm_status status = design_code(settings, command, &error);
+    dm_code *code = NULL;
+    const dm_status status = settings->link.codebook
+                                 ? measure_code(settings, command, &code, &error)
+                                 : design_code(settings, command, &error);
+    dm_code_free(code);
     return status == DM_OK ? EXIT_DONE : cli_fail(status, &error);
 }
 
@@ -89,6 +146,7 @@ static void print_order(FILE *to, const cli_settings *s, const dm_link *link,
 {
     fprintf(to, "# mismatch          %.6g\n# least mismatch    %.6g\n# lane correlation  %.4f\n",
             o->mismatch, o->min_mismatch, o->lane_correlation);
+    fprintf(to, "# channel           %s\n", dm_link_summary(link));
     for (size_t i = 0; i < s->run.snr_count; i++)
         fprintf(to, "# average SNR       %.2f dB at %g dB\n",
                 average_snr_db(s->snr_db[i], o->mismatch), s->snr_db[i]);
@@ -112,7 +170,7 @@ static dm_status save_order(const cli_settings *s, const char *command, const dm
 {
     bool failed;
     const dm_json root = begin_file("diffmimo-order", command, &failed);
-    dm_link_describe(link, dm_json_object(root, "link"));
+    dm_json_copy(root, "link", link->description);
     dm_json_real(root, "mismatch", o->mismatch);
     dm_json_real(root, "min_mismatch", o->min_mismatch);
     dm_json_real(root, "lane_correlation", o->lane_correlation);
@@ -149,6 +207,8 @@ static dm_status design_order(cli_settings *s, const char *command, dm_link **li
     DM_TRY(cli_check_outputs(s, error));
     DM_TRY(dm_link_create(&s->link, link, error));
     DM_TRY(dm_link_order(*link, &order, error));
+    cli_print_warnings(&s->warnings);
+    cli_print_warnings(&(*link)->warnings);
     print_order(cli_table_stream(s), s, *link, &order);
     return s->run.json_path ? save_order(s, command, *link, &order, error) : DM_OK;
 }

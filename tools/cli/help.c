@@ -7,6 +7,18 @@ static const char TAGLINE[] = "benchmark suite and BER simulator for differentia
 static const char EXITS[] =
     "Exit status: 0 done; 1 a check, a gate or the run failed; 2 bad input.";
 
+typedef struct {
+    char text[512];
+} word_list;
+
+static word_list choices_of(const cli_option *option)
+{
+    word_list list = {""};
+    for (size_t i = 0; option->is.choices && option->is.choices(i); i++)
+        dm_append(list.text, sizeof list.text, "%s%s", i ? " " : "", option->is.choices(i));
+    return list;
+}
+
 void cli_print_overview(FILE *to)
 {
     fprintf(to, "diffmimo " DM_VERSION ": %s\n\nusage: diffmimo COMMAND [options]\n\n", TAGLINE);
@@ -20,13 +32,14 @@ void cli_print_help(cli_command_id id)
     const cli_command *command = &cli_commands[id];
     printf("usage: diffmimo %s [options] %s\n%s\n\n", command->name,
            command->operands ? command->operands : "", command->summary);
-    for (const cli_option *option = cli_options; option->name; option++) {
+    for (const cli_option *option = cli_options(); option->is.name; option++) {
         if (!cli_takes(option, id))
             continue;
-        const int width = printf("  %s %s", option->name, option->value ? option->value : "");
-        printf("%*s%s\n", 24 - width, "", option->help);
-        if (option->choices)
-            printf("%24s(%s)\n", "", option->choices);
+        const int width =
+            printf("  %s %s", option->is.name, option->is.value ? option->is.value : "");
+        printf("%*s%s\n", 24 - width, "", option->is.help);
+        if (option->is.choices)
+            printf("%24s(%s)\n", "", choices_of(option).text);
     }
     printf("\nexample: %s\n", command->example);
 }
@@ -49,14 +62,14 @@ void cli_print_man_page(void)
         roff("", cli_commands[id].operands, "\n");
         roff("", cli_commands[id].summary, "\n");
         roff(".PP\n.EX\n", cli_commands[id].example, "\n.EE\n");
-        for (const cli_option *option = cli_options; option->name; option++) {
+        for (const cli_option *option = cli_options(); option->is.name; option++) {
             if (!cli_takes(option, id))
                 continue;
-            roff(".TP\n\\fB", option->name, "\\fR");
-            roff(" \\fI", option->value, "\\fR\n");
-            roff("", option->help, "\n");
-            if (option->choices)
-                roff("(", option->choices, ")\n");
+            roff(".TP\n\\fB", option->is.name, "\\fR");
+            roff(" \\fI", option->is.value, "\\fR\n");
+            roff("", option->is.help, "\n");
+            if (option->is.choices)
+                roff("(", choices_of(option).text, ")\n");
         }
     }
     printf(
@@ -71,15 +84,15 @@ void cli_print_completion(void)
         "    local current=${COMP_WORDS[COMP_CWORD]} command=${COMP_WORDS[1]} words=\n"
         "    [[ $command == design && $COMP_CWORD -gt 2 ]] && command=\"design ${COMP_WORDS[2]}\"\n"
         "    case ${COMP_WORDS[COMP_CWORD - 1]} in\n    design) words='code order' ;;");
-    for (const cli_option *option = cli_options; option->name; option++)
-        if (option->value)
-            printf("    %s) words='%s' ;;\n", option->name, option->choices ? option->choices : "");
+    for (const cli_option *option = cli_options(); option->is.name; option++)
+        if (option->is.value)
+            printf("    %s) words='%s' ;;\n", option->is.name, choices_of(option).text);
     puts("    *) [[ $current == -* ]] && case $command in");
     for (cli_command_id id = 0; id < COMMANDS; id++) {
         printf("        '%s') words='--help", cli_commands[id].name);
-        for (const cli_option *option = cli_options; option->name; option++)
+        for (const cli_option *option = cli_options(); option->is.name; option++)
             if (cli_takes(option, id))
-                printf(" %s", option->name);
+                printf(" %s", option->is.name);
         puts("' ;;");
     }
     printf("        esac ;;\n    esac\n    [[ $COMP_CWORD == 1 ]] && words='design");

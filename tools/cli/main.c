@@ -30,6 +30,12 @@ static bool print_about(int argc, char **argv)
 
 static int dispatch(cli_settings *settings, char **argv, const char *command)
 {
+    dm_error error;
+    const bool runs_here = settings->command == CMD_CHECK || settings->command == CMD_DESIGN_CODE;
+    const bool any_gpu = !cli_given(settings, "--device");
+    const dm_status status = runs_here ? cli_resolve_auto(settings, any_gpu, &error) : DM_OK;
+    if (status != DM_OK)
+        return cli_fail(status, &error);
     switch (settings->command) {
     case CMD_INFO: return cli_info(settings);
     case CMD_CHECK: return cli_check(settings);
@@ -38,7 +44,7 @@ static int dispatch(cli_settings *settings, char **argv, const char *command)
     case CMD_DESIGN_CODE: return cli_design_code(settings, command);
     case CMD_DESIGN_ORDER: return cli_design_order(settings, command);
     case CMD_MERGE: return cli_merge(settings);
-    default: return cli_exec_python(argv);
+    default: return cli_run_python(settings, argv);
     }
 }
 

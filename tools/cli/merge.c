@@ -1,4 +1,4 @@
-#include "core/output.h"
+#include "core/io/output.h"
 #include "tools/cli/cli.h"
 
 static dm_status merge(const cli_settings *s, dm_lock *lock, dm_results **results, dm_error *error)
@@ -9,10 +9,10 @@ static dm_status merge(const cli_settings *s, dm_lock *lock, dm_results **result
                             error));
     if (json && !dm_is_stream(json)) {
         DM_TRY(dm_lock_output(lock, json, error));
-        DM_TRY(dm_sweep_adopt(*results, &s->run, error));
+        DM_TRY(dm_sweep_load(*results, &s->run, error));
     }
     FILE *to = cli_table_stream(s);
-    cli_print_points_header(to);
+    cli_print_points_header(to, (*results)->points[0].union_bound > 0);
     for (size_t i = 0; i < (*results)->count; i++) {
         const dm_point point = dm_results_summary(*results, &(*results)->points[i]);
         cli_print_point(to, &point);

@@ -1,26 +1,45 @@
-/* Every command and every option. */
-#include "core/engine.h"
+/* Every command, and every option that is not a link's. */
+#include "core/link/options.h"
+#include "core/backend/cpus.h"
+#include "core/link/chain/open.h"
 #include "tools/cli/cli.h"
 
+#include <assert.h>
+#include <string.h>
+
 const cli_command cli_commands[COMMANDS] = {
-    {"info", NULL, "list the back ends, why any is unavailable, the hardware and the build",
-     "diffmimo info"},
-    {"check", NULL, "check every kernel of every back end against the reference",
-     "diffmimo check --require cuda"},
-    {"bench", "[--benchmark_FLAG=VALUE...]", "check the kernels and links, then time them",
-     "diffmimo bench --quick --json bench.json"},
-    {"ber", NULL, "simulate a link's bit error rate",
-     "diffmimo ber --scheme weyl --tx 8 --snr -4:1:1 --json ber.json"},
-    {"design code", NULL, "search for the cyclic code of greatest diversity product",
-     "diffmimo design code --tx 6 --size 64"},
-    {"design order", NULL, "find a subcarrier order for dsfm",
-     "diffmimo design order --profile tu6 --bandwidth 20MHz --json order.json"},
-    {"merge", "SHARD.json...", "add up the shards of a BER run",
-     "diffmimo merge shard-*.json --json ber.json"},
-    {"compare", "BASE NEW", "judge two benchmark files, two builds or two BER files",
-     "diffmimo compare base.json new.json --markdown summary.md"},
-    {"report", "FILE.json...", "draw benchmark and BER files as one HTML page",
-     "diffmimo report bench.json ber.json --out report.html"},
+    {.name = "info",
+     .summary =
+         "list the back ends, why any is unavailable, the hardware, the build and the profiles",
+     .example = "diffmimo info"},
+    {.name = "check",
+     .summary = "check every kernel of every back end against the reference",
+     .example = "diffmimo check --require cuda"},
+    {.name = "bench",
+     .operands = "[--benchmark_FLAG=VALUE...]",
+     .summary = "check the kernels and links, then time them",
+     .example = "diffmimo bench --quick --json bench.json"},
+    {.name = "ber",
+     .summary = "simulate a link's bit error rate",
+     .example = "diffmimo ber --scheme weyl --tx 8 --snr -4:1:1 --json ber.json"},
+    {.name = "design code",
+     .summary = "search for the cyclic code of greatest diversity product, or measure a --codebook",
+     .example = "diffmimo design code --tx 6 --size 64"},
+    {.name = "design order",
+     .summary = "find a subcarrier order for dsfm",
+     .example = "diffmimo design order --profile tu6 --bandwidth 20MHz --json order.json"},
+    {.name = "merge",
+     .operands = "SHARD.json...",
+     .summary = "add up the shards of a BER run",
+     .example = "diffmimo merge shard-*.json --json ber.json"},
+    {.name = "compare",
+     .operands = "BASE NEW",
+     .summary = "judge two benchmark files, two builds or two BER files",
+     .example = "diffmimo compare base.json new.json --markdown summary.md"},
+    {.name = "report",
+     .operands = "FILE.json...",
+     .summary = "draw benchmark and BER files as one HTML page",
+     .example = "diffmimo report bench.json ber.json --out report.html"},
 };
 
 enum {
@@ -37,71 +56,164 @@ enum {
 };
 
 #define AT(field) offsetof(cli_settings, field)
-#define BACKENDS "ref generic avx2 avx512 cuda"
 
-static const dm_unit SPEED_UNITS[] = {{"m/s", 1}, {NULL, 0}};
 static const dm_unit RUN_TIME_UNITS[] = {
     {"ms", 1e-3}, {"s", 1}, {"min", 60}, {"h", 3600}, {NULL, 0}};
+static const dm_unit SHARE[] = {{"%", 0.01}, {NULL, 0}};
 static const dm_unit PERCENT[] = {{"%", 1}, {NULL, 0}};
 
+static const char *figure_format(size_t index)
+{
+    static const char *const names[] = {"svg", "pdf", "png"};
+    return index < DM_COUNT(names) ? names[index] : NULL;
+}
+
+static const char *fail_on_name(size_t index)
+{
+    return index == 0 ? "noisy" : NULL;
+}
+
+static const char *axis_name(size_t index)
+{
+    static const char *const names[] = {"snr", "ebn0"};
+    return index < DM_COUNT(names) ? names[index] : NULL;
+}
+
 // clang-format off
-const cli_option cli_options[] = {
-    {"--scheme", "NAME", LINK, OPT_TEXT, AT(link.scheme), "the modulation; weyl by default, and dsfm for design order",
-     .choices = "weyl cyclic alamouti dpsk dsfm alamouti-st alamouti-sf"},
-    {"--tx", "M", LINK | CODE, OPT_INT, AT(link.tx), "transmit antennas; 2 unless the scheme or code says otherwise", 1, DM_MAX_ENTRIES},
-    {"--rx", "N", LINK, OPT_INT, AT(link.rx), "receive antennas; as many as --tx for weyl, otherwise 1", 1, DM_MAX_RX},
-    {"--rate", "R", LINK, OPT_INT, AT(link.rate), "bits per channel use, before references; 1 by default", 1, DM_MAX_PSK_BITS},
-    {"--code", "L:u1,u2,...", LINK, OPT_TEXT, AT(link.code), "a cyclic code of L words; the best known for --rate by default"},
-    {"--size", "L", CODE, OPT_INT, AT(code_size), "words in the code; 2^tx by default", 2, DM_MAX_CODE_SIZE},
-    {"--channel", "NAME", BER, OPT_TEXT, AT(link.channel), "flat fading; sinc by default, and clarke with --doppler or --speed",
-     .choices = "step sinc clarke"},
-    {"--coherence", "L", BER, OPT_INT, AT(link.coherence), "symbols in a coherence interval, and so in a frame; 200 by default", 2, DM_MAX_COHERENCE},
-    {"--half-width", "K", BER, OPT_INT, AT(link.half_width), "sinc terms on each side; 30 by default", 1, DM_MAX_HALF_WIDTH},
-    {"--profile", "NAME|FILE", LINK, OPT_FILE, AT(link.profile), "power-delay profile; tu6 for dsfm, otherwise uniform:3",
-     .choices = "tu6 tu12 hiperlan-a uniform:N two-ray:DELAY"},
-    {"--subcarriers", "N", LINK, OPT_INT, AT(link.subcarriers), "subcarriers in use; 128 for dsfm, otherwise 48", 1, DM_MAX_SUBCARRIERS},
-    {"--fft", "N", LINK, OPT_INT, AT(link.fft), "FFT size; --subcarriers by default", 1, 1 << 20},
-    {"--cp", "N", LINK, OPT_INT, AT(link.cp), "samples of cyclic prefix; enough for the profile by default", 0, 1 << 20},
-    {"--bandwidth", "HZ", LINK, OPT_REAL, AT(link.bandwidth_hz), "sample rate; 1MHz for dsfm, otherwise 312.5kHz times --fft", 1, 1e12, dm_frequency_units},
-    {"--domain", "NAME", LINK, OPT_TEXT, AT(link.domain), "where an OFDM channel is applied; freq by default", .choices = "freq time"},
-    {"--doppler", "FD_TS", LINK, OPT_REAL, AT(link.doppler), "Doppler frequency times the time of a symbol, or of an OFDM symbol", 0, 1},
-    {"--speed", "M_S", LINK, OPT_REAL, AT(link.speed_m_s), "terminal speed in m/s, in place of --doppler", 0, 1e6, SPEED_UNITS},
-    {"--carrier", "HZ", LINK, OPT_REAL, AT(link.carrier_hz), "carrier frequency, for --speed", 1, 1e15, dm_frequency_units},
-    {"--symbol-time", "S", LINK, OPT_REAL, AT(link.symbol_time_s), "symbol time, for --speed; (fft + cp) / bandwidth for OFDM by default", 1e-15, 1e3, dm_time_units},
-    {"--gamma", "G", LINK, OPT_INT, AT(link.gamma), "dsfm lanes for each antenna; 2 by default", 1, DM_MAX_ENTRIES},
-    {"--order", "NAME|FILE", LINK, OPT_FILE, AT(link.order), "dsfm subcarrier order; smooth by default", .choices = "block adjacent greedy smooth"},
-    {"--prune", NULL, LINK, OPT_FLAG, AT(link.prune), "send data only on the steps of least mismatch"},
-    {"--coherent", NULL, LINK, OPT_FLAG, AT(link.coherent), "the dsfm baseline that knows the channel"},
-    {"--snr", "LIST", LINK, OPT_LIST, AT(snr_db), "Es/N0 in dB, as 0,3,7.5 or FROM:STEP:TO; 0:2:20 by default"},
-    {"--ebn0", "LIST", BER, OPT_LIST, AT(snr_db), "Eb/N0 in dB, in place of --snr"},
-    {"--min-frame-errors", "N", BER, OPT_COUNT, AT(run.min_frame_errors), "end a point after this many frames in error; 200 by default, 0 for never", 0, 1e18},
-    {"--max-bits", "N", BER, OPT_COUNT, AT(run.max_bits), "end a point after this many bits; 1e8 unless one of the next two is given", 1, 1e18},
-    {"--max-seconds", "S", BER | CODE, OPT_REAL, AT(run.max_seconds), "end a point, or the search, after this long", 1e-6, 1e9, RUN_TIME_UNITS},
-    {"--min-ber", "X", BER, OPT_REAL, AT(run.min_ber), "end a point once its upper bound is below this", 1e-18, 0.5},
-    {"--seed", "S", LINK | CHECK, OPT_COUNT, AT(run.seed), "of every random draw; 1 by default, and a fresh one for check", 0, 0x1p64},
-    {"--backend", "NAME", CHECK | BENCH | BER | CODE | COMPARE, OPT_TEXT, AT(run.backend), "auto is the fastest, and the default of ber and design; the others take all",
-     .choices = "auto " BACKENDS},
-    {"--device", "N", INFO | CHECK | BENCH | BER | CODE, OPT_INT, AT(run.device), "the GPU; 0 by default, and under MPI one for each local rank", 0, 1023},
-    {"--require", "NAME", CHECK | BENCH | COMPARE, OPT_TEXT, AT(require), "fail unless this back end can run", .choices = BACKENDS},
-    {"--threads", "T", BENCH | BER | CODE, OPT_INT, AT(run.threads), "CPU threads; all cores by default", 1, DM_MAX_THREADS},
-    {"--filter", "REGEX", CHECK | BENCH | COMPARE, OPT_TEXT, AT(filter), "only the rows whose kernel/backend/... name matches"},
-    {"--quick", NULL, BENCH, OPT_FLAG, AT(quick), "the headline rows only, in under a minute"},
-    {"--serve", NULL, BENCH, OPT_FLAG, AT(serve), "time the rows that standard input names; this is how compare --run drives a build"},
-    {"--json", "FILE", BENCH | LINK | CODE | MERGE | COMPARE, OPT_FILE, AT(run.json_path), "write the results as JSON; - is standard output"},
-    {"--csv", "FILE", BER | MERGE | REPORT, OPT_FILE, AT(csv_path), "write the results as CSV"},
-    {"--resume", NULL, BER, OPT_FLAG, AT(run.resume), "go on from the --json file, or start if there is none"},
-    {"--overwrite", NULL, BER | MERGE, OPT_FLAG, AT(run.overwrite), "replace the --json file even if its run is unfinished"},
-    {"--shard", "I/N", BER, OPT_SHARD, AT(run), "do share I, from 0, of N of the --max-bits"},
-    {"--stages", NULL, BER, OPT_FLAG, AT(run.time_stages), "print each stage's share of the time"},
-    {"--threshold", "PERCENT", COMPARE, OPT_REAL, AT(passed_on), "the least change that counts; 5 by default", 0, 1e6, PERCENT},
-    {"--markdown", "FILE", COMPARE, OPT_FILE, AT(passed_on), "write the verdicts as Markdown"},
-    {"--run", NULL, COMPARE, OPT_FLAG, AT(passed_on), "BASE and NEW are two diffmimo programs, to be run in alternation"},
-    {"--rounds", "N", COMPARE, OPT_INT, AT(passed_on), "with --run, the most times that each build is started; 12 by default", 3, 1000},
-    {"--out", "FILE", REPORT, OPT_FILE, AT(passed_on), "the page; report.html by default"},
-    {"--figures", "FOLDER", REPORT, OPT_FILE, AT(passed_on), "also write each figure there"},
-    {"--format", "NAME", REPORT, OPT_TEXT, AT(passed_on), "of those figures; svg by default", .choices = "svg pdf png"},
-    {NULL},
+static const cli_option OWN_OPTIONS[] = {
+    {.is = {.name = "--size", .value = "L", .kind = DM_OPTION_INT, .offset = AT(code_size), .least = 2, .most = DM_MAX_CODE_SIZE,
+            .help = "words in the code; 2^tx by default"},
+     .commands = CODE},
+    {.is = {.name = "--snr", .value = "LIST", .kind = DM_OPTION_TEXT,
+            .help = "Es/N0 in dB, as 0,3,7.5 or FROM:STEP:TO; 0:2:20 by default"},
+     .commands = LINK, .parse = cli_parse_snr_list},
+    {.is = {.name = "--ebn0", .value = "LIST", .kind = DM_OPTION_TEXT,
+            .help = "Eb/N0 in dB, in place of --snr"},
+     .commands = BER, .parse = cli_parse_snr_list},
+    {.is = {.name = "--min-frame-errors", .value = "N", .kind = DM_OPTION_COUNT, .offset = AT(run.min_frame_errors), .most = 1e18,
+            .help = "end a point after this many frames in error; 200 by default, 0 for never"},
+     .commands = BER},
+    {.is = {.name = "--max-bits", .value = "N", .kind = DM_OPTION_COUNT, .offset = AT(run.max_bits), .least = 1, .most = 1e18,
+            .help = "end a point after this many bits; unless one of the next two is given, 1e8, or 1e9 with a precision"},
+     .commands = BER},
+    {.is = {.name = "--max-seconds", .value = "S", .kind = DM_OPTION_REAL, .offset = AT(run.max_seconds), .least = 1e-6, .most = 1e9, .units = RUN_TIME_UNITS,
+            .help = "end a point, or the search, after this long"},
+     .commands = BER | CODE},
+    {.is = {.name = "--min-ber", .value = "X", .kind = DM_OPTION_REAL, .offset = AT(run.min_ber), .least = 1e-18, .most = 0.5,
+            .help = "end a point once its upper bound is below this"},
+     .commands = BER},
+    {.is = {.name = "--method", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(run.method), .choices = dm_method_name,
+            .help = "count errors, which is the default; sample them by importance; or whichever is sooner"},
+     .commands = BER},
+    {.is = {.name = "--precision", .value = "SHARE", .kind = DM_OPTION_REAL, .offset = AT(run.precision), .least = 1e-5, .most = 0.5, .units = SHARE,
+            .help = "end a point once its 95% interval is within this of the BER; 2% unless counting"},
+     .commands = BER},
+    {.is = {.name = "--union-bound", .kind = DM_OPTION_FLAG, .offset = AT(run.union_bound),
+            .help = "also give the union bound, from exact pairwise probabilities"},
+     .commands = BER},
+    {.is = {.name = "--seed", .value = "S", .kind = DM_OPTION_COUNT, .offset = AT(run.seed), .most = 0x1p64,
+            .help = "of every random draw; 1 by default, and a fresh one for check"},
+     .commands = LINK | CHECK},
+    {.is = {.name = "--backend", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(run.backend), .choices = dm_backend_choice,
+            .help = "auto is the fastest, and the default of ber and design; the others take all"},
+     .commands = CHECK | BENCH | BER | CODE | COMPARE},
+    {.is = {.name = "--device", .value = "N", .kind = DM_OPTION_INT, .offset = AT(run.device), .most = 1023,
+            .help = "the GPU; 0 by default, the strongest with auto, and under MPI one for each local rank"},
+     .commands = INFO | CHECK | BENCH | BER | CODE},
+    {.is = {.name = "--form", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(run.form), .choices = dm_form_name,
+            .help = "a GPU runs the link in one kernel or in several; by default, a short trial decides"},
+     .commands = BER},
+    {.is = {.name = "--require", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(require), .choices = dm_backend_name,
+            .help = "fail unless this back end can run"},
+     .commands = CHECK | BENCH | COMPARE},
+    {.is = {.name = "--threads", .value = "T", .kind = DM_OPTION_INT, .offset = AT(run.threads), .least = 1, .most = DM_MAX_THREADS,
+            .help = "CPU threads; all cores by default"},
+     .commands = BENCH | BER | CODE},
+    {.is = {.name = "--filter", .value = "REGEX", .kind = DM_OPTION_TEXT, .offset = AT(filter),
+            .help = "only the rows whose kernel/backend/... name matches"},
+     .commands = CHECK | BENCH | COMPARE},
+    {.is = {.name = "--quick", .kind = DM_OPTION_FLAG, .offset = AT(quick),
+            .help = "the headline rows only, in under a minute"},
+     .commands = BENCH},
+    {.is = {.name = "--label", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(label),
+            .help = "what reports call this machine"},
+     .commands = BENCH},
+    {.is = {.name = "--serve", .kind = DM_OPTION_FLAG, .offset = AT(serve),
+            .help = "time the rows that standard input names; this is how compare --run drives a build"},
+     .commands = BENCH},
+    {.is = {.name = "--json", .value = "FILE", .kind = DM_OPTION_FILE, .offset = AT(run.json_path),
+            .help = "write the results as JSON; - is standard output"},
+     .commands = INFO | BENCH | LINK | CODE | MERGE | COMPARE},
+    {.is = {.name = "--csv", .value = "FILE", .kind = DM_OPTION_FILE, .offset = AT(csv_path),
+            .help = "write the results as CSV"},
+     .commands = BER | MERGE | REPORT},
+    {.is = {.name = "--resume", .kind = DM_OPTION_FLAG, .offset = AT(run.resume),
+            .help = "go on from the --json file, or start if there is none"},
+     .commands = BER},
+    {.is = {.name = "--overwrite", .kind = DM_OPTION_FLAG, .offset = AT(run.overwrite),
+            .help = "replace an output even if it holds an unfinished run, or results of another kind"},
+     .commands = INFO | BENCH | LINK | CODE | MERGE | COMPARE | REPORT},
+    {.is = {.name = "--shard", .value = "I/N", .kind = DM_OPTION_TEXT,
+            .help = "do share I, from 0, of N of the --max-bits"},
+     .commands = BER, .parse = cli_parse_shard},
+    {.is = {.name = "--stages", .kind = DM_OPTION_FLAG, .offset = AT(run.time_stages),
+            .help = "print each stage's share of the time"},
+     .commands = BER},
+    {.is = {.name = "--threshold", .value = "PERCENT", .kind = DM_OPTION_REAL, .offset = AT(passed_on), .most = 1e6, .units = PERCENT,
+            .help = "the least change that counts; 5 by default"},
+     .commands = COMPARE},
+    {.is = {.name = "--markdown", .value = "FILE", .kind = DM_OPTION_FILE, .offset = AT(markdown_path),
+            .help = "write the verdicts as Markdown"},
+     .commands = COMPARE},
+    {.is = {.name = "--run", .kind = DM_OPTION_FLAG, .offset = AT(passed_on),
+            .help = "BASE and NEW are two diffmimo programs, to be run in alternation"},
+     .commands = COMPARE},
+    {.is = {.name = "--rounds", .value = "N", .kind = DM_OPTION_INT, .offset = AT(passed_on), .least = 3, .most = 1000,
+            .help = "with --run, the most times that each build is started; by default up to 100, for 150 s"},
+     .commands = COMPARE},
+    {.is = {.name = "--fail-on", .value = "WHAT", .kind = DM_OPTION_TEXT, .offset = AT(passed_on), .choices = fail_on_name,
+            .help = "also fail the rows that could not be judged"},
+     .commands = COMPARE},
+    {.is = {.name = "--accept", .value = "ROW,...", .kind = DM_OPTION_TEXT, .offset = AT(passed_on),
+            .help = "let these rows be slower; a name may end early at a slash, or hold a *"},
+     .commands = COMPARE},
+    {.is = {.name = "--out", .value = "FILE", .kind = DM_OPTION_FILE, .offset = AT(page_path),
+            .help = "the page; report.html by default"},
+     .commands = REPORT},
+    {.is = {.name = "--figures", .value = "FOLDER", .kind = DM_OPTION_FILE, .offset = AT(passed_on),
+            .help = "also write each figure there"},
+     .commands = REPORT},
+    {.is = {.name = "--format", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(passed_on), .choices = figure_format,
+            .help = "of those figures; svg by default"},
+     .commands = REPORT},
+    {.is = {.name = "--axis", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(passed_on), .choices = axis_name,
+            .help = "what BER curves are drawn against; snr by default"},
+     .commands = REPORT},
 };
 // clang-format on
 
-_Static_assert(DM_COUNT(cli_options) <= CLI_MAX_OPTIONS, "cli_settings.given is too short");
+static cli_option from_the_link(const dm_option *option)
+{
+    cli_option ours = {.is = *option, .commands = BER};
+    ours.is.offset += AT(link);
+    if (option->given_offset)
+        ours.is.given_offset += AT(link);
+    if (dm_scheme_takes(&dm_dsfm_scheme, option))
+        ours.commands |= ORDER;
+    if (ours.is.offset == AT(link.tx) || ours.is.offset == AT(link.codebook))
+        ours.commands |= CODE;
+    return ours;
+}
+
+const cli_option *cli_options(void)
+{
+    static cli_option all[CLI_MAX_OPTIONS];
+    if (all[0].is.name)
+        return all;
+    size_t count = 0;
+    for (; dm_link_schema[count].name; count++)
+        all[count] = from_the_link(&dm_link_schema[count]);
+    assert(count + DM_COUNT(OWN_OPTIONS) < CLI_MAX_OPTIONS);
+    memcpy(all + count, OWN_OPTIONS, sizeof OWN_OPTIONS);
+    return all;
+}

@@ -1,4 +1,4 @@
-/* From arguments to a command and its options. values.c reads the values. */
+/* From arguments to a command and its options. */
 #include "tools/cli/cli.h"
 
 #include <stdlib.h>
@@ -36,8 +36,8 @@ static dm_status find_option(cli_command_id command, const char *argument, const
     const char *names[CLI_MAX_OPTIONS] = {NULL}, *const here = cli_commands[command].name;
     size_t count = 0;
     dm_format(name, sizeof name, "%.*s", (int)strcspn(argument, "="), argument);
-    for (const cli_option *option = cli_options; option->name; option++) {
-        if (strcmp(name, option->name) == 0) {
+    for (const cli_option *option = cli_options(); option->is.name; option++) {
+        if (strcmp(name, option->is.name) == 0) {
             *found = option;
             return cli_takes(option, command)
                        ? DM_OK
@@ -45,7 +45,7 @@ static dm_status find_option(cli_command_id command, const char *argument, const
                                    here, here);
         }
         if (cli_takes(option, command))
-            names[count++] = option->name + 2;
+            names[count++] = option->is.name + 2;
     }
     const char *nearest = dm_nearest(name + strspn(name, "-"), names);
     if (nearest)
@@ -59,15 +59,17 @@ static dm_status take_option(int argc, char **argv, int *at, cli_settings *s, dm
     const cli_option *option;
     DM_TRY(find_option(s->command, argv[*at], &option, error));
     const char *equals = strchr(argv[*at], '='), *value = equals ? equals + 1 : NULL;
-    if (option->kind == OPT_FLAG && value)
-        return DM_REFUSE(error, "%s takes no value", option->name);
-    if (option->kind != OPT_FLAG && !value) {
+    if (option->is.kind == DM_OPTION_FLAG && value)
+        return DM_REFUSE(error, "%s takes no value", option->is.name);
+    if (option->is.kind != DM_OPTION_FLAG && !value) {
         if (*at + 1 == argc || strncmp(argv[*at + 1], "--", 2) == 0)
-            return DM_REFUSE(error, "%s needs a value (%s)", option->name, option->value);
+            return DM_REFUSE(error, "%s needs a value (%s)", option->is.name, option->is.value);
         value = argv[++*at];
     }
-    s->given[option - cli_options] = true;
-    return cli_read_value(option, value, s, error);
+    s->given[option - cli_options()] = true;
+    if (option->parse)
+        return option->parse(option, value, s, error);
+    return dm_option_parse(&option->is, value, s, &s->warnings, error);
 }
 
 dm_status cli_parse(int argc, char **argv, cli_settings *s, dm_error *error)
@@ -102,18 +104,15 @@ dm_status cli_parse(int argc, char **argv, cli_settings *s, dm_error *error)
         return DM_REFUSE(error, "--snr and --ebn0 say the same thing; give one of them");
     s->run.snr_db = s->snr_db;
     s->run.snr_is_ebn0 = cli_given(s, "--ebn0");
-    s->link.has_doppler = cli_given(s, "--doppler");
-    s->link.has_speed = cli_given(s, "--speed");
-    s->link.has_cp = cli_given(s, "--cp");
     s->link.order_seed = s->run.seed;
     return DM_OK;
 }
 
 bool cli_given(const cli_settings *settings, const char *name)
 {
-    for (const cli_option *option = cli_options; option->name; option++)
-        if (strcmp(option->name, name) == 0)
-            return settings->given[option - cli_options];
+    for (const cli_option *option = cli_options(); option->is.name; option++)
+        if (strcmp(option->is.name, name) == 0)
+            return settings->given[option - cli_options()];
     return false;
 }
 

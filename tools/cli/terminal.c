@@ -1,9 +1,8 @@
-/* What the commands share at a terminal: messages, signals, progress and the BER table. */
-#include "core/output.h"
+/* What the commands share at a terminal: messages, progress and the BER table. */
 #include "tools/cli/cli.h"
 
 #include <inttypes.h>
-#include <signal.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -15,65 +14,10 @@ int cli_fail(dm_status status, const dm_error *error)
     return status == DM_INVALID || status == DM_UNAVAILABLE ? EXIT_BAD_INPUT : EXIT_FAILED;
 }
 
-static volatile sig_atomic_t caught;
-
-static void note_signal(int number)
+void cli_print_warnings(const dm_warnings *warnings)
 {
-    caught = number;
-}
-
-void cli_catch_signals(void)
-{
-    static const int stops[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
-    for (size_t i = 0; i < DM_COUNT(stops); i++) {
-        struct sigaction old, ours = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
-        if (sigaction(stops[i], NULL, &old) == 0 &&
-            (old.sa_handler != SIG_IGN || stops[i] != SIGHUP)) /* nohup */
-            sigaction(stops[i], &ours, NULL);
-    }
-    signal(SIGXFSZ, SIG_IGN); /* a file size limit is then a failed write, like a full disk */
-}
-
-bool cli_interrupted(void)
-{
-    return caught != 0;
-}
-
-void cli_pass_on_signal(void)
-{
-    if (!caught)
-        return;
-    fflush(stdout);
-    signal(caught, SIG_DFL);
-    raise(caught);
-}
-
-FILE *cli_table_stream(const cli_settings *s)
-{
-    const bool taken = (s->run.json_path && dm_same_output(s->run.json_path, "-")) ||
-                       (s->csv_path && dm_same_output(s->csv_path, "-"));
-    return taken ? stderr : stdout;
-}
-
-dm_status cli_check_outputs(const cli_settings *s, dm_error *error)
-{
-    const char *const inputs[] = {s->link.profile, s->link.order};
-    const char *const outputs[] = {s->run.json_path, s->csv_path}, *const options[] = {"--json",
-                                                                                       "--csv"};
-    for (size_t o = 0; o < 2; o++) {
-        if (!outputs[o])
-            continue;
-        DM_TRY(dm_check_writable(options[o], outputs[o], error));
-        for (int i = -2; i < s->operand_count; i++) {
-            const char *input = i < 0 ? inputs[i + 2] : s->operands[i];
-            if (input && access(input, F_OK) == 0 && dm_same_output(input, outputs[o]))
-                return DM_REFUSE(error, "%s: %.300s is also an input, which would be lost",
-                                 options[o], input);
-        }
-    }
-    if (outputs[0] && outputs[1] && dm_same_output(outputs[0], outputs[1]))
-        return DM_REFUSE(error, "--json and --csv name the same file");
-    return DM_OK;
+    for (size_t i = 0; i < warnings->count; i++)
+        fprintf(stderr, "diffmimo: warning: %s\n", warnings->at[i].message);
 }
 
 void cli_status_line(const char *format, ...)
@@ -96,20 +40,33 @@ void cli_clear_status_line(void)
     cli_status_line("%s", "");
 }
 
-void cli_print_points_header(FILE *to)
+void cli_print_points_header(FILE *to, bool with_union_bound)
 {
-    fprintf(to, "%7s %7s %11s %22s %11s %13s %9s %8s  %s\n", "SNR dB", "Eb/N0", "BER",
-            "95% interval", "bit errors", "frame errors", "bits", "seconds", "stop");
+    fprintf(to, "%7s %7s %11s %22s %11s %13s %9s %8s  %s%s\n", "SNR dB", "Eb/N0", "BER",
+            "95% interval", "bit errors", "frame errors", "bits", "seconds", "stop",
+            with_union_bound ? "          union bound" : "");
 }
 
 void cli_print_point(FILE *to, const dm_point *p)
 {
-    char ber[16], interval[32];
-    dm_format(ber, sizeof ber, p->bit_errors ? "%.3e" : "< %.2e",
-              p->bit_errors ? p->ber : p->ber_high);
+    const bool is_known = p->ber > 0 && strcmp(p->stop, dm_stop_names[DM_UNDERFLOW]) != 0;
+    char ber[16], interval[32], effort[64];
+    dm_format(ber, sizeof ber, is_known ? "%.3e" : "< %.2e", is_known ? p->ber : p->ber_high);
     dm_format(interval, sizeof interval, "%.2e .. %.2e", p->ber_low, p->ber_high);
-    fprintf(to, "%7.2f %7.2f %11s %22s %11" PRIu64 " %13" PRIu64 " %9.2e %8.2f  %s\n", p->snr_db,
-            p->ebn0_db, ber, p->bit_errors ? interval : "no errors", p->bit_errors, p->frame_errors,
-            (double)p->bits, p->seconds, p->stop);
+    if (!is_known)
+        dm_format(interval, sizeof interval, "%s", p->ber > 0 ? "too small to hold" : "no errors");
+    if (p->trials)
+        dm_format(effort, sizeof effort, "sampled, in %" PRIu64 " trials", p->trials);
+    else
+        dm_format(effort, sizeof effort, "%11" PRIu64 " %13" PRIu64 " %9.2e", p->bit_errors,
+                  p->frame_errors, (double)p->bits);
+    fprintf(to, "%7.2f %7.2f %11s %22s %35s %8.2f  ", p->snr_db, p->ebn0_db, ber, interval, effort,
+            p->seconds);
+    if (p->union_bound > 0)
+        fprintf(to, "%-13s %11.3e\n", p->stop, p->union_bound);
+    else
+        fprintf(to, "%s\n", p->stop);
     fflush(to);
+    if (p->warning)
+        fprintf(stderr, "diffmimo: warning: %g dB: %s\n", p->snr_db, p->warning);
 }

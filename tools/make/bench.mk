@@ -3,15 +3,19 @@
 BENCH ?= $(if $(shell pkg-config --exists benchmark 2>/dev/null && echo yes),1,0)
 ifeq ($(BENCH),1)
 ALL += $(PARTS)/bench
+else ifeq ($(origin BENCH),file)
+LEFT_OUT += 'bench is left out: pkg-config does not know Google Benchmark (libbenchmark-dev)'
 endif
 
 # From 1.8 on, Google Benchmark wants a unit on its minimum time.
-BENCH_FLAGS = -DMIN_TIME_UNIT='"$(shell pkg-config --atleast-version=1.8 benchmark && echo s)"'
+BENCH_FLAGS := $(call cflags_of,benchmark) \
+	-DMIN_TIME_UNIT='"$(shell pkg-config --atleast-version=1.8 benchmark 2>/dev/null && echo s)"'
+BENCH_LIBS := $(or $(strip $(call with_rpath,$(call libs_of,benchmark))),-lbenchmark)
 $(BUILD)/obj/bench/suite.o: EXTRA_FLAGS = $(BENCH_FLAGS)
 SUITE_OBJECTS := $(call objects,$(filter-out %/main.cpp,$(wildcard bench/*.cpp)))
 
 $(PARTS)/bench: $(BUILD)/obj/bench/main.o $(SUITE_OBJECTS) $(TOOLS)
-	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) -lbenchmark $(LIBS) -o $@
+	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(BENCH_LIBS) $(LIBS) -o $@
 
 # The peers get every optimisation that their users would turn on.
 PEERS := $(BUILD)/bench/peers
@@ -19,27 +23,38 @@ PEER_OBJECTS := $(call objects,$(wildcard bench/peers/*.cpp))
 $(BUILD)/obj/bench/peers/blas.o $(BUILD)/obj/bench/peers/itpp.o: EXTRA_FLAGS = -O3 -DNDEBUG -ffast-math
 
 $(PEERS): $(PEER_OBJECTS) $(SUITE_OBJECTS) $(TOOLS)
-	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) -lbenchmark -lopenblas -litpp -lfftw3f $(LIBS) -o $@
+	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(BENCH_LIBS) -lopenblas -litpp -lfftw3f -ldl $(LIBS) -o $@
+
+# MKL is 700 MB, so it is fetched only by `make peers MKL=1`, and used from then on.
+$(BUILD)/mkl/installed:
+	$(PYTHON) -m venv $(@D) && $(@D)/bin/pip install --quiet mkl && touch $@
 
 .PHONY: peers
-peers:
+peers: $(if $(filter 1,$(MKL)),$(BUILD)/mkl/installed)
 	@tools/setup.sh build peers
 	@$(MAKE) $(JOBS) $(PEERS)
 	@mkdir -p $(RESULTS)
 	for isa in avx2 $$(grep -om1 avx512vl /proc/cpuinfo | sed s/vl//); do \
-		$(PEERS) --backend $$isa --json $(RESULTS)/peers-$$isa.json || exit; done
+		LD_LIBRARY_PATH=$(abspath $(BUILD))/mkl/lib$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH} $(PEERS) --backend $$isa --json $(RESULTS)/peers-$$isa.json || exit; done
 
-# A copy of the program whose bench has one kernel 15% slower.
+# Two more builds of `bench`, whose code lies elsewhere. One is also 5% slower in three places.
 TRIAL := $(BUILD)/trial
-$(TRIAL)/lib/diffmimo/bench: $(call objects,bench/main.cpp bench/trial/slowed.c) $(SUITE_OBJECTS) $(TOOLS)
-	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(ISAS:%=-Wl,--wrap=dm_%_weyl) -lbenchmark $(LIBS) -o $@
+SLOWED := $(ISAS:%=dm_%_weyl) $(ISAS:%=dm_%_fft) dm_chain_run
+$(TRIAL)/slowed/lib/diffmimo/bench: $(call objects,bench/trial/slowed.c)
+$(TRIAL)/slowed/lib/diffmimo/bench: TRIAL_WRAPS = $(SLOWED:%=-Wl,--wrap=%)
+$(TRIAL)/%/lib/diffmimo/bench: $(call objects,bench/trial/padding.c bench/main.cpp) $(SUITE_OBJECTS) $(TOOLS)
+	$(call say,LINK) $(CXX) $(filter %.o,$^) $(filter-out %.o,$^) $(LINK_FLAGS) $(TRIAL_WRAPS) $(BENCH_LIBS) $(LIBS) -o $@
 
-$(TRIAL)/bin/diffmimo: $(PROGRAM) $(TRIAL)/lib/diffmimo/bench
+$(TRIAL)/%/bin/diffmimo: $(PROGRAM)
 	$(call say,COPY) cp $< $@
 
-.PHONY: gate-trial scaling
-gate-trial: all $(TRIAL)/bin/diffmimo
-	bench/trial/run.sh $(PROGRAM) $(TRIAL)/bin/diffmimo
+.PHONY: gate-trial trial-builds scaling bench-python
+trial-builds: all $(foreach build,shifted slowed,$(addprefix $(TRIAL)/$(build)/,bin/diffmimo lib/diffmimo/bench))
+gate-trial: trial-builds
+	bench/trial/run.sh $(PROGRAM) $(TRIAL)/shifted/bin/diffmimo $(TRIAL)/slowed/bin/diffmimo
 
 scaling: all
 	bench/scaling.sh $(PROGRAM)
+
+bench-python: all
+	DIFFMIMO_BUILD=$(abspath $(BUILD)) PYTHONPATH=tools/python OPENBLAS_NUM_THREADS=1 $(PYTHON) -B bench/python.py $(PROGRAM)

@@ -1,26 +1,35 @@
 # The CUDA module, built when nvcc is found, and the same sources built for the CPU.
 
 NVCC ?= $(shell command -v nvcc || ls /usr/local/cuda/bin/nvcc 2>/dev/null)
-NVCC_MAJOR := $(if $(NVCC),$(shell $(NVCC) --version | sed -n 's/.*release \([0-9]*\)\..*/\1/p'))
-CUDA ?= $(if $(filter-out 9 10 11,$(NVCC_MAJOR)),1,0)
+# nvcc refuses a host compiler that is newer than itself, so older ones are tried too.
+CUDA_HOST_COMPILERS := $(or $(CUDAHOSTCXX),$(if $(SANITIZE),,$(lastword $(CXX))) g++ g++-14 g++-13 g++-12 g++-11)
+ifneq ($(and $(NVCC),$(filter-out 0,$(or $(CUDA),wanted)),$(filter-out clean setup uninstall,$(or $(MAKECMDGOALS),all))),)
+$(shell CUDA_HOME=$(CUDA_HOME) tools/find-cuda.sh $(NVCC) $(BUILD)/obj/toolkit $(CUDA_HOST_COMPILERS) > /dev/null)
+$(eval $(file < $(BUILD)/obj/toolkit/answer))
+endif
+ifneq ($(CUDA_PROBLEM),)
+$(if $(filter 1,$(CUDA)),$(error CUDA=1, but $(CUDA_PROBLEM)))
+LEFT_OUT += 'CUDA is left out: $(CUDA_PROBLEM)'
+endif
+CUDA ?= $(if $(CUDA_HOST_CXX),1,0)
 CUDA_SOURCES := $(wildcard kernels_cuda/*.cu)
 
 ifeq ($(CUDA),1)
 # The sanitizers see the kernels through the shim, and have no use for the module.
 ALL += $(if $(SANITIZE),,$(PARTS)/cuda.so)
-CUDA_HOME ?= $(abspath $(dir $(realpath $(NVCC)))/..)
-CUDA_INCLUDES := $(if $(filter /usr,$(CUDA_HOME)),,-isystem $(CUDA_HOME)/include)
 
-# Code for sm_XY also runs on sm_XZ with Z > Y. So these cover sm_75 to sm_120, as far as this nvcc
+# Code for sm_XY also runs on sm_XZ with Z > Y. So these cover sm_70 to sm_120, as far as this nvcc
 # knows them, and PTX covers the rest. The kernels use nothing newer than the first, so its PTX
 # serves them all, and is made once.
-CUDA_ARCHS ?= $(filter 75 80 86 89 90 100 120,$(patsubst sm_%,%,$(shell $(NVCC) --list-gpu-code | sort -V)))
+CUDA_ARCHS ?= $(filter 70 75 80 86 89 90 100 120,$(patsubst sm_%,%,$(shell $(NVCC) --list-gpu-code | sort -V)))
 PTX := compute_$(firstword $(CUDA_ARCHS))
 GENCODE := $(foreach code,$(CUDA_ARCHS:%=sm_%) $(PTX),-gencode arch=$(PTX),code=$(code))
-# Under WERROR, a spill, any local memory or a double stops the build.
-NVCC_COMMAND = $(NVCC) -std=c++17 -O3 -I. -Iinclude $(GENCODE) -Xcompiler -fPIC,-fvisibility=hidden \
+# No contraction, as on the CPU, so that a fused kernel rounds as the staged ones do.
+NVCC_WITH_HOST = $(NVCC) -ccbin $(CUDA_HOST_CXX) -Wno-deprecated-gpu-targets
+NVCC_COMMAND = $(NVCC_WITH_HOST) -std=c++20 -O3 -fmad=false -I. -Iinclude $(CUDA_INCLUDES) $(GENCODE) -Xcompiler -fPIC,-fvisibility=hidden \
 	-Xptxas -v,-warn-spills,-warn-lmem-usage,-warn-double-usage $(NVCCFLAGS)
-NVCC_STRICT := $(if $(WERROR),-Xptxas -Werror -Werror all-warnings)
+# Under WERROR, a spill, any local memory or a double stops the build.
+NVCC_STRICT := $(if $(WERROR),--ptxas-options=-Werror --Werror=all-warnings)
 CUDA_OBJECTS := $(call objects,$(CUDA_SOURCES))
 
 $(BUILD)/obj/nvcc-flags: FORCE
@@ -32,12 +41,12 @@ $(BUILD)/obj/%.o: %.cu $(BUILD)/obj/nvcc-flags
 	status=$$?; grep -v -e '^ptxas info' -e ' 0 bytes stack frame, 0 bytes spill' $(@:.o=.log) >&2; exit $$status
 
 $(PARTS)/cuda.so: $(CUDA_OBJECTS)
-	$(call say,LINK) $(NVCC) -shared $(GENCODE) $^ -lcufft -Xlinker --exclude-libs,ALL \
-	$(if $(filter /usr,$(CUDA_HOME)),,-Xlinker -rpath,$(CUDA_HOME)/lib64) -o $@
+	$(call say,LINK) $(NVCC_WITH_HOST) -shared $(GENCODE) $^ -L$(CUDA_LIBRARIES) -lcufft -ldl -Xlinker --exclude-libs,ALL \
+	$(if $(filter /usr/lib/%,$(CUDA_LIBRARIES)),,-Xlinker -rpath,$(CUDA_LIBRARIES)) -o $@
 
 SHIM_FLAGS := -x c++ $(CUDA_INCLUDES) -include tests/cuda_host/shim.h -Wno-unknown-pragmas -Wno-attributes -fno-strict-aliasing
 SHIM_OBJECTS := $(call objects,$(wildcard tests/cuda_host/*.cpp))
-SHIM_LIBS := -lboost_context -lfftw3f
+SHIM_LIBS := -lboost_context -lfftw3f -ldl
 $(SHIM_OBJECTS) $(BUILD)/obj/tools/cuda_table.o: EXTRA_FLAGS = $(CUDA_INCLUDES)
 
 # As one file, since NVIDIA's headers take longer than the kernels.
@@ -58,9 +67,24 @@ $(BUILD)/tests/cuda_planted: $(BUILD)/obj/host/planted.o $(SHIM_OBJECTS)
 $(BUILD)/tools/cuda_table: $(BUILD)/obj/tools/cuda_table.o $(TOOLS) $(CUDA_OBJECTS)
 	$(call say,LINK) $(CXX) $(filter-out $(CUDA_OBJECTS),$^) $(LINK_FLAGS) $(LIBS) -o $@
 
+# Not every toolkit has the disassembler.
+DISASSEMBLER := $(BUILD)/disassembler/nvidia/cu13/bin
+$(DISASSEMBLER)/cuobjdump:
+	$(PYTHON) -m venv $(BUILD)/disassembler
+	$(BUILD)/disassembler/bin/pip install --quiet --target $(BUILD)/disassembler nvidia-cuda-cuobjdump nvidia-cuda-nvdisasm
+
 .PHONY: cuda-table
-cuda-table: $(BUILD)/tools/cuda_table
+cuda-table: $(BUILD)/tools/cuda_table $(DISASSEMBLER)/cuobjdump
 	@cat $(CUDA_OBJECTS:.o=.log) | $<
+	@echo; PATH=$(abspath $(DISASSEMBLER)):$$PATH $(PYTHON) tools/cuda_counts.py $(BUILD)/obj/kernels_cuda
 
 CUDA_TESTS := $(BUILD)/tests/cuda_host.so $(BUILD)/tests/cuda_planted
 endif
+
+# Only for the GPUs that are here, which is several times faster.
+HERE_ARCHS = $(sort $(subst .,,$(shell nvidia-smi --query-gpu=compute_cap --format=csv,noheader 2> /dev/null | grep -E '^[0-9.]+$$')))
+.PHONY: gpu-report
+gpu-report:
+	@tools/setup.sh build report
+	@NVCC=$(NVCC) tools/gpu-report.sh $(BUILD)/bin/diffmimo $(BUILD)/gpu-report.txt \
+	$(MAKE) $(JOBS) all CUDA=1 $(if $(HERE_ARCHS),CUDA_ARCHS='$(HERE_ARCHS)')

@@ -5,7 +5,7 @@ MADE := lib/pkgconfig/diffmimo.pc share/man/man1/diffmimo.1 share/bash-completio
 LIBRARY_LINKS := lib/libdiffmimo.so lib/$(SONAME)
 
 $(BUILD)/lib/pkgconfig/diffmimo.pc: FORCE
-	@printf '%s\n' prefix=$(call quote,$(PREFIX)) 'Name: diffmimo' 'Version: $(VERSION)' \
+	@printf '%s\n' "prefix=$$(printf %s $(call quote,$(PREFIX)) | sed 's/[][ "'\''\\#]/\\&/g')" 'Name: diffmimo' 'Version: $(VERSION)' \
 		'Description: Differential MIMO links and their kernels' 'Cflags: -I$${prefix}/include' \
 		'Libs: -L$${prefix}/lib -ldiffmimo' 'Libs.private: -fopenmp $(LIBS)' | { $(update); }
 
@@ -27,8 +27,8 @@ install: all $(MADE:%=$(BUILD)/%)
 	@$(if $(DESTDIR),,test "$$(id -u)" != 0 || ldconfig;) echo installed in $(TO)
 
 uninstall:
-	rm -rf $(addprefix $(TO)/,lib/diffmimo include/diffmimo share/doc/diffmimo)
-	rm -f $(addprefix $(TO)/,bin/diffmimo lib/libdiffmimo.a lib/libdiffmimo.so.$(VERSION) $(LIBRARY_LINKS) $(MADE))
+	rm -rf $(foreach folder,lib/diffmimo include/diffmimo share/doc/diffmimo,$(TO)/$(folder))
+	rm -f $(foreach file,bin/diffmimo lib/libdiffmimo.a lib/libdiffmimo.so.$(VERSION) $(LIBRARY_LINKS) $(MADE),$(TO)/$(file))
 
 # The last commit, with its name in .commit for builds that have no git.
 dist:

@@ -1,18 +1,31 @@
 # The library, the program and the MPI module.
 
+# What pkg-config says of a package, with its headers as the system's, whose warnings are not ours.
+cflags_of = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(1) 2>/dev/null))
+libs_of = $(shell pkg-config --libs $(1) 2>/dev/null)
+# A library outside the system's folders must also be found when the program starts.
+rpath_of = $(patsubst -L%,-Wl$(comma)-rpath$(comma)%,$(filter-out -L/usr/lib% -L/lib%,$(filter -L%,$(1))))
+with_rpath = $(1) $(call rpath_of,$(1))
+comma := ,
+
+JSON_CFLAGS := $(call cflags_of,json-c)
+JSON_LIBS := $(or $(strip $(call with_rpath,$(call libs_of,json-c))),-ljson-c)
+
 CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
-WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter -Wno-missing-field-initializers \
+# A frame may take half of the stack that docs/limits.md asks of a thread.
+WARNINGS := -Wall -Wextra -Wshadow -Wframe-larger-than=524288 \
+	-Wno-unused-parameter -Wno-missing-field-initializers \
 	$(if $(CLANG),-Wno-pass-failed) $(if $(WERROR),-Werror)
 # No contraction: every fused multiply-add is written out, so that avx2 and avx512 agree.
-# Aligned functions: a kernel's speed must not move when unrelated code shifts its address.
+# Aligned functions: a loop's speed must not move when unrelated code shifts its address.
 COMMON := -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -falign-functions=64 -fopenmp \
 	$(WARNINGS)
-INCLUDES := -D_GNU_SOURCE -I. -Iinclude -I$(BUILD)/include
+INCLUDES := -D_GNU_SOURCE -I. -Iinclude $(JSON_CFLAGS)
 SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -DDM_SMALL_CODE)
 C_COMMAND = $(CC) -std=c11 $(INCLUDES) $(CPPFLAGS) $(COMMON) -Wmissing-prototypes -Wvla $(CFLAGS) $(SANITIZERS)
-CXX_COMMAND = $(CXX) -std=c++17 $(INCLUDES) $(CPPFLAGS) $(COMMON) $(CXXFLAGS) $(SANITIZERS)
+CXX_COMMAND = $(CXX) -std=c++20 $(INCLUDES) $(CPPFLAGS) $(COMMON) $(CXXFLAGS) $(SANITIZERS)
 LINK_FLAGS = -fopenmp $(LDFLAGS) $(SANITIZERS)
-LIBS := -ljson-c -lm -ldl
+LIBS := $(JSON_LIBS) -lm -ldl -pthread
 
 # Short lines, unless V=1.
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@ &&) mkdir -p $(@D) &&
@@ -24,15 +37,19 @@ ISA_FLAGS_generic :=
 ISA_FLAGS_avx2 := -mavx2 -mfma -mtune=skylake
 ISA_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mtune=skylake-avx512 \
 	-mprefer-vector-width=512
-comma := ,
 # GCC otherwise keeps a struct of several vectors in memory, and Skylake cannot cache a jump that
 # crosses 32 bytes.
 KERNEL_FLAGS := $(if $(CLANG),,--param=sra-max-scalarization-size-Ospeed=2048) \
 	$(if $(filter avx2,$(ISAS)),$(if $(CLANG),,-Wa$(comma))-mbranches-within-32B-boundaries)
+# GCC moves each expression to its use, which undoes the interleaving that hides the draws' latency.
+$(ISAS:%=$(BUILD)/obj/%/kernels_cpu/random.o): EXTRA_FLAGS = $(if $(CLANG),,-fno-tree-ter)
+# These two have more live values than AVX2 has registers, and spill less when scheduled for that.
+$(addprefix $(BUILD)/obj/avx2/kernels_cpu/,plain_fft.o multipath.o): \
+	EXTRA_FLAGS = $(if $(CLANG),,-fschedule-insns -fsched-pressure)
 
-LIBRARY_OBJECTS := $(call objects,$(wildcard core/*.c ref/*.c)) \
+LIBRARY_OBJECTS := $(call objects,$(wildcard core/*/*.c core/*/*/*.c ref/*.c)) \
 	$(foreach isa,$(ISAS),$(patsubst %.c,$(BUILD)/obj/$(isa)/%.o,$(wildcard kernels_cpu/*.c)))
-CLI_OBJECTS := $(call objects,$(filter-out %/main.c,$(wildcard tools/cli/*.c)) $(wildcard core/check/*.c))
+CLI_OBJECTS := $(call objects,$(filter-out %/main.c,$(wildcard tools/cli/*.c)) $(wildcard tools/check/*.c))
 STATIC := $(BUILD)/lib/libdiffmimo.a
 SHARED := $(BUILD)/lib/libdiffmimo.so
 # All of the program but its main(), for bench and the tests.
@@ -42,12 +59,11 @@ ALL := $(PROGRAM) $(STATIC) $(SHARED)
 
 # These two files are rewritten only when their text changes, which rebuilds what depends on it.
 update = mkdir -p $(@D) && cat > $@.new && { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
-quote = '$(subst ','\'',$(1))'
 define_text = printf '\#define %s "%s"\n' $(1) $(call quote,$(subst ",\",$(subst \,\\,$(2))))
 COMMIT = $(or $(shell test -e .git && git describe --always --dirty --abbrev=12 2>/dev/null),$(shell cat .commit 2>/dev/null),unknown)
 
 $(BUILD)/obj/flags: FORCE
-	@echo $(call quote,$(subst -Werror,,$(C_COMMAND) $(CXX_COMMAND) $(KERNEL_FLAGS) $(LDFLAGS))) | { $(update); }
+	@echo $(call quote,$(subst -Werror,,$(C_COMMAND) $(CXX_COMMAND) $(KERNEL_FLAGS) $(LDFLAGS) $(LIBS) $(BENCH_FLAGS) $(MPI_CFLAGS))) | { $(update); }
 
 $(BUILD)/include/build_info.h: FORCE
 	@{ $(call define_text,DM_BUILD_COMMIT,$(COMMIT)); \
@@ -55,7 +71,10 @@ $(BUILD)/include/build_info.h: FORCE
 	   $(call define_text,DM_BUILD_FLAGS,$(strip $(CFLAGS) -ffp-contract=off $(SANITIZERS))); \
 	   $(call define_text,DM_BUILD_PREFIX,$(PREFIX)); } | { $(update); }
 
-$(call objects,core/machine.c core/module.c): $(BUILD)/include/build_info.h
+# No other object's flags name the build's folder, so ccache can share them among builds.
+INFORMED := $(call objects,core/backend/machine.c core/backend/module.c)
+$(INFORMED): $(BUILD)/include/build_info.h
+$(INFORMED): EXTRA_FLAGS = -I$(BUILD)/include
 
 $(BUILD)/obj/%.o: %.c $(BUILD)/obj/flags
 	$(call say,CC) $(C_COMMAND) $(EXTRA_FLAGS) -MMD -MP -c $< -o $@
@@ -65,7 +84,7 @@ $(BUILD)/obj/%.o: %.cpp $(BUILD)/obj/flags
 
 define isa_rule
 $(BUILD)/obj/$(1)/%.o: %.c $(BUILD)/obj/flags
-	$$(call say,CC) $$(C_COMMAND) $(KERNEL_FLAGS) $(ISA_FLAGS_$(1)) -DDM_ISA=$(1) -MMD -MP -c $$< -o $$@
+	$$(call say,CC) $$(C_COMMAND) $(KERNEL_FLAGS) $(ISA_FLAGS_$(1)) $$(EXTRA_FLAGS) -DDM_ISA=$(1) -MMD -MP -c $$< -o $$@
 endef
 $(foreach isa,$(ISAS),$(eval $(call isa_rule,$(isa))))
 
@@ -86,9 +105,14 @@ $(SHARED): $(SHARED).$(VERSION)
 $(PROGRAM): $(BUILD)/obj/tools/cli/main.o $(TOOLS)
 	$(call say,LINK) $(if $(SANITIZE),$(CXX),$(CC)) $^ $(LINK_FLAGS) $(LIBS) -o $@
 
-MPI ?= $(if $(shell pkg-config --exists mpi-c 2>/dev/null && echo yes),1,0)
-MPI_CFLAGS ?= $(patsubst -I%,-isystem %,$(shell pkg-config --cflags mpi-c 2>/dev/null))
-MPI_LIBS ?= $(shell pkg-config --libs mpi-c 2>/dev/null)
+# Debian's name for the system's MPI, and then those that the MPIs give themselves.
+MPI_PACKAGE := $(firstword $(foreach name,mpi-c ompi-c mpich ompi mpi impi,$(shell pkg-config --exists $(name) 2>/dev/null && echo $(name))))
+MPI ?= $(if $(MPI_PACKAGE),1,0)
+MPI_CFLAGS ?= $(if $(MPI_PACKAGE),$(call cflags_of,$(MPI_PACKAGE)))
+MPI_LIBS ?= $(if $(MPI_PACKAGE),$(call with_rpath,$(call libs_of,$(MPI_PACKAGE))))
+ifeq ($(origin MPI) $(MPI),file 0)
+LEFT_OUT += 'MPI is left out: pkg-config knows none of mpi-c, ompi-c and mpich (or give MPI=1, MPI_CFLAGS and MPI_LIBS)'
+endif
 ifeq ($(MPI),1)
 ALL += $(PARTS)/mpi.so
 endif

@@ -1,37 +1,43 @@
 # The tests. pytest runs them all, the C ones too; PYTEST takes its options, such as -k resume.
 
-UNIT_OBJECTS := $(call objects,$(wildcard tests/unit/*.c) $(if $(CUDA_TESTS),tests/unit/curand.cpp))
-$(BUILD)/obj/tests/unit/random.o: EXTRA_FLAGS = $(if $(CUDA_TESTS),-DWITH_CURAND)
-$(BUILD)/obj/tests/unit/curand.o: EXTRA_FLAGS = $(CUDA_INCLUDES)
+UNIT_SOURCES := $(filter-out tests/fuzz/% tests/promises/%,$(wildcard tests/*/*.c))
+UNIT_OBJECTS := $(call objects,$(UNIT_SOURCES) $(if $(CUDA_TESTS),tests/backend/curand.cpp))
+$(BUILD)/obj/tests/backend/random.o: EXTRA_FLAGS = $(if $(CUDA_TESTS),-DWITH_CURAND)
+$(BUILD)/obj/tests/backend/curand.o: EXTRA_FLAGS = $(CUDA_INCLUDES)
 WRAPPED := $(patsubst %,-Wl$(comma)--wrap=%,malloc calloc realloc aligned_alloc strdup)
 
 $(BUILD)/tests/unit: $(UNIT_OBJECTS) $(STATIC)
 	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(WRAPPED) -lcmocka -lfftw3 $(LIBS) -o $@
 
-$(BUILD)/tests/planted.so: $(BUILD)/obj/tests/planted.o $(STATIC)
+TEST_MODULES := $(addprefix $(BUILD)/tests/,planted.so idle_gpu.so nvml.so)
+$(TEST_MODULES): $(BUILD)/tests/%.so: $(BUILD)/obj/tests/%.o $(STATIC)
 	$(call say,LINK) $(CC) -shared $^ $(LINK_FLAGS) -o $@
 
 # A locale with decimal commas, made here so that the system's list stays as it is.
 $(BUILD)/tests/locales/de_DE.UTF-8:
 	$(call say,MAKE) localedef -i de_DE -f UTF-8 $@
 
-.PHONY: test test-programs
-test-programs: all $(addprefix $(BUILD)/tests/,unit planted.so locales/de_DE.UTF-8) $(CUDA_TESTS)
+.PHONY: test test-slow test-programs
+test-programs: all $(addprefix $(BUILD)/tests/,unit locales/de_DE.UTF-8) $(TEST_MODULES) $(CUDA_TESTS)
 
+MARKED = not slow
 test:
 	@tools/setup.sh build report test
 	@$(MAKE) $(JOBS) test-programs
-	@DIFFMIMO_BUILD=$(BUILD) $(PYTHON) -B -m pytest -q -n auto --maxprocesses 8 $(PYTEST)
+	@DIFFMIMO_BUILD=$(BUILD) $(PYTHON) -B -m pytest -q -n auto --maxprocesses 8 -m '$(MARKED)' $(PYTEST)
+
+test-slow:
+	@$(MAKE) test MARKED=slow
 
 # Each parser under libFuzzer, for FUZZ_RUNS inputs from a fixed seed.
 FUZZ_RUNS ?= 20000
 FUZZERS := $(basename $(notdir $(wildcard tests/fuzz/*.c)))
 SANITIZED := BUILD=$(BUILD)/sanitized CC=clang CXX=clang++ CFLAGS='-O1 -g1' SANITIZE=address,undefined
-seeds_of = $(if $(filter results,$(1)),tests/data/version-1,tests/fuzz/seeds/$(1))
+seeds_of = $(if $(filter results,$(1)),tests/data/version-1 tests/data/release-1.1.0/files,tests/fuzz/seeds/$(1))
 
 # The parsers are compiled again for coverage, and take the place of the library's own.
-PARSERS := $(wildcard $(addprefix core/,decode.c table.c text.c json.c profile*.c order_file.c results*.c \
-	link*.c codebook.c)) tools/cli/parse.c tools/cli/values.c
+PARSERS := $(wildcard $(addprefix core/,base/*.c io/*.c channel/*.c link/*.c link/frame/*.c link/scheme/*.c \
+	link/order/file.c code/cyclic.c code/unitary.c results/*.c)) tools/cli/parse.c tools/cli/values.c
 $(BUILD)/obj/fuzz/%.o: %.c $(BUILD)/obj/flags
 	$(call say,CC) $(C_COMMAND) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
 
@@ -50,4 +56,11 @@ fuzz:
 
 test-sanitized:
 	@tools/setup.sh clang
-	@$(MAKE) $(SANITIZED) test
+	@$(MAKE) $(SANITIZED) test MARKED=
+
+# The README's two commands on other systems than this one. It needs root, and micromamba for Ubuntu's versions.
+SYSTEMS ?= bookworm trixie jammy noble
+.PHONY: other-systems
+other-systems:
+	@tools/setup.sh systems
+	tools/other-systems.sh $(BUILD)/systems $(SYSTEMS)

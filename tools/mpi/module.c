@@ -1,13 +1,38 @@
-/* A team over MPI, as a module, so that the program needs MPI only when mpirun starts it.
+/* A communicator over MPI, as a module, so that the program needs MPI only when mpirun starts it.
  * MPI's default error handler ends the job, and the checkpoint outlives that. */
-#include "core/team.h"
+#include "core/sim/ranks.h"
 
 #include <mpi.h>
+#include <stdlib.h>
 #include <string.h>
 
+static void gather(const void *mine, void *all, size_t bytes)
+{
+    MPI_Allgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, MPI_COMM_WORLD);
+}
+
+static MPI_Comm this_machine(void)
+{
+    MPI_Comm machine;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    return machine;
+}
+
+static void gather_local(const void *mine, void *all, size_t bytes)
+{
+    MPI_Comm machine = this_machine();
+    MPI_Allgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, machine);
+    MPI_Comm_free(&machine);
+}
+
+/* Rank 0 sends through a buffer, since even a short message may wait for a stalled receiver. The
+ * others have nobody but rank 0 to wait for. */
 static void send_message(int to, const void *message, size_t bytes)
 {
-    MPI_Send(message, (int)bytes, MPI_BYTE, to, 0, MPI_COMM_WORLD);
+    if (to == 0)
+        MPI_Send(message, (int)bytes, MPI_BYTE, to, 0, MPI_COMM_WORLD);
+    else
+        MPI_Bsend(message, (int)bytes, MPI_BYTE, to, 0, MPI_COMM_WORLD);
 }
 
 static int poll_message(void *message, size_t capacity)
@@ -24,26 +49,48 @@ static int poll_message(void *message, size_t capacity)
     return status.MPI_SOURCE;
 }
 
+static bool attach_buffer(int ranks)
+{
+    const size_t spare = 4; /* a message's room comes free a little after it has arrived */
+    const size_t bytes =
+        spare * (size_t)ranks * DM_MESSAGES_IN_FLIGHT * (sizeof(dm_ticket) + MPI_BSEND_OVERHEAD);
+    void *buffer = malloc(bytes);
+    return buffer && MPI_Buffer_attach(buffer, (int)bytes) == MPI_SUCCESS;
+}
+
 static void finish(void)
 {
+    void *buffer;
+    int bytes;
+    MPI_Buffer_detach(&buffer, &bytes);
+    free(buffer);
     MPI_Finalize();
 }
 
-DM_API dm_team_entry dm_mpi_module;
+static void abandon(int exit_status)
+{
+    MPI_Abort(MPI_COMM_WORLD, exit_status);
+}
 
-bool dm_mpi_module(const char *version, dm_team *team)
+DM_API dm_communicator_entry dm_mpi_module;
+
+bool dm_mpi_module(const char *version, dm_communicator *comm)
 {
     int provided;
-    MPI_Comm machine;
     if (strcmp(version, DM_VERSION) != 0 ||
         MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)
         return false;
-    *team = (dm_team){.send = send_message, .poll = poll_message, .finish = finish};
-    MPI_Comm_rank(MPI_COMM_WORLD, &team->rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &team->size);
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-    MPI_Comm_rank(machine, &team->local_rank);
-    MPI_Comm_size(machine, &team->local_size);
+    *comm = (dm_communicator){.gather = gather,
+                              .gather_local = gather_local,
+                              .send = send_message,
+                              .poll = poll_message,
+                              .finish = finish,
+                              .abandon = abandon};
+    MPI_Comm_rank(MPI_COMM_WORLD, &comm->rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &comm->size);
+    MPI_Comm machine = this_machine();
+    MPI_Comm_rank(machine, &comm->local_rank);
+    MPI_Comm_size(machine, &comm->local_size);
     MPI_Comm_free(&machine);
-    return true;
+    return attach_buffer(comm->size);
 }

@@ -43,6 +43,8 @@ def _li(title: str, x: str, options: str) -> Plot:
 
 
 _TU = "--scheme dsfm --profile tu6 --ebn0 0:2:24 --bandwidth"
+_DEEP_DSFM = "--scheme dsfm --profile two-ray:5us --rx 2"
+_SAMPLED = "--method importance --min-frame-errors 0"
 PLOTS = {
     "ji-rate-1": _weyl(1, {2: "0:2:26", 4: "-2:1:9", 8: "-5:0.5:2"}),
     "ji-rate-2": _weyl(2, {2: "0:2:30", 4: "0:1:12", 8: "-1:0.5:4.5 --max-bits 2e7"}),
@@ -80,13 +82,14 @@ PLOTS = {
         "--snr 15",
     ),
     "deep": Plot(
-        "Down to a BER of 1e-8",
+        "Down to a BER of 1e-20",
         "snr_db",
         {
-            "Weyl 8×8, sinc": "--tx 8 --snr -3:1:2,2.75,3.5 --min-frame-errors 100 "
-            "--max-bits 1.2e10",
-            "DSFM, two rays, 5 µs": "--scheme dsfm --profile two-ray:5us --snr 0:3:27,28.5 "
-            "--min-frame-errors 100 --max-bits 2e10",
+            "Weyl 8×8, sampled": f"--tx 8 --snr -3:1:9 {_SAMPLED}",
+            "Weyl 8×8, counted": "--tx 8 --snr -2.5:1:2.5 --min-frame-errors 100 --max-bits 2e9",
+            "DSFM 2×2, sampled": f"{_DEEP_DSFM} --snr 0:3:36 {_SAMPLED}",
+            "DSFM 2×2, counted": f"{_DEEP_DSFM} --snr 1.5:3:16.5 "
+            "--min-frame-errors 100 --max-bits 5e9",
         },
     ),
 }

@@ -70,7 +70,7 @@ def _crossing(upper: list[Point], lower: list[Point]) -> Estimate:
 
 def _gap(data: Data, plot: str, worse: str, better: str, ber: float = 1e-4) -> Estimate:
     """The decibels between two curves at this BER."""
-    level = Point(0, ber, ber, ber, 0, "")
+    level = Point(snr_db=0, ebn0_db=0, ber=ber, ber_low=ber, ber_high=ber, bits=0, stop="")
     first, second = (_curve(data, plot, label) for label in (worse, better))
     return _crossing(first, [level] * len(first)) - _crossing(second, [level] * len(second))
 
@@ -139,10 +139,10 @@ def _li(data: Data) -> Iterator[Claim]:
 
 
 def _deep(data: Data) -> Iterator[Claim]:
-    for label in PLOTS["deep"].curves:
+    for label in (label for label in PLOTS["deep"].curves if label.endswith("sampled")):
         last = _curve(data, "deep", label)[-1]
-        text = f"Ours: {label}, reaches 1e-8 by {last.snr_db:g} dB ({last.bits:.1e} bits)"
-        yield Claim("deep", text, _ber(data, "deep", label, last.snr_db), ".1e", most=1e-8)
+        text = f"Ours: {label}, is below 1e-20 at {last.snr_db:g} dB"
+        yield Claim("deep", text, _ber(data, "deep", label, last.snr_db), ".1e", most=1e-20)
 
 
 def table(data: Data) -> str:

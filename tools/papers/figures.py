@@ -3,7 +3,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from diffmimo import plots
-from diffmimo.curves import Curve, Point
+from diffmimo.curves import BerFile, Point
 from papers.catalogue import Plot
 from papers.runs import Rows
 
@@ -12,12 +12,19 @@ _X_LABELS = {"snr_db": "SNR (dB)", "ebn0_db": "Eb/N0 (dB)", "speed_m_s": "termin
 
 def points_of(plot: Plot, rows: Rows, label: str) -> list[Point]:
     """With whatever the plot has on its x axis in the place of the SNR."""
-    keys = (plot.x, "ber", "ber_low", "ber_high", "bits", "stop")
-    return [Point(*(row[key] for key in keys)) for row in rows if row["curve"] == label]
+    return [
+        Point(
+            snr_db=row[plot.x],
+            ebn0_db=row[plot.x],
+            **{key: row[key] for key in ("ber", "ber_low", "ber_high", "bits", "stop", "method")},
+        )
+        for row in rows
+        if row["curve"] == label
+    ]
 
 
 def error_rates(plot: Plot, rows: Rows) -> Figure:
-    curves = [(name, Curve(Path(), {}, "", points_of(plot, rows, name))) for name in plot.curves]
+    curves = [(name, BerFile(Path(), {}, "", points_of(plot, rows, name))) for name in plot.curves]
     return plots.ber_curves(plot.title, curves, _X_LABELS[plot.x])
 
 

@@ -12,7 +12,7 @@ from diffmimo.files import read_json
 from papers.catalogue import LIMITS, SPEEDS, Plot
 
 Rows = list[dict[str, Any]]
-_FIELDS = ("ber", "ber_low", "ber_high", "bits", "bit_errors", "frame_errors", "stop")
+_FIELDS = ("ber", "ber_low", "ber_high", "bits", "bit_errors", "frame_errors", "stop", "method")
 
 
 def _points(build: Path, options: str) -> Iterator[dict[str, Any]]:
@@ -26,7 +26,7 @@ def _points(build: Path, options: str) -> Iterator[dict[str, Any]]:
     file.parent.mkdir(exist_ok=True)
     program = [str(build / "bin" / "diffmimo"), "ber", *words, "--json", str(file), "--resume"]
     subprocess.run(program, check=True, stdout=subprocess.DEVNULL)
-    for point in read_json(file)["points"]:
+    for point in read_json(file).members["points"]:
         yield point | {"command": command}
 
 
@@ -38,7 +38,7 @@ def simulate(build: Path, plot: Plot) -> Rows:
         for speed in SPEEDS if plot.x == "speed_m_s" else [None]:
             for point in _points(build, options + ("" if speed is None else f" --speed {speed}")):
                 x = round(point[plot.x], 6) if speed is None else speed
-                fields = {key: point[key] for key in (*_FIELDS, "command")}
+                fields = {key: point.get(key, "") for key in (*_FIELDS, "command")}
                 rows.append({"curve": label, plot.x: x} | fields)
     return rows
 

@@ -1,4 +1,4 @@
-"""What a report says of benchmark files: who wins, what scales how, and how near the bounds."""
+"""What a report says of benchmark files: what scales how, and how near the bounds."""
 
 import json
 import re
@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from diffmimo.benchmarks import Benchmarks, Row
 from diffmimo.files import number
+from diffmimo.native import backend_names
 
-BACKENDS = ("ref", "generic", "avx2", "avx512", "cuda")
 Shape = tuple[tuple[str, str], ...]
 
 
@@ -29,28 +29,12 @@ class Entry:
         return tuple(item for item in self.row.parts[2].items() if item[0] not in keys)
 
 
-def name_machines(files: list[Benchmarks]) -> list[str]:
-    """The hardware, and the file where that alone would not tell two apart."""
-    names = []
-    for file in files:
-        cpu = re.sub(
-            r"\((R|TM)\)| CPU| Processor", "", str(file.context.get("cpu", file.path.stem))
-        )
-        gpu = str(file.context.get("gpu", "none"))
-        names.append(cpu if gpu == "none" else f"{cpu} + {gpu}")
-    stems = [file.path.stem for file in files]
-    return [
-        name if names.count(name) == 1 else f"{name} ({stem if stems.count(stem) == 1 else i + 1})"
-        for i, (name, stem) in enumerate(zip(names, stems, strict=True))
-    ]
-
-
 def entries_of(machine: str, file: Benchmarks) -> list[Entry]:
     """Each link counts as a kernel of its own, and so does each row of another project."""
     entries = []
     for row in file.rows.values():
         kernel, backend, shape = row.parts
-        if backend not in BACKENDS:
+        if backend not in backend_names():
             kernel, backend = row.name, ""
         elif kernel == "link":
             kernel = "link " + " ".join(f"{k}:{v}" for k, v in shape.items() if k != "threads")
@@ -81,12 +65,16 @@ def best_of_each(entries: list[Entry]) -> list[Entry]:
     return list(best.values())
 
 
-def sweep(entries: list[Entry], key: str) -> dict[tuple[str, str], list[Entry]]:
-    """Each machine and back end's single-threaded entries as `key` varies, all else alike."""
+Series = dict[tuple[str, str], list[Entry]]  # by machine and back end
+
+
+def sweep(entries: list[Entry], key: str) -> Series:
+    """Each machine and back end's entries as `key` varies, all else alike."""
     ignored = (key, "batch")  # a GPU's batch goes with its shape
     groups: dict[Shape, list[Entry]] = defaultdict(list)
     for entry in entries:
-        if key in entry.row.parts[2] and entry.value("threads") == 1 and entry.value(key) > 0:
+        on_one_thread = key == "threads" or entry.value("threads") == 1
+        if key in entry.row.parts[2] and on_one_thread and entry.value(key) > 0:
             groups[entry.shape_without(*ignored)].append(entry)
     widest = max(groups.values(), key=lambda g: len({e.value(key) for e in g}), default=[])
     series: dict[tuple[str, str], dict[float, Entry]] = defaultdict(dict)
@@ -94,7 +82,9 @@ def sweep(entries: list[Entry], key: str) -> dict[tuple[str, str], list[Entry]]:
         series[entry.machine, entry.backend][entry.value(key)] = entry
     return {
         who: [points[x] for x in sorted(points)]
-        for who, points in sorted(series.items(), key=lambda s: (s[0][0], BACKENDS.index(s[0][1])))
+        for who, points in sorted(
+            series.items(), key=lambda s: (s[0][0], backend_names().index(s[0][1]))
+        )
         if len(points) > 1
     }
 
@@ -128,7 +118,7 @@ class Bounds:
 
 def bounds_of(file: Benchmarks) -> dict[str, Bounds]:
     found = {}
-    for backend in BACKENDS:
+    for backend in backend_names():
         try:
             given = json.loads(file.context[f"bounds_{backend}"])
             reads = [number(level[1]) for level in given["bytes_read_write"]]
@@ -149,6 +139,11 @@ def peer_ratios(file: Benchmarks) -> Iterator[tuple[str, str, str, float]]:
             best[work][side] = max(best[work].get(side, 0), row.rate_range[1])
     for work in sorted(best, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(9), name)):
         sides = best[work]
-        for ours in sorted(sides.keys() & set(BACKENDS)):
-            for peer in sorted(sides.keys() - set(BACKENDS)):
-                yield work, ours, peer, sides[ours] / sides[peer]
+        # Of the libraries that do the same work, only the fastest is the peer.
+        for slower in sorted((s for s in sides if s.startswith("peer-")), key=sides.__getitem__)[
+            :-1
+        ]:
+            del sides[slower]
+        for ours in sorted(sides.keys() & set(backend_names())):
+            for peer in sorted(sides.keys() - set(backend_names())):
+                yield work, ours, peer.removeprefix("peer-"), sides[ours] / sides[peer]

@@ -3,6 +3,7 @@
 import math
 import re
 import statistics
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -12,9 +13,13 @@ from diffmimo.files import BadInput, member, number
 
 _SECONDS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1.0}
 _SUFFIX = re.compile(r"(.*)_(mean|median|stddev|cv|min|max|BigO|RMS)", re.DOTALL)
-_OUR_NAME = re.compile(r"([\w-]+)/([a-z]\w*)((?:/\w+:[\w.-]+)*)(?:/manual_time)?")
+_OUR_NAME = re.compile(r"([\w-]+)/([a-z][\w-]*)((?:/\w+:[\w.-]+)*)(?:/manual_time)?")
 _FIGURES = ("items_per_second", "bytes_per_second", "operations_per_second", "gflops", "error")
-_FIGURES_OF_OURS = ("share_of_bound", "cold_seconds", "transfer_seconds")
+_FIGURES_OF_OURS = ("share_of_bound", "cold_seconds", "transfer_seconds", "joules_per_bit")
+_CONDITIONS = ("cpu_throttled", "gpu_throttled")
+
+_UNKNOWN_MARGIN = 0.1
+_LEAST_MARGIN = 0.01  # two runs differ by as much, however still each one is
 
 
 @dataclass
@@ -41,21 +46,12 @@ class Row:
         known = [self.aggregates[k] for k in ("median", "mean", "min") if k in self.aggregates]
         return known[0] if known else math.nan
 
-    @cached_property
-    def log_moments(self) -> tuple[float, float, int]:
-        """The mean and the standard deviation of the logarithm of its time, and their count."""
-        if len(self.samples) > 1:
-            logs = [math.log(sample) for sample in self.samples]
-            mean = statistics.fmean(logs)
-            variance = math.fsum((x - mean) ** 2 for x in logs) / (len(logs) - 1)
-            return mean, math.sqrt(variance), len(logs)
-        mean, deviation = self.aggregates.get("mean", 0), self.aggregates.get("stddev", -1)
-        if 0 < mean < math.inf and 0 <= deviation < math.inf:
-            return math.log(mean), min(deviation / mean, 1e3), self.aggregated
-        return math.log(self.seconds), 0, 1
-
     def figure(self, key: str) -> float | None:
         return statistics.median(self.figures[key]) if key in self.figures else None
+
+    @property
+    def rate_unit(self) -> str:
+        return "items/s" if self.figure("items_per_second") else "runs/s"
 
     @property
     def rate(self) -> float:
@@ -67,6 +63,15 @@ class Row:
         """From its slowest repetition to its fastest."""
         times = self.samples or [self.seconds]
         return self.rate * self.seconds / max(times), self.rate * self.seconds / min(times)
+
+    @cached_property
+    def margin(self) -> float:
+        """Half of a 95% interval for its time, as a logarithm. Without repetitions, a guess."""
+        if len(self.samples) < 3:
+            return _UNKNOWN_MARGIN
+        logs = [math.log(seconds / self.seconds) for seconds in self.samples]
+        deviation = 1.48 * statistics.median(map(abs, logs))  # which an outlier does not move
+        return max(2 * 1.25 * deviation / math.sqrt(len(logs)), _LEAST_MARGIN)
 
     @cached_property
     def parts(self) -> tuple[str, str, dict[str, str]]:
@@ -83,6 +88,12 @@ class Benchmarks:
     path: Path
     context: dict[str, Any]
     rows: dict[str, Row]
+    notes: list[str] = field(default_factory=list)
+
+    def build(self) -> dict[str, str]:
+        """What tells two builds apart, the code aside."""
+        keys = {"library_build_type": "build type", "compiler": "compiler", "flags": "flags"}
+        return {name: str(self.context[key]) for key, name in keys.items() if key in self.context}
 
     def hardware(self) -> dict[str, str]:
         """What tells two machines apart. Clock rates are left out, since they wander."""
@@ -127,12 +138,47 @@ def _add(row: Row, kind: str, entry: dict[str, Any]) -> None:
         row.aggregated = int(count) if 1 <= count < 1e9 else 1
     elif 1e-30 < seconds < 1e30:
         row.samples.append(seconds)
+        if 0 < (share := number(entry.get("cpu_time")) / number(entry.get("real_time"))) < 1e6:
+            row.figures.setdefault("share_of_cpu", []).append(share)
     else:
         row.error = f"its time is {seconds}"
-    for key in _FIGURES + _FIGURES_OF_OURS if kind in ("", "mean") else ():
+    for key in _FIGURES + _FIGURES_OF_OURS + _CONDITIONS if kind in ("", "mean") else ():
         value = number(entry.get(key))
         if 0 <= value < 1e30 and not (kind and key in row.figures):
             row.figures.setdefault(key, []).append(value)
+
+
+class _Namesakes:
+    """Tells apart benchmarks that share a name: the second is "name #2"."""
+
+    def __init__(self, identified: list[tuple[str, str, dict[str, Any]]]) -> None:
+        places = defaultdict(set)
+        for name, _, entry in identified:
+            if place := self._place(entry):
+                places[name].add(place)
+        self._order = {
+            name: {place: i for i, place in enumerate(sorted(found))}
+            for name, found in places.items()
+        }
+        self._repetitions: dict[str, Counter[str]] = defaultdict(Counter)
+        self._latest: dict[str, int] = {}
+
+    @staticmethod
+    def _place(entry: dict[str, Any]) -> tuple[float, float] | None:
+        """Where it was registered, which releases from 1.5.5 on record."""
+        family = number(entry.get("family_index"))
+        instance = number(entry.get("per_family_instance_index", 0))
+        return None if math.isnan(family + instance) else (family, instance)
+
+    def name_of(self, name: str, kind: str, entry: dict[str, Any]) -> str:
+        if place := self._place(entry):
+            self._latest[name] = self._order[name][place]
+        elif kind or "repetition_index" in entry:  # each of which one benchmark has once
+            seen, which = self._repetitions[name], kind or str(entry["repetition_index"])
+            self._latest[name] = seen[which]
+            seen[which] += 1
+        index = self._latest.get(name, 0)
+        return f"{name} #{index + 1}" if index else name
 
 
 def parse(path: Path, document: dict[str, Any]) -> Benchmarks:
@@ -148,8 +194,10 @@ def parse(path: Path, document: dict[str, Any]) -> Benchmarks:
 
     names = {entry["name"] for entry in entries}
     rows: dict[str, Row] = {}
-    for entry in entries:
-        name, kind = _identify(entry, names)
+    identified = [(*_identify(entry, names), entry) for entry in entries]
+    namesakes = _Namesakes(identified)
+    for shared_name, kind, entry in identified:
+        name = namesakes.name_of(shared_name, kind, entry)
         if kind in ("BigO", "RMS"):
             rows[entry["name"]] = Row(entry["name"], skipped="a complexity fit, not a time")
         else:

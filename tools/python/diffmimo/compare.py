@@ -7,12 +7,11 @@ from argparse import Namespace
 from diffmimo import render, results
 from diffmimo.alternate import compare_builds
 from diffmimo.benchmarks import Benchmarks
-from diffmimo.curves import Curve
-from diffmimo.files import BadInput, check_outputs, is_standard_output, write
-from diffmimo.verdicts import Comparison, compare_benchmarks, compare_curves
+from diffmimo.curves import BerFile
+from diffmimo.files import BadInput, is_standard_output, write
+from diffmimo.verdicts import Comparison, accept, compare_benchmarks, compare_curves
 
 THRESHOLD = 0.05
-ROUNDS = 12
 
 
 def _pattern(text: str) -> re.Pattern[str]:
@@ -23,10 +22,10 @@ def _pattern(text: str) -> re.Pattern[str]:
 
 
 def _of_builds(options: Namespace, threshold: float) -> Comparison:
-    passed_on = [f"--{k}={v}" for k in ("backend", "require") if (v := getattr(options, k))]
+    passed_on = {k: v for k in ("backend", "require") if (v := getattr(options, k))}
     # The reference's speed is nobody's concern, unless it is asked for.
     wanted = _pattern(options.filter or ("" if options.backend else "^(?!.*/ref/)"))
-    return compare_builds(options.files, passed_on, wanted, threshold, options.rounds or ROUNDS)
+    return compare_builds(options.files, passed_on, wanted, threshold, options.rounds)
 
 
 def _compare(options: Namespace) -> Comparison:
@@ -42,20 +41,30 @@ def _compare(options: Namespace) -> Comparison:
         for side in (base, new):
             side.rows = {name: row for name, row in side.rows.items() if wanted.search(name)}
         return compare_benchmarks(base, new, threshold)
-    if not (isinstance(base, Curve) and isinstance(new, Curve)):
+    if not (isinstance(base, BerFile) and isinstance(new, BerFile)):
         raise BadInput(f"of {base.path} and {new.path}, one is a BER file and one a benchmark file")
     if options.filter:
         raise BadInput("--filter does not apply to BER files")
     return compare_curves(base, new, options.threshold or 0)
 
 
+def _names(given: str, comparison: Comparison) -> list[str]:
+    """Commas part them, but another project's row may have one in its name."""
+    if any(row.name == given for row in comparison.rows):
+        return [given]
+    return [name.strip() for name in given.split(",") if name.strip()]
+
+
 def run(options: Namespace) -> int:
     if len(options.files) != 2:
         raise BadInput(f"compare takes BASE and NEW, not {len(options.files)} files")
-    outputs = {"--json": options.json, "--markdown": options.markdown}
-    check_outputs(outputs, options.files)
     comparison = _compare(options)
-    taken = any(is_standard_output(path) for path in outputs.values())
+    if comparison.kind == "ber" and (options.fail_on or options.accept):
+        raise BadInput("--fail-on and --accept do not apply to BER files")
+    for row in comparison.unjudged if options.fail_on else []:
+        row.passed = False
+    accept(comparison, _names(options.accept or "", comparison))
+    taken = any(is_standard_output(path) for path in (options.json, options.markdown))
     print(render.for_terminal(comparison), file=sys.stderr if taken else sys.stdout)
     if options.json:
         write(options.json, render.as_json(comparison))

@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from diffmimo.files import BadInput, member, number
+from diffmimo.text import with_prefix
 
 FORMAT = "diffmimo-ber"
-VERSION = 1
+VERSION = 2
+_SETTINGS = {
+    "k_factor": "K",
+    "correlation": "correlation",
+    "tx_correlation": "tx correlation",
+    "rx_correlation": "rx correlation",
+    "window": "window",
+}
 
 
 @dataclass(frozen=True)
@@ -20,14 +28,23 @@ class Point:
     ber_high: float
     bits: float
     stop: str
+    ebn0_db: float
+    method: str = "count"
+    union_bound: float = 0  # unless it was asked for
+
+    @property
+    def is_known(self) -> bool:
+        """Or else only its upper bound is."""
+        return self.ber > 0 and self.stop != "underflow"
 
 
 @dataclass
-class Curve:
+class BerFile:
     path: Path
     link: dict[str, Any]
     command: str
     points: list[Point]  # by SNR
+    notes: list[str] = field(default_factory=list)
 
     def label(self) -> str:
         """The link in a few words."""
@@ -39,7 +56,11 @@ class Curve:
             words.append(str(link["code"]))
         elif (rate := number(link.get("bits_per_word")) / (number(link.get("tx")) or 1)) > 0:
             words.append(f"rate {rate:g}")
+        words += [Path(str(link["codebook"])).stem] if "codebook" in link else []
         words += [str(link[key]) for key in ("channel", "profile", "order") if key in link]
+        if "delay_spread_s" in link:
+            words.append(with_prefix(number(link["delay_spread_s"]), "s"))
+        words += [f"{name} {link[key]}" for key, name in _SETTINGS.items() if key in link]
         words += [key for key in ("prune", "coherent") if link.get(key)]
         if number(link.get("doppler")) > 0:
             words.append(f"fD·T {number(link['doppler']):.3g}")
@@ -52,6 +73,7 @@ class Curve:
         binary = link.get("bits_per_word") == 1 and link.get("scheme") in ("dpsk", "cyclic")
         every_antenna = "0" not in str(link.get("code", "")).partition(":")[2]
         exact = link.get("channel") != "sinc" and link.get("domain") != "time"
+        exact &= not any(map(link.get, [*_SETTINGS, "direct_share", "coherent"]))
         if not (binary and every_antenna and exact and 1 <= branches <= 1024):
             return None
         if doppler == 0:
@@ -71,19 +93,24 @@ def _repetition(snr: float, branches: int) -> float:
     return float(betainc(branches, branches, 0.5 / (1 + snr)))
 
 
-def _point(path: Path, index: int, entry: object) -> Point:
+def _point(path: Path, index: int, entry: object, rate: float) -> Point:
     fields = entry if isinstance(entry, dict) else {}
     snr_db, ber, low, high = (
         number(fields.get(k)) for k in ("snr_db", "ber", "ber_low", "ber_high")
     )
-    if not (abs(snr_db) <= 1000 and 0 <= low <= ber <= high <= 1 and high > 1e-300):
+    if not (abs(snr_db) <= 1000 and 0 <= low <= ber <= high <= 1 and high >= 1e-300):
         raise BadInput(
             f"{path} is damaged: point {index + 1} lacks an SNR, or a BER in its interval"
         )
-    return Point(snr_db, ber, low, high, number(fields.get("bits")), str(fields.get("stop", "")))
+    ebn0_db = number(fields.get("ebn0_db"))
+    if not abs(ebn0_db) <= 2000:
+        ebn0_db = snr_db - 10 * math.log10(rate) if 0 < rate < math.inf else math.nan
+    bits, stop = number(fields.get("bits")), str(fields.get("stop", ""))
+    method, bound = str(fields.get("method", "count")), number(fields.get("union_bound"))
+    return Point(snr_db, ber, low, high, bits, stop, ebn0_db, method, bound if bound > 0 else 0)
 
 
-def parse(path: Path, document: dict[str, Any]) -> Curve:
+def parse(path: Path, document: dict[str, Any]) -> BerFile:
     if number(document.get("version")) > VERSION:
         raise BadInput(
             f"{path} has format version {document['version']}, which is newer than this "
@@ -91,5 +118,7 @@ def parse(path: Path, document: dict[str, Any]) -> Curve:
         )
     if not isinstance(entries := document.get("points"), list):
         raise BadInput(f'{path} is damaged: its "points" is not a list')
-    points = sorted((_point(path, *item) for item in enumerate(entries)), key=lambda p: p.snr_db)
-    return Curve(path, member(document, "link"), str(document.get("command", "")), points)
+    link = member(document, "link")
+    points = [_point(path, i, entry, number(link.get("rate"))) for i, entry in enumerate(entries)]
+    points.sort(key=lambda point: point.snr_db)
+    return BerFile(path, link, str(document.get("command", "")), points)

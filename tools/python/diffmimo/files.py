@@ -7,7 +7,7 @@ import math
 import os
 import re
 import sys
-from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ _NOT_FINITE = re.compile(
     rf"({_STRING})|(-?)(inf(?:inity)?\b|1\.#INF\w*)|-?(?:nan\b(?:\(\w*\))?|1\.#(?:IND|QNAN)\w*)",
     re.IGNORECASE,
 )
+_OPENING = re.compile(r'\{\s*"(context|benchmarks|format)"\s*:')
 
 
 class BadInput(Exception):
@@ -60,8 +61,37 @@ def _mend(text: str) -> str:
     return _NOT_FINITE.sub(lambda m: m[1] or (f"{m[2]}Infinity" if m[3] else "NaN"), text)
 
 
-def read_json(path: Path) -> dict[str, Any]:
-    """The file's top-level object."""
+@dataclass
+class Document:
+    """A file's top-level object, and what was odd about the file."""
+
+    members: dict[str, Any]
+    notes: list[str] = field(default_factory=list)
+
+
+def _parse(text: str) -> tuple[object, str]:
+    """The first value, and what follows it."""
+    decoder = json.JSONDecoder(strict=False)
+    try:
+        value, end = decoder.raw_decode(text)
+    except json.JSONDecodeError:
+        text = _mend(text)
+        value, end = decoder.raw_decode(text)
+    return value, text[end:].strip()
+
+
+def _check_is_no_table(path: Path, text: str) -> None:
+    if re.match(r'"?(snr_db"?[,;\t]|file"?[,;\t]"?name)', text) or "SNR dB" in text[:1000]:
+        raise BadInput(f"{path} is a table of results; give the file that --json wrote")
+    if re.search(r"^name,iterations,real_time|^Benchmark +Time +CPU", text[:10000], re.MULTILINE):
+        raise BadInput(
+            f"{path} is not JSON, but Google Benchmark's table; give the file that --json or "
+            "--benchmark_out=FILE wrote"
+        )
+
+
+def read_json(path: Path) -> Document:
+    """A program's other output may stand before and after the JSON, as a redirection leaves it."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -72,19 +102,30 @@ def read_json(path: Path) -> dict[str, Any]:
     text = _decode(data).lstrip("\ufeff").rstrip("\x1a \t\r\n")
     if not text:
         raise BadInput(f"{path} is empty")
-    _check_size(path, text)
+    opening = _OPENING.search(text)
+    is_json = re.match(r'\s*(\{\s*"|\[\s*[]{["\d])', text) and not re.match(r"\[[\d:-]{4}", text)
+    start = opening.start() if opening and not is_json else 0
+    if not opening and not is_json:
+        _check_is_no_table(path, text)
+    _check_size(path, text[start:])
     try:
-        try:
-            document = json.loads(text, strict=False)
-        except json.JSONDecodeError:
-            document = json.loads(_mend(text), strict=False)
+        value, after = _parse(text[start:].lstrip())
     except json.JSONDecodeError as error:
         ended = error.pos >= len(error.doc) - 40 or error.msg.startswith("Unterminated")
         cause = "is cut off" if ended and text.count("{") > text.count("}") else "is not JSON"
-        raise BadInput(f"{path} {cause}: {error.msg} (line {error.lineno})") from None
+        line = error.lineno + text.count("\n", 0, start)
+        raise BadInput(f"{path} {cause}: {error.msg} (line {line})") from None
     except ValueError as error:
         raise BadInput(f"{path} is not JSON: {error}") from None
-    return document if isinstance(document, dict) else {}
+    if _OPENING.search(after):
+        raise BadInput(f"{path} holds several results, one after the other; keep one in a file")
+    stray = {"before": text[:start].strip(), "after": after}
+    notes = [
+        f"{path} has stray text {side} its JSON, which is passed over: {words[:60]!r}"
+        for side, words in stray.items()
+        if words
+    ]
+    return Document(value if isinstance(value, dict) else {}, notes)
 
 
 def number(value: object) -> float:
@@ -104,23 +145,6 @@ def member(document: dict[str, Any], key: str) -> dict[str, Any]:
 
 def is_standard_output(path: Path | None) -> bool:
     return str(path) in ("-", "/dev/stdout")
-
-
-def check_outputs(outputs: dict[str, Path | None], inputs: Iterable[Path]) -> None:
-    """Refuses, before any work, what could not be written or would replace an input."""
-    taken = {os.path.realpath(path) for path in inputs}
-    for option, path in outputs.items():
-        if path is None or is_standard_output(path):
-            continue
-        target = Path(os.path.realpath(path))
-        if str(target) in taken:
-            raise BadInput(f"{option}: {path} is also an input or another output")
-        taken.add(str(target))
-        exists = os.path.exists(path)
-        if os.path.isdir(path) or not (exists or os.path.isdir(target.parent)):
-            raise BadInput(f"{option}: cannot write {path}: it is a folder, or is in none")
-        if not os.access(path if exists else target.parent, os.W_OK):
-            raise BadInput(f"{option}: cannot write {path}: permission denied")
 
 
 def write(path: Path, content: str | bytes) -> None:

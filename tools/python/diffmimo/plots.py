@@ -1,7 +1,6 @@
 """The figures. Each is sized for one column of a paper, which also suits a phone."""
 
 import io
-import textwrap
 import warnings
 from collections.abc import Sequence
 from itertools import cycle
@@ -12,15 +11,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
 
-from diffmimo.analysis import BACKENDS, Bounds, Entry
-from diffmimo.curves import Curve
-from diffmimo.text import printable
+from diffmimo.analysis import Bounds, Entry, Series
+from diffmimo.ber_plot import AXIS_LABELS, draw_curve, plain, x_of
+from diffmimo.curves import BerFile
+from diffmimo.native import GPU, backend_names
+from diffmimo.score import Speed
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 MARKERS = ("o", "s", "^", "D", "P", "X", "*")
-_BACKEND_COLOURS = dict(zip(BACKENDS, ("#777777", *COLOURS[4:5], *COLOURS[:3]), strict=True))
 
+matplotlib.rcdefaults()  # whatever the user's matplotlibrc says, such as text.usetex
 matplotlib.rcParams.update(
     {
         "font.size": 9,
@@ -33,10 +34,10 @@ matplotlib.rcParams.update(
 )
 
 
-def plain(label: str, width: int = 60) -> str:
-    """Matplotlib reads dollars as mathematics, and hides a label that begins with an underscore."""
-    text = textwrap.fill(printable(label)[:200], width).replace("$", r"\$")
-    return f" {text}" if text.startswith("_") else text
+def _colour_of(backend: str) -> str:
+    """The reference is grey."""
+    order = (7, 4, 0, 1, 2, 3, 5, 6)
+    return COLOURS[order[backend_names().index(backend) % len(order)]]
 
 
 def new_axes(title: str, x_label: str, y_label: str, height: float = 3.2) -> Any:
@@ -77,27 +78,67 @@ def _log_axes(axes: Any, x_base: int) -> None:
     axes.yaxis.set_minor_formatter(NullFormatter())
 
 
-def throughput(
-    title: str, key: str, series: dict[tuple[str, str], list[Entry]], machines: list[str]
-) -> Figure:
+def scores(titles: list[str], machines: dict[str, list[Speed | None]]) -> Figure:
+    """A bar for each machine and each of `titles`."""
+    axes = new_axes("", "score", "", 0.7 + 0.42 * len(machines))
+    for side, title in enumerate(titles):
+        found = [(i, speed) for i, its in enumerate(machines.values()) if (speed := its[side])]
+        if not found:
+            continue
+        bars = axes.barh(
+            [i + 0.38 * (side - 0.5) for i, _ in found],
+            [speed.value for _, speed in found],
+            xerr=[speed.value * speed.margin for _, speed in found],
+            height=0.36,
+            color=(COLOURS[0], COLOURS[5])[side],
+            label=title,
+        )
+        axes.bar_label(bars, [f"{speed.value:,.0f}" for _, speed in found], padding=3, fontsize=8)
+    axes.set_yticks(range(len(machines)), [plain(name, 22) for name in machines])
+    axes.invert_yaxis()
+    axes.grid(visible=False, axis="y")
+    axes.margins(x=0.1)
+    return finish(axes)
+
+
+def history(title: str, commits: list[str], speeds: list[Speed], steps: dict[int, float]) -> Figure:
+    axes = new_axes(title, "", "items per second", 2.4)
+    rates, margins = [s.value for s in speeds], [s.value * s.margin for s in speeds]
+    axes.errorbar(range(len(rates)), rates, margins, marker="o", markersize=3, color=COLOURS[0])
+    for index, change in steps.items():
+        colour = COLOURS[1 if change < 0 else 2]
+        axes.axvline(index, color=colour, linestyle="--", linewidth=1)
+        top = axes.get_xaxis_transform()
+        axes.text(index, 1, f" {change:+.0%}", transform=top, color=colour, va="top", fontsize=8)
+    ticks = sorted({*range(0, len(commits), len(commits) // 12 + 1), *steps})
+    axes.set_xticks(ticks, [plain(commits[i]) for i in ticks], rotation=60, fontsize=7)
+    axes.set_ylim(min(rates) * 0.85, max(rates) * 1.12)
+    axes.yaxis.set_major_formatter(EngFormatter())
+    return finish(axes)
+
+
+def throughput(title: str, key: str, series: Series, machines: list[str]) -> Figure:
     """Medians, in a band from the slowest repetition to the fastest."""
-    x_label = "frames in the batch" if key == "batch" else "receive antennas"
-    axes = new_axes(title, x_label, "items per second")
+    x_label = {"batch": "frames in the batch", "rx": "receive antennas"}.get(key, key)
+    axes = new_axes(title, x_label, "bits per second" if key == "threads" else "items per second")
     for (machine, backend), entries in series.items():
-        x, colour = [entry.value(key) for entry in entries], _BACKEND_COLOURS[backend]
-        index = machines.index(machine)
+        x, index = [entry.value(key) for entry in entries], machines.index(machine)
+        colour = _colour_of(backend) if len(machines) == 1 else COLOURS[index % len(COLOURS)]
         axes.plot(
             x,
             [entry.row.rate for entry in entries],
             color=colour,
             marker=MARKERS[index % len(MARKERS)],
             markersize=4,
-            linestyle=("-", "--", ":", "-.")[index % 4],
+            linestyle="--" if backend == GPU else "-",
             label=plain(backend if len(machines) == 1 else f"{backend}, {machine}"),
         )
         spread = zip(*(entry.row.rate_range for entry in entries), strict=True)
         axes.fill_between(x, *spread, color=colour, alpha=0.18, linewidth=0)
     _log_axes(axes, 4 if key == "batch" else 2)
+    low, high = axes.get_ylim()
+    if high < 20 * low:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7)))
     return finish(axes)
 
 
@@ -105,11 +146,11 @@ def speed_ups(title: str, bars: Sequence[tuple[str, str, float]]) -> Figure:
     """Work, back end and ratio; the back ends of one work share a line."""
     works = list(dict.fromkeys(work for work, _, _ in bars))
     axes = new_axes(title, "times as fast", "", 1 + 0.2 * len(works))
-    for backend, marker in zip(BACKENDS, MARKERS, strict=False):
+    for backend, marker in zip(backend_names(), MARKERS, strict=False):
         if mine := [(ratio, works.index(work)) for work, b, ratio in bars if b == backend]:
             axes.scatter(
                 *zip(*mine, strict=True),
-                c=_BACKEND_COLOURS[backend],
+                c=_colour_of(backend),
                 marker=marker,
                 s=22,
                 label=backend,
@@ -131,14 +172,14 @@ def roofline(title: str, bounds: dict[str, Bounds], entries: list[Entry]) -> Fig
         for rate, style in ((bound.fastest_read, "-"), (bound.slowest_read, ":")):
             y = np.minimum(bound.operations_per_second, x * rate)
             label = backend if style == "-" else None
-            axes.plot(x, y, style, color=_BACKEND_COLOURS[backend], linewidth=1.2, label=label)
+            axes.plot(x, y, style, color=_colour_of(backend), linewidth=1.2, label=label)
     operations = [entry.row.figure("operations_per_second") or 1 for entry in entries]
     points = [
         (rate / (entry.row.figure("bytes_per_second") or 1), rate)
         for entry, rate in zip(entries, operations, strict=True)
     ]
     for entry, point in zip(entries, points, strict=True):
-        axes.plot(*point, "o", color=_BACKEND_COLOURS[entry.backend], markersize=3.5)
+        axes.plot(*point, "o", color=_colour_of(entry.backend), markersize=3.5)
     _log_axes(axes, 10)
     heights = operations + [bound.operations_per_second for bound in bounds.values()]
     axes.set(xlim=(x[0], x[-1]), ylim=(min(heights) / 1.4, max(heights) * 1.2))
@@ -162,38 +203,25 @@ def _number(axes: Any, points: list[tuple[float, float]]) -> None:
         )
 
 
-def draw_curve(axes: Any, curve: Curve, label: str, style: dict[str, Any]) -> None:
-    """With 95% intervals. A point without errors is an arrow down from its upper bound."""
-    seen = [point for point in curve.points if point.ber > 0]
-    axes.errorbar(
-        [point.snr_db for point in seen],
-        [point.ber for point in seen],
-        yerr=[[p.ber - p.ber_low for p in seen], [p.ber_high - p.ber for p in seen]],
-        label=plain(label),
-        markersize=3.5,
-        linewidth=1.1,
-        capsize=2,
-        **style,
-    )
-    if clean := [point for point in curve.points if point.ber == 0]:
-        tops = [point.ber_high for point in clean]
-        x, drops = [point.snr_db for point in clean], [top / 2 for top in tops]
-        axes.errorbar(x, tops, yerr=drops, uplims=True, fmt="_", color=style["color"], linewidth=1)
-
-
 def ber_curves(
-    title: str, curves: Sequence[tuple[str, Curve]], x_label: str = "SNR (dB)"
+    title: str, curves: Sequence[tuple[str, BerFile]], x_label: str = "", axis: str = "snr"
 ) -> Figure:
-    axes = new_axes(title, x_label, "bit error rate", 3.8)
+    axes = new_axes(title, x_label or AXIS_LABELS[axis], "bit error rate", 3.8)
     axes.set_yscale("log")
     has_theory = False
     for (label, curve), colour, marker in zip(curves, cycle(COLOURS), cycle(MARKERS), strict=False):
-        draw_curve(axes, curve, label, {"color": colour, "marker": marker})
+        draw_curve(axes, curve, label, {"color": colour, "marker": marker}, axis)
         if curve.points and (theory := curve.closed_form()):
             floor = min(point.ber or point.ber_high for point in curve.points) / 10
             x = np.linspace(curve.points[0].snr_db, curve.points[-1].snr_db, 80)
             y = [value if (value := theory(snr_db)) > floor else np.nan for snr_db in x]
             name = None if has_theory else "closed form"
-            axes.plot(x, y, "k--", linewidth=0.8, zorder=3, label=name)
+            shift = x_of(curve.points[0], axis) - curve.points[0].snr_db
+            axes.plot(x + shift, y, "k--", linewidth=0.8, zorder=3, label=name)
             has_theory = True
+    points = [point for _, curve in curves for point in curve.points]
+    if any(point.method == "importance" for point in points):
+        axes.plot([], [], "ko", markerfacecolor="white", markersize=4, label="sampled")
+    if any(point.union_bound for point in points):
+        axes.plot([], [], "k:", linewidth=1, label="union bound")
     return finish(axes)

@@ -6,13 +6,17 @@ from diffmimo import benchmarks, curves
 from diffmimo.files import BadInput, read_json
 
 
-def load(path: Path) -> benchmarks.Benchmarks | curves.Curve:
+def load(path: Path) -> benchmarks.Benchmarks | curves.BerFile:
     document = read_json(path)
-    if document.get("format") == curves.FORMAT:
-        return curves.parse(path, document)
-    if "benchmarks" in document:
-        return benchmarks.parse(path, document)
-    raise BadInput(
-        f'{path} is neither a benchmark nor a BER file: it has no "benchmarks", '
-        f'and its "format" is not "{curves.FORMAT}"'
-    )
+    loaded: benchmarks.Benchmarks | curves.BerFile
+    if document.members.get("format") == curves.FORMAT:
+        loaded = curves.parse(path, document.members)
+    elif "benchmarks" in document.members:
+        loaded = benchmarks.parse(path, document.members)
+    else:
+        raise BadInput(
+            f'{path} is neither a benchmark nor a BER file: it has no "benchmarks", '
+            f'and its "format" is not "{curves.FORMAT}"'
+        )
+    loaded.notes += document.notes
+    return loaded

@@ -1,36 +1,17 @@
-"""The sections of a report."""
+"""The report's sections of detail."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-
-from matplotlib.figure import Figure
+from collections.abc import Iterable, Iterator
 
 from diffmimo import analysis, plots
 from diffmimo.analysis import Entry
-from diffmimo.benchmarks import Benchmarks
-from diffmimo.curves import Curve
+from diffmimo.benchmarks import Benchmarks, Row
+from diffmimo.ber_plot import AXIS_LABELS
+from diffmimo.curves import BerFile
+from diffmimo.machines import own_name
+from diffmimo.native import GPU
+from diffmimo.page import Section, Table
+from diffmimo.score import HOT_LOOPS, LINKS
 from diffmimo.text import with_prefix
-
-
-@dataclass
-class Table:
-    headings: list[str]
-    rows: list[list[str]]
-    numeric: range = range(0)
-    folded_as: str = ""  # the label of a table that starts closed
-    last_is_detail: bool = False  # and a phone leaves that column out
-
-
-@dataclass
-class Section:
-    title: str
-    text: str
-    figures: dict[str, Figure] = field(default_factory=dict)
-    tables: list[Table] = field(default_factory=list)
-
-    def is_empty(self) -> bool:
-        return not self.figures and not any(table.rows for table in self.tables)
-
 
 Machines = dict[str, Benchmarks]
 
@@ -38,6 +19,15 @@ Machines = dict[str, Benchmarks]
 def _shape(entry: Entry) -> str:
     is_kernel = entry.backend and not entry.kernel.startswith("link ")
     return " ".join(map(":".join, entry.shape_without("batch", "threads"))) if is_kernel else ""
+
+
+def _common_unit(rows: Iterable[Row]) -> str:
+    units = {row.rate_unit for row in rows if row.timed}
+    return units.pop() if len(units) == 1 else "rate"
+
+
+def _rate(row: Row, heading: str) -> str:
+    return with_prefix(row.rate) + ("" if heading == row.rate_unit else f" {row.rate_unit}")
 
 
 def _contenders(entries: list[Entry]) -> dict[str, list[Entry]]:
@@ -49,39 +39,29 @@ def _contenders(entries: list[Entry]) -> dict[str, list[Entry]]:
     }
 
 
-def summary(entries: list[Entry], several: bool) -> Section:
-    def who(entry: Entry) -> str:
-        return ", ".join(
-            filter(None, [entry.backend, entry.machine if several or not entry.backend else ""])
-        )
-
-    rows = []
-    for kernel, ranked in _contenders(entries).items():
-        first = ranked[0]
-        # Between machines, the lead that matters is over the next machine.
-        others = [e for e in ranked if e.machine != first.machine] or ranked[1:]
-        lead = f"{first.row.rate / others[0].row.rate:.2f}× {who(others[0])}" if others else ""
-        rows.append([kernel, who(first), with_prefix(first.row.rate), lead, _shape(first)])
-    headings = ["kernel", "winner", "items/s", "against the next", "shape"]
-    return Section(
-        "Who wins",
-        "Each at its best batch size: kernels on one thread or one GPU, and links, whose items are "
-        "data bits, on all threads.",
-        tables=[Table(headings, rows, range(2, 3), last_is_detail=True)],
-    )
+def _fastest_of_each(series: analysis.Series) -> analysis.Series:
+    """Each machine's GPU, and its best CPU back end."""
+    ranked = sorted(series, key=lambda who: max(entry.row.rate for entry in series[who]))
+    best = {(machine, backend == GPU): (machine, backend) for machine, backend in ranked}
+    return {who: entries for who, entries in series.items() if who in best.values()}
 
 
 def scaling(entries: list[Entry], machines: list[str]) -> Iterator[Section]:
     ours = analysis.by_kernel([entry for entry in entries if entry.backend])
-    for key, title in (("batch", "Batch size"), ("rx", "Antennas")):
-        section = Section(title, "Medians on one thread; a band spans all of the repetitions.")
+    headlines = {work.kernel for work in HOT_LOOPS}
+    headlines |= {e.kernel for e in entries if any(work.is_done_by(e) for work in LINKS)}
+    whose = "Each machine's best back end. " if len(machines) > 1 else ""
+    for key, title in (("threads", "Threads"), ("batch", "Batch size"), ("rx", "Antennas")):
+        section = Section(title, f"{whose}Medians; a band spans all of the repetitions.")
         for kernel, group in ours.items():
-            if series := analysis.sweep(group, key):
-                shape = next(iter(series.values()))[0].shape_without(key, "batch", "threads")
-                name = " ".join([kernel, *map(":".join, shape)])
-                section.figures[f"{kernel} by {key}"] = plots.throughput(
-                    name, key, series, machines
-                )
+            series = analysis.sweep(group, key)
+            if not series or (key == "threads") != kernel.startswith("link "):
+                continue
+            shape = _shape(next(iter(series.values()))[0]).split()
+            name = " ".join([kernel, *(word for word in shape if not word.startswith(f"{key}:"))])
+            series = _fastest_of_each(series) if len(machines) > 1 else series
+            figures = section.figures if kernel in headlines else section.folded_figures
+            figures[f"{kernel} by {key}"] = plots.throughput(name, key, series, machines)
         yield section
 
 
@@ -97,10 +77,12 @@ def speed_ups(entries: list[Entry], machines: list[str], peers: Machines) -> Sec
             for ref in (entry for entry in ranked if entry.backend == "ref"):
                 bars += [(kernel, e.backend, e.row.rate / ref.row.rate) for e in ranked if e != ref]
         if bars:
-            section.figures[f"over ref, {machine}"] = plots.speed_ups(f"Over ref: {machine}", bars)
+            section.folded_figures[f"over ref, {machine}"] = plots.speed_ups(
+                f"Over ref: {machine}", bars
+            )
     by_cpu: dict[str, list[tuple[str, str, float]]] = {}
     for file in peers.values():
-        by_cpu.setdefault(analysis.name_machines([file])[0], []).extend(
+        by_cpu.setdefault(own_name(file), []).extend(
             (f"{work}, {peer}", backend, ratio)
             for work, backend, peer, ratio in analysis.peer_ratios(file)
         )
@@ -152,11 +134,11 @@ def rooflines(entries: list[Entry], machines: Machines) -> Section:
             for i, e in enumerate(best)
         ]
         headings = ["point", "of its bound", "kernel", "back end", f"shape, on {machine}"]
-        section.tables.append(Table(headings, rows, range(2), last_is_detail=True))
+        section.tables.append(Table(headings, rows, range(2), f"The points of {machine}", True))
     return section
 
 
-def error_rates(curves: list[Curve]) -> Section:
+def error_rates(curves: list[BerFile], axis: str) -> Section:
     labels = [curve.label() for curve in curves]
     named = [
         (label if labels.count(label) == 1 else f"{label} ({curve.path.name})", curve)
@@ -164,37 +146,45 @@ def error_rates(curves: list[Curve]) -> Section:
     ]
     section = Section(
         "Bit error rate",
-        "Bars are 95% intervals. An arrow is a point without errors: the BER is below its top.",
+        "Bars are 95% intervals. A hollow point was sampled by importance. An arrow is a point "
+        "without errors: the BER is below its top.",
     )
     for start in range(0, len(named), len(plots.COLOURS)):
         some = named[start : start + len(plots.COLOURS)]
-        section.figures[f"ber {len(section.figures) + 1}"] = plots.ber_curves("", some)
+        section.figures[f"ber {len(section.figures) + 1}"] = plots.ber_curves("", some, axis=axis)
     for label, curve in named:
         rows = [
-            [f"{p.snr_db:g}", f"{p.ber:.3e}" if p.ber else "no errors", f"{p.ber_low:.2e}"]
-            + [f"{p.ber_high:.2e}", with_prefix(p.bits), p.stop]
+            [f"{p.snr_db:g}", f"{p.ebn0_db:.4g}", f"{p.ber:.3e}" if p.ber else "no errors"]
+            + [
+                f"{p.ber_low:.2e}",
+                f"{p.ber_high:.2e}",
+                "sampled" if p.method == "importance" else with_prefix(p.bits),
+                p.stop,
+            ]
             for p in curve.points
         ]
-        headings = ["SNR (dB)", "BER", "from", "to", "bits", "stop"]
-        section.tables.append(Table(headings, rows, range(5), label))
+        headings = [*AXIS_LABELS.values(), "BER", "from", "to", "bits", "stop"]
+        section.tables.append(Table(headings, rows, range(6), label))
     return section
 
 
-def sources(machines: Machines, curves: list[Curve]) -> Section:
-    keys = ("date", "cpu", "cores", "gpu", "gpu_driver", "compiler", "flags", "commit", "command")
+def sources(machines: Machines, curves: list[BerFile]) -> Section:
+    keys = ["label", "date", "cpu", "cores", "gpu", "gpu_driver", "governor", "turbo", "smt"]
+    keys += ["cpus_busy", "load_avg", "cpu_quota", "compiler", "flags", "commit", "command"]
     section = Section("Sources", "The files, and every row in them.")
     facts = [[curve.path.name, curve.command] for curve in curves]
     for machine, file in machines.items():
         known = [f"{key}: {file.context[key]}" for key in keys if key in file.context]
-        facts.append([file.path.name, "; ".join(known)])
+        facts.append([f"{machine}: {file.path.name}", "; ".join(known)])
+        unit = _common_unit(file.rows.values())
         rows = [
-            [name, with_prefix(row.seconds, "s"), with_prefix(row.rate), ""]
+            [name, with_prefix(row.seconds, "s"), _rate(row, unit), ""]
             if row.timed
             else [name, "", "", row.error or row.skipped]
             for name, row in sorted(file.rows.items())
         ]
         untimed = sum(not row.timed for row in file.rows.values())
         label = f"{machine}: {len(rows)} rows" + (f", {untimed} not timed" if untimed else "")
-        section.tables.append(Table(["name", "time", "items/s", "note"], rows, range(1, 3), label))
+        section.tables.append(Table(["name", "time", unit, "note"], rows, range(1, 3), label))
     section.tables.insert(0, Table(["file", "made by"], facts))
     return section

@@ -1,0 +1,195 @@
+/* The public detectors, hard and soft. */
+#include "core/api/context.h"
+#include "core/code/families.h"
+#include "diffmimo/kernels.h"
+
+#include <math.h>
+
+/* Beyond this, a metric could overflow. */
+static const float MOST_SAMPLE = 1e15F;
+
+static dm_status check_samples(const char *name, const float *samples, size_t count,
+                               dm_error *error)
+{
+    int bad = 0;
+#pragma omp simd reduction(| : bad)
+    for (size_t i = 0; i < count; i++)
+        bad |= !(fabsf(samples[i]) <= MOST_SAMPLE);
+    for (size_t i = 0; bad && i < count; i++)
+        if (!(fabsf(samples[i]) <= MOST_SAMPLE))
+            return DM_REFUSE(error, "%s[%zu] is %g; samples are finite and within 1e15", name, i,
+                             (double)samples[i]);
+    return DM_OK;
+}
+
+typedef struct {
+    const float *earlier, *later;
+    uint32_t *words;
+    dm_cell *largest; /* on the host, packing finds the greatest sample */
+} detect_arrays;
+
+typedef struct {
+    dm_detect_args args;
+    detect_arrays arrays;
+    bool kernel_prefetches;
+    bool one_stream; /* each `later` is the next `earlier`, so the first operand holds both */
+} detect_job;
+
+enum { EARLIER, LATER, DECIDED, DETECT_OPERANDS };
+
+/* The samples of the tile after the next. */
+static dm_upcoming upcoming_samples(const dm_plain_tile *tile, const detect_job *job)
+{
+    const size_t frame = tile->first_frame + 2 * tile->blocks * DM_LANES;
+    const size_t offset = frame * job->args.count * 2 * job->args.grid.item;
+    return (dm_upcoming){.earlier = (const dm_cell *)job->arrays.earlier + offset,
+                         .later = (const dm_cell *)job->arrays.later + offset};
+}
+
+static void detect_tile(const dm_plain_tile *tile, const void *data)
+{
+    const detect_job *job = data;
+    dm_detect_args args = job->args;
+    if (job->arrays.largest && !(job->arrays.largest->f <= MOST_SAMPLE))
+        return;
+    if (job->kernel_prefetches)
+        args.upcoming = upcoming_samples(tile, job);
+    args.blocks = tile->blocks;
+    args.earlier = tile->views[EARLIER];
+    args.later = job->one_stream ? dm_skip(args.earlier, 2 * args.grid.item) : tile->views[LATER];
+    args.words = tile->views[DECIDED];
+    dm_detect_kernel_of(tile->device->backend, &args.code)(tile->device->queue, &args);
+}
+
+/* Each lane takes `run` words in a row. */
+static dm_status detect_runs(dm_device *device, const dm_code *code, size_t rx,
+                             detect_arrays arrays, size_t runs, size_t run, dm_error *error)
+{
+    const dm_grid grid = dm_plain_grid(&code->book, rx);
+    const size_t matrix = 2 * grid.item;
+    const bool host = dm_device_is_host(device);
+    const detect_job job = {
+        .args = {.count = run, .rx = rx, .code = dm_code_on(device, code), .grid = grid},
+        .arrays = arrays,
+        .kernel_prefetches = host && code->book.family == DM_FAMILY_WEYL && code->book.slots == 8,
+        .one_stream = host && arrays.later == arrays.earlier + matrix};
+    uint32_t *largest = arrays.largest ? &arrays.largest->u : NULL;
+    const size_t overlap = job.one_stream ? matrix : 0;
+    const dm_operand operands[DETECT_OPERANDS] = {
+        [EARLIER] = {.in = arrays.earlier,
+                     .cells = run * matrix + overlap,
+                     .overlap = overlap,
+                     .largest = largest,
+                     .prefetch = !job.kernel_prefetches},
+        [LATER] = {.in = arrays.later,
+                   .cells = job.one_stream ? 0 : run * matrix,
+                   .largest = largest,
+                   .prefetch = !job.kernel_prefetches},
+        [DECIDED] = {.out = arrays.words, .cells = run}};
+    return dm_plain_run(device, runs, operands, DETECT_OPERANDS, detect_tile, &job, error);
+}
+
+static dm_status check_both(const float *earlier, const float *later, size_t count, dm_error *error)
+{
+    DM_TRY(check_samples("earlier", earlier, count, error));
+    return check_samples("later", later, count, error);
+}
+
+dm_status dm_detect(dm_context *context, const dm_code *code, int rx, const float *earlier,
+                    const float *later, size_t count, uint32_t *words, dm_error *error)
+{
+    if (!context || !code || !earlier || !later || !words)
+        return DM_NULL_ARGUMENT(error);
+    DM_TRY(dm_check_antennas(rx, error));
+    dm_device *device = &context->device;
+    const size_t matrix = 2 * dm_plain_grid(&code->book, (size_t)rx).item;
+    const bool host = dm_device_is_host(device);
+    if (!host)
+        DM_TRY(check_both(earlier, later, matrix * count, error));
+
+    float energy;
+    if (device->backend->plain_detect &&
+        DM_RUN(device, plain_detect, .count = count, .rx = (size_t)rx,
+               .code = dm_code_on(device, code), .earlier = (const dm_cell *)earlier,
+               .later = (const dm_cell *)later, .words = words, .energy = &energy)) {
+        const bool surely_within = energy < MOST_SAMPLE * MOST_SAMPLE;
+        return surely_within ? DM_OK : check_both(earlier, later, matrix * count, error);
+    }
+
+    /* Runs of 16 words transpose in whole vectors. Large matrices would leave the cache so. */
+    const size_t run = !host ? 1 : matrix <= 32 ? 16 : later == earlier + matrix ? 5 : 1;
+    const size_t runs = count / (run * DM_LANES) * DM_LANES, done = runs * run;
+    dm_cell largest = {0};
+    detect_arrays arrays = {
+        .earlier = earlier, .later = later, .words = words, .largest = host ? &largest : NULL};
+    DM_TRY(detect_runs(device, code, (size_t)rx, arrays, runs, run, error));
+    arrays.earlier += done * matrix;
+    arrays.later += done * matrix;
+    arrays.words += done;
+    DM_TRY(detect_runs(device, code, (size_t)rx, arrays, count - done, 1, error));
+    return largest.f <= MOST_SAMPLE ? DM_OK : check_both(earlier, later, matrix * count, error);
+}
+
+typedef struct {
+    dm_metrics_args metrics;
+    float kappa;
+    const dm_cell *largest;
+} soft_job;
+
+enum { METRICS = DECIDED + 1, SOFT_OPERANDS };
+
+static void soft_tile(const dm_plain_tile *tile, const void *data)
+{
+    const soft_job *job = data;
+    dm_metrics_args args = job->metrics;
+    if (!(job->largest->f <= MOST_SAMPLE))
+        return;
+    args.blocks = tile->blocks;
+    args.earlier = tile->views[EARLIER];
+    args.later = tile->views[LATER];
+    args.words = tile->views[METRICS];
+    tile->device->backend->metrics(tile->device->queue, &args);
+    DM_RUN(tile->device, llrs, .blocks = tile->blocks, .count = dm_metric_lists(&args.code),
+           .bits = dm_list_bits(&args.code), .kappa = job->kappa, .metrics = args.words,
+           .llrs = tile->views[DECIDED]);
+}
+
+dm_status dm_llrs(dm_context *context, const dm_code *code, int rx, const float *earlier,
+                  const float *later, size_t count, double kappa, float *llrs, dm_error *error)
+{
+    if (!context || !code || !earlier || !later || !llrs)
+        return DM_NULL_ARGUMENT(error);
+    DM_TRY(dm_check_antennas(rx, error));
+    if (!(kappa >= 0 && kappa <= 1e38))
+        return DM_REFUSE(error, "kappa is %g, not from 0 to 1e38", kappa);
+    dm_device *device = &context->device;
+    const dm_grid grid = dm_plain_grid(&code->book, (size_t)rx);
+    const size_t matrix = 2 * grid.item;
+    const bool host = dm_device_is_host(device);
+    if (!host)
+        DM_TRY(check_both(earlier, later, matrix * count, error));
+    dm_cell largest = {0};
+    const soft_job job = {
+        .metrics = {.count = 1, .rx = (size_t)rx, .code = dm_code_on(device, code), .grid = grid},
+        .kappa = (float)kappa,
+        .largest = &largest};
+    const dm_operand operands[SOFT_OPERANDS] = {
+        [EARLIER] = {.in = earlier,
+                     .cells = matrix,
+                     .largest = host ? &largest.u : NULL,
+                     .prefetch = true},
+        [LATER] = {.in = later,
+                   .cells = matrix,
+                   .largest = host ? &largest.u : NULL,
+                   .prefetch = true},
+        [DECIDED] = {.out = llrs, .cells = (size_t)code->book.bits},
+        [METRICS] = {.cells = dm_metric_lists(&code->book) << dm_list_bits(&code->book)}};
+    DM_TRY(dm_plain_run(device, count, operands, SOFT_OPERANDS, soft_tile, &job, error));
+    return largest.f <= MOST_SAMPLE ? DM_OK : check_both(earlier, later, matrix * count, error);
+}
+
+double dm_llr_kappa(double snr_db, double correlation)
+{
+    const double noise = pow(10, -snr_db / 10);
+    return 2 * correlation / ((noise + (1 - correlation)) * (noise + (1 + correlation)));
+}

@@ -1,0 +1,29 @@
+#ifndef DM_CORE_BASE_ARITHMETIC_H
+#define DM_CORE_BASE_ARITHMETIC_H
+
+#include <stdint.h>
+
+#define DM_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+static inline uint64_t dm_min(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint64_t dm_max(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline uint64_t dm_divide_up(uint64_t a, uint64_t b)
+{
+    return a / b + (a % b != 0);
+}
+
+/* Rounded down; x is at least 1. */
+static inline int dm_log2(uint64_t x)
+{
+    return 63 - __builtin_clzll(x);
+}
+
+#endif

@@ -1,0 +1,36 @@
+/* The Alamouti matrix of two cyclic words, which share their table. */
+#include "core/code/alamouti.h"
+#include "core/code/cyclic.h"
+
+#include <math.h>
+#include <string.h>
+
+dm_status dm_code_alamouti(const dm_code *inner, dm_code **code, dm_error *error)
+{
+    if (code)
+        *code = NULL;
+    if (!code || !inner)
+        return DM_NULL_ARGUMENT(error);
+    if (inner->book.family != DM_FAMILY_CYCLIC)
+        return DM_REFUSE(error, "an Alamouti code is built on a PSK or a cyclic code");
+    dm_codebook book = inner->book;
+    book.family = DM_FAMILY_ALAMOUTI;
+    book.slots = 2;
+    book.bits *= 2;
+    book.subcarriers = book.entries;
+    book.matrix_rows = 8;
+    DM_TRY(dm_code_allocate(&book, code, error));
+    memcpy((*code)->table, inner->table, book.table_cells * sizeof(dm_cell));
+    return DM_OK;
+}
+
+void dm_alamouti_codeword(const dm_codebook *book, uint32_t word, size_t subcarrier,
+                          dm_complex *matrix)
+{
+    const dm_complex s1 = M_SQRT1_2 * dm_cyclic_symbol(book, word / book->size, subcarrier);
+    const dm_complex s2 = M_SQRT1_2 * dm_cyclic_symbol(book, word % book->size, subcarrier);
+    matrix[0] = s1;
+    matrix[1] = -conj(s2);
+    matrix[2] = s2;
+    matrix[3] = conj(s1);
+}

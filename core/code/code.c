@@ -1,0 +1,59 @@
+/* What the codebooks of every family share. */
+#include "core/code/code.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+dm_status dm_code_allocate(const dm_codebook *book, dm_code **code, dm_error *error)
+{
+    const size_t rows =
+        dm_divide_up(sizeof **code + book->table_cells * sizeof(dm_cell), sizeof(dm_row));
+    *code = aligned_alloc(sizeof(dm_row), rows * sizeof(dm_row));
+    if (!*code)
+        return DM_OUT_OF_MEMORY(error);
+    memset(*code, 0, rows * sizeof(dm_row));
+    (*code)->book = *book;
+    (*code)->book.table = (*code)->table;
+    return DM_OK;
+}
+
+dm_status dm_code_copy(const dm_code *code, dm_code **copy, dm_error *error)
+{
+    DM_TRY(dm_code_allocate(&code->book, copy, error));
+    (*copy)->fingerprint = code->fingerprint;
+    memcpy((*copy)->table, code->table, code->book.table_cells * sizeof(dm_cell));
+    return DM_OK;
+}
+
+void dm_code_free(dm_code *code)
+{
+    free(code);
+}
+
+int dm_code_bits(const dm_code *code)
+{
+    return code ? code->book.bits : 0;
+}
+
+int dm_code_slots(const dm_code *code)
+{
+    return code ? code->book.slots : 0;
+}
+
+int dm_code_subcarriers(const dm_code *code)
+{
+    return code ? code->book.subcarriers : 0;
+}
+
+dm_codebook dm_code_on(dm_device *device, const dm_code *code)
+{
+    dm_codebook book = code->book;
+    book.table = dm_device_share(device, code->table, book.table_cells * sizeof(dm_cell));
+    return book;
+}
+
+dm_grid dm_plain_grid(const dm_codebook *book, size_t rx)
+{
+    const size_t matrix = (size_t)book->slots * rx;
+    return (dm_grid){.item = (size_t)book->subcarriers * matrix, .entry = matrix, .slot = rx};
+}

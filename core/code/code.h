@@ -1,0 +1,28 @@
+/* Builds codebooks and their tables. */
+#ifndef DM_CORE_CODE_CODE_H
+#define DM_CORE_CODE_CODE_H
+
+#include "core/backend/device.h"
+#include "core/base/matrix.h"
+#include "diffmimo/code.h"
+
+enum { DM_MAX_RX = 64, DM_MAX_PSK_BITS = 8, DM_MAX_MATRIX = DM_MAX_ENTRIES * DM_MAX_ENTRIES };
+
+struct dm_code {
+    dm_codebook book;
+    uint64_t fingerprint; /* of a unitary code's words, as they were given */
+    dm_cell table[] __attribute__((aligned(sizeof(dm_row))));
+};
+
+/* Room for `book` and its table, which is zeroed. */
+dm_status dm_code_allocate(const dm_codebook *book, dm_code **code, dm_error *error);
+
+dm_status dm_code_copy(const dm_code *code, dm_code **copy, dm_error *error);
+
+/* The codebook with its table where the device can read it. */
+dm_codebook dm_code_on(dm_device *device, const dm_code *code);
+
+/* The layout [item][subcarrier][slot][antenna] of flat links and of the public kernels. */
+dm_grid dm_plain_grid(const dm_codebook *book, size_t rx);
+
+#endif

@@ -1,0 +1,203 @@
+/* The search for the cyclic code of greatest diversity product. Batches of the exhaustive walk
+ * alternate with batches of random codes and of changes to the best one. Those find a good code
+ * early, which tightens the bound and is the answer if time runs out. */
+#include "core/backend/pool.h"
+#include "core/backend/registry.h"
+#include "core/code/cyclic.h"
+#include "core/code/search_tables.h"
+#include "core/code/search_walk.h"
+#include "ref/ref.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+
+enum { MAX_BATCH = 1 << 14, JOBS_PER_MULTIPROCESSOR = 16 };
+static const double BATCH_SECONDS = 0.02, REPORT_SECONDS = 0.1;
+
+typedef struct {
+    dm_design_options options;
+    dm_device device;
+    dm_pool *pool;
+    size_t threads;
+    size_t least_batch; /* that occupies them all, or the whole GPU */
+    dm_search_args args;
+    uint32_t best_cost;
+    dm_walk walk;
+    dm_search_job jobs[MAX_BATCH];
+    dm_search_result results[MAX_BATCH];
+    uint16_t best[DM_MAX_ENTRIES];
+    uint32_t guesses;
+    atomic_size_t next_job; /* of the batch at hand, the first that no thread has taken */
+} search;
+
+static void work_off_jobs(void *context, int thread)
+{
+    search *s = context;
+    const size_t count = s->args.count;
+    const size_t piece = s->threads == 1 ? count : dm_divide_up(count, 16 * s->threads);
+    for (size_t first; (first = atomic_fetch_add(&s->next_job, piece)) < count;) {
+        dm_search_args args = s->args;
+        args.count = dm_min(piece, count - first);
+        args.jobs += first;
+        args.results += first;
+        s->device.backend->search(s->device.queue, &args);
+    }
+}
+
+/* The clock decides when guesses are made. So the walk is left to find a guess's equal, and a
+ * proven code is always its first of the least cost. */
+static dm_status run_batch(search *s, size_t count, bool guessing, dm_error *error)
+{
+    dm_device_upload(&s->device, (void *)s->args.jobs, s->jobs, count * sizeof *s->jobs);
+    s->args.count = count;
+    s->next_job = 0;
+    dm_pool_run(s->pool, work_off_jobs, s);
+    dm_device_download(&s->device, s->results, s->args.results, count * sizeof *s->results);
+    DM_TRY(dm_device_finish(&s->device, error));
+    const size_t length = s->args.entries - 2;
+    for (size_t j = 0; j < count; j++)
+        if (s->results[j].cost < (guessing ? s->best_cost : s->args.bound)) {
+            s->best_cost = s->results[j].cost;
+            s->args.bound = s->best_cost + guessing;
+            for (size_t k = 0; k < length + 2; k++)
+                s->best[k] = k < length ? s->jobs[j].prefix[k] : s->results[j].last[k - length];
+        }
+    return DM_OK;
+}
+
+/* All entries but the last: the best code's, less one, with some of them drawn anew. */
+static dm_search_job guess(search *s)
+{
+    uint32_t bits[DM_MAX_ENTRIES + 4];
+    const size_t entries = s->args.entries;
+    for (uint32_t i = 0; i < DM_COUNT(bits); i += 4)
+        dm_ref_philox((const uint32_t[4]){s->guesses, i}, (const uint32_t[2]){0}, bits + i);
+    const size_t dropped = bits[DM_MAX_ENTRIES] % entries, fresh = s->guesses++ % entries;
+    dm_search_job job = {0};
+    for (size_t k = 0; k + 1 < entries; k++) {
+        const uint16_t unit = k < fresh ? (uint16_t)(bits[k] % s->args.unit_count)
+                                        : s->best[(dropped + 1 + k) % entries];
+        if (k + 2 < entries)
+            job.prefix[k] = unit;
+        else
+            job.first = unit;
+    }
+    job.end = (uint16_t)(job.first + 1);
+    return job;
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (int)*(const uint32_t *)a - (int)*(const uint32_t *)b;
+}
+
+static dm_code_design summarise(const search *s, double start)
+{
+    const dm_walk *walk = &s->walk;
+    const uint32_t size = (uint32_t)walk->size;
+    dm_code_design design = {.size = sizeof design,
+                             .proven = walk->done,
+                             .covered = dm_walk_covered(walk),
+                             .seconds = dm_now() - start};
+    for (size_t k = 0; k < walk->entries; k++) {
+        const uint32_t u = walk->units[s->best[k]] * walk->inverses[s->best[0]] % size;
+        design.u[k] = (uint32_t)dm_min(u, size - u);
+    }
+    qsort(design.u, walk->entries, sizeof *design.u, ascending);
+    design.diversity_product = dm_diversity_product(size, design.u, (int)walk->entries);
+    return design;
+}
+
+/* One batch of guesses or of the walk; `batch` follows the speed of the device. */
+static dm_status advance(search *s, bool guessing, size_t *batch, dm_error *error)
+{
+    const size_t span = dm_max((1 << 20) / (s->args.size * s->args.unit_count), 1) * 8;
+    const double start = dm_now();
+    s->args.span = guessing ? 1 : dm_min(span, s->args.unit_count);
+    size_t count = 0;
+    for (; count < *batch; count++)
+        if (guessing)
+            s->jobs[count] = guess(s);
+        else if (!dm_walk_next(&s->walk, span, &s->jobs[count]))
+            break;
+    DM_TRY(run_batch(s, count, guessing, error));
+    const double took = dm_now() - start;
+    if (took < BATCH_SECONDS / 2)
+        *batch = dm_min(2 * *batch, MAX_BATCH);
+    else if (took > 2 * BATCH_SECONDS)
+        *batch = dm_max(*batch / 2, s->least_batch);
+    return DM_OK;
+}
+
+static dm_status explore(search *s, dm_code_design *design, dm_error *error)
+{
+    const dm_design_options *o = &s->options;
+    const double start = dm_now();
+    double guessed = 0, reported_at = start;
+    size_t batches[2] = {s->least_batch, s->least_batch};
+    for (bool wanted = true; wanted && !s->walk.done;) {
+        /* Guessing gets a twentieth of the time, or most of it when the walk cannot end in time. */
+        const double before = dm_now(), spent = before - start;
+        const bool hopeless = o->max_seconds > 0 &&
+                              dm_walk_covered(&s->walk) * o->max_seconds < 1e-2 * (spent - guessed);
+        const bool guessing = s->args.entries > 3 && guessed <= (hopeless ? 0.9 : 0.05) * spent;
+        DM_TRY(advance(s, guessing, &batches[guessing], error));
+        const double now = dm_now();
+        guessed += guessing ? now - before : 0;
+        wanted = o->max_seconds == 0 || now - start < o->max_seconds;
+        if (o->progress && now - reported_at > REPORT_SECONDS) {
+            *design = summarise(s, start);
+            wanted &= o->progress(design, o->user);
+            reported_at = dm_now();
+        }
+    }
+    *design = summarise(s, start);
+    return DM_OK;
+}
+
+static dm_status prepare(search *s, dm_error *error)
+{
+    const dm_design_options *o = &s->options;
+    if (o->entries < 1 || o->entries > DM_MAX_ENTRIES)
+        return DM_REFUSE(error, "--tx: %d is not from 1 to %d", o->entries, DM_MAX_ENTRIES);
+    if (o->words < 2 || o->words > DM_MAX_CODE_SIZE)
+        return DM_REFUSE(error, "--size: %u is not from 2 to %d", o->words, DM_MAX_CODE_SIZE);
+    if (!(o->max_seconds >= 0))
+        return DM_REFUSE(error, "--max-seconds: %g is not a positive time", o->max_seconds);
+    DM_TRY(dm_device_open(&s->device, o->backend, o->device, error));
+    DM_TRY(dm_pool_open(&s->device, o->threads, &s->pool, error));
+    s->threads = (size_t)dm_pool_threads(s->pool);
+    const size_t multiprocessors = (size_t)dm_device_describe(&s->device).multiprocessors;
+    s->least_batch = dm_max(s->threads, JOBS_PER_MULTIPROCESSOR * multiprocessors);
+    dm_walk_start(&s->walk, o->words, (size_t)o->entries);
+    s->walk.done = o->entries == 1;
+    dm_search_tables(&s->device, o->words, (size_t)o->entries, true, &s->args);
+    s->args.bound = s->best_cost = INT32_MAX;
+    s->args.jobs = dm_device_allocate(&s->device, sizeof s->jobs);
+    s->args.results = dm_device_allocate(&s->device, sizeof s->results);
+    return dm_device_finish(&s->device, error);
+}
+
+dm_status dm_design_code(const dm_design_options *options, dm_code_design *best, dm_error *error)
+{
+    if (!options || !best)
+        return DM_NULL_ARGUMENT(error);
+    const size_t first_size = DM_SIZE_THROUGH(dm_code_design, seconds);
+    dm_code_design design = {0};
+    DM_TRY(dm_give_struct(best, &design, sizeof design, first_size,
+                          error)); /* refused before, not after */
+    search *s = calloc(1, sizeof *s);
+    if (!s)
+        return DM_OUT_OF_MEMORY(error);
+    dm_status status = dm_take_struct(&s->options, sizeof s->options, options,
+                                      DM_SIZE_THROUGH(dm_design_options, user), error);
+    if (status == DM_OK)
+        status = prepare(s, error);
+    if (status == DM_OK)
+        status = explore(s, &design, error);
+    dm_pool_close(s->pool);
+    dm_device_close(&s->device);
+    free(s);
+    return status == DM_OK ? dm_give_struct(best, &design, sizeof design, first_size, error)
+                           : status;
+}

@@ -1,0 +1,11 @@
+/* A user's square matrix: a .npy file, a table, or rows in brackets as Python and MATLAB print
+ * them. */
+#ifndef DM_CORE_IO_MATRIX_FILE_H
+#define DM_CORE_IO_MATRIX_FILE_H
+
+#include "core/io/npy.h"
+
+/* Refuses one that is not `order` by `order`. */
+dm_status dm_matrix_read(dm_input input, size_t order, dm_complex *matrix, dm_error *error);
+
+#endif

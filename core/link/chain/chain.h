@@ -1,0 +1,136 @@
+/* A link as kernel calls on a tile of frames: draw, synthesise the channel, encode, transmit,
+ * detect, count. One chain serves every back end; each thread has its own. */
+#ifndef DM_CORE_LINK_CHAIN_CHAIN_H
+#define DM_CORE_LINK_CHAIN_CHAIN_H
+
+#include "core/code/families.h"
+#include "core/link/frame/link.h"
+
+/* The version of docs/formats.md's random stream: what is drawn, where, and in which frames. */
+enum { DM_STREAM_VERSION = 1 };
+enum {
+    DM_DRAW_WORDS = 1,
+    DM_DRAW_CHANNEL,
+    DM_DRAW_NOISE,
+    DM_DRAW_NEIGHBOURS,
+    DM_DRAW_CONTEXT,
+    DM_DRAW_TILTED
+};
+
+typedef enum {
+    DM_STAGE_WORDS,
+    DM_STAGE_CHANNEL_DRAWS,
+    DM_STAGE_CHANNEL,
+    DM_STAGE_ENCODE,
+    DM_STAGE_NOISE,
+    DM_STAGE_TRANSMIT,
+    DM_STAGE_FUSED,
+    DM_STAGE_FFT,
+    DM_STAGE_DETECT,
+    DM_STAGE_COUNT,
+    DM_STAGE_TILTS, /* of importance sampling */
+    DM_STAGES
+} dm_stage;
+extern const char *const dm_stage_names[DM_STAGES];
+
+/* Frames to simulate, and where their sums go, as the tally kernel has it. */
+typedef struct {
+    size_t blocks;
+    dm_stream stream;
+    float noise_variance;
+    dm_tally *tallies; /* on the device */
+    size_t first_block;
+    int shift;
+} dm_frames;
+
+/* Whether a link runs as one kernel, on a back end that has one for it, or as several. */
+typedef enum { DM_FORM_AUTO, DM_FORM_STAGED, DM_FORM_FUSED, DM_FORMS } dm_form;
+
+typedef struct {
+    const dm_link *link;
+    dm_form form; /* never auto */
+    dm_device device;
+    dm_detect_kernel *detect;
+    size_t capacity; /* blocks in a tile */
+    size_t segment;  /* steps of a flat frame that are held at once */
+
+    /* The link's tables, where the device can read them. */
+    dm_codebook code;
+    dm_channel_tile fading;
+    const float *phasors;
+    const uint8_t *active;
+    const dm_path_filter *filters;
+    const int32_t *to_bins, *from_bins;
+    dm_fft_plan fft;
+
+    dm_view words, decided, errors, state, matrices, gains, channel, samples;
+    dm_view bins, signal, received; /* of the time domain */
+
+    /* Of decision feedback: what it keeps of a frame, and its predictor at one noise variance. */
+    dm_view memory;
+    float *taps, taps_variance;
+
+    dm_frames frames; /* the tile at hand */
+
+    bool timed;
+    double lap_start, stage_seconds[DM_STAGES];
+} dm_chain;
+
+/* Rows per block of each of a chain's arrays. */
+typedef struct {
+    size_t words, state, matrices, gains, channel, samples, bins, signal, received, memory;
+} dm_chain_rows;
+
+/* The order of the steps, for one kind of frame. */
+typedef struct dm_chain_type {
+    dm_chain_rows (*rows)(const dm_chain *chain, size_t segment);
+    void (*share_tables)(dm_chain *chain); /* beyond the code's and the channel's; may be NULL */
+    void (*run)(dm_chain *chain);          /* leaves each frame's bit errors in `errors` */
+    /* Adds the frame's shape and tables to `whole`; false if that struct cannot describe it. */
+    bool (*describe_whole)(const dm_chain *chain, dm_link_args *whole);
+} dm_chain_type;
+
+/* Queues no more frames than the chain's capacity. */
+void dm_chain_run(dm_chain *chain, const dm_frames *frames);
+
+bool dm_chain_can_fuse(dm_chain *chain);
+
+/* Complex noise samples in one frame. */
+size_t dm_chain_noise_samples(const dm_link *link);
+
+/* ---- The steps, for the chain types and the detectors ---- */
+
+/* Numbers `first` onward of one purpose of the frames' streams. */
+typedef struct {
+    uint32_t purpose;
+    size_t first, count;
+    float variance;
+    dm_view out;
+} dm_draws;
+
+void dm_chain_draw(dm_chain *chain, dm_draws draws);
+void dm_chain_draw_words(dm_chain *chain, size_t first, size_t count);
+
+/* `count` of the matrices at hand, on their way to `samples`. */
+typedef struct {
+    size_t count;
+    dm_synthesis_args synthesis; /* of the channel, unless that is there already and `times` is 0 */
+    dm_view second_channel;
+    size_t first_noise; /* in the frame's stream */
+    dm_grid grid;
+    dm_view samples;
+} dm_passage;
+
+void dm_chain_propagate(dm_chain *chain, const dm_passage *passage);
+
+/* Charges the time since the last lap to a stage, if the chain is timed. */
+void dm_chain_lap(dm_chain *chain, dm_stage stage);
+
+/* Runs a kernel on the tile at hand. */
+#define DM_CALL(chain, stage, kernel, ...)                                                         \
+    do {                                                                                           \
+        DM_RUN(&(chain)->device, kernel, .blocks = (chain)->frames.blocks, __VA_ARGS__);           \
+        dm_chain_lap(chain, stage);                                                                \
+    } while (0)
+
+#endif

@@ -1,0 +1,159 @@
+/* Decision-feedback detection (Schober and Lampe, 2002), a matrix at a time.
+ *
+ * The receiver encodes its own decisions, and with their product X takes the modulation off each
+ * matrix. What is left is the channel and noise, from which it predicts the next channel. That,
+ * times X, stands in for the earlier matrix in the link's usual detector. */
+#include "core/link/chain/detector.h"
+#include "core/link/frame/frame.h"
+
+#include <stdlib.h>
+
+/* Rows in the chain's memory. The history is a ring of the last matrices, without their X. */
+typedef struct {
+    size_t state, x, adjoint, zeros, predicted, reference, history, end;
+} layout;
+
+static size_t matrix_rows(const dm_link *link)
+{
+    return 2 * link->tx * link->rx;
+}
+
+static layout layout_of(const dm_link *link)
+{
+    const size_t sent = dm_matrix_rows(&link->code->book), matrix = matrix_rows(link);
+    return (layout){.state = 0,
+                    .x = sent,
+                    .adjoint = 2 * sent,
+                    .zeros = 3 * sent,
+                    .predicted = 3 * sent + matrix,
+                    .reference = 3 * sent + 2 * matrix,
+                    .history = 3 * sent + 3 * matrix,
+                    .end = 3 * sent + (3 + link->references) * matrix};
+}
+
+static size_t rows_of(const dm_link *link)
+{
+    return layout_of(link).end;
+}
+
+/* [step][place in the ring], complex */
+static size_t taps_bytes(const dm_link *link)
+{
+    return link->steps * link->references * 2 * sizeof(float);
+}
+
+static void share_tables(dm_chain *c)
+{
+    c->taps = dm_device_allocate(&c->device, taps_bytes(c->link));
+}
+
+/* E[h(time) h(other_time)*] */
+static dm_complex second_moment(const dm_channel *channel, size_t time, size_t other_time)
+{
+    const double direct = channel->profile.direct_share;
+    dm_complex moment = (1 - direct) * dm_channel_covariance(channel, time, other_time);
+    if (direct > 0)
+        moment += direct * dm_times_conj(dm_channel_direct(channel, time),
+                                         dm_channel_direct(channel, other_time));
+    return moment;
+}
+
+/* The normal equations, sum over l of E[z_l z_k*] p_l = E[h z_k*], by Cholesky's factor. */
+static void solve_taps(const dm_link *link, size_t step, double noise_variance, float *taps)
+{
+    const size_t order = link->references, oldest = step - order;
+    dm_complex moments[DM_MAX_WINDOW * DM_MAX_WINDOW], p[DM_MAX_WINDOW];
+    for (size_t k = 0; k < order; k++) {
+        for (size_t l = 0; l <= k; l++)
+            moments[k * order + l] = second_moment(&link->channel, oldest + l, oldest + k);
+        moments[k * order + k] += noise_variance;
+        p[k] = second_moment(&link->channel, step, oldest + k);
+    }
+    dm_cholesky(order, moments, noise_variance / 2);
+    dm_solve_lower(order, moments, p);
+    for (size_t k = order; k-- > 0;) {
+        for (size_t l = k + 1; l < order; l++)
+            p[k] -= dm_times_conj(p[l], moments[l * order + k]);
+        p[k] /= creal(moments[k * order + k]);
+        taps[2 * ((oldest + k) % order)] = (float)creal(p[k]);
+        taps[2 * ((oldest + k) % order) + 1] = (float)cimag(p[k]);
+    }
+}
+
+static void update_taps(dm_chain *c)
+{
+    const dm_link *link = c->link;
+    float *taps = calloc(1, taps_bytes(link));
+    c->device.exhausted |= !taps;
+    if (!taps)
+        return;
+    for (size_t step = link->references; step < link->steps; step++)
+        solve_taps(link, step, c->frames.noise_variance, taps + 2 * step * link->references);
+    dm_device_upload(&c->device, c->taps, taps, taps_bytes(link));
+    c->taps_variance = c->frames.noise_variance;
+    free(taps);
+}
+
+/* product = samples times matrix */
+static void multiply(dm_chain *c, dm_view samples, size_t matrix, size_t product)
+{
+    const dm_view zeros = dm_skip(c->memory, layout_of(c->link).zeros),
+                  out = dm_skip(c->memory, product);
+    DM_CALL(c, DM_STAGE_DETECT, copy, .rows = matrix_rows(c->link), .in = zeros, .out = out);
+    DM_CALL(c, DM_STAGE_DETECT, transmit, .count = 1, .rx = c->link->rx, .code = c->code,
+            .grid = dm_plain_grid(&c->code, c->link->rx), .matrices = dm_skip(c->memory, matrix),
+            .channel = samples, .second_channel = samples, .samples = out);
+}
+
+static void detect(dm_chain *c, size_t step, dm_view samples, dm_view word)
+{
+    const dm_link *link = c->link;
+    const layout at = layout_of(link);
+    const dm_view predicted = dm_skip(c->memory, at.predicted);
+    /* The ring's matrices are weighed and added, as a subcarrier's paths are. */
+    DM_CALL(c, DM_STAGE_DETECT, response, .groups = 1, .width = 1, .paths = link->references,
+            .tx = 1, .rx = link->tx * link->rx, .phasors = c->taps + 2 * step * link->references,
+            .gains = dm_skip(c->memory, at.history), .out = predicted);
+    multiply(c, predicted, at.x, at.reference);
+    c->detect(c->device.queue, &(dm_detect_args){.blocks = c->frames.blocks,
+                                                 .count = 1,
+                                                 .rx = link->rx,
+                                                 .code = c->code,
+                                                 .grid = dm_plain_grid(&c->code, link->rx),
+                                                 .earlier = dm_skip(c->memory, at.reference),
+                                                 .later = samples,
+                                                 .words = word});
+}
+
+static void remember(dm_chain *c, size_t step, dm_view samples, dm_view word)
+{
+    const layout at = layout_of(c->link);
+    const size_t order = dm_part_order(&c->code);
+    const dm_view x = dm_skip(c->memory, at.x);
+    DM_CALL(c, DM_STAGE_DETECT, encode, .steps = 1, .chains = 1, .groups = 1, .code = c->code,
+            .restart = step == 0, .words = word, .state = dm_skip(c->memory, at.state),
+            .matrices = x);
+    DM_CALL(c, DM_STAGE_DETECT, adjoint, .count = dm_matrix_rows(&c->code) / (2 * order * order),
+            .order = order, .in = x, .out = dm_skip(c->memory, at.adjoint));
+    multiply(c, samples, at.adjoint,
+             at.history + step % c->link->references * matrix_rows(c->link));
+}
+
+/* The words before the first are known, and their matrices lie just before the samples. */
+static void decide(dm_chain *c, const dm_received *received)
+{
+    const size_t known = received->first_word, rows = matrix_rows(c->link);
+    if (c->taps_variance != c->frames.noise_variance)
+        update_taps(c);
+    dm_view samples = received->samples;
+    samples.rows -= known * rows;
+    for (size_t i = 0; i < known + received->count; i++, samples = dm_skip(samples, rows)) {
+        const dm_view word = i < known ? dm_skip(c->words, i) : dm_skip(c->decided, i - known);
+        if (i >= known)
+            detect(c, received->first_step + i, samples, word);
+        remember(c, received->first_step + i, samples, word);
+    }
+}
+
+const dm_detector dm_feedback_detector = {
+    .rows = rows_of, .share_tables = share_tables, .decide = decide};

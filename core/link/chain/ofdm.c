@@ -1,0 +1,204 @@
+/* The OFDM chain, a step at a time. Samples are [slot][tone][rx]; a link that is differential in
+ * time keeps two steps of them, in turns. Noise is added on the subcarriers in both domains, which
+ * is the same as adding it before the FFT, so the two see the same draws. */
+#include "core/link/chain/time_domain.h"
+#include "core/link/chain/types.h"
+
+static size_t step_rows(const dm_link *link)
+{
+    return 2 * link->ofdm->slots * link->ofdm->tones * link->rx;
+}
+
+static size_t response_rows(const dm_link *link)
+{
+    return 2 * link->ofdm->response_groups * link->ofdm->response_width * link->rx;
+}
+
+/* What the encoder counts in: a DSFM group, or else one subcarrier. */
+static size_t matrix_count(const dm_link *link)
+{
+    return link->ofdm->response_groups;
+}
+
+static bool moves(const dm_link *link)
+{
+    return link->channel.doppler > 0;
+}
+
+static dm_chain_rows rows_of(const dm_chain *c, size_t segment)
+{
+    const dm_link *link = c->link;
+    const dm_ofdm *o = link->ofdm;
+    const size_t sent = dm_matrix_rows(&link->code->book);
+    dm_chain_rows rows = {.words = o->words,
+                          .state = (o->along_time ? matrix_count(link) : 1) * sent,
+                          .matrices = matrix_count(link) * sent,
+                          .gains = moves(link) ? 2 * dm_channel_gains(&link->channel) : 0,
+                          .channel = (moves(link) ? o->slots : 1) * response_rows(link),
+                          .samples = (o->along_time ? 2 : 1) * step_rows(link)};
+    if (o->time.fft) {
+        rows.channel = link->detector->knows_channel ? rows.channel : 0;
+        rows.bins = 2 * dm_max(link->tx, link->rx) * o->fft;
+        rows.signal = 2 * link->tx * (link->steps * o->slots + 2) * o->ticks;
+        rows.received = 2 * link->rx * o->fft;
+    }
+    return rows;
+}
+
+static void share_tables(dm_chain *c)
+{
+    dm_device *d = &c->device;
+    const dm_link *link = c->link;
+    const dm_ofdm *o = link->ofdm;
+    const size_t paths = link->channel.profile.count;
+    const size_t phasors = o->response_groups * o->response_width * paths;
+    c->phasors = dm_device_share(d, o->phasors, 2 * phasors * sizeof(float));
+    c->active = dm_device_share(d, o->active, o->words);
+    if (!o->time.fft)
+        return;
+    c->fft = dm_fft_on(d, o->time.fft);
+    DM_RUN(d, fft, .blocks = 0, .plan = c->fft); /* takes its memory before the tile is sized */
+    c->filters = dm_device_share(d, o->time.filters, paths * sizeof *c->filters);
+    c->to_bins =
+        dm_device_share(d, o->time.to_bins, o->slots * link->tx * o->fft * sizeof(int32_t));
+    c->from_bins = dm_device_share(d, o->time.from_bins, o->tones * link->rx * sizeof(int32_t));
+}
+
+static void encode(dm_chain *c, size_t step)
+{
+    const dm_ofdm *o = c->link->ofdm;
+    const size_t count = matrix_count(c->link);
+    dm_chain_draw_words(c, step * o->words, o->words);
+    DM_CALL(c, DM_STAGE_ENCODE, encode, .steps = o->along_time ? 1 : count,
+            .chains = o->along_time ? count : 1, .groups = o->words, .code = c->code,
+            .restart = step == 0, .coherent = c->link->detector->knows_channel, .words = c->words,
+            .state = c->state, .matrices = c->matrices);
+}
+
+/* The response in the middle of a symbol. A channel that does not move is its own draws. */
+static void respond(dm_chain *c, size_t symbol, dm_view out)
+{
+    const dm_link *link = c->link;
+    const dm_ofdm *o = link->ofdm;
+    const size_t tick = symbol * o->ticks + (o->time.fft ? o->cp + o->fft / 2 : 0);
+    if (moves(link)) {
+        const dm_synthesis_args gains =
+            dm_channel_synthesis(&c->fading, c->frames.blocks, tick, 1, c->gains);
+        c->device.backend->synthesis(c->device.queue, &gains);
+    }
+    DM_CALL(c, DM_STAGE_CHANNEL, response, .groups = o->response_groups, .width = o->response_width,
+            .paths = link->channel.profile.count, .tx = link->tx, .rx = link->rx,
+            .phasors = c->phasors, .gains = moves(link) ? c->gains : c->fading.draws, .out = out);
+}
+
+static dm_grid grid_of(const dm_chain *c)
+{
+    const dm_ofdm *o = c->link->ofdm;
+    const size_t rx = c->link->rx;
+    if (o->slots == 1)
+        return dm_plain_grid(&c->code, rx);
+    return (dm_grid){.item = rx, .entry = o->words * rx, .slot = o->tones * rx};
+}
+
+static dm_view samples_of(const dm_chain *c, size_t step)
+{
+    return dm_skip(c->samples, step % 2 * step_rows(c->link));
+}
+
+static void pass_in_frequency(dm_chain *c, size_t step)
+{
+    const dm_link *link = c->link;
+    const size_t slots = link->ofdm->slots;
+    const bool two = moves(link) && slots == 2;
+    const dm_view second = dm_skip(c->channel, two ? response_rows(link) : 0);
+    encode(c, step);
+    if (step == 0 || moves(link))
+        respond(c, step * slots, c->channel);
+    if (two)
+        respond(c, step * slots + 1, second);
+    dm_chain_propagate(c, &(dm_passage){.count = matrix_count(link),
+                                        .second_channel = second,
+                                        .first_noise = step * step_rows(link) / 2,
+                                        .grid = grid_of(c),
+                                        .samples = samples_of(c, step)});
+}
+
+/* Symbols reach into their neighbours, so the whole frame is sent before any is received. */
+static void send_frame_in_time(dm_chain *c)
+{
+    const dm_ofdm *o = c->link->ofdm;
+    if (o->time.interference)
+        dm_time_add_neighbours(c);
+    for (size_t step = 0; step < c->link->steps; step++) {
+        encode(c, step);
+        dm_time_modulate(c, 1 + step * o->slots, o->slots);
+    }
+}
+
+static void pass_in_time(dm_chain *c, size_t step)
+{
+    const dm_link *link = c->link;
+    const dm_ofdm *o = link->ofdm;
+    const dm_view samples = samples_of(c, step);
+    if (step == 0)
+        send_frame_in_time(c);
+    else
+        dm_chain_draw_words(c, step * o->words, o->words);
+    dm_chain_draw(c, (dm_draws){.purpose = DM_DRAW_NOISE,
+                                .first = step * step_rows(link) / 2,
+                                .count = step_rows(link) / 2,
+                                .variance = c->frames.noise_variance,
+                                .out = samples});
+    for (size_t t = 0; t < o->slots; t++)
+        dm_time_receive(c, step * o->slots + t, dm_skip(samples, 2 * t * o->tones * link->rx));
+    if (link->detector->knows_channel)
+        respond(c, 0, c->channel);
+}
+
+static void receive(dm_chain *c, size_t step)
+{
+    const dm_ofdm *o = c->link->ofdm;
+    const size_t references = c->link->references;
+    dm_received received = {.count = o->words,
+                            .first_of_frame = true,
+                            .grid = grid_of(c),
+                            .samples = samples_of(c, step),
+                            .channel = c->channel};
+    if (o->along_time) {
+        if (step < references)
+            return;
+        received.first_of_frame = step == references;
+        received.earlier = samples_of(c, step + 1); /* which still has the step before */
+    } else {
+        received.first_word = references;
+        received.count -= references;
+        received.earlier = received.samples;
+        received.samples = dm_skip(received.samples, 2 * received.grid.item * references);
+    }
+    dm_chain_receive(c, &received);
+}
+
+static void run(dm_chain *c)
+{
+    for (size_t step = 0; step < c->link->steps; step++) {
+        if (c->link->ofdm->time.fft)
+            pass_in_time(c, step);
+        else
+            pass_in_frequency(c, step);
+        receive(c, step);
+    }
+}
+
+/* One symbol on a channel that stands still. */
+static bool describe_whole(const dm_chain *c, dm_link_args *whole)
+{
+    const dm_ofdm *o = c->link->ofdm;
+    whole->steps = o->words;
+    whole->paths = c->link->channel.profile.count;
+    whole->phasors = c->phasors;
+    whole->coherent = c->link->detector->knows_channel;
+    return o->slots == 1 && !o->along_time && !o->time.fft && !moves(c->link);
+}
+
+const dm_chain_type dm_ofdm_chain = {
+    .describe_whole = describe_whole, .rows = rows_of, .share_tables = share_tables, .run = run};

@@ -1,0 +1,156 @@
+/* Sets a chain up on its device: its tables, the size and memory of its tile, and its form. */
+#include "core/link/chain/open.h"
+
+#include <math.h>
+
+/* A CPU's tile stays in the second cache; one that fits the first gains less than its more
+ * frequent calls cost. A GPU's holds a short stretch of as many frames as keep its cores busy. */
+enum {
+    HOST_TILE_BYTES = 96 << 10,
+    HOST_MIN_SEGMENT = 12,
+    DEVICE_SEGMENT = 32,
+    DEVICE_TILE_BYTES = 1 << 30,
+    DEVICE_MAX_BLOCKS = 1 << 16,
+};
+
+static size_t block_bytes(const dm_chain *c, size_t segment)
+{
+    const dm_link *link = c->link;
+    const dm_chain_rows r = link->chain_type->rows(c, segment);
+    const size_t counting = 2 * r.words + 1, draws = 2 * dm_channel_draws(&link->channel);
+    return sizeof(dm_row) * (counting + draws + r.state + r.matrices + r.gains + r.channel +
+                             r.samples + r.bins + r.signal + r.received + r.memory);
+}
+
+static void choose_tile(dm_chain *c)
+{
+    const bool host = dm_device_is_host(&c->device);
+    const size_t per_step = block_bytes(c, 2) - block_bytes(c, 1);
+    const size_t longest =
+        !host ? DEVICE_SEGMENT : dm_max(HOST_TILE_BYTES / dm_max(per_step, 1), HOST_MIN_SEGMENT);
+    c->segment = dm_divide_up(c->link->steps, dm_max(c->link->steps / longest, 1));
+    const size_t budget =
+        host ? HOST_TILE_BYTES
+             : dm_min(dm_device_describe(&c->device).free_bytes / 2, DEVICE_TILE_BYTES);
+    c->capacity = dm_max(1, dm_min(budget / block_bytes(c, c->segment), DEVICE_MAX_BLOCKS));
+}
+
+/* Says whether there was room. */
+static bool allocate_tile(dm_chain *c)
+{
+    dm_device *device = &c->device;
+    const dm_chain_rows rows = c->link->chain_type->rows(c, c->segment);
+    c->words = dm_device_view(device, c->capacity, rows.words);
+    c->decided = dm_device_view(device, c->capacity, rows.words);
+    c->errors = dm_device_view(device, c->capacity, 1);
+    c->state = dm_device_view(device, c->capacity, rows.state);
+    c->matrices = dm_device_view(device, c->capacity, rows.matrices);
+    c->fading.draws = dm_device_view(device, c->capacity, 2 * dm_channel_draws(&c->link->channel));
+    c->gains = dm_device_view(device, c->capacity, rows.gains);
+    c->channel = dm_device_view(device, c->capacity, rows.channel);
+    c->samples = dm_device_view(device, c->capacity, rows.samples);
+    c->bins = dm_device_view(device, c->capacity, rows.bins);
+    c->signal = dm_device_view(device, c->capacity, rows.signal);
+    c->received = dm_device_view(device, c->capacity, rows.received);
+    c->memory = dm_device_view(device, c->capacity, rows.memory);
+    return !device->exhausted;
+}
+
+const char *dm_form_name(size_t form)
+{
+    static const char *const names[] = {
+        [DM_FORM_AUTO] = "auto", [DM_FORM_STAGED] = "staged", [DM_FORM_FUSED] = "fused"};
+    return form < DM_FORMS ? names[form] : NULL;
+}
+
+static dm_status open_staged(dm_chain *chain, size_t max_blocks, dm_error *error)
+{
+    const size_t tables = chain->device.held_count;
+    chain->form = DM_FORM_STAGED;
+    choose_tile(chain);
+    chain->capacity = dm_min(chain->capacity, max_blocks);
+    while (!allocate_tile(chain) && chain->capacity > 1) {
+        dm_device_release(&chain->device, tables);
+        chain->capacity /= 2;
+    }
+    return dm_device_finish(&chain->device, error);
+}
+
+/* Its tile takes no memory, so it is as many frames as have this many samples. */
+static void use_fused(dm_chain *chain, size_t max_blocks)
+{
+    const size_t samples = (size_t)1 << 27;
+    const size_t blocks = samples / DM_LANES / dm_chain_noise_samples(chain->link);
+    chain->form = DM_FORM_FUSED;
+    chain->capacity = dm_min(dm_max(blocks, 1), max_blocks);
+}
+
+static double seconds_for(dm_chain *chain, dm_form form, size_t blocks, dm_tally *tally)
+{
+    const double start = dm_now();
+    chain->form = form;
+    dm_chain_run(chain, &(dm_frames){.blocks = blocks,
+                                     .stream = {.block_step = DM_LANES},
+                                     .noise_variance = 0.01F,
+                                     .tallies = tally,
+                                     .shift = 63});
+    dm_device_finish(&chain->device, NULL); /* a failure sticks */
+    return dm_now() - start;
+}
+
+/* Both forms run more and more frames, until that fills the tile or takes long enough to tell. The
+ * first round also loads their kernels, so it never decides. */
+static bool is_fused_faster(dm_chain *chain, dm_tally *tally)
+{
+    const double long_enough = 5e-3;
+    size_t blocks = 1;
+    for (int round = 0;; round++) {
+        const double staged = seconds_for(chain, DM_FORM_STAGED, blocks, tally);
+        const double fused = seconds_for(chain, DM_FORM_FUSED, blocks, tally);
+        if (round > 0 && (blocks == chain->capacity || fmin(staged, fused) > long_enough))
+            return fused < staged;
+        if (round > 0)
+            blocks = dm_min(8 * blocks, chain->capacity);
+    }
+}
+
+static dm_status open_faster(dm_chain *chain, size_t max_blocks, dm_error *error)
+{
+    dm_tally *tally = dm_device_allocate(&chain->device, sizeof *tally);
+    DM_TRY(dm_device_finish(&chain->device, error));
+    const size_t tables = chain->device.held_count;
+    const dm_status staged = open_staged(chain, max_blocks, error);
+    if (staged != DM_OK && staged != DM_NO_MEMORY)
+        return staged;
+    if (staged == DM_NO_MEMORY || is_fused_faster(chain, tally)) {
+        dm_device_release(&chain->device, tables);
+        use_fused(chain, max_blocks);
+    } else {
+        chain->form = DM_FORM_STAGED;
+    }
+    return dm_device_finish(&chain->device, error);
+}
+
+dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device,
+                        dm_chain_options options, dm_error *error)
+{
+    *chain = (dm_chain){.link = link,
+                        .device = device,
+                        .detect = dm_detect_kernel_of(device.backend, &link->code->book)};
+    chain->code = dm_code_on(&chain->device, link->code);
+    chain->fading = dm_channel_on(&chain->device, &link->channel);
+    if (link->chain_type->share_tables)
+        link->chain_type->share_tables(chain);
+    DM_TRY(dm_device_finish(&chain->device, error));
+    if (options.form == DM_FORM_STAGED || !dm_chain_can_fuse(chain))
+        return open_staged(chain, options.max_blocks, error);
+    if (options.form == DM_FORM_AUTO)
+        return open_faster(chain, options.max_blocks, error);
+    use_fused(chain, options.max_blocks);
+    return DM_OK;
+}
+
+void dm_chain_close(dm_chain *chain)
+{
+    dm_device_close(&chain->device);
+}

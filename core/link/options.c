@@ -1,0 +1,187 @@
+#include "core/link/options.h"
+#include "core/link/order/build.h"
+
+#include <string.h>
+
+#define ADDRESS_OF(name) &dm_##name##_scheme,
+static const dm_scheme *const SCHEMES[] = {DM_SCHEMES(ADDRESS_OF)};
+
+static const char *scheme_name(size_t index)
+{
+    for (size_t i = 0; i < DM_COUNT(SCHEMES); i++) {
+        if (SCHEMES[i]->with_option)
+            continue;
+        if (index == 0)
+            return SCHEMES[i]->name;
+        index--;
+    }
+    return NULL;
+}
+
+static const dm_unit SPEED_UNITS[] = {
+    {"m/s", 1}, {"km/h", 1 / 3.6}, {"kmh", 1 / 3.6}, {"mph", 0.44704}, {NULL, 0}};
+static const dm_doubt LOW_BANDWIDTH[] = {
+    {.below = 1e3, .unit = "MHz"}, {.from = 1e3, .below = 1e5, .unit = "kHz"}, {0}};
+static const dm_doubt LOW_CARRIER[] = {
+    {.below = 400, .unit = "GHz"}, {.from = 400, .below = 1e6, .unit = "MHz"}, {0}};
+static const dm_doubt LONG_SYMBOL[] = {{.from = 0.05, .below = 1e4, .unit = "us"}, {0}};
+
+#define AT(field) offsetof(dm_link_options, field)
+
+// clang-format off
+const dm_option dm_link_schema[] = {
+    {.name = "--scheme", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(scheme),
+     .choices = scheme_name, .json_key = "scheme",
+     .help = "the modulation; weyl by default, and dsfm for design order"},
+    {.name = "--tx", .value = "M", .kind = DM_OPTION_INT, .offset = AT(tx),
+     .least = 1, .most = DM_MAX_ENTRIES, .json_key = "tx",
+     .help = "transmit antennas; 2 unless the scheme or code says otherwise"},
+    {.name = "--rx", .value = "N", .kind = DM_OPTION_INT, .offset = AT(rx),
+     .least = 1, .most = DM_MAX_RX, .json_key = "rx",
+     .help = "receive antennas; as many as --tx for weyl, otherwise 1"},
+    {.name = "--rate", .value = "R", .kind = DM_OPTION_INT, .offset = AT(rate),
+     .least = 1, .most = 16,
+     .help = "bits per channel use, before references; 1 by default"},
+    {.name = "--code", .value = "L:u1,u2,...", .kind = DM_OPTION_TEXT, .offset = AT(code),
+     .help = "a cyclic code of L words; the best known for --rate by default"},
+    {.name = "--channel", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(channel),
+     .choices = dm_flat_channel_name, .json_key = "channel",
+     .help = "flat fading; sinc by default, and clarke with --doppler or --speed"},
+    {.name = "--coherence", .value = "L", .kind = DM_OPTION_INT, .offset = AT(coherence),
+     .least = 2, .most = DM_MAX_COHERENCE, .json_key = "coherence",
+     .help = "symbols in a coherence interval, and so in a frame; 200 by default"},
+    {.name = "--half-width", .value = "K", .kind = DM_OPTION_INT, .offset = AT(half_width),
+     .least = 1, .most = DM_MAX_HALF_WIDTH, .json_key = "half_width",
+     .help = "sinc terms on each side; 30 by default"},
+    {.name = "--profile", .value = "NAME|FILE", .kind = DM_OPTION_FILE, .offset = AT(profile),
+     .choices = dm_profile_name, .json_key = "profile",
+     .help = "power-delay profile; tu6 for dsfm, otherwise uniform:3"},
+    {.name = "--subcarriers", .value = "N", .kind = DM_OPTION_INT, .offset = AT(subcarriers),
+     .least = 1, .most = DM_MAX_SUBCARRIERS, .json_key = "subcarriers",
+     .help = "subcarriers in use; 128 for dsfm, otherwise 48"},
+    {.name = "--fft", .value = "N", .kind = DM_OPTION_INT, .offset = AT(fft),
+     .least = 1, .most = DM_MAX_SPACING_FFT, .json_key = "fft",
+     .help = "FFT size; --subcarriers by default"},
+    {.name = "--cp", .value = "N", .kind = DM_OPTION_INT, .offset = AT(cp),
+     .given_offset = AT(has_cp), .most = DM_MAX_SPACING_FFT, .json_key = "cp",
+     .help = "samples of cyclic prefix; enough for the profile by default"},
+    {.name = "--bandwidth", .value = "HZ", .kind = DM_OPTION_REAL, .offset = AT(bandwidth_hz),
+     .least = 1, .most = 1e12, .units = dm_frequency_units, .doubts = LOW_BANDWIDTH, .json_key = "bandwidth_hz",
+     .help = "sample rate; 1MHz for dsfm, otherwise 312.5kHz times --fft"},
+    {.name = "--domain", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(domain),
+     .choices = dm_domain_name, .json_key = "domain",
+     .help = "where an OFDM channel is applied; freq by default"},
+    {.name = "--doppler", .value = "FD_TS", .kind = DM_OPTION_REAL, .offset = AT(doppler),
+     .given_offset = AT(has_doppler), .most = 1, .json_key = "doppler",
+     .help = "Doppler frequency times the time of a symbol, or of an OFDM symbol"},
+    {.name = "--speed", .value = "M_S", .kind = DM_OPTION_REAL, .offset = AT(speed_m_s),
+     .given_offset = AT(has_speed), .most = 1e6, .units = SPEED_UNITS,
+     .help = "terminal speed in m/s, in place of --doppler"},
+    {.name = "--carrier", .value = "HZ", .kind = DM_OPTION_REAL, .offset = AT(carrier_hz),
+     .least = 1, .most = 1e15, .units = dm_frequency_units, .doubts = LOW_CARRIER,
+     .help = "carrier frequency, for --speed"},
+    {.name = "--symbol-time", .value = "S", .kind = DM_OPTION_REAL, .offset = AT(symbol_time_s),
+     .least = 1e-15, .most = 1e3, .units = dm_time_units, .doubts = LONG_SYMBOL,
+     .help = "symbol time, for --speed; (fft + cp) / bandwidth for OFDM by default"},
+    {.name = "--gamma", .value = "G", .kind = DM_OPTION_INT, .offset = AT(gamma),
+     .least = 1, .most = DM_MAX_ENTRIES, .json_key = "gamma",
+     .help = "dsfm lanes for each antenna; 2 by default"},
+    {.name = "--order", .value = "NAME|FILE", .kind = DM_OPTION_FILE, .offset = AT(order),
+     .choices = dm_order_name, .json_key = "order",
+     .help = "dsfm subcarrier order; smooth by default"},
+    {.name = "--prune", .kind = DM_OPTION_FLAG, .offset = AT(prune),
+     .json_key = "prune",
+     .help = "send data only on the steps of least mismatch"},
+    {.name = "--coherent", .kind = DM_OPTION_FLAG, .offset = AT(coherent),
+     .json_key = "coherent",
+     .help = "the baseline that knows the channel, for flat links and dsfm"},
+    {.name = "--window", .value = "N", .kind = DM_OPTION_INT, .offset = AT(window),
+     .least = 2, .most = DM_MAX_WINDOW, .json_key = "window",
+     .help = "detect with decision feedback over N matrices; 2, the plain detector, by default"},
+    {.name = "--codebook", .value = "FILE.npy", .kind = DM_OPTION_FILE, .offset = AT(codebook),
+     .json_key = "codebook",
+     .help = "the unitary scheme's matrices, as a NumPy array [word][row][column]"},
+    {.name = "--delay-spread", .value = "S", .kind = DM_OPTION_REAL, .offset = AT(delay_spread_s),
+     .least = 1e-12, .most = 1e-2, .units = dm_time_units, .json_key = "delay_spread_s",
+     .help = "RMS delay spread of a profile with normalised delays, such as tdl-a"},
+    {.name = "--k-factor", .value = "K", .kind = DM_OPTION_REAL, .offset = AT(k_factor),
+     .given_offset = AT(has_k_factor), .most = 1e9, .decibels = true, .json_key = "k_factor",
+     .help = "direct over scattered power of the earliest path, linear or as 13.3dB; 0 by default"},
+    {.name = "--los-doppler", .value = "X", .kind = DM_OPTION_REAL, .offset = AT(los_doppler),
+     .given_offset = AT(has_los_doppler), .least = -1, .most = 1, .json_key = "los_doppler",
+     .help = "frequency of the direct part, over the Doppler frequency; 0.7 by default"},
+    {.name = "--tx-correlation", .value = "RHO|FILE", .kind = DM_OPTION_FILE, .offset = AT(tx_correlation),
+     .json_key = "tx_correlation",
+     .help = "between neighbouring transmit antennas, or a file with the whole matrix"},
+    {.name = "--rx-correlation", .value = "RHO|FILE", .kind = DM_OPTION_FILE, .offset = AT(rx_correlation),
+     .json_key = "rx_correlation",
+     .help = "the same for the receive antennas"},
+    {.name = "--correlation", .value = "LEVEL", .kind = DM_OPTION_TEXT, .offset = AT(correlation),
+     .choices = dm_correlation_level_name, .json_key = "correlation",
+     .help = "3GPP's downlink correlation, at both ends"},
+    {0},
+};
+// clang-format on
+
+static bool is_listed(const char *list, const char *name)
+{
+    char entry[40];
+    dm_format(entry, sizeof entry, "%s ", name);
+    return strstr(list, entry) != NULL;
+}
+
+bool dm_scheme_takes(const dm_scheme *scheme, const dm_option *option)
+{
+    return is_listed("--scheme --tx --rx ", option->name) ||
+           is_listed(scheme->options, option->name);
+}
+
+const dm_option *dm_link_option_named(const char *name)
+{
+    for (const dm_option *option = dm_link_schema; option->name; option++)
+        if (strcmp(option->name, name) == 0)
+            return option;
+    return NULL;
+}
+
+static dm_status refuse_option(const dm_scheme *scheme, const dm_option *option, dm_error *error)
+{
+    char takers[256] = "";
+    for (size_t i = 0; i < DM_COUNT(SCHEMES); i++) {
+        const char *condition = SCHEMES[i]->with_option;
+        if (!dm_scheme_takes(SCHEMES[i], option))
+            continue;
+        dm_append(takers, sizeof takers, "%s%s", *takers ? ", " : "", SCHEMES[i]->name);
+        if (condition && strcmp(condition, option->name) != 0)
+            dm_append(takers, sizeof takers, " with %s", condition);
+    }
+    char this_link[64];
+    dm_format(this_link, sizeof this_link, "%s link", scheme->name);
+    if (scheme->with_option)
+        dm_append(this_link, sizeof this_link, " with %s", scheme->with_option);
+    return DM_REFUSE(error, "%s does not apply to this %s; it is for %s", option->name, this_link,
+                     takers);
+}
+
+dm_status dm_choose_scheme(const dm_link_options *options, const dm_scheme **scheme,
+                           dm_error *error)
+{
+    int index = 0;
+    if (options->scheme)
+        DM_TRY(dm_choose_name("--scheme", options->scheme, scheme_name, &index, error));
+    *scheme = SCHEMES[0];
+    for (size_t i = 0; i < DM_COUNT(SCHEMES); i++) {
+        const char *condition = SCHEMES[i]->with_option;
+        if (strcmp(SCHEMES[i]->name, scheme_name((size_t)index)) == 0 &&
+            (!condition || dm_option_is_given(dm_link_option_named(condition), options)))
+            *scheme = SCHEMES[i];
+    }
+    if (options->codewords && *scheme != &dm_unitary_scheme)
+        return DM_REFUSE(error, "--codebook: its codewords are for --scheme unitary");
+    for (const dm_option *option = dm_link_schema; option->name; option++) {
+        if (dm_option_is_given(option, options) && !dm_scheme_takes(*scheme, option))
+            return refuse_option(*scheme, option, error);
+        DM_TRY(dm_option_check(option, options, error));
+    }
+    return DM_OK;
+}

@@ -1,0 +1,194 @@
+/* Reads a result file, and believes nothing in it until it has been checked. */
+#include "core/io/table.h"
+#include "core/results/results.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Remembers the first member that was missing or out of range. */
+typedef struct {
+    const char *bad;
+} reader;
+
+static void require(reader *r, bool holds, const char *key)
+{
+    if (!holds && !r->bad)
+        r->bad = key;
+}
+
+static uint64_t count_at(reader *r, json_object *object, const char *key, uint64_t least,
+                         uint64_t most)
+{
+    json_object *member = dm_json_member(object, key, json_type_int);
+    const uint64_t value = json_object_get_uint64(member);
+    const bool good =
+        member && json_object_get_int64(member) >= 0 && value >= least && value <= most;
+    require(r, good, key);
+    return good ? value : least;
+}
+
+static double real_at(reader *r, json_object *object, const char *key, double least, double most)
+{
+    json_object *member = NULL;
+    json_object_object_get_ex(object, key, &member);
+    const double value = dm_json_number(member);
+    require(r, value >= least && value <= most, key);
+    return value;
+}
+
+static const char *text_at(json_object *object, const char *key)
+{
+    json_object *member = dm_json_member(object, key, json_type_string);
+    return member ? json_object_get_string(member) : "";
+}
+
+static void read_scores(reader *r, json_object *point, dm_point_counts *a)
+{
+    json_object *sums = dm_json_member(point, "sums", json_type_object);
+    const uint64_t trials = count_at(r, point, "trials", DM_LANES, DM_MAX_BITS_LIMIT);
+    require(r, trials % DM_LANES == 0, "trials");
+    a->blocks = trials / DM_LANES;
+    for (const dm_counter *counter = dm_counters; counter->name; counter++)
+        dm_counter_set(counter, &a->tally, count_at(r, sums, counter->sampled_name, 0, UINT64_MAX));
+    const double exponent = real_at(r, sums, "exponent", -1e4, 1e3);
+    a->exponent = r->bad ? 0 : (int)exponent;
+    a->rounding_matters =
+        json_object_get_boolean(dm_json_member(sums, "rounding_matters", json_type_boolean));
+    require(r, a->tally.frame_errors <= trials, "scoring_trials");
+    require(r, a->tally.most_errors <= a->tally.bit_errors, "greatest_score");
+}
+
+static void read_errors(reader *r, json_object *point, uint64_t bits_per_frame, dm_point_counts *a)
+{
+    const uint64_t frames =
+        count_at(r, point, "frames", DM_LANES, 2 * DM_MAX_BITS_LIMIT / bits_per_frame);
+    const uint64_t bits = frames * bits_per_frame;
+    require(r, frames % DM_LANES == 0, "frames");
+    count_at(r, point, "bits", bits, bits);
+    a->blocks = frames / DM_LANES;
+    for (const dm_counter *counter = dm_counters; counter->name; counter++)
+        dm_counter_set(counter, &a->tally, count_at(r, point, counter->name, 0, UINT64_MAX));
+    const dm_tally *t = &a->tally;
+    require(r, t->frame_errors <= frames, "frame_errors");
+    require(r,
+            t->bit_errors >= t->frame_errors && t->bit_errors <= t->frame_errors * bits_per_frame,
+            "bit_errors");
+    require(r, t->squared_errors >= t->bit_errors, "squared_errors");
+    require(r, t->most_errors <= bits_per_frame, "most_errors");
+}
+
+static dm_point_counts read_point(reader *r, json_object *point, uint64_t bits_per_frame)
+{
+    dm_point_counts a = {.snr_db = real_at(r, point, "snr_db", -1000, 1000)};
+    if (strcmp(text_at(point, "method"), dm_method_name(DM_IMPORTANCE)) == 0) {
+        a.method = DM_IMPORTANCE;
+        read_scores(r, point, &a);
+    } else {
+        read_errors(r, point, bits_per_frame, &a);
+    }
+    if (json_object_object_get_ex(point, "union_bound", NULL))
+        a.union_bound = real_at(r, point, "union_bound", 0, 1e30);
+    a.seconds = real_at(r, point, "seconds", 0, 1e15);
+    int stop = DM_UNFINISHED;
+    require(r, dm_choose("stop", text_at(point, "stop"), dm_stop_names, &stop, NULL) == DM_OK,
+            "stop");
+    a.stop = (dm_stop)stop;
+    return a;
+}
+
+static void read_run(reader *r, json_object *root, dm_results *results)
+{
+    json_object *link = dm_json_member(root, "link", json_type_object);
+    json_object *complete = dm_json_member(root, "complete", json_type_boolean);
+    json_object *points = dm_json_member(root, "points", json_type_array);
+    require(r, link, "link");
+    require(r, complete, "complete");
+    require(r, points && json_object_array_length(points) <= DM_MAX_POINTS, "points");
+    results->complete = json_object_get_boolean(complete);
+    results->stream_version = count_at(r, root, "stream_version", 1, UINT32_MAX);
+    results->seed = count_at(r, root, "seed", 0, UINT64_MAX);
+    results->shard_count = count_at(r, root, "shard_count", 1, DM_MAX_SHARDS);
+    results->shard_index = count_at(r, root, "shard_index", 0, results->shard_count - 1);
+    results->max_bits = count_at(r, dm_json_member(root, "limits", json_type_object), "max_bits", 0,
+                                 DM_MAX_BITS_LIMIT);
+    results->bits_per_frame = count_at(r, link, "bits_per_frame", 1, UINT32_MAX);
+    results->bits_per_word = results->version > 1 ? count_at(r, link, "bits_per_word", 1, 32) : 1;
+    results->rate = real_at(r, link, "rate", 1e-9, 1e3);
+    for (size_t i = 0; !r->bad && i < json_object_array_length(points); i++) {
+        const dm_point_counts point =
+            read_point(r, json_object_array_get_idx(points, i), results->bits_per_frame);
+        require(r, !dm_results_find(results, point.snr_db), "snr_db");
+        results->points[results->count++] = point;
+    }
+    for (size_t stage = 0; stage < DM_STAGES; stage++) {
+        json_object *share = dm_json_member(dm_json_member(root, "stages", json_type_object),
+                                            dm_stage_names[stage], json_type_double);
+        results->stage_seconds[stage] = fmin(fmax(json_object_get_double(share), 0), 1);
+    }
+}
+
+/* Leaves in `root` only what results carry as their head. */
+static dm_status read_document(const char *name, json_object *root, dm_results *results,
+                               dm_error *error)
+{
+    static const char *const taken[] = {"format", "version",     "stream_version", "complete",
+                                        "seed",   "shard_index", "shard_count",    "stages",
+                                        "points", "checksum"};
+    reader r = {NULL};
+    if (strcmp(text_at(root, "format"), DM_BER_FORMAT) != 0)
+        return DM_REFUSE(error, "%s is not a BER file: its format is not \"" DM_BER_FORMAT "\"",
+                         name);
+    const uint64_t version = count_at(&r, root, "version", 1, UINT64_MAX);
+    if (version > DM_BER_VERSION)
+        return DM_REFUSE(error,
+                         "%s has format version %" PRIu64 ", which is newer than this "
+                         "release's %d; use a newer diffmimo",
+                         name, version, DM_BER_VERSION);
+    results->version = version;
+    read_run(&r, root, results);
+    if (r.bad)
+        return DM_REFUSE(error, "%s is damaged: its \"%s\" is missing or impossible", name, r.bad);
+    if (strtoull(text_at(root, "checksum"), NULL, 16) != dm_results_checksum(results))
+        return DM_REFUSE(error, "%s is damaged: its counts do not match its checksum", name);
+    for (size_t i = 0; i < DM_COUNT(taken); i++)
+        json_object_object_del(root, taken[i]);
+    return DM_OK;
+}
+
+dm_status dm_results_parse(const char *name, const char *text, dm_results **results,
+                           dm_error *error)
+{
+    dm_results *read = calloc(1, sizeof *read);
+    dm_status status =
+        read ? dm_json_parse(name, text, &read->head, error) : DM_OUT_OF_MEMORY(error);
+    if (status == DM_OK)
+        status = read_document(name, read->head, read, error);
+    if (status != DM_OK)
+        dm_results_free(read);
+    *results = status == DM_OK ? read : NULL;
+    return status;
+}
+
+dm_status dm_results_from_text(const char *text, dm_results **results, dm_error *error)
+{
+    if (results)
+        *results = NULL;
+    if (!results || !text)
+        return DM_NULL_ARGUMENT(error);
+    return dm_results_parse("the text", text, results, error);
+}
+
+dm_status dm_results_read(const char *path, dm_results **results, dm_error *error)
+{
+    if (results)
+        *results = NULL;
+    if (!results || !path)
+        return DM_NULL_ARGUMENT(error);
+    char *text;
+    DM_TRY(dm_read_text(path, &text, error));
+    const dm_status status = dm_results_parse(path, text, results, error);
+    free(text);
+    return status;
+}

@@ -1,0 +1,136 @@
+#include "core/results/results.h"
+#include "core/link/describe.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+size_t dm_results_count(const dm_results *results)
+{
+    return results ? results->count : 0;
+}
+
+void dm_results_free(dm_results *results)
+{
+    if (results)
+        json_object_put(results->head);
+    free(results);
+}
+
+dm_point dm_results_summary(const dm_results *results, const dm_point_counts *counts)
+{
+    const uint64_t frames = counts->blocks * DM_LANES;
+    const dm_interval interval = dm_point_interval(counts, results->bits_per_frame);
+    const bool underflows = counts->stop && dm_point_underflows(counts);
+    dm_point point = {.size = sizeof(dm_point),
+                      .snr_db = counts->snr_db,
+                      .ebn0_db =
+                          round(1e12 * (counts->snr_db - 10 * log10(results->rate))) / 1e12 + 0.0,
+                      .ber = interval.ber,
+                      .ber_low = interval.low,
+                      .ber_high = interval.high,
+                      .seconds = round(1e6 * counts->seconds) / 1e6,
+                      .stop = dm_stop_names[underflows ? DM_UNDERFLOW : counts->stop],
+                      .method = dm_method_name(counts->method),
+                      .union_bound = counts->union_bound};
+    if (counts->method == DM_COUNTING) {
+        point.frames = frames;
+        point.frame_errors = counts->tally.frame_errors;
+        point.bits = frames * results->bits_per_frame;
+        point.bit_errors = counts->tally.bit_errors;
+        return point;
+    }
+    point.trials = frames;
+    if (underflows)
+        point.warning = "the BER is below 1e-300, the least that a point can hold";
+    else if (counts->rounding_matters)
+        point.warning =
+            "at this SNR, single-precision samples are too coarse for this code, and bias the BER; "
+            "--union-bound is in double precision";
+    return point;
+}
+
+dm_status dm_results_point(const dm_results *results, size_t index, dm_point *point,
+                           dm_error *error)
+{
+    if (!results || !point)
+        return DM_NULL_ARGUMENT(error);
+    if (index >= results->count)
+        return DM_REFUSE(error, "there is no point %zu among %zu", index, results->count);
+    const dm_point ours = dm_results_summary(results, &results->points[index]);
+    return dm_give_struct(point, &ours, sizeof ours, DM_SIZE_THROUGH(dm_point, stop), error);
+}
+
+dm_point_counts *dm_results_find(dm_results *results, double snr_db)
+{
+    for (size_t i = 0; i < results->count; i++)
+        if (fabs(results->points[i].snr_db - snr_db) < 1e-9)
+            return &results->points[i];
+    return NULL;
+}
+
+const char *dm_results_stage(const dm_results *results, size_t index, double *share)
+{
+    if (!results)
+        return NULL;
+    double total = 0;
+    for (size_t stage = 0; stage < DM_STAGES; stage++)
+        total += results->stage_seconds[stage];
+    size_t timed = 0;
+    for (size_t stage = 0; stage < DM_STAGES; stage++) {
+        timed += results->stage_seconds[stage] > 0;
+        if (timed <= index)
+            continue;
+        if (share)
+            *share = results->stage_seconds[stage] / total;
+        return dm_stage_names[stage];
+    }
+    return NULL;
+}
+
+uint64_t dm_results_checksum(const dm_results *r)
+{
+    char text[256];
+    dm_format(text, sizeof text, "%" PRIu64 " %" PRIu64 "/%" PRIu64 " %" PRIu64, r->seed,
+              r->shard_index, r->shard_count, r->bits_per_frame);
+    uint64_t hash = dm_hash_text(DM_HASH_START, text);
+    for (const dm_point_counts *a = r->points; a < r->points + r->count; a++) {
+        dm_format(text, sizeof text, ";%.6f %" PRIu64, a->snr_db + 0.0, a->blocks * DM_LANES);
+        for (const dm_counter *counter = dm_counters; counter->name; counter++)
+            dm_append(text, sizeof text, " %" PRIu64, dm_counter_get(counter, &a->tally));
+        if (a->method == DM_IMPORTANCE)
+            dm_append(text, sizeof text, " 2^%d", a->exponent);
+        hash = a->blocks ? dm_hash_text(hash, text) : hash;
+    }
+    return hash;
+}
+
+dm_status dm_results_check_same_run(const dm_results *results, const dm_results *other,
+                                    const char *name, dm_error *error)
+{
+    const char *key = dm_link_difference(dm_results_link(results), dm_results_link(other));
+    if (key) {
+        json_object *theirs = json_object_object_get(dm_results_link(other), key);
+        json_object *ours = json_object_object_get(dm_results_link(results), key);
+        return DM_REFUSE(error, "%.200s is a run of another link: its %.40s is %.60s, not %.60s",
+                         name, key, json_object_to_json_string(theirs),
+                         json_object_to_json_string(ours));
+    }
+    if (other->seed != results->seed)
+        return DM_REFUSE(error, "%.300s is a run with another seed: %" PRIu64 ", not %" PRIu64,
+                         name, other->seed, results->seed);
+    if (other->stream_version != results->stream_version)
+        return DM_REFUSE(error,
+                         "%.300s was drawn from version %" PRIu64 " of the random stream, not "
+                         "%" PRIu64,
+                         name, other->stream_version, results->stream_version);
+    return DM_OK;
+}
+
+uint64_t dm_results_cap(const dm_results *r, dm_method method)
+{
+    const uint64_t each = dm_results_bits_in_frame(r, method);
+    const uint64_t blocks =
+        dm_divide_up(r->max_bits ? r->max_bits : DM_MAX_BITS_LIMIT, each * DM_LANES);
+    return blocks / r->shard_count + (r->shard_index < blocks % r->shard_count);
+}

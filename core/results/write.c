@@ -1,0 +1,150 @@
+/* Results as JSON and CSV. */
+#include "core/io/output.h"
+#include "core/results/results.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void add_scores(dm_json to, const dm_point_counts *counts)
+{
+    for (const dm_counter *counter = dm_counters; counter->name; counter++)
+        dm_json_count(to, counter->sampled_name, dm_counter_get(counter, &counts->tally));
+    dm_json_add(to, "exponent", json_object_new_int(counts->exponent));
+    dm_json_flag(to, "rounding_matters", counts->rounding_matters);
+}
+
+static void add_point(dm_json points, const dm_results *results, const dm_point_counts *counts)
+{
+    const dm_point p = dm_results_summary(results, counts);
+    const dm_json to = dm_json_object(points, NULL);
+    dm_json_real(to, "snr_db", p.snr_db);
+    dm_json_real(to, "ebn0_db", p.ebn0_db);
+    if (p.trials) {
+        dm_json_count(to, "trials", p.trials);
+    } else {
+        dm_json_count(to, "frames", p.frames);
+        dm_json_count(to, "frame_errors", p.frame_errors);
+        dm_json_count(to, "bits", p.bits);
+        dm_json_count(to, "bit_errors", p.bit_errors);
+    }
+    dm_json_real(to, "ber", p.ber);
+    dm_json_real(to, "ber_low", p.ber_low);
+    dm_json_real(to, "ber_high", p.ber_high);
+    dm_json_real(to, "seconds", p.seconds);
+    dm_json_text(to, "stop", p.stop);
+    /* Those that stand above keep their place. */
+    for (const dm_counter *counter = dm_counters; counter->name && !p.trials; counter++)
+        dm_json_count(to, counter->name, dm_counter_get(counter, &counts->tally));
+    dm_json_text(to, "method", p.method);
+    if (p.union_bound > 0)
+        dm_json_real(to, "union_bound", p.union_bound);
+    if (p.warning)
+        dm_json_text(to, "warning", p.warning);
+    if (p.trials)
+        add_scores(dm_json_object(to, "sums"), counts);
+}
+
+/* A copy, since counting references would write to results that may be shared between threads. */
+static void add_head(dm_json root, json_object *head)
+{
+    json_object_iter member;
+    json_object_object_foreachC (head, member)
+        dm_json_copy(root, member.key, member.val);
+}
+
+static dm_json document_of(const dm_results *results, bool *failed)
+{
+    const dm_json root = dm_json_root(failed);
+    dm_json_text(root, "format", DM_BER_FORMAT);
+    dm_json_count(root, "version", results->version);
+    dm_json_count(root, "stream_version", results->stream_version);
+    dm_json_flag(root, "complete", results->complete);
+    dm_json_count(root, "seed", results->seed);
+    dm_json_count(root, "shard_index", results->shard_index);
+    dm_json_count(root, "shard_count", results->shard_count);
+    add_head(root, results->head);
+
+    double share;
+    const dm_json stages =
+        dm_results_stage(results, 0, NULL) ? dm_json_object(root, "stages") : root;
+    const char *stage;
+    for (size_t i = 0; (stage = dm_results_stage(results, i, &share)); i++)
+        dm_json_real(stages, stage, share);
+
+    const dm_json points = dm_json_array(root, "points");
+    for (size_t i = 0; i < results->count; i++)
+        if (results->points[i].blocks)
+            add_point(points, results, &results->points[i]);
+    char checksum[17];
+    dm_format(checksum, sizeof checksum, "%016" PRIx64, dm_results_checksum(results));
+    dm_json_text(root, "checksum", checksum);
+    return root;
+}
+
+dm_status dm_results_write_json(const dm_results *results, const char *path, dm_error *error)
+{
+    if (!results || !path)
+        return DM_NULL_ARGUMENT(error);
+    bool failed;
+    return dm_json_save(document_of(results, &failed), path, error);
+}
+
+dm_status dm_results_to_text(const dm_results *results, char **text, dm_error *error)
+{
+    if (!results || !text)
+        return DM_NULL_ARGUMENT(error);
+    bool failed;
+    const dm_json root = document_of(results, &failed);
+    const char *json = failed ? NULL : json_object_to_json_string(root.node);
+    *text = json ? strdup(json) : NULL;
+    json_object_put(root.node);
+    return *text ? DM_OK : DM_OUT_OF_MEMORY(error);
+}
+
+void dm_text_free(char *text)
+{
+    free(text);
+}
+
+enum { LINE = 400 };
+
+/* A cell that does not apply to the point is empty. */
+static void format_row(char *line, const dm_point *p, uint64_t version)
+{
+    char counters[96] = ",,,", trials[24] = "";
+    if (p->trials)
+        dm_format(trials, sizeof trials, "%" PRIu64, p->trials);
+    else
+        dm_format(counters, sizeof counters, "%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64,
+                  p->frames, p->frame_errors, p->bits, p->bit_errors);
+    dm_format(line, LINE, "\n%s,%s,%s,%s,%s,%s,%s,%s", dm_shortest(p->snr_db).text,
+              dm_shortest(p->ebn0_db).text, counters, dm_shortest(p->ber).text,
+              dm_shortest(p->ber_low).text, dm_shortest(p->ber_high).text,
+              dm_shortest(p->seconds).text, p->stop);
+    if (version > 1)
+        dm_append(line, LINE, ",%s,%s,%s", p->method, trials,
+                  p->union_bound > 0 ? dm_shortest(p->union_bound).text : "");
+}
+
+dm_status dm_results_write_csv(const dm_results *results, const char *path, dm_error *error)
+{
+    if (!results || !path)
+        return DM_NULL_ARGUMENT(error);
+    char *text = malloc((results->count + 1) * LINE);
+    if (!text)
+        return DM_OUT_OF_MEMORY(error);
+    char *end = stpcpy(
+        text,
+        "snr_db,ebn0_db,frames,frame_errors,bits,bit_errors,ber,ber_low,ber_high,seconds,stop");
+    if (results->version > 1)
+        end = stpcpy(end, ",method,trials,union_bound");
+    for (size_t i = 0; i < results->count; i++, end += strlen(end)) {
+        const dm_point p = dm_results_summary(results, &results->points[i]);
+        if (results->points[i].blocks)
+            format_row(end, &p, results->version);
+    }
+    const dm_status status = dm_write_file(path, text, error);
+    free(text);
+    return status;
+}

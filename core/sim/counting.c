@@ -1,0 +1,40 @@
+#include "core/sim/estimator.h"
+
+/* With fewer, the interval's own width is too uncertain to stop on. */
+enum { LEAST_FRAME_ERRORS = 32 };
+
+static size_t begin(dm_desk *desk, size_t sums)
+{
+    dm_device_zero(&desk->chain.device, desk->tallies, sums * sizeof(dm_tally));
+    return desk->chain.capacity;
+}
+
+static void add(dm_desk *desk, const dm_frames *frames)
+{
+    dm_chain_run(&desk->chain, frames);
+}
+
+static void end(dm_desk *desk, size_t sums)
+{
+    dm_device_download(&desk->chain.device, desk->sampling.sums, desk->tallies,
+                       sums * sizeof(dm_tally));
+}
+
+static dm_stop verdict(const dm_limits *limits, const dm_point_counts *counts)
+{
+    const dm_tally *tally = &counts->tally;
+    if (limits->min_frame_errors && tally->frame_errors >= limits->min_frame_errors)
+        return DM_FRAME_ERRORS;
+    if (limits->precision > 0 && tally->frame_errors >= LEAST_FRAME_ERRORS &&
+        dm_point_precision(counts, limits->bits_per_frame) <= limits->precision)
+        return DM_PRECISION;
+    if (counts->blocks >= limits->max_blocks || dm_tally_reaches(tally, 62))
+        return DM_MAX_BITS;
+    if (limits->min_ber > 0 &&
+        dm_point_interval(counts, limits->bits_per_frame).high < limits->min_ber)
+        return DM_MIN_BER;
+    return DM_UNFINISHED;
+}
+
+const dm_estimator dm_counting_estimator = {
+    .begin = begin, .add = add, .end = end, .verdict = verdict};

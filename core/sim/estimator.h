@@ -1,0 +1,41 @@
+/* An estimator turns frames into sums, and says when a point has enough of them. The sums are those
+ * of dm_counters, so tickets, ranks, shards and checkpoints serve every estimator alike. */
+#ifndef DM_CORE_SIM_ESTIMATOR_H
+#define DM_CORE_SIM_ESTIMATOR_H
+
+#include "core/results/point.h"
+#include "core/sim/sampling/sampler.h"
+
+typedef struct {
+    uint64_t bits_per_frame;
+    uint64_t min_frame_errors, max_blocks;
+    double max_seconds, min_ber, precision;
+} dm_limits;
+
+/* What one thread works with. */
+typedef struct {
+    dm_chain chain;
+    dm_tally *tallies; /* on the device */
+    dm_sampler sampler;
+    dm_sampling sampling; /* whose sums are where every estimator leaves its own */
+} dm_desk;
+
+typedef struct {
+    /* Readies the desk for so many sums, and returns the most blocks that `add` takes at once. */
+    size_t (*begin)(dm_desk *desk, size_t sums);
+    void (*add)(dm_desk *desk, const dm_frames *frames);
+    /* The sums are on the host after the next dm_device_finish. May be NULL. */
+    void (*end)(dm_desk *desk, size_t sums);
+    /* From the sums alone, so that a run can be repeated. A point at its cap must end. */
+    dm_stop (*verdict)(const dm_limits *limits, const dm_point_counts *counts);
+} dm_estimator;
+
+/* One runs the link and counts its errors, and the other samples them by their importance. */
+extern const dm_estimator dm_counting_estimator, dm_importance_estimator;
+
+static inline const dm_estimator *dm_estimator_of(dm_method method)
+{
+    return method == DM_IMPORTANCE ? &dm_importance_estimator : &dm_counting_estimator;
+}
+
+#endif

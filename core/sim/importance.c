@@ -1,0 +1,37 @@
+#include "core/sim/estimator.h"
+
+#include <string.h>
+
+/* So that the trials that the plan spreads evenly have had their turn before an interval is
+ * trusted. */
+enum { LEAST_TRIALS = 2048 };
+
+static size_t begin(dm_desk *desk, size_t sums)
+{
+    if (!desk->sampler.capacity)
+        dm_sampler_open(&desk->sampler, &desk->chain);
+    memset(desk->sampling.sums, 0, sums * sizeof(dm_tally));
+    return desk->sampler.capacity;
+}
+
+static void add(dm_desk *desk, const dm_frames *frames)
+{
+    if (!desk->chain.device.exhausted)
+        dm_sampler_run(&desk->sampler, &desk->chain, &desk->sampling, frames);
+}
+
+static dm_stop verdict(const dm_limits *limits, const dm_point_counts *counts)
+{
+    const bool trusted = counts->blocks * DM_LANES >= LEAST_TRIALS;
+    if (trusted && limits->precision > 0 && dm_point_underflows(counts))
+        return DM_UNDERFLOW;
+    if (trusted && dm_point_precision(counts, limits->bits_per_frame) <= limits->precision)
+        return DM_PRECISION;
+    if (counts->blocks >= limits->max_blocks || dm_tally_reaches(&counts->tally, 62))
+        return DM_MAX_BITS;
+    if (trusted && dm_point_interval(counts, limits->bits_per_frame).high < limits->min_ber)
+        return DM_MIN_BER;
+    return DM_UNFINISHED;
+}
+
+const dm_estimator dm_importance_estimator = {.begin = begin, .add = add, .verdict = verdict};

@@ -1,0 +1,234 @@
+/* The runner: point after point, with its progress reports and its checkpoints. */
+#include "core/sim/run.h"
+#include "core/backend/machine.h"
+#include "core/io/output.h"
+#include "core/sim/sampling/forecast.h"
+#include "core/sim/sweep.h"
+
+#include <math.h>
+
+static const double CHECKPOINT_SECONDS = 2, REPORT_SECONDS = 0.04;
+
+typedef struct {
+    dm_ber_options options;
+    dm_method method;
+    dm_results *results;
+    size_t sweep; /* how many of the results' points are this run's to do */
+    dm_lock lock;
+    dm_engine engine;
+    dm_ledger ledger;
+    dm_scheduler scheduler;
+    double saved_at, saving_took;
+} run;
+
+static dm_status note_hardware(run *r, dm_error *error)
+{
+    bool failed = false;
+    const dm_json hardware =
+        dm_json_object((dm_json){.node = r->results->head, .failed = &failed}, "hardware");
+    const dm_device *device = dm_engine_device(&r->engine);
+    const dm_device_info info = dm_device_describe(device);
+    dm_describe_machine(&info, hardware);
+    dm_json_text(hardware, "backend", device->backend->name);
+    dm_json_text(hardware, "form", dm_form_name(dm_engine_chain(&r->engine)->form));
+    dm_json_count(hardware, "threads", (uint64_t)r->engine.threads);
+    dm_json_count(hardware, "ranks", (uint64_t)r->scheduler.size);
+    return failed ? DM_OUT_OF_MEMORY(error) : DM_OK;
+}
+
+static void take_up(run *r, dm_point_counts *counts)
+{
+    r->ledger.limits.max_blocks = dm_max(dm_results_cap(r->results, counts->method), 1);
+    dm_ledger_begin(&r->ledger, counts);
+}
+
+static dm_status set_up(run *r, const dm_communicator *comm, const dm_link *link, dm_error *error)
+{
+    const dm_ber_options *o = &r->options;
+    DM_TRY(dm_sweep_plan(link, o, &r->results, error));
+    r->sweep = r->results->count;
+    DM_TRY(dm_method_of(o, &r->method, error));
+    if (dm_plan_check(link, "", NULL) != DM_OK)
+        r->method = DM_COUNTING;
+    if (o->json_path)
+        DM_TRY(dm_check_writable("--json", o->json_path, error));
+    if (o->json_path && !dm_is_stream(o->json_path)) {
+        DM_TRY(dm_lock_output(&r->lock, o->json_path, error));
+        DM_TRY(dm_sweep_load(r->results, o, error));
+    }
+    uint64_t identity = 0;
+    if (comm)
+        DM_TRY(dm_run_identity(link, o, &identity, error));
+    const dm_limits limits = {.bits_per_frame = link->bits_per_frame,
+                              .min_frame_errors = o->min_frame_errors,
+                              .precision = o->precision,
+                              .max_seconds = o->max_seconds,
+                              .min_ber = o->min_ber};
+    DM_TRY(dm_engine_open(&r->engine, link, o, error));
+    /* Room for every rank to run on for some seconds while another is stalled. */
+    const size_t window = comm ? 512 + 32 * (size_t)comm->size : 1;
+    DM_TRY(dm_ledger_open(&r->ledger, limits, window, error));
+    DM_TRY(dm_scheduler_open(&r->scheduler, comm, &r->engine, &r->ledger, identity, error));
+    for (size_t i = 0; i < r->sweep; i++) /* new limits may reopen points that had ended */
+        take_up(r, &r->results->points[i]);
+    r->saved_at = dm_now();
+    return note_hardware(r, error);
+}
+
+static dm_status save(run *r, dm_error *error)
+{
+    dm_results *results = r->results;
+    results->complete = true;
+    for (size_t i = 0; i < results->count; i++)
+        results->complete &= results->points[i].stop != DM_UNFINISHED;
+    const double start = dm_now();
+    if (r->options.json_path)
+        DM_TRY(dm_results_write_json(results, r->options.json_path, error));
+    r->saved_at = dm_now();
+    r->saving_took = r->saved_at - start;
+    return DM_OK;
+}
+
+/* After a point and every few seconds, unless saving would take a tenth of the run's time. */
+static dm_status checkpoint(run *r, bool point_ended, dm_error *error)
+{
+    const double since = dm_now() - r->saved_at;
+    const bool due = point_ended ? r->sweep <= 64 || since > 10 * r->saving_took
+                                 : since > fmax(CHECKPOINT_SECONDS, 10 * r->saving_took);
+    return r->lock.held && due ? save(r, error) : DM_OK;
+}
+
+static double seconds_left(const dm_limits *limits, const dm_point_counts *a,
+                           double blocks_per_second)
+{
+    double blocks = (double)limits->max_blocks;
+    if (limits->precision > 0 && a->blocks)
+        blocks = fmin(
+            blocks, (double)a->blocks *
+                        pow(dm_point_precision(a, limits->bits_per_frame) / limits->precision, 2));
+    if (limits->min_frame_errors && a->tally.frame_errors && a->method == DM_COUNTING)
+        blocks = fmin(blocks, (double)a->blocks * (double)limits->min_frame_errors /
+                                  (double)a->tally.frame_errors);
+    double left = fmax(blocks - (double)a->blocks, 0) / blocks_per_second;
+    if (limits->max_seconds > 0)
+        left = fmin(left, limits->max_seconds - a->seconds);
+    return left < 1e9 ? fmax(left, 0) : (double)INFINITY;
+}
+
+static bool report(const run *r, size_t index, double blocks_per_second)
+{
+    if (!r->options.progress)
+        return true;
+    const dm_point_counts *counts = &r->results->points[index];
+    const dm_point point = dm_results_summary(r->results, counts);
+    const uint64_t bits_in_each = dm_results_bits_in_frame(r->results, counts->method);
+    const dm_progress progress = {
+        .size = sizeof progress,
+        .backend = dm_engine_device(&r->engine)->backend->name,
+        .threads = r->engine.threads,
+        .form = dm_form_name(dm_engine_chain(&r->engine)->form),
+        .index = index,
+        .count = r->sweep,
+        .point = &point,
+        .finished = counts->stop != DM_UNFINISHED,
+        .bits_per_second = blocks_per_second * DM_LANES * (double)bits_in_each,
+        .seconds_left =
+            counts->stop ? 0 : seconds_left(&r->ledger.limits, counts, blocks_per_second)};
+    return r->options.progress(&progress, r->options.user);
+}
+
+/* A point that has begun keeps its method and its scale. */
+static dm_status prepare_point(run *r, dm_point_counts *counts, dm_error *error)
+{
+    const bool may_sample = !counts->blocks && r->method != DM_COUNTING;
+    const bool lacks_bound = r->options.union_bound && counts->union_bound == 0;
+    if (may_sample || lacks_bound)
+        DM_TRY(dm_engine_plan(&r->engine, counts->snr_db, error));
+    if (lacks_bound)
+        DM_TRY(dm_union_bound(&r->engine.plan, &counts->union_bound, error));
+    if (!may_sample)
+        return DM_OK;
+    const dm_forecast forecast = dm_forecast_of(&r->engine.plan);
+    if (r->method == DM_IMPORTANCE || !forecast.counting_is_sooner) {
+        counts->method = DM_IMPORTANCE;
+        counts->exponent = forecast.exponent;
+        counts->rounding_matters = forecast.rounding_matters;
+    }
+    return DM_OK;
+}
+
+static dm_status run_point(run *r, size_t index, dm_error *error)
+{
+    dm_point_counts *counts = &r->results->points[index];
+    const dm_point_counts before = *counts;
+    const double start = dm_now();
+    DM_TRY(prepare_point(r, counts, error));
+    take_up(r, counts);
+    for (double reported_at = start;;) {
+        if (!counts->stop) {
+            DM_TRY(dm_scheduler_turn(&r->scheduler, error));
+            dm_ledger_clock(&r->ledger, before.seconds + dm_now() - start);
+            DM_TRY(checkpoint(r, counts->stop, error));
+        }
+        const double now = dm_now();
+        if (!counts->stop && now - reported_at < REPORT_SECONDS)
+            continue;
+        reported_at = now;
+        if (!report(r, index, (double)(counts->blocks - before.blocks) / fmax(now - start, 1e-9)))
+            return DM_FAIL(error, DM_INTERRUPTED, "the run was interrupted");
+        if (counts->stop)
+            return DM_OK;
+    }
+}
+
+static dm_status run_sweep(run *r, dm_error *error)
+{
+    dm_status status = DM_OK;
+    for (size_t i = 0; i < r->sweep && status == DM_OK; i++)
+        status = run_point(r, i, error);
+    for (int t = 0; t < r->engine.threads; t++)
+        for (size_t stage = 0; stage < DM_STAGES; stage++)
+            r->results->stage_seconds[stage] +=
+                r->engine.workers[t].desk.chain.stage_seconds[stage];
+    bool counted = false;
+    for (size_t i = 0; i < r->results->count; i++)
+        counted |= r->results->points[i].blocks > 0;
+    /* What was counted is kept however the run ended, and a run that counted nothing replaces
+     * nothing. */
+    if (!counted || status == DM_WRITE_FAILED)
+        return status;
+    if (status == DM_OK)
+        DM_TRY(note_hardware(r, error)); /* with a GPU's clocks as the work has left them */
+    DM_TRY(save(r, error));
+    return status;
+}
+
+dm_status dm_ber_lead(const dm_communicator *comm, const dm_link *link,
+                      const dm_ber_options *options, dm_results **results, dm_error *error)
+{
+    if (results)
+        *results = NULL;
+    if (!results || !link || !options)
+        return DM_NULL_ARGUMENT(error);
+    run r = {0};
+    DM_TRY(dm_take_struct(&r.options, sizeof r.options, options,
+                          DM_SIZE_THROUGH(dm_ber_options, user), error));
+    dm_status status = set_up(&r, comm, link, error);
+    if (status == DM_OK) {
+        status = run_sweep(&r, error);
+        *results = r.results;
+    } else {
+        dm_results_free(r.results);
+    }
+    dm_scheduler_close(&r.scheduler);
+    dm_engine_close(&r.engine);
+    dm_ledger_close(&r.ledger);
+    dm_unlock_output(&r.lock);
+    return status;
+}
+
+dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options, dm_results **results,
+                     dm_error *error)
+{
+    return dm_ber_lead(NULL, link, options, results, error);
+}

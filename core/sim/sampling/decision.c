@@ -1,0 +1,290 @@
+#include "core/sim/sampling/decision.h"
+#include "core/link/chain/detector.h"
+#include "core/sim/sampling/steering.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A product of more words than this is as mixed as it will get, but for its length modulo 24. */
+enum { LONGEST_PRODUCT = 240, TIMES = 4 };
+
+/* What the antennas send on one subcarrier, at one of the fading's times. */
+typedef struct {
+    size_t time; /* among the decision's own */
+    size_t row;  /* of an OFDM link's phasors */
+    dm_complex sent[DM_MAX_ENTRIES];
+} sample;
+
+typedef struct {
+    const dm_link *link;
+    dm_chance *chance;
+    uint32_t word;
+    size_t size, times[TIMES];
+    sample samples[2 * DM_MAX_SAMPLES];
+} layout;
+
+size_t dm_places(const dm_link *link)
+{
+    return link->bits_per_frame / (size_t)link->code->book.bits;
+}
+
+bool dm_places_are_alike(const dm_link *link)
+{
+    return link->ofdm ? !link->ofdm->order.at : !link->channel.is_interpolated;
+}
+
+/* A diagonal state only turns each sample's phase. Any other is lost on independent Rayleigh gains
+ * that are the same in every slot. */
+bool dm_state_matters(const dm_link *link)
+{
+    const dm_channel *channel = &link->channel;
+    return link->code->book.family != DM_FAMILY_CYCLIC &&
+           (link->ofdm || channel->shaping || channel->tx_correlation.matrix);
+}
+
+static void advance(const layout *l, uint32_t word, size_t subcarrier, dm_complex *x)
+{
+    const dm_codebook *book = &l->link->code->book;
+    const size_t order = (size_t)book->slots;
+    dm_complex v[DM_MAX_MATRIX], product[DM_MAX_MATRIX];
+    dm_codeword(book, word, subcarrier, v);
+    dm_matrix_multiply(order, x, v, product);
+    memcpy(x, product, order * order * sizeof *x);
+}
+
+static uint32_t random_word(const layout *l, dm_chance *chance)
+{
+    return (uint32_t)dm_chance_below(chance, UINT64_C(1) << l->link->code->book.bits);
+}
+
+/* The product of so many random words. */
+static void draw_state(const layout *l, dm_chance *chance, size_t words, size_t subcarrier,
+                       dm_complex *x)
+{
+    dm_matrix_identity((size_t)l->link->code->book.slots, x);
+    if (words > LONGEST_PRODUCT + 24)
+        words = LONGEST_PRODUCT + words % 24;
+    for (size_t i = 0; i < words && dm_state_matters(l->link); i++)
+        advance(l, random_word(l, chance), subcarrier, x);
+}
+
+/* The columns of X, which then goes on to the later matrix, whose columns follow. */
+static void send_pair(layout *l, size_t subcarrier, dm_complex *x)
+{
+    const size_t order = (size_t)l->link->code->book.slots;
+    for (size_t half = 0; half < 2; half++) {
+        if (half)
+            advance(l, l->word, subcarrier, x);
+        sample *first = l->samples + half * l->size + subcarrier * order;
+        for (size_t t = 0; t < order; t++)
+            for (size_t m = 0; m < order; m++)
+                first[t].sent[m] = x[m * order + t];
+    }
+}
+
+static void lay_out_flat(layout *l, size_t place, dm_decision *d)
+{
+    const size_t references = l->link->references;
+    dm_complex x[DM_MAX_MATRIX];
+    const size_t steered = dm_is_steered(l->link) ? dm_min(place, DM_STEERED_WORDS) : 0;
+    uint32_t last_words[DM_STEERED_WORDS];
+    draw_state(l, l->chance, references ? place - steered : 0, 0, x);
+    if (steered) {
+        const dm_steering steering = {.link = l->link,
+                                      .noise_variance = d->noise_variance,
+                                      .state = x,
+                                      .difference = d->difference,
+                                      .count = steered};
+        d->log_weight = dm_steer(&steering, l->chance, last_words);
+    }
+    for (size_t i = 0; i < steered; i++)
+        advance(l, last_words[i], 0, x);
+    send_pair(l, 0, x);
+    l->times[0] = place;
+    l->times[1] = place + references;
+    for (size_t i = 0; i < 2 * l->size; i++) {
+        l->samples[i].time = i / l->size;
+        l->samples[i].row = 0;
+    }
+}
+
+static size_t group_with_data(const dm_link *link, size_t place)
+{
+    const uint8_t *active = link->ofdm->active;
+    if (!active)
+        return place + link->references;
+    size_t group = 0;
+    for (size_t seen = active[0]; seen <= place; seen += active[group])
+        group++;
+    return group;
+}
+
+static void lay_out_lanes(layout *l, size_t place)
+{
+    const dm_link *link = l->link;
+    const size_t lanes = l->size, group = group_with_data(link, place);
+    dm_complex v[DM_MAX_MATRIX];
+    dm_codeword(&link->code->book, l->word, 0, v);
+    for (size_t k = 0; k < lanes; k++) {
+        const size_t antenna = k / (lanes / link->tx);
+        l->samples[k] = (sample){.row = (group - link->references) * lanes + k};
+        l->samples[k].sent[antenna] = 1;
+        l->samples[lanes + k] = (sample){.row = group * lanes + k};
+        l->samples[lanes + k].sent[antenna] = v[k * lanes + k];
+    }
+}
+
+/* The tones and times of a link on which every antenna sends on every subcarrier. */
+static void place_words(layout *l, size_t group, size_t later_step)
+{
+    const dm_ofdm *o = l->link->ofdm;
+    for (size_t t = 0; t < o->slots; t++) {
+        l->times[t] = (later_step - o->along_time) * o->slots + t;
+        l->times[o->slots + t] = later_step * o->slots + t;
+    }
+    for (size_t i = 0; i < l->size; i++) {
+        const size_t tone = group + i / o->slots * o->words;
+        l->samples[i].time = i % o->slots;
+        l->samples[i].row = (tone - !o->along_time) * o->response_width;
+        l->samples[l->size + i].time = o->slots + i % o->slots;
+        l->samples[l->size + i].row = tone * o->response_width;
+    }
+}
+
+static void lay_out_along_time(layout *l, size_t place)
+{
+    const dm_ofdm *o = l->link->ofdm;
+    for (size_t k = 0; k < l->size / o->slots; k++) {
+        dm_complex x[4];
+        dm_chance chance = *l->chance; /* every subcarrier of a word has had the same words */
+        draw_state(l, &chance, place / o->words, k, x);
+        send_pair(l, k, x);
+    }
+    place_words(l, place % o->words, 1 + place / o->words);
+}
+
+/* One chain runs along all of the subcarriers, and meets every word once for each of its entries.
+ */
+static void lay_out_along_frequency(layout *l, size_t place)
+{
+    const dm_ofdm *o = l->link->ofdm;
+    const size_t own = 1 + place, entries = l->size / o->slots;
+    dm_complex x[4];
+    dm_matrix_identity(o->slots, x);
+    for (size_t k = 0; k < entries; k++) {
+        dm_chance chance = *l->chance;
+        for (size_t group = 0; group < (k + 1 < entries ? o->words : own + 1); group++) {
+            const uint32_t word = random_word(l, &chance);
+            if (group == own)
+                send_pair(l, k, x);
+            else if (k > 0 || group > 0)
+                advance(l, word, k, x);
+        }
+    }
+    place_words(l, own, 0);
+}
+
+static dm_complex phasor_of(const dm_link *link, size_t row, size_t path)
+{
+    if (!link->ofdm)
+        return 1;
+    const float *pair = link->ofdm->phasors + 2 * (row * link->channel.profile.count + path);
+    return dm_complex_of(pair[0], pair[1]);
+}
+
+static dm_complex covariance_of_tones(const dm_link *link, size_t row, size_t other_row)
+{
+    const dm_profile *profile = &link->channel.profile;
+    dm_complex sum = 0;
+    for (size_t p = 0; p < profile->count; p++)
+        sum += (p == profile->direct_path ? 1 - profile->direct_share : 1) *
+               dm_times_conj(phasor_of(link, row, p), phasor_of(link, other_row, p));
+    return sum;
+}
+
+static dm_complex mean_of(const layout *l, const sample *s)
+{
+    const dm_channel *channel = &l->link->channel;
+    if (!channel->shaping)
+        return 0;
+    dm_complex sum = 0;
+    for (size_t m = 0; m < channel->tx; m++)
+        sum += s->sent[m];
+    const dm_complex turn = dm_times(dm_channel_direct(channel, l->times[s->time]),
+                                     phasor_of(l->link, s->row, channel->profile.direct_path));
+    return sqrt(channel->profile.direct_share) * dm_times(turn, sum);
+}
+
+/* What is sent, as the independent draws behind the transmit antennas meet it. */
+static void uncolour(const dm_channel *channel, dm_complex *sent)
+{
+    const float *factor = channel->tx_correlation.factor;
+    for (size_t j = 0; factor && j < channel->tx; j++) {
+        dm_complex sum = 0;
+        for (size_t m = j, at = 2 * j * (channel->tx + 1); m < channel->tx;
+             m++, at += 2 * channel->tx)
+            sum += dm_times(dm_complex_of(factor[at], factor[at + 1]), sent[m]);
+        sent[j] = sum;
+    }
+}
+
+static void take_moments(layout *l, dm_decision *d)
+{
+    const dm_channel *channel = &l->link->channel;
+    const size_t dimension = 2 * l->size;
+    double in_time[TIMES][TIMES];
+    for (size_t a = 0; a < TIMES; a++)
+        for (size_t b = 0; b <= a; b++)
+            in_time[a][b] = in_time[b][a] =
+                dm_channel_covariance(channel, l->times[a], l->times[b]);
+    for (size_t i = 0; i < dimension; i++) {
+        sample *s = &l->samples[i];
+        d->mean[i] = mean_of(l, s);
+        uncolour(channel, s->sent);
+        for (size_t k = 0; k <= i; k++) {
+            const sample *other = &l->samples[k];
+            const dm_complex overlap =
+                in_time[s->time][other->time] * dm_inner(s->sent, other->sent, channel->tx);
+            d->covariance[i * dimension + k] =
+                overlap == 0 ? 0
+                             : dm_times(overlap, covariance_of_tones(l->link, s->row, other->row));
+        }
+    }
+}
+
+static void take_difference(const dm_codebook *book, dm_rivalry pair, dm_decision *d)
+{
+    const size_t order = (size_t)book->slots;
+    memset(d->difference, 0, d->size * d->size * sizeof *d->difference);
+    for (size_t k = 0; k < (size_t)book->subcarriers; k++) {
+        dm_complex sent[DM_MAX_MATRIX], rival[DM_MAX_MATRIX];
+        dm_codeword(book, pair.sent, k, sent);
+        dm_codeword(book, pair.rival, k, rival);
+        dm_complex *corner = d->difference + k * order * (d->size + 1);
+        for (size_t i = 0; i < order; i++)
+            for (size_t j = 0; j < order; j++)
+                corner[i * d->size + j] = rival[i * order + j] - sent[i * order + j];
+    }
+}
+
+void dm_decision_at(const dm_link *link, size_t place, dm_rivalry pair, dm_chance *chance,
+                    dm_decision *decision)
+{
+    layout l;
+    l.link = link;
+    l.chance = chance;
+    l.word = pair.sent;
+    l.size = decision->size = dm_decision_size(link);
+    memset(l.times, 0, sizeof l.times);
+    decision->log_weight = 0;
+    take_difference(&link->code->book, pair, decision);
+    if (!link->ofdm)
+        lay_out_flat(&l, place, decision);
+    else if (link->ofdm->order.at)
+        lay_out_lanes(&l, place);
+    else if (link->ofdm->along_time)
+        lay_out_along_time(&l, place);
+    else
+        lay_out_along_frequency(&l, place);
+    take_moments(&l, decision);
+}

@@ -1,0 +1,68 @@
+#include "core/sim/sampling/rivals.h"
+#include "core/code/cyclic.h"
+#include "core/code/weyl.h"
+
+#include <math.h>
+
+/* Of a cyclic word, or of either half of an Alamouti word. */
+static dm_rivalry step_round_the_circle(const dm_codebook *book, uint64_t class_index,
+                                        uint64_t variant)
+{
+    const uint32_t last = book->size - 1, sent = (uint32_t)variant;
+    const int shift = class_index < last ? 0 : dm_list_bits(book);
+    const uint32_t half =
+        dm_cyclic_advance(book, sent >> shift & last, 1 + (uint32_t)(class_index % last));
+    return (dm_rivalry){
+        .sent = sent, .rival = (sent & ~(last << shift)) | half << shift, .mask = last << shift};
+}
+
+static dm_rivalry times_an_element(const dm_codebook *book, uint64_t class_index, uint64_t variant)
+{
+    return (dm_rivalry){.sent = (uint32_t)variant,
+                        .rival =
+                            dm_weyl_8x8_product(book, 1 + (uint32_t)class_index, (uint32_t)variant),
+                        .mask = UINT32_MAX};
+}
+
+/* The pairs (0, 1), (0, 2), (1, 2), (0, 3), ... */
+static dm_rivalry any_two(const dm_codebook *book, uint64_t class_index, uint64_t variant)
+{
+    const uint64_t high = (uint64_t)((1 + sqrt(1 + 8 * (double)class_index)) / 2);
+    const uint64_t low = class_index - high * (high - 1) / 2;
+    return (dm_rivalry){.sent = (uint32_t)(variant ? high : low),
+                        .rival = (uint32_t)(variant ? low : high),
+                        .mask = UINT32_MAX};
+}
+
+dm_rivals dm_rivals_of(const dm_codebook *book)
+{
+    const uint64_t words = UINT64_C(1) << book->bits;
+    dm_rivals rivals = {.book = book, .variants = words, .per_word = 1};
+    if (book->entries) {
+        rivals.classes = dm_metric_lists(book) * (book->size - 1);
+        rivals.pair = step_round_the_circle;
+    } else if (book->factors == 3) {
+        rivals.classes = (words == 256 ? words : DM_WEYL_8X8_GROUP) - 1;
+        rivals.pair = times_an_element;
+    } else {
+        rivals.classes = words * (words - 1) / 2;
+        rivals.variants = 2;
+        rivals.per_word = 2 / (double)words;
+        rivals.pair = any_two;
+    }
+    return rivals;
+}
+
+dm_rivalry dm_rivals_member(const dm_rivals *rivals, uint64_t class_index, uint64_t variant)
+{
+    dm_rivalry pair = rivals->pair(rivals->book, class_index, variant);
+    const bool is_a_word = (uint64_t)pair.rival >> rivals->book->bits == 0;
+    pair.wrong_bits = is_a_word ? __builtin_popcount(pair.sent ^ pair.rival) : 0;
+    return pair;
+}
+
+/* Each takes a determinant, and these would take some minutes. */
+bool dm_rivals_are_too_many(const dm_rivals *rivals)
+{
+    return (double)rivals->classes * pow(rivals->book->slots, 3) > 0x1p35;
+}

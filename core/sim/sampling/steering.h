@@ -1,0 +1,33 @@
+/* Importance sampling of the state itself.
+ *
+ * Under a line of sight, nearly all of a close pair's errors come from the few states X that turn
+ * the direct part to where the two words differ least. A group has few enough states for those to
+ * come up, but products of a user's words fill the whole unitary group. So the last words of the
+ * product are chosen among many random ones, by how likely they make an error. */
+#ifndef DM_CORE_SIM_SAMPLING_STEERING_H
+#define DM_CORE_SIM_SAMPLING_STEERING_H
+
+#include "core/sim/sampling/chance.h"
+
+enum { DM_STEERED_WORDS = 2 };
+
+static inline bool dm_is_steered(const dm_link *link)
+{
+    return link->code->book.family == DM_FAMILY_UNITARY && link->channel.shaping &&
+           link->references;
+}
+
+typedef struct {
+    const dm_link *link;
+    double noise_variance;
+    const dm_complex *state;      /* before those words */
+    const dm_complex *difference; /* of the pair */
+    size_t count;                 /* of the words: 1 or 2 */
+} dm_steering;
+
+/* Returns ln of the weight that makes up for the choice. */
+double dm_steer(const dm_steering *steering, dm_chance *chance, uint32_t words[DM_STEERED_WORDS]);
+/* About the nanoseconds that it takes, or 0 for a link that is not steered. */
+double dm_steering_cost(const dm_link *link);
+
+#endif

@@ -1,0 +1,253 @@
+#include "core/sim/sweep.h"
+#include "core/backend/machine.h"
+#include "core/base/option.h"
+#include "core/io/output.h"
+#include "core/results/protect.h"
+#include "core/sim/sampling/plan.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Single precision, and the channel's factor, are good to this far above the noise. */
+static const double MAX_SNR_DB = 100;
+
+dm_status dm_check_snr(const char *option, double snr_db, dm_error *error)
+{
+    if (!(fabs(snr_db) <= MAX_SNR_DB))
+        return DM_REFUSE(error, "%s: an SNR of %g dB is not from -%g to %g", option, snr_db,
+                         MAX_SNR_DB, MAX_SNR_DB);
+    return DM_OK;
+}
+
+dm_status dm_method_of(const dm_ber_options *o, dm_method *method, dm_error *error)
+{
+    int chosen = DM_COUNTING;
+    if (o->method)
+        DM_TRY(dm_choose_name("--method", o->method, dm_method_name, &chosen, error));
+    *method = (dm_method)chosen;
+    return DM_OK;
+}
+
+dm_status dm_ber_default_limits(dm_ber_options *options, bool keep_frame_errors, dm_error *error)
+{
+    if (!options)
+        return DM_NULL_ARGUMENT(error);
+    dm_ber_options o;
+    dm_method method;
+    const size_t first_size = DM_SIZE_THROUGH(dm_ber_options, user);
+    DM_TRY(dm_take_struct(&o, sizeof o, options, first_size, error));
+    DM_TRY(dm_method_of(&o, &method, error));
+    if (o.shard_count)
+        return DM_OK;
+    if (method != DM_COUNTING && o.precision == 0)
+        o.precision = 0.02;
+    if (!keep_frame_errors && !o.min_frame_errors && o.precision == 0)
+        o.min_frame_errors = 200;
+    if (!o.max_bits && o.max_seconds == 0 && o.min_ber == 0)
+        o.max_bits = o.precision > 0 ? 1000000000 : 100000000;
+    return dm_give_struct(options, &o, sizeof o, first_size, error);
+}
+
+static dm_status check_method(const dm_link *link, const dm_ber_options *o, dm_error *error)
+{
+    dm_method method;
+    DM_TRY(dm_method_of(o, &method, error));
+    if (!(o->precision >= 0 && o->precision <= 0.5))
+        return DM_REFUSE(error, "--precision: %g is not a share of up to 0.5, such as 0.02 for 2%%",
+                         o->precision);
+    if (o->shard_count && o->precision > 0)
+        return DM_REFUSE(
+            error, "--shard does not take --precision: a shard cannot see the sums of the others");
+    if (o->union_bound)
+        DM_TRY(dm_plan_check(link, "--union-bound", error));
+    if (method != DM_IMPORTANCE)
+        return DM_OK;
+    if (o->min_frame_errors)
+        return DM_REFUSE(
+            error,
+            "--min-frame-errors does not apply to --method importance, which stops on --precision");
+    return dm_plan_check(link, "--method importance", error);
+}
+
+/* Whether it asks for more than version 1 of the file knows. */
+static bool goes_beyond_counting(const dm_ber_options *o)
+{
+    return o->precision > 0 || o->union_bound ||
+           (o->method && strcmp(o->method, dm_method_name(DM_COUNTING)) != 0);
+}
+
+static dm_status check_limits(const dm_ber_options *o, dm_error *error)
+{
+    if (o->max_bits > DM_MAX_BITS_LIMIT)
+        return DM_REFUSE(error, "--max-bits: the limit is 1e18");
+    if (!(o->max_seconds >= 0) || isinf(o->max_seconds))
+        return DM_REFUSE(error, "--max-seconds: %g is not a positive time", o->max_seconds);
+    if (!(o->min_ber >= 0 && o->min_ber < 1))
+        return DM_REFUSE(error, "--min-ber: %g is not between 0 and 1", o->min_ber);
+    if (!o->min_frame_errors && !o->max_bits && o->max_seconds == 0 && o->min_ber == 0 &&
+        o->precision == 0)
+        return DM_REFUSE(
+            error, "nothing would end a point: set --min-frame-errors, --precision, --max-bits, "
+                   "--max-seconds or --min-ber");
+    if (o->shard_count < 0 || o->shard_count > DM_MAX_SHARDS || o->shard_index < 0 ||
+        (uint64_t)o->shard_index >= dm_max((uint64_t)o->shard_count, 1))
+        return DM_REFUSE(error, "--shard: %d/%d is not I/N with I from 0 to N - 1, and N up to %d",
+                         o->shard_index, o->shard_count, DM_MAX_SHARDS);
+    if (o->shard_count && (!o->max_bits || o->min_frame_errors || o->min_ber > 0))
+        return DM_REFUSE(error,
+                         "--shard needs --max-bits, and takes neither --min-frame-errors nor "
+                         "--min-ber: a shard cannot see the errors of the others");
+    if (o->resume && (!o->json_path || dm_is_stream(o->json_path)))
+        return DM_REFUSE(error,
+                         "--resume needs --json with a regular file, which is the checkpoint");
+    if (o->resume && o->overwrite)
+        return DM_REFUSE(error, "--resume and --overwrite contradict each other");
+    return DM_OK;
+}
+
+static dm_status lay_out(dm_results *results, const dm_ber_options *o, dm_error *error)
+{
+    const char *option = o->snr_is_ebn0 ? "--ebn0" : "--snr";
+    if (!o->snr_db || o->snr_count < 1 || o->snr_count > DM_MAX_POINTS)
+        return DM_REFUSE(error, "%s: a sweep has 1 to %d points", option, DM_MAX_POINTS);
+    for (size_t i = 0; i < o->snr_count; i++) {
+        const double shift = o->snr_is_ebn0 ? 10 * log10(results->rate) : 0;
+        const double snr_db = round(1e12 * (o->snr_db[i] + shift)) / 1e12 + 0.0;
+        DM_TRY(dm_check_snr(option, snr_db, error));
+        if (!dm_results_find(results, snr_db))
+            results->points[results->count++].snr_db = snr_db;
+    }
+    dm_method method;
+    DM_TRY(dm_method_of(o, &method, error));
+    if (method != DM_IMPORTANCE && !dm_results_cap(results, DM_COUNTING))
+        return DM_REFUSE(error,
+                         "--shard: --max-bits leaves this shard nothing; each needs at least "
+                         "16 frames, %" PRIu64 " bits",
+                         DM_LANES * results->bits_per_frame);
+    if (method != DM_COUNTING && !dm_results_cap(results, DM_IMPORTANCE))
+        return DM_REFUSE(
+            error,
+            "--shard: --max-bits leaves this shard nothing; each needs at least 16 trials, %" PRIu64
+            " bits",
+            results->bits_per_word * DM_LANES * DM_SAMPLES_IN_TRIAL);
+    return DM_OK;
+}
+
+static dm_status write_head(dm_results *results, const dm_link *link, const dm_ber_options *o,
+                            dm_error *error)
+{
+    bool failed;
+    const dm_json head = dm_json_root(&failed);
+    results->head = head.node;
+    dm_json_text(head, "command", o->command ? o->command : "");
+    dm_json_copy(head, "link", link->description);
+    const dm_json limits = dm_json_object(head, "limits");
+    dm_json_count(limits, "min_frame_errors", o->min_frame_errors);
+    dm_json_count(limits, "max_bits", o->max_bits);
+    dm_json_real(limits, "max_seconds", o->max_seconds);
+    dm_json_real(limits, "min_ber", o->min_ber);
+    if (goes_beyond_counting(o))
+        dm_json_real(limits, "precision", o->precision);
+    dm_describe_build(dm_json_object(head, "build"));
+    return failed ? DM_OUT_OF_MEMORY(error) : DM_OK;
+}
+
+dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results **results,
+                        dm_error *error)
+{
+    DM_TRY(check_method(link, o, error));
+    DM_TRY(check_limits(o, error));
+    dm_results *r = calloc(1, sizeof *r);
+    *results = r;
+    if (!r)
+        return DM_OUT_OF_MEMORY(error);
+    r->seed = o->seed;
+    r->shard_index = (uint64_t)o->shard_index;
+    r->shard_count = dm_max((uint64_t)o->shard_count, 1);
+    r->max_bits = o->max_bits;
+    r->stream_version = DM_STREAM_VERSION;
+    r->bits_per_frame = link->bits_per_frame;
+    r->rate = link->rate;
+    r->bits_per_word = (uint64_t)link->code->book.bits;
+    r->version = goes_beyond_counting(o) ? 2 : (uint64_t)link->version;
+    DM_TRY(lay_out(r, o, error));
+    return write_head(r, link, o, error);
+}
+
+/* What a user's script has added to the file stays in it. */
+static dm_status take_foreign_members(dm_results *results, const dm_results *old, dm_error *error)
+{
+    bool failed = false;
+    json_object_iter member;
+    json_object_object_foreachC (old->head, member) {
+        const bool ours = json_object_object_get_ex(results->head, member.key, NULL) ||
+                          strcmp(member.key, "merged_shards") == 0;
+        if (!ours)
+            dm_json_copy((dm_json){.node = results->head, .failed = &failed}, member.key,
+                         member.val);
+    }
+    return failed ? DM_OUT_OF_MEMORY(error) : DM_OK;
+}
+
+static dm_status take_counts(dm_results *results, const dm_results *old, const dm_ber_options *o,
+                             dm_error *error)
+{
+    const char *path = o->json_path;
+    dm_method method;
+    DM_TRY(dm_method_of(o, &method, error));
+    results->version = dm_max(results->version, old->version);
+    DM_TRY(dm_results_check_same_run(results, old, path, error));
+    if (old->shard_index != results->shard_index || old->shard_count != results->shard_count)
+        return DM_REFUSE(error, "%.300s is shard %" PRIu64 "/%" PRIu64 ", not %" PRIu64 "/%" PRIu64,
+                         path, old->shard_index, old->shard_count, results->shard_index,
+                         results->shard_count);
+    for (size_t i = 0; i < old->count; i++) {
+        dm_point_counts *point = dm_results_find(results, old->points[i].snr_db);
+        if (point && method != DM_EITHER_METHOD && method != old->points[i].method)
+            return DM_REFUSE(error,
+                             "the point at %g dB in %.300s is by --method %s, and cannot go on by "
+                             "another; --method auto keeps each point's own",
+                             point->snr_db, path, dm_method_name(old->points[i].method));
+        if (!point && results->count == DM_MAX_POINTS)
+            return DM_REFUSE(error, "with those of %.300s there are more than %d points", path,
+                             DM_MAX_POINTS);
+        if (!point)
+            point = &results->points[results->count++];
+        *point = old->points[i];
+    }
+    return take_foreign_members(results, old, error);
+}
+
+dm_status dm_sweep_load(dm_results *results, const dm_ber_options *o, dm_error *error)
+{
+    if (o->overwrite || access(o->json_path, F_OK) != 0)
+        return DM_OK;
+    if (!o->resume)
+        return dm_check_replaceable("--json", o->json_path, DM_HOLDS_BER, error);
+    dm_results *old;
+    dm_status status = dm_results_read(o->json_path, &old, error);
+    if (status == DM_OK)
+        status = take_counts(results, old, o, error);
+    dm_results_free(old);
+    return status == DM_INVALID && error ? DM_REFUSE(error, "--resume: %s", error->message)
+                                         : status;
+}
+
+dm_status dm_run_identity(const dm_link *link, const dm_ber_options *o, uint64_t *identity,
+                          dm_error *error)
+{
+    bool failed;
+    const dm_json root = dm_json_root(&failed);
+    dm_json_copy(root, "link", link->description);
+    dm_json_count(root, "seed", o->seed);
+    dm_json_count(root, "shard_index", (uint64_t)o->shard_index);
+    dm_json_count(root, "shard_count", (uint64_t)o->shard_count);
+    dm_json_count(root, "stream_version", DM_STREAM_VERSION);
+    const char *text = failed ? NULL : json_object_to_json_string(root.node);
+    *identity = text ? dm_hash_text(DM_HASH_START, text) : 0;
+    json_object_put(root.node);
+    return text ? DM_OK : DM_OUT_OF_MEMORY(error);
+}

@@ -1,0 +1,44 @@
+/* An FFT's plans as the kernels see them: passes for tiles, and a split for plain arrays. */
+#ifndef DM_BACKEND_FFT_PLAN_H
+#define DM_BACKEND_FFT_PLAN_H
+
+#include "backend/tile.h"
+
+enum { DM_FFT_MAX_PASSES = 12 };
+
+typedef struct {
+    size_t points;
+    int passes;
+    int radix[DM_FFT_MAX_PASSES]; /* the outermost pass first */
+    const float *twiddles;        /* per pass but the innermost: [k][1 .. radix-1] (cos, -sin) */
+} dm_fft_plan;
+
+/* A transform of outer inner points in one or two passes; `outer` is 1 if there is only one. */
+typedef struct {
+    size_t outer, inner;
+    const float *twiddles; /* [inner][outer]: (cos, -sin) */
+} dm_fft_side;
+
+DM_INLINE size_t dm_side_points(dm_fft_side side)
+{
+    return side.outer * side.inner;
+}
+
+enum { DM_MAX_FFT = 8192, DM_FFT_MAX_SIDE = 128 };
+
+/* The points as a matrix, row by row: transforms down its columns, then across its rows. */
+typedef struct {
+    dm_fft_side down, across;
+    /* [group][row][cos, -sin][column of the group], or NULL without a split. So those of a vector
+     * of columns lie together, and not in a few sets of the cache. A group is 16 columns, which
+     * begin where dm_within says. */
+    const float *twiddles;
+} dm_fft_split;
+
+DM_INLINE size_t dm_split_twiddle_floats(const dm_fft_split *split)
+{
+    const size_t groups = dm_blocks_for(dm_side_points(split->across));
+    return groups * dm_side_points(split->down) * 2 * DM_LANES;
+}
+
+#endif

@@ -1,0 +1,44 @@
+/* Exponentials and logarithms, each as one short polynomial. */
+#ifndef DM_ELEMENTARY_H
+#define DM_ELEMENTARY_H
+
+#include "kernels_cpu/simd.h"
+
+#define LOG2_E 1.44269504F
+#define LN_2 0.693147181F
+/* Adding this rounds a small number to a whole one, which then stands in the low bits. */
+#define ROUNDER 0x1.8p23F
+
+/* A minimax fit of ln(1 + f) / f for 1 + f in [sqrt 1/2, sqrt 2], to 2e-7 of its value. */
+static const float LOG[8] = {0.999999945F, -0.500003652F, 0.333350593F, -0.249699055F,
+                             0.199001507F, -0.172508626F, 0.162227254F, -0.101069733F};
+
+INLINE vf polynomial(const float *c, const int terms, vf x)
+{
+    vf y = splat(c[terms - 1]);
+    UNROLLED (int k = terms - 2; k >= 0; k--)
+        y = mul_add(y, x, splat(c[k]));
+    return y;
+}
+
+/* For x from -120 to 120, to 3e-7 of its value. */
+INLINE vf power_of_two(vf x)
+{
+    static const float fit[6] = {
+        1, 0.693146856F, 0.24022238F, 0.0555089295F, 0.00967169794F, 0.00132186725F};
+    const vf rounded = x + ROUNDER;
+    const vf fraction = x - (rounded - ROUNDER);
+    return (vf)((vu)polynomial(fit, 6, fraction) + ((vu)rounded << 23));
+}
+
+/* Of a positive, normal x. */
+INLINE vf logarithm(vf x)
+{
+    const uint32_t sqrt_half = 0x3F3504F3, exponent_field = 0xFF800000;
+    const vu power = ((vu)x - sqrt_half) & exponent_field;
+    const vf fraction = (vf)((vu)x - power) - 1.0F;
+    const vf exponent = __builtin_convertvector((vi)power, vf) * (LN_2 * 0x1p-23F);
+    return mul_add(fraction, polynomial(LOG, 8, fraction), exponent);
+}
+
+#endif

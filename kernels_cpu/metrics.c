@@ -1,0 +1,142 @@
+/* Every word's metric. A Weyl code's are the traces that its detector never finishes: sixty-four
+ * for each coset, whose real and imaginary parts are those of the four phases. */
+#include "kernels_cpu/correlate.h"
+#include "kernels_cpu/weyl_traces.h"
+
+/* Re(alpha trace) for alpha = 1, -1, i and -i, `pitch` words apart. */
+INLINE void store_phases(vc trace, vrow *out, const size_t pitch)
+{
+    out[0].f = trace.re;
+    out[pitch].f = -trace.re;
+    out[2 * pitch].f = -trace.im;
+    out[3 * pitch].f = trace.im;
+}
+
+static void metrics_2x2(const vc *g, bool rate_two, vrow *out)
+{
+    const quad traces = pauli_traces(quad_at(g, 1));
+    for (size_t p = 0; p < 4; p++)
+        if (rate_two)
+            store_phases(traces.at[p], out + p, 4);
+        else
+            out[p].f = traces.at[p].re;
+}
+
+static void metrics_4x4(const vc *g, bool rate_two, vrow *out)
+{
+    vc once[16];
+    for (size_t first = 0; first < (rate_two ? 16U : 1U); first++) { /* its leader, then Pauli */
+        UNROLLED (int k = 0; k < 4; k++)
+            if (first == 4 * (size_t)k)
+                contract(g, once, 16, 4, k);
+        metrics_2x2(once + first % 4 * 4, true, out + 16 * first);
+    }
+}
+
+INLINE void store_coset(const vc *twice, vrow *out, const int leader)
+{
+    for (size_t i = 0; i < 64; i += 4) {
+        vc traces[4];
+        contract(twice + i, traces, 4, 1, leader);
+        UNROLLED (size_t p = 0; p < 4; p++)
+            store_phases(traces[p], out + i + p, 64);
+    }
+}
+
+static void metrics_8x8(vc *g, uint32_t cosets, vrow *out)
+{
+    vc once[64], twice[64];
+    for (uint32_t coset = 0; coset < cosets; coset++, out += 256) {
+        if (coset % 6 == 0)
+            contract_two_leaders(g, coset, once, twice);
+        UNROLLED (int k = 0; k < 6; k++)
+            if (coset % 6 == (uint32_t)k)
+                store_coset(twice, out, k);
+    }
+}
+
+static void weyl_metrics(const dm_metrics_args *a, const vrow *earlier, const vrow *later,
+                         vrow *out)
+{
+    const bool rate_two = a->code.bits > a->code.slots;
+    vc g[64];
+    if (a->code.slots == 2) {
+        gram(earlier, later, a->rx, g, 2, NULL);
+        metrics_2x2(g, rate_two, out);
+    } else if (a->code.slots == 4) {
+        gram(earlier, later, a->rx, g, 4, NULL);
+        metrics_4x4(g, rate_two, out);
+    } else {
+        gram(earlier, later, a->rx, g, 8, NULL);
+        metrics_8x8(g, rate_two ? DM_WEYL_COSETS : 1, out);
+    }
+}
+
+static void unitary_metrics(const dm_metrics_args *a, const vrow *earlier, const vrow *later,
+                            vrow *out)
+{
+    const size_t words = (size_t)1 << a->code.bits, at_once = words < 8 ? 2 : 8;
+    vf cells[MOST_CELLS], metrics[8];
+    correlate_in_full(earlier, later, (size_t)a->code.slots, a->rx, cells);
+    for (size_t first = 0; first < words; first += at_once) {
+        if (at_once == 2)
+            dot_words(&a->code, cells, first, metrics, 2);
+        else
+            dot_words(&a->code, cells, first, metrics, 8);
+        for (size_t w = 0; w < at_once; w++)
+            out[first + w].f = metrics[w];
+    }
+}
+
+/* Re sum over k of z[k] exp(j 2 pi u_k l / size), at the label of each l */
+static void cyclic_list(const dm_codebook *code, const vc *z, vrow *out)
+{
+    const dm_cell *cosines = dm_cosines(code), *sines = dm_sines(code);
+    for (uint32_t l = 0; l < code->size; l++) {
+        vf real = splat(0), imaginary = splat(0);
+        for (int k = 0; k < code->entries; k++) {
+            const uint32_t angle = code->u[k] * l & (code->size - 1);
+            real = mul_add(z[k].re, splat(cosines[angle].f), real);
+            imaginary = mul_add(z[k].im, splat(sines[angle].f), imaginary);
+        }
+        out[code->gray ? l ^ l >> 1 : l].f = real - imaginary;
+    }
+}
+
+static void cyclic_metrics(const dm_metrics_args *a, const vrow *earlier, const vrow *later,
+                           vrow *out)
+{
+    vc z[DM_MAX_ENTRIES];
+    for (size_t k = 0; k < (size_t)a->code.entries; k++)
+        z[k] = dot_antennas(later + 2 * k * a->rx, earlier + 2 * k * a->rx, a->rx);
+    cyclic_list(&a->code, z, out);
+}
+
+static void alamouti_metrics(const dm_metrics_args *a, const vrow *earlier, const vrow *later,
+                             vrow *out)
+{
+    vc z1[DM_MAX_ENTRIES], z2[DM_MAX_ENTRIES];
+    for (size_t k = 0; k < (size_t)a->code.entries; k++) {
+        const size_t row = 2 * k * a->grid.entry;
+        combine(earlier + row, later + row, a->grid.slot, a->rx, &z1[k], &z2[k]);
+        z1[k] = c_scale(z1[k], splat(SQRT_HALF));
+        z2[k] = c_scale(z2[k], splat(SQRT_HALF));
+    }
+    cyclic_list(&a->code, z1, out);
+    cyclic_list(&a->code, z2, out + a->code.size);
+}
+
+void KERNEL(metrics)(dm_queue *queue, const dm_metrics_args *a)
+{
+    static void (*const of_family[])(const dm_metrics_args *, const vrow *, const vrow *,
+                                     vrow *) = {[DM_FAMILY_CYCLIC] = cyclic_metrics,
+                                                [DM_FAMILY_ALAMOUTI] = alamouti_metrics,
+                                                [DM_FAMILY_WEYL] = weyl_metrics,
+                                                [DM_FAMILY_UNITARY] = unitary_metrics};
+    const size_t rows = dm_metric_lists(&a->code) << dm_list_bits(&a->code);
+    for (size_t s = 0; s < a->blocks * STRIPS; s++)
+        for (size_t i = 0; i < a->count; i++)
+            of_family[a->code.family](a, strip(a->earlier, s) + 2 * i * a->grid.item,
+                                      strip(a->later, s) + 2 * i * a->grid.item,
+                                      strip(a->words, s) + i * rows);
+}

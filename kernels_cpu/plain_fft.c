@@ -1,0 +1,231 @@
+/* The FFT of plain arrays, with the lanes within one transform, so that one transform is as fast
+ * as many. Its points are a matrix. Transforms run down the columns, a vector of neighbours at a
+ * time; the result is turned by twiddles; and transforms run across the rows, which are transposed
+ * as they are loaded. The output is then in order.
+ *
+ * Where a side is no multiple of WIDTH, its last vector overlaps the one before. The inverse is the
+ * forward transform with real and imaginary parts exchanged on the way in and out. */
+#include "kernels_cpu/butterflies.h"
+
+enum { MAX_RADIX = 16 };
+
+typedef enum { DOWN, ACROSS } direction;
+
+/* The transforms of one vector of columns or of rows. */
+typedef struct {
+    size_t rows, columns;
+    size_t pitch; /* of the middle matrix, which is [row][re, im][pitch] */
+    bool inverse;
+    const float *in, *twiddles;
+    float *middle, *out;
+    const vc *transposed;
+} sweep;
+
+INLINE vc fetch(const sweep *s, const direction way, size_t index)
+{
+    vc z;
+    if (way == ACROSS)
+        return s->transposed[index];
+    load_pairs(s->in + 2 * index * s->columns, &z.re, &z.im);
+    return s->inverse ? (vc){z.im, z.re} : z;
+}
+
+INLINE void put(const sweep *s, const direction way, size_t index, vc z, const bool turned)
+{
+    if (way == ACROSS) {
+        store_zipped(s->out + 2 * index * s->rows, s->inverse ? z.im : z.re,
+                     s->inverse ? z.re : z.im);
+        return;
+    }
+    const float *twiddle = s->twiddles + 2 * index * DM_LANES;
+    if (turned)
+        z = c_mul(z, (vc){(vf)load_unaligned(twiddle), (vf)load_unaligned(twiddle + DM_LANES)});
+    store_unaligned(s->middle + 2 * index * s->pitch, z.re);
+    store_unaligned(s->middle + (2 * index + 1) * s->pitch, z.im);
+}
+
+INLINE void only_pass(const sweep *s, const direction way, const size_t radix)
+{
+    vc x[MAX_RADIX];
+    UNROLLED (size_t j = 0; j < radix; j++)
+        x[j] = fetch(s, way, j);
+    butterfly(x, radix);
+    UNROLLED (size_t j = 0; j < radix; j++)
+        put(s, way, j, x[j], j > 0);
+}
+
+INLINE void inner_pass(const sweep *s, const direction way, size_t outer, const size_t radix,
+                       vc *parts)
+{
+    for (size_t i = 0; i < outer; i++) {
+        vc x[MAX_RADIX];
+        UNROLLED (size_t j = 0; j < radix; j++)
+            x[j] = fetch(s, way, i + j * outer);
+        butterfly(x, radix);
+        UNROLLED (size_t j = 0; j < radix; j++)
+            parts[j * outer + i] = x[j];
+    }
+}
+
+INLINE void outer_butterfly(const sweep *s, const direction way, dm_fft_side side,
+                            const size_t radix, const vc *parts, size_t k, const bool turned)
+{
+    vc x[MAX_RADIX];
+    UNROLLED (size_t j = 0; j < radix; j++) {
+        x[j] = parts[k * radix + j];
+        if (turned && j > 0)
+            x[j] = c_mul(x[j], c_splat(side.twiddles + 2 * (k * radix + j)));
+    }
+    butterfly(x, radix);
+    UNROLLED (size_t j = 0; j < radix; j++)
+        put(s, way, k + j * side.inner, x[j], true);
+}
+
+INLINE void outer_pass(const sweep *s, const direction way, dm_fft_side side, const size_t radix,
+                       const vc *parts)
+{
+    outer_butterfly(s, way, side, radix, parts, 0, false);
+    for (size_t k = 1; k < side.inner; k++)
+        outer_butterfly(s, way, side, radix, parts, k, true);
+}
+
+INLINE void run_side(const sweep *s, const direction way, dm_fft_side side)
+{
+    vc parts[DM_FFT_MAX_SIDE];
+    if (side.outer == 1) {
+        switch (side.inner) {
+        case 6: only_pass(s, way, 6); break;
+        case 8: only_pass(s, way, 8); break;
+        case 10: only_pass(s, way, 10); break;
+        default: only_pass(s, way, MAX_RADIX);
+        }
+        return;
+    }
+    switch (side.inner) {
+    case 6: inner_pass(s, way, side.outer, 6, parts); break;
+    case 8: inner_pass(s, way, side.outer, 8, parts); break;
+    case 10: inner_pass(s, way, side.outer, 10, parts); break;
+    default: inner_pass(s, way, side.outer, MAX_RADIX, parts);
+    }
+    switch (side.outer) {
+    case 4: outer_pass(s, way, side, 4, parts); break;
+    case 6: outer_pass(s, way, side, 6, parts); break;
+    default: outer_pass(s, way, side, 8, parts);
+    }
+}
+
+/* Four columns, with the rows in the lanes from which store_zipped puts them in order. */
+INLINE void load_columns(const float *from, size_t pitch, vf columns[4])
+{
+    vf quads[4];
+    UNROLLED (size_t i = 0; i < 4; i++)
+        quads[i] =
+            load_quads((const dm_cell *)from + (i / 2 * WIDTH / 2 + i % 2) * pitch, 2 * pitch);
+    transpose_quads(quads, columns);
+}
+
+INLINE void transpose_rows(const float *middle, size_t columns, size_t pitch, vc *transposed)
+{
+    UNROLLED_IF_SHORT (size_t first = 0; first < columns; first += 4) {
+        vf re[4], im[4];
+        load_columns(middle + first, 2 * pitch, re);
+        load_columns(middle + pitch + first, 2 * pitch, im);
+        UNROLLED (size_t j = 0; j < 4; j++)
+            transposed[first + j] = (vc){re[j], im[j]};
+    }
+}
+
+INLINE void sweep_down(sweep s, dm_fft_side side)
+{
+    const sweep whole = s;
+    for (size_t first = 0; first < s.columns; first += WIDTH) {
+        const size_t column = dm_within(first, s.columns, WIDTH);
+        s.in = whole.in + 2 * column;
+        const size_t group = first / DM_LANES;
+        const size_t in_group = column - dm_within(group * DM_LANES, s.columns, DM_LANES);
+        s.twiddles = whole.twiddles + group * s.rows * 2 * DM_LANES + in_group;
+        s.middle = whole.middle + column;
+        run_side(&s, DOWN, side);
+    }
+}
+
+INLINE void sweep_across(sweep s, dm_fft_side side)
+{
+    vc transposed[DM_FFT_MAX_SIDE];
+    float *const out = s.out;
+    s.transposed = transposed;
+    for (size_t first = 0; first < s.rows; first += WIDTH) {
+        const size_t row = dm_within(first, s.rows, WIDTH);
+        transpose_rows(s.middle + 2 * row * s.pitch, s.columns, s.pitch, transposed);
+        s.out = out + 2 * row;
+        run_side(&s, ACROSS, side);
+    }
+}
+
+INLINE void transform_all(const dm_plain_fft_args *args, dm_fft_side down, dm_fft_side across,
+                          const bool inverse)
+{
+    const dm_plain_fft_args a = *args;
+    const size_t rows = dm_side_points(down), columns = dm_side_points(across);
+    const size_t floats = 2 * rows * columns;
+    /* Long rows get a spare vector, or they would all fall in a few sets of the cache. */
+    const size_t pitch = (columns + WIDTH - 1) / WIDTH * WIDTH + (columns >= 32 ? WIDTH : 0);
+    sweep s = {.rows = rows,
+               .columns = columns,
+               .pitch = pitch,
+               .inverse = inverse,
+               .twiddles = a.split->twiddles,
+               .middle = a.workspace};
+    const bool reads_past_its_end = columns < WIDTH;
+    float last[2 * (DM_FFT_MAX_SIDE + 1) * WIDTH];
+    if (reads_past_its_end) {
+        memcpy(last, a.in + (a.count - 1) * floats, floats * sizeof *last);
+        memset(last + floats, 0, sizeof(vc));
+    }
+    for (size_t i = 0; i < a.count; i++) {
+        s.in = reads_past_its_end && i + 1 == a.count ? last : a.in + i * floats;
+        s.out = a.out + i * floats;
+        sweep_down(s, down);
+        sweep_across(s, across);
+    }
+}
+
+INLINE void run(const dm_plain_fft_args *a, dm_fft_side down, dm_fft_side across)
+{
+    a->inverse ? transform_all(a, down, across, true) : transform_all(a, down, across, false);
+}
+
+INLINE dm_fft_side one_pass(size_t radix)
+{
+    return (dm_fft_side){.outer = 1, .inner = radix};
+}
+
+void dm_avx2_plain_fft(dm_queue *queue, const dm_plain_fft_args *a);
+
+/* Short transforms are over before a switch for each pass would pay, so they get their own code. */
+void KERNEL(plain_fft)(dm_queue *queue, const dm_plain_fft_args *a)
+{
+    if (!a->count)
+        return;
+#if defined(__AVX512F__)
+    if (dm_side_points(a->split->across) < WIDTH) {
+        dm_avx2_plain_fft(queue, a);
+        return;
+    }
+#else
+    const dm_fft_side side_of_32 = {.outer = 4, .inner = 8, .twiddles = a->split->down.twiddles};
+    switch (a->points) {
+    case 48: run(a, one_pass(8), one_pass(6)); return;
+    case 60: run(a, one_pass(10), one_pass(6)); return;
+    case 64: run(a, one_pass(8), one_pass(8)); return;
+    case 128: run(a, one_pass(16), one_pass(8)); return;
+    case 512: run(a, side_of_32, one_pass(16)); return;
+    case 1024: run(a, side_of_32, side_of_32); return;
+    default: break;
+    }
+#endif
+    if (a->points == 256)
+        run(a, one_pass(16), one_pass(16));
+    else
+        run(a, a->split->down, a->split->across);
+}

@@ -1,0 +1,64 @@
+// The algebra of the CPU's encoders: integers for the groups, and a quaternion for Alamouti. Table
+// reads differ from lane to lane, so they go through the read-only cache, where constant memory
+// would serialise them.
+#pragma once
+
+#include "kernels_cuda/device.cuh"
+
+namespace dm
+{
+
+DEVICE Complex phasor(const dm_codebook &code, unsigned index)
+{
+    index &= code.size - 1;
+    return {__ldg(&dm_cosines(&code)[index].f), __ldg(&dm_sines(&code)[index].f)};
+}
+
+DEVICE unsigned unlabel(const dm_codebook &code, unsigned word)
+{
+    if (!code.gray)
+        return word;
+    word ^= word >> 1; // PSK has at most eight bits
+    word ^= word >> 2;
+    return word ^ word >> 4;
+}
+
+// The Weyl group's element x v in the low byte, and its parts above that.
+DEVICE unsigned weyl_product(const dm_codebook &code, unsigned x, unsigned v)
+{
+    return __ldg(&dm_weyl_products(&code)[v * DM_WEYL_GROUP + x].u);
+}
+
+// Entry e of such a product, row-major.
+DEVICE Complex weyl_entry(const dm_codebook &code, unsigned product, unsigned e)
+{
+    const dm_cell *levels = dm_weyl_levels(&code);
+    return {__ldg(&levels[product >> (8 + 6 * e) & 7].f),
+            __ldg(&levels[product >> (11 + 6 * e) & 7].f)};
+}
+
+// [top -bottom*; bottom top*]
+struct Quaternion {
+    Complex top = {1, 0}, bottom = {0, 0};
+
+    // Times the word's matrix on the entry whose exponent is u, and held to norm 1.
+    DEVICE void advance(const dm_codebook &code, unsigned word, unsigned u)
+    {
+        const Complex s1 = phasor(code, unlabel(code, word >> code.bits / 2) * u);
+        const Complex s2 = phasor(code, unlabel(code, word & (code.size - 1)) * u);
+        const float norm = mul_add(top, conj(top), bottom * conj(bottom)).re;
+        const float scale = fmaf(norm, -0.5F, 1.5F) * 0.707106781F;
+        const Complex new_top = (top * s1 - conj(bottom) * s2) * scale;
+        bottom = mul_add(conj(top), s2, bottom * s1) * scale;
+        top = new_top;
+    }
+
+    DEVICE Complex at(unsigned row, unsigned column) const
+    {
+        if (column == 0)
+            return row ? bottom : top;
+        return row ? conj(top) : Complex{-bottom.re, bottom.im};
+    }
+};
+
+} // namespace dm

@@ -1,0 +1,123 @@
+// A whole DSFM link in one kernel. A thread walks the groups of one frame, with the last group's
+// samples in registers and the paths' gains in its own column of shared memory. The arithmetic is
+// the staged kernels', in their order.
+#include "kernels_cuda/count.cuh"
+#include "kernels_cuda/cyclic_search.cuh"
+#include "kernels_cuda/encode.cuh"
+#include "kernels_cuda/random.cuh"
+
+namespace dm
+{
+
+// What leaves room for three CUDA blocks in 100 KB.
+constexpr unsigned MOST_GAINS = 26;
+
+template <unsigned LANES, unsigned RX>
+struct DsfmGroup {
+    Complex channel[LANES][RX] = {}, samples[LANES][RX];
+
+    // `antenna_of` gives each lane's first gain of a path.
+    DEVICE void respond(const dm_link_args &a, unsigned group, const Complex (*gains)[THREADS],
+                        const unsigned antenna_of[LANES])
+    {
+        const unsigned paths = a.paths, pitch = a.tx * RX;
+        const float *phasors = a.phasors + 2 * group * LANES * paths;
+#pragma unroll 1
+        for (unsigned p = 0; p < paths; p++, gains += pitch) {
+#pragma unroll
+            for (unsigned k = 0; k < LANES; k++) {
+                const Complex phasor = table_entry(phasors, k * paths + p);
+#pragma unroll
+                for (unsigned n = 0; n < RX; n++)
+                    channel[k][n] =
+                        mul_add(gains[antenna_of[k] + n][threadIdx.x], phasor, channel[k][n]);
+            }
+        }
+    }
+
+    // Sends word l of the code.
+    DEVICE void transmit(const dm_link_args &a, Place at, unsigned group, unsigned l)
+    {
+#pragma unroll
+        for (unsigned i = 0; i < LANES * RX; i += 2) {
+            Complex noise[2];
+            gaussian_pair(a.noise, at, (group * LANES * RX + i) / 2, a.noise_variance, noise);
+#pragma unroll
+            for (unsigned j = i; j < i + 2; j++)
+                samples[j / RX][j % RX] = mul_add(
+                    channel[j / RX][j % RX], phasor(a.code, l * a.code.u[j / RX]), noise[j - i]);
+        }
+    }
+};
+
+template <unsigned LANES, unsigned RX>
+__global__ void __launch_bounds__(THREADS, 4) dsfm_link_kernel(Extent extent, ARGS(dm_link_args) a)
+{
+    __shared__ SmallCode<LANES> code;
+    __shared__ Complex gains[MOST_GAINS][THREADS]; // [path][tx][rx]
+    code.fetch(a.code);
+    const Place at = place(extent);
+    const unsigned tx = a.tx, count = a.paths * tx * RX, bits = a.code.bits,
+                   per_call = 4 * (32 / bits);
+#pragma unroll 1
+    for (unsigned i = 0; i < count; i += 2) {
+        Complex pair[2];
+        gaussian_pair(a.channel, at, i / 2, 1, pair);
+        gains[i][threadIdx.x] = pair[0];
+        gains[i + 1][threadIdx.x] = pair[1];
+    }
+    unsigned antenna_of[LANES];
+#pragma unroll
+    for (unsigned k = 0; k < LANES; k++)
+        antenna_of[k] = k * tx / LANES * RX;
+
+    Complex earlier[LANES][RX] = {};
+    uint4 words = {};
+    unsigned sum = 0, errors = 0;
+#pragma unroll 1
+    for (unsigned group = 0; group < a.steps; group++) {
+        if (group % per_call == 0)
+            words = philox_at(a.words, at, group / per_call);
+        const unsigned word = word_of(words, group, bits);
+        sum += group > 0 ? word : 0;
+
+        DsfmGroup<LANES, RX> now;
+        now.respond(a, group, gains, antenna_of);
+        now.transmit(a, at, group, sum);
+        Complex z[LANES] = {};
+#pragma unroll
+        for (unsigned i = 0; i < LANES * RX; i++) {
+            const unsigned k = i / RX, n = i % RX;
+            z[k] = mul_add(conj(now.samples[k][n]), earlier[k][n], z[k]);
+            earlier[k][n] = now.samples[k][n];
+        }
+        if (group > 0 && (!a.active || __ldg(a.active + group)))
+            errors += __popc(code.search(a.code, z) ^ word);
+    }
+    tally_block(a, at, errors);
+}
+
+template <unsigned LANES, unsigned RX>
+bool dsfm_link_of(dm_queue *queue, const dm_link_args &a)
+{
+    if (!SmallCode<LANES>::holds(a.code) || a.rx != RX)
+        return false;
+    const double per_group = LANES * (RX * (60 + 8.0 * static_cast<double>(a.paths)) + a.code.size);
+    launch(queue,
+           {.name = "the DSFM link",
+            .blocks = a.blocks,
+            .pieces = 1,
+            .operations = static_cast<double>(a.steps) * per_group},
+           dsfm_link_kernel<LANES, RX>, a);
+    return true;
+}
+
+bool dsfm_link(dm_queue *queue, const dm_link_args &a)
+{
+    return a.code.family == DM_FAMILY_CYCLIC && a.paths * a.tx * a.rx <= MOST_GAINS &&
+           (dsfm_link_of<2, 1>(queue, a) || dsfm_link_of<2, 2>(queue, a) ||
+            dsfm_link_of<4, 1>(queue, a) || dsfm_link_of<4, 2>(queue, a) ||
+            dsfm_link_of<6, 1>(queue, a) || dsfm_link_of<8, 1>(queue, a));
+}
+
+} // namespace dm

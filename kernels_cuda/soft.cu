@@ -1,0 +1,158 @@
+// Soft decisions. For the metrics, a CUDA block takes a stretch of one list in sixteen frames,
+// whose correlations stay in shared memory. For the LLRs, a thread takes one bit.
+#include "kernels_cuda/correlate.cuh"
+#include "kernels_cuda/encode.cuh"
+
+#include <cfloat>
+
+namespace dm
+{
+
+constexpr unsigned STRETCH = 512; // words
+
+// One frame's correlations, conjugated: a metric is their real dot product with the word.
+struct Correlations {
+    const Complex (*all)[DM_LANES];
+    unsigned lane;
+
+    DEVICE Complex operator[](unsigned term) const { return all[term][lane]; }
+};
+
+DEVICE float dot_add(Complex a, Complex b, float sum)
+{
+    return fmaf(a.im, b.im, fmaf(a.re, b.re, sum));
+}
+
+DEVICE Complex term_of(const dm_metrics_args &a, Place at, unsigned list, unsigned term)
+{
+    const size_t first = at.piece * a.grid.item;
+    const unsigned order = a.code.slots;
+    if (a.code.family == DM_FAMILY_CYCLIC)
+        return correlation(a, at, first, term, term);
+    if (a.code.family != DM_FAMILY_ALAMOUTI)
+        return correlation(a, at, first, term / order, term % order);
+    const size_t entry = first + term * a.grid.entry;
+    const Complex own = correlation(a, at, entry, list, 0),
+                  other = conj(correlation(a, at, entry, 1 - list, 1));
+    return (list ? own - other : own + other) * 0.707106781F;
+}
+
+// The sum of c* times the Kronecker product of the last FACTORS, over the square from `corner` on.
+template <unsigned FACTORS>
+DEVICE Complex kronecker_sum(Correlations c, const Complex (*factors)[4], unsigned corner,
+                             unsigned order)
+{
+    if constexpr (FACTORS == 0) {
+        return conj(c[corner]);
+    } else {
+        Complex sum = {};
+#pragma unroll
+        for (unsigned e = 0; e < 4; e++) {
+            const unsigned quadrant = corner + ((e / 2 * order + e % 2) << (FACTORS - 1));
+            sum = mul_add(kronecker_sum<FACTORS - 1>(c, factors + 1, quadrant, order),
+                          factors[0][e], sum);
+        }
+        return sum;
+    }
+}
+
+DEVICE float weyl_metric(const dm_codebook &code, Correlations c, unsigned word)
+{
+    const unsigned letters = __ldg(&dm_weyl_letters(&code)[word].u);
+    Complex factors[3][4];
+#pragma unroll
+    for (unsigned f = 0; f < 3; f++) {
+        const unsigned element = weyl_product(code, 0, letters >> 8 * f & 0xFF);
+#pragma unroll
+        for (unsigned e = 0; e < 4; e++)
+            factors[f][e] = weyl_entry(code, element, e);
+    }
+    if (code.factors == 1)
+        return kronecker_sum<1>(c, factors, 0, 2).re;
+    return code.factors == 2 ? kronecker_sum<2>(c, factors, 0, 4).re
+                             : kronecker_sum<3>(c, factors, 0, 8).re;
+}
+
+DEVICE float metric_of(const dm_codebook &code, Correlations c, unsigned terms, unsigned word)
+{
+    if (code.family == DM_FAMILY_WEYL)
+        return weyl_metric(code, c, word);
+    float sum = 0;
+    for (unsigned k = 0; k < terms; k++)
+        sum = dot_add(c[k],
+                      code.family == DM_FAMILY_UNITARY
+                          ? table_entry(&dm_unitary_word(&code, word)->f, k)
+                          : phasor(code, unlabel(code, word) * code.u[k]),
+                      sum);
+    return sum;
+}
+
+template <unsigned TERMS>
+__global__ void __launch_bounds__(THREADS, 1)
+    metrics_kernel(Extent extent, ARGS(dm_metrics_args) a, unsigned terms, unsigned stretches)
+{
+    __shared__ Complex shared[TERMS][DM_LANES];
+    const unsigned lists = dm_metric_lists(&a.code), words = 1U << dm_list_bits(&a.code),
+                   count = a.count;
+    const unsigned first = cuda_block(extent) % stretches * STRETCH,
+                   list = cuda_block(extent) / stretches % lists;
+    const unsigned pair = cuda_block(extent) / stretches / lists, worker = threadIdx.x / DM_LANES;
+    const Place at = {pair / count, threadIdx.x % DM_LANES, pair % count, true};
+    for (unsigned term = worker; term < terms; term += WORKERS_OF_FRAME)
+        shared[term][at.lane] = term_of(a, at, list, term);
+    __syncthreads();
+    const size_t row = (size_t{at.piece} * lists + list) * words;
+    for (unsigned word = first + worker; word < min(first + STRETCH, words);
+         word += WORKERS_OF_FRAME)
+        Frame(a.words, at)[row + word].f = metric_of(a.code, {shared, at.lane}, terms, word);
+}
+
+void metrics(dm_queue *queue, const dm_metrics_args *a)
+{
+    const unsigned terms = a->code.entries ? a->code.entries : a->code.slots * a->code.slots;
+    const unsigned stretches = divide_up(size_t{1} << dm_list_bits(&a->code), STRETCH);
+    const Grid grid = {.name = "metrics",
+                       .cuda_blocks = a->blocks * a->count * dm_metric_lists(&a->code) * stretches,
+                       .operations = FEW_OPERATIONS + 2048.0 * terms};
+    launch_grid(queue, grid, terms <= 64 ? metrics_kernel<64> : metrics_kernel<256>, *a, terms,
+                stretches);
+}
+
+// Each side of the bit keeps its own greatest metric apart, so neither sum overflows or vanishes.
+__global__ void llrs_kernel(Extent extent, ARGS(dm_llrs_args) a)
+{
+    const Place at = place(extent);
+    if (!at.inside)
+        return;
+    const unsigned bits = a.bits, mask = 1U << (bits - 1 - at.piece % bits),
+                   pairs = 1U << (bits - 1);
+    const Frame metrics(a.metrics, at);
+    const auto metric = [&](unsigned i, unsigned bit) {
+        return metrics[(size_t{at.piece / bits} << bits) + i + (i & (0 - mask)) +
+                       size_t{bit} * mask]
+            .f;
+    };
+    float peak[2] = {-FLT_MAX, -FLT_MAX}, sum[2] = {};
+    for (unsigned i = 0; i < pairs; i++) {
+        peak[0] = fmaxf(peak[0], metric(i, 0));
+        peak[1] = fmaxf(peak[1], metric(i, 1));
+    }
+    for (unsigned i = 0; i < pairs; i++) {
+        sum[0] += expf(a.kappa * (metric(i, 0) - peak[0]));
+        sum[1] += expf(a.kappa * (metric(i, 1) - peak[1]));
+    }
+    const float llr = fmaf(peak[0] - peak[1], a.kappa, logf(sum[0]) - logf(sum[1]));
+    Frame(a.llrs, at)[at.piece].f = fmaxf(fminf(llr, FLT_MAX), -FLT_MAX);
+}
+
+void llrs(dm_queue *queue, const dm_llrs_args *a)
+{
+    launch(queue,
+           {.name = "llrs",
+            .blocks = a->blocks,
+            .pieces = a->count * a->bits,
+            .operations = FEW_OPERATIONS + 32.0 * (1 << a->bits)},
+           llrs_kernel, *a);
+}
+
+} // namespace dm

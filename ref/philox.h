@@ -1,0 +1,9 @@
+#ifndef DM_REF_PHILOX_H
+#define DM_REF_PHILOX_H
+
+#include <stdint.h>
+
+/* One call of Philox4x32-10, which also serves the choices that are made on the host. */
+void dm_ref_philox(const uint32_t counter[4], const uint32_t key[2], uint32_t out[4]);
+
+#endif

@@ -1,0 +1,51 @@
+#include "tools/check/case.h"
+
+/* An item is one word. */
+static void set_up_count(dm_case *c)
+{
+    dm_count_args *a = &c->args.count;
+    *a = (dm_count_args){.blocks = c->blocks,
+                         .count = dm_shape_value(c->shape, "count", 1),
+                         .restart = !dm_shape_value(c->shape, "resume", 0)};
+    if (dm_shape_value(c->shape, "pruned", 0)) /* bytes of which the upper two in four are zero */
+        a->active = (const uint8_t *)dm_case_array(c, DM_INPUT, 9, dm_divide_up(a->count, 4));
+    a->sent = dm_case_view(c, DM_INPUT, 32, a->count);
+    a->decided = dm_case_view(c, DM_INPUT, 32, a->count);
+    a->errors = dm_case_view(c, DM_EXACT, 20, 1);
+    c->per_frame.items = (double)a->count;
+    c->per_frame.operations = 16 * (double)a->count;
+}
+
+DM_CASE_RUNNER(count)
+const dm_kernel dm_count_cases = {.name = "count",
+                                  .run = run_count,
+                                  .set_up = set_up_count,
+                                  .checks = DM_SHAPES("count:1/batch:1", "count:0",
+                                                      "count:77/resume:1/batch:300",
+                                                      "count:31/pruned:1/batch:33"),
+                                  .timings = DM_SHAPES("count:128/batch:16"),
+                                  .quick = 1};
+
+/* An item is one frame. The tallies start past 2^32. */
+static void set_up_tally(dm_case *c)
+{
+    dm_tally_args *a = &c->args.tally;
+    *a = (dm_tally_args){.blocks = c->blocks,
+                         .first_block = dm_shape_value(c->shape, "first", 0),
+                         .shift = (int)dm_shape_value(c->shape, "shift", 30)};
+    const size_t tallies = ((a->first_block + c->blocks) >> a->shift) + 1;
+    a->errors = dm_case_view(c, DM_INPUT, (int)dm_shape_value(c->shape, "bits", 1), 1);
+    a->tallies = (dm_tally *)dm_case_array(c, DM_EXACT, (int)dm_shape_value(c->shape, "start", 0),
+                                           tallies * sizeof(dm_tally) / sizeof(dm_cell));
+}
+
+DM_CASE_RUNNER(tally)
+const dm_kernel dm_tally_cases = {.name = "tally",
+                                  .run = run_tally,
+                                  .set_up = set_up_tally,
+                                  .unbounded = true,
+                                  .checks = DM_SHAPES("batch:1", "bits:2/shift:0/first:3/batch:48",
+                                                      "bits:24/shift:2/first:5/batch:300",
+                                                      "bits:20/start:30/shift:1/batch:1100"),
+                                  .timings = DM_SHAPES("bits:1/batch:4096"),
+                                  .quick = 1};

@@ -1,0 +1,153 @@
+#include "ref/ref.h"
+#include "tools/check/check.h"
+
+#define LINK(...)                                                                                  \
+    {                                                                                              \
+        .size = sizeof(dm_link_options), __VA_ARGS__                                               \
+    }
+
+static const dm_link_case LINKS[] = {
+    {.shape = "scheme:weyl/tx:8/rx:8",
+     .device_blocks = 2001,
+     .fused = true,
+     .options = LINK(.tx = 8),
+     .noisy_snr_db = -4,
+     .quick = true},
+    {.shape = "scheme:weyl/tx:4/rx:4/rate:2",
+     .device_blocks = 3765,
+     .fused = true,
+     .options = LINK(.tx = 4, .rate = 2),
+     .noisy_snr_db = 2},
+    {.shape = "scheme:weyl/tx:2/rx:2",
+     .device_blocks = 17531,
+     .fused = true,
+     .options = LINK(.tx = 2),
+     .noisy_snr_db = 2},
+    {.shape = "scheme:cyclic/tx:4/rx:1",
+     .device_blocks = 12662,
+     .options = LINK(.scheme = "cyclic", .tx = 4, .channel = "step"),
+     .noisy_snr_db = 4},
+    {.shape = "scheme:alamouti/rx:2/rate:2",
+     .device_blocks = 17102,
+     .fused = true,
+     .options = LINK(.scheme = "alamouti", .rx = 2, .rate = 2, .doppler = 0.005),
+     .noisy_snr_db = 3},
+    {.shape = "scheme:dpsk/rx:1",
+     .device_blocks = 57653,
+     .options = LINK(.scheme = "dpsk"),
+     .noisy_snr_db = 6},
+    {.shape = "scheme:dsfm/subcarriers:128",
+     .device_blocks = 18872,
+     .fused = true,
+     .options = LINK(.scheme = "dsfm"),
+     .noisy_snr_db = 4,
+     .quick = true},
+    {.shape = "scheme:alamouti-sf/subcarriers:48",
+     .device_blocks = 20140,
+     .options = LINK(.scheme = "alamouti-sf"),
+     .noisy_snr_db = 3,
+     .quick = true},
+    {.shape = "scheme:alamouti-st/subcarriers:48",
+     .device_blocks = 10223,
+     .options = LINK(.scheme = "alamouti-st", .doppler = 0.02),
+     .noisy_snr_db = 3},
+    {.shape = "scheme:alamouti-sf/subcarriers:48/domain:time",
+     .device_blocks = 6352,
+     .options = LINK(.scheme = "alamouti-sf", .fft = 64, .cp = 16, .profile = "hiperlan-a",
+                     .domain = "time", .doppler = 0.02),
+     .noisy_snr_db = 3},
+    {.shape = "scheme:weyl/tx:8/rx:8/correlation:medium-a/k:3",
+     .device_blocks = 2001,
+     .options = LINK(.tx = 8, .correlation = "medium-a", .k_factor = 3),
+     .noisy_snr_db = 4},
+    {.shape = "scheme:weyl/tx:8/rx:8/window:5",
+     .device_blocks = 2001,
+     .options = LINK(.tx = 8, .window = 5),
+     .noisy_snr_db = -4.5},
+    {.shape = "scheme:alamouti/rx:2/rate:2/coherent:1",
+     .device_blocks = 16384,
+     .options = LINK(.scheme = "alamouti", .rx = 2, .rate = 2, .coherent = true),
+     .noisy_snr_db = 0},
+    {.shape = "scheme:unitary/tx:4/rx:4/words:256",
+     .device_blocks = 4096,
+     .options = LINK(.scheme = "unitary", .tx = 4, .rx = 4),
+     .random_words = 256,
+     .noisy_snr_db = 2},
+};
+
+dm_status dm_link_case_create(const dm_link_case *c, dm_link **link, dm_error *error)
+{
+    dm_link_options options = c->options;
+    dm_code *code = NULL;
+    *link = NULL;
+    if (c->random_words)
+        DM_TRY(dm_random_unitary_code(c->random_words, (size_t)options.tx, 1, &code, error));
+    options.codewords = code;
+    const dm_status status = dm_link_create(&options, link, error);
+    dm_code_free(code);
+    return status;
+}
+
+const dm_link_case *dm_link_case_at(size_t index)
+{
+    return index < DM_COUNT(LINKS) ? &LINKS[index] : NULL;
+}
+
+enum { BITS = 30000, MAX_BLOCKS = 64 };
+
+/* One tally for each block. */
+static dm_status simulate(const dm_device *like, dm_form form, const dm_link *link, double snr_db,
+                          uint64_t seed, dm_tally tallies[MAX_BLOCKS], dm_error *error)
+{
+    const size_t blocks = dm_min(dm_divide_up(BITS, link->bits_per_frame * DM_LANES), MAX_BLOCKS);
+    dm_device device;
+    dm_chain chain;
+    DM_TRY(dm_device_attach(&device, like->backend, like->index, error));
+    dm_tally *counted = dm_device_allocate(&device, MAX_BLOCKS * sizeof *counted);
+    dm_status status = dm_chain_open(&chain, link, device,
+                                     (dm_chain_options){.max_blocks = blocks, .form = form}, error);
+    if (status == DM_OK && chain.form != form)
+        status = DM_FAIL(error, DM_UNAVAILABLE, "the back end declines to fuse it");
+    for (size_t at = 0; status == DM_OK && at < blocks; at += chain.capacity) {
+        const dm_stream stream = {
+            .seed = seed, .first_frame = at * DM_LANES, .block_step = DM_LANES};
+        dm_chain_run(&chain, &(dm_frames){.blocks = dm_min(chain.capacity, blocks - at),
+                                          .stream = stream,
+                                          .noise_variance = (float)pow(10, -snr_db / 10),
+                                          .tallies = counted,
+                                          .first_block = at});
+    }
+    if (status == DM_OK) {
+        dm_device_download(&chain.device, tallies, counted, MAX_BLOCKS * sizeof *counted);
+        status = dm_device_finish(&chain.device, error);
+    }
+    dm_chain_close(&chain);
+    return status;
+}
+
+void dm_check_link(const dm_device *device, const dm_link_case *c, dm_form form, uint64_t seed,
+                   dm_verdict *verdict)
+{
+    const double tolerance = 5e-3; /* two near-ties of eight bits, among some 3000 errors */
+    dm_tally expected[MAX_BLOCKS], got[MAX_BLOCKS];
+    dm_error error;
+    dm_link *link;
+    const dm_device reference = {.backend = &dm_ref_backend};
+    const dm_device *standard = form == DM_FORM_FUSED ? device : &reference;
+    dm_status status = dm_link_case_create(c, &link, &error);
+    if (status == DM_OK)
+        status = simulate(standard, DM_FORM_STAGED, link, c->noisy_snr_db, seed, expected, &error);
+    if (status == DM_OK)
+        status = simulate(device, form, link, c->noisy_snr_db, seed, got, &error);
+    dm_link_free(link);
+    const char *differing = form == DM_FORM_FUSED
+                                ? "its error counts differ from the staged chain's"
+                                : "its error counts differ from the reference's";
+    double errors = 0, difference = 0;
+    for (size_t b = 0; status == DM_OK && b < MAX_BLOCKS; b++) {
+        errors += (double)expected[b].bit_errors;
+        difference += fabs((double)got[b].bit_errors - (double)expected[b].bit_errors);
+    }
+    dm_verdict_add(verdict, c->shape, errors > 0 ? difference / errors : (double)INFINITY,
+                   tolerance, status == DM_OK ? differing : error.message);
+}

@@ -1,0 +1,146 @@
+"""cuda_counts.py FOLDER: what the fused links cost for each bit, counted from their sm_80 code.
+
+FOLDER holds the objects of kernels_cuda. The machine code is cut into its loops and the long
+stretches that a branch skips. Each link below says how often a frame's threads go through each of
+those, in their order in the code; short branches count as always taken the long way. Nothing is
+timed. The status is 1 if a target is missed, or if the code no longer has the shape given here.
+"""
+
+import math
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+WARP = 32
+LONG_STRETCH = 60  # instructions outside of any loop
+SECTOR_BYTES = 32  # the least that DRAM moves
+
+
+@dataclass(frozen=True)
+class Part:
+    """The threads that enter it, and how often each does for one pass of the part around it."""
+
+    what: str
+    threads: int
+    trips: float = 1
+
+
+@dataclass(frozen=True)
+class Link:
+    title: str
+    source: str
+    symbol: str
+    threads: int  # of a frame
+    bits: int
+    frames_per_tally: int
+    parts: list[Part]
+    most_instructions: int
+
+
+LINKS = [
+    Link(
+        title="Weyl 8×8",
+        source="link_weyl",
+        symbol="weyl_link_kernelILj3E",
+        threads=128,
+        bits=200,
+        frames_per_tally=1,
+        parts=[
+            Part("256 pairs of channel draws", threads=128, trips=2),
+            Part("one segment of 26 matrices", threads=128),
+            Part("words", threads=26),
+            Part("prefix scan", threads=128, trips=5),
+            Part("matrices", threads=26),
+            Part("propagation, to two antennas each", threads=104),
+            Part("antennas", threads=104, trips=2),
+            Part("the channel's rank", threads=104, trips=8),
+            Part("detection, by two threads a word", threads=50),
+            Part("antennas, first half of the correlation", threads=50, trips=8),
+            Part("antennas, second half", threads=50, trips=8),
+        ],
+        most_instructions=2000,
+    ),
+    Link(
+        title="DSFM 2×1",
+        source="link_dsfm",
+        symbol="dsfm_link_kernelILj4ELj1E",
+        threads=1,
+        bits=124,
+        frames_per_tally=16,
+        parts=[
+            Part("the code's table", threads=1),
+            Part("pairs of gains", threads=1, trips=6),
+            Part("groups", threads=1, trips=32),
+            Part("32 words", threads=1, trips=1 / 32),
+            Part("paths", threads=1, trips=6),
+            Part("rows of the code", threads=1, trips=5),
+        ],
+        most_instructions=200,
+    ),
+]
+
+
+def instructions_of(folder: Path, link: Link) -> list[str]:
+    """Up to the last exit, after which come only the padding and rare subroutines."""
+    command = ["cuobjdump", "-sass", "-arch", "sm_80", str(folder / f"{link.source}.o")]
+    listing = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    for function in listing.split("Function : ")[1:]:
+        if link.symbol in function.splitlines()[0]:
+            code = re.findall(r"/\*[0-9a-f]{4}\*/\s+(.*?)\s*;", function)
+            return code[: max(i for i, text in enumerate(code) if "EXIT" in text) + 1]
+    sys.exit(f"cuda_counts: there is no sm_80 code for {link.title}")
+
+
+def find_parts(code: list[str]) -> list[range]:
+    jumps = [
+        (at, int(match[1], 16) // 16)
+        for at, text in enumerate(code)
+        if (match := re.search(r"\bBRA (?:\w+, )?0x([0-9a-f]+)", text))
+    ]
+    loops = [range(target, at + 1) for at, target in jumps if target <= at]
+
+    def is_long(stretch: range) -> bool:
+        inner = [loop for loop in loops if loop.start in stretch]
+        return sum(all(at not in loop for loop in inner) for at in stretch) >= LONG_STRETCH
+
+    skipped = [range(at + 1, target) for at, target in jumps if at < target <= len(code)]
+    return sorted(loops + list(filter(is_long, skipped)), key=lambda r: (r.start, -r.stop))
+
+
+def count(code: list[str], link: Link) -> tuple[float, float]:
+    """For each frame: the instructions of its threads, and the same with its warps' idle lanes."""
+    spans = find_parts(code)
+    if len(spans) != len(link.parts):
+        sys.exit(f"cuda_counts: {link.title} has these parts, which LINKS must follow: {spans}")
+    instructions = slots = 0.0
+    for at in range(len(code)):
+        around = [part for span, part in zip(spans, link.parts, strict=True) if at in span]
+        threads = around[-1].threads if around else link.threads
+        trips = math.prod(part.trips for part in around)
+        instructions += trips * threads
+        slots += trips * (threads if link.threads == 1 else WARP * math.ceil(threads / WARP))
+    return instructions, slots
+
+
+def main(folder: Path) -> int:
+    print("| link | instructions a bit | with idle lanes | DRAM bytes a bit, at most |")
+    print("|---|--:|--:|--:|")
+    missed = 0
+    for link in LINKS:
+        code = instructions_of(folder, link)
+        instructions, slots = count(code, link)
+        # Its loads are of tables that stay in the cache. Each store is taken to go to DRAM.
+        stores = sum(bool(re.search(r"\b(STG|ST|RED|ATOMG)\.", text)) for text in code)
+        dram_bytes = stores * SECTOR_BYTES / link.frames_per_tally / link.bits
+        missed += instructions > link.most_instructions * link.bits or dram_bytes >= 1
+        print(
+            f"| {link.title} | {instructions / link.bits:.0f} | {slots / link.bits:.0f} "
+            f"| {dram_bytes:.2f} |"
+        )
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1])))

@@ -1,0 +1,5 @@
+"""`python -m diffmimo` is the `diffmimo` command."""
+
+from diffmimo.command import main
+
+main()

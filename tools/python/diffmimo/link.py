@@ -1,0 +1,229 @@
+"""A link, and its bit error rate."""
+
+import ctypes
+import json
+import os
+import warnings
+from collections.abc import Callable
+from ctypes import byref, c_bool, c_char_p, c_double, c_int, c_size_t, c_uint64, c_void_p
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from diffmimo import native
+from diffmimo.arguments import MOST_COUNT, Samples, address, contiguous, numeric, real, whole
+from diffmimo.curve import Curve, curve_of
+from diffmimo.link_options import LinkOptions, schema
+from diffmimo.native import DiffmimoWarning, c_text
+from diffmimo.progress import Callback, Progress, watching
+
+
+class _Input(ctypes.Structure):
+    _fields_ = (("name", c_char_p), ("bytes", c_char_p), ("size", c_size_t))
+
+
+class _ChannelShape(ctypes.Structure):
+    _fields_ = (("size", c_size_t), ("axes", c_size_t * 4))
+
+
+class _BerOptions(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("snr_db", c_void_p),
+        ("snr_count", c_size_t),
+        ("snr_is_ebn0", c_bool),
+        ("seed", c_uint64),
+        ("min_frame_errors", c_uint64),
+        ("max_bits", c_uint64),
+        ("max_seconds", c_double),
+        ("min_ber", c_double),
+        ("backend", c_char_p),
+        ("device", c_int),
+        ("threads", c_int),
+        ("shard_index", c_int),
+        ("shard_count", c_int),
+        ("json_path", c_char_p),
+        ("resume", c_bool),
+        ("overwrite", c_bool),
+        ("time_stages", c_bool),
+        ("command", c_char_p),
+        ("progress", Callback),
+        ("user", c_void_p),
+        ("form", c_char_p),
+        ("method", c_char_p),
+        ("precision", c_double),
+        ("union_bound", c_bool),
+    )
+
+
+def _share(precision: float | str) -> float:
+    if isinstance(precision, str):
+        return float(precision[:-1]) / 100 if precision.endswith("%") else float(precision)
+    return real("precision", precision)
+
+
+def _sweep(snr_db: ArrayLike | None, ebn0_db: ArrayLike | None) -> "np.typing.NDArray[np.float64]":
+    if snr_db is not None and ebn0_db is not None:
+        raise ValueError("snr_db and ebn0_db say the same thing; give one of them")
+    name, values = ("snr_db", snr_db) if ebn0_db is None else ("ebn0_db", ebn0_db)
+    sweep = numeric(name, np.arange(0, 21, 2) if values is None else values, "iuf")
+    if sweep.ndim > 1:
+        raise ValueError(f"{name} has the shape {sweep.shape}; expected (points,)")
+    return contiguous(sweep, np.float64)
+
+
+class Link:
+    """A scheme, its antennas, its code and its channel.
+
+    The keywords are the link options of `diffmimo ber`, with _ for -, and have its defaults. A
+    value is a number in the base unit, or a text such as "20MHz". In place of a file, `codebook`
+    takes a Code or its matrices, a correlation its matrix, and `order` an array [group, lane].
+    `profile` takes rows of a delay in seconds and a linear power, or columns by their headings:
+    {"delay_ns": ..., "power_db": ...}.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self._options = LinkOptions()
+        for keyword, value in options.items():
+            self._options.add(keyword, value)
+        self._make()
+        for message in native.listed(lambda i: native.library().dm_link_warning(self._handle, i)):
+            warnings.warn(native.in_python_terms(message), DiffmimoWarning, stacklevel=2)
+
+    def _make(self) -> None:
+        texts, files = self._options.texts, self._options.files
+        names = (c_char_p * len(texts))(*(schema()[keyword].name for keyword in texts))
+        values = (c_char_p * len(texts))(*(c_text(*item) for item in texts.items()))
+        inputs = (_Input * len(files))(
+            *(_Input(c_text("path", name), data, len(data)) for name, data in files.items())
+        )
+        self._handle = native.create("link_parse", names, values, len(texts), inputs, len(files))
+
+    def __getstate__(self) -> LinkOptions:
+        return self._options
+
+    def __setstate__(self, options: LinkOptions) -> None:
+        self._options = options
+        self._make()
+
+    def __repr__(self) -> str:
+        return f"Link({', '.join(f'{key}={text!r}' for key, text in self._options.texts.items())})"
+
+    @property
+    def description(self) -> dict[str, Any]:
+        """With every default filled in, as a result file records it."""
+        return dict(json.loads(native.library().dm_link_json(self._handle)))
+
+    @property
+    def summary(self) -> str:
+        """One line on what was read and assumed."""
+        return str(native.library().dm_link_summary(self._handle).decode(errors="replace"))
+
+    @property
+    def rate(self) -> float:
+        """Data bits per channel use: the SNR over Eb/N0."""
+        return float(self.description["rate"])
+
+    def draw_channel(self, frames: int, *, seed: int = 1, backend: str | None = None) -> Samples:
+        """`gains[frame, time, path, tx, rx]`, of power 1, as a run with this seed has them."""
+        shape = _ChannelShape(ctypes.sizeof(_ChannelShape))
+        native.call("link_channel_shape", self._handle, byref(shape))
+        gains = np.empty((whole("frames", frames), *shape.axes), np.complex64)
+        native.call(
+            "link_draw_channel",
+            native.context(backend),
+            self._handle,
+            whole("seed", seed, MOST_COUNT),
+            len(gains),
+            address(gains),
+        )
+        return gains
+
+    def ber(
+        self,
+        snr_db: ArrayLike | None = None,
+        *,
+        ebn0_db: ArrayLike | None = None,
+        method: str = "count",
+        precision: float | str | None = None,
+        union_bound: bool = False,
+        min_frame_errors: float | None = None,
+        max_bits: float | None = None,
+        max_seconds: float | None = None,
+        min_ber: float | None = None,
+        seed: int = 1,
+        backend: str = "auto",
+        device: int = 0,
+        threads: int | None = None,
+        form: str = "auto",
+        shard: tuple[int, int] | None = None,
+        json: "str | os.PathLike[str] | None" = None,
+        resume: bool = False,
+        overwrite: bool = False,
+        progress: bool | Callable[[Progress], object] | None = None,
+    ) -> Curve:
+        """Runs the link at each SNR in dB, with the options and the defaults of `diffmimo ber`.
+
+        `method` is "count", "importance" or "auto". `precision` is a share, or a text such as "2%".
+        `json` is a result file that is also the checkpoint, and `shard` is (index, count).
+        Progress is shown in a terminal or a notebook, unless `progress` is False or a function.
+        After a Ctrl-C it warns, and returns what was counted.
+        """
+        sweep = _sweep(snr_db, ebn0_db)
+        shard_index, shard_count = shard or (0, 0)
+        options = _BerOptions(
+            size=ctypes.sizeof(_BerOptions),
+            snr_db=address(sweep),
+            snr_count=sweep.size,
+            snr_is_ebn0=ebn0_db is not None,
+            seed=whole("seed", seed, MOST_COUNT),
+            min_frame_errors=whole("min_frame_errors", min_frame_errors or 0, 10**18),
+            max_bits=whole("max_bits", max_bits or 0, 10**18),
+            max_seconds=real("max_seconds", max_seconds or 0),
+            min_ber=real("min_ber", min_ber or 0),
+            backend=c_text("backend", backend),
+            device=whole("device", device),
+            threads=whole("threads", threads or 0),
+            shard_index=whole("shard", shard_index),
+            shard_count=whole("shard", shard_count),
+            json_path=None if json is None else c_text("json", os.fspath(json)),
+            resume=resume,
+            overwrite=overwrite,
+            command=c_text("link", f"diffmimo.{self!r}.ber"),
+            form=c_text("form", form),
+            method=c_text("method", method),
+            precision=_share(precision or 0),
+            union_bound=union_bound,
+        )
+        native.call("ber_default_limits", byref(options), min_frame_errors is not None)
+        return self._run(options, progress)
+
+    def _run(
+        self, options: _BerOptions, progress: bool | Callable[[Progress], object] | None
+    ) -> Curve:
+        made = c_void_p()
+        try:
+            with watching(progress) as options.progress:
+                status = native.call(
+                    "ber_run", self._handle, byref(options), byref(made), allowed=native.INTERRUPTED
+                )
+        finally:
+            results = native.Handle("results", made.value)
+        curve = curve_of(results)
+        if status == native.INTERRUPTED:
+            warnings.warn(
+                "the run was interrupted; its curve has what was counted",
+                DiffmimoWarning,
+                stacklevel=3,
+            )
+        for message in curve.warnings:
+            warnings.warn(message, DiffmimoWarning, stacklevel=3)
+        return curve
+
+
+if Link.__doc__:
+    Link.__doc__ += "".join(
+        f"\n    {keyword}: {native.in_python_terms(option.help)}"
+        for keyword, option in schema().items()
+    )

@@ -1,0 +1,123 @@
+"""From a Link's keywords to the library's options: texts, and files in memory."""
+
+import csv
+import ctypes
+import difflib
+import io
+import json
+import numbers
+import os
+from ctypes import c_bool, c_char_p, c_size_t
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from diffmimo import native
+from diffmimo.arguments import numeric
+from diffmimo.codes import Code
+
+_MOST_KEPT_BYTES = 64 << 20  # of a file, in a Link and its pickle
+
+
+class _OptionInfo(ctypes.Structure):
+    _fields_ = (
+        ("size", c_size_t),
+        ("name", c_char_p),
+        ("help", c_char_p),
+        ("is_flag", c_bool),
+        ("takes_file", c_bool),
+    )
+
+
+@cache
+def schema() -> dict[str, _OptionInfo]:
+    """The library's options, by keyword."""
+    options: dict[str, _OptionInfo] = {}
+    while True:
+        info = _OptionInfo(ctypes.sizeof(_OptionInfo))
+        if not native.library().dm_link_option(len(options), ctypes.byref(info)):
+            return options
+        options[native.in_python_terms(info.name)] = info
+
+
+def _profile_table(profile: Any) -> bytes:
+    """From columns by their headings, a pair (delays_s, powers), or rows of those two."""
+    if hasattr(profile, "keys"):
+        columns = {str(key): np.ravel(profile[key]).tolist() for key in profile.keys()}  # noqa: SIM118
+    else:
+        array = numeric("profile", profile, "iuf")
+        by_rows = array.shape[1:] == (2,) and not (isinstance(profile, tuple) and len(array) == 2)
+        array = array.T if by_rows else array
+        if array.ndim != 2 or len(array) != 2:
+            raise ValueError(
+                f"profile has the shape {array.shape}; expected (paths, 2): "
+                "delays in seconds, and linear powers"
+            )
+        columns = {"delay_s": array[0].tolist(), "power": array[1].tolist()}
+    if len({len(column) for column in columns.values()}) != 1:
+        raise ValueError("profile has columns of different lengths")
+    text = io.StringIO()
+    csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
+    return text.getvalue().encode()
+
+
+def _as_file(keyword: str, value: Any) -> bytes:
+    if keyword == "profile":
+        return _profile_table(value)
+    if keyword == "order":
+        return json.dumps(numeric(keyword, value, "iuf").tolist()).encode()
+    array = numeric(keyword, value.matrices if isinstance(value, Code) else value)
+    file = io.BytesIO()
+    np.save(file, array.astype(np.complex128))
+    return file.getvalue()
+
+
+def _as_text(keyword: str, value: object) -> str:
+    if isinstance(value, np.ndarray) and not value.ndim:
+        value = value.item()
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{keyword} is a number or a text, not {value!r}")
+    return str(value) if isinstance(value, numbers.Integral) else repr(float(value))
+
+
+def _is_a_small_file(text: str) -> bool:
+    """A number is never a file's name."""
+    try:
+        float(text)
+    except ValueError:
+        return os.path.isfile(text) and os.path.getsize(text) <= _MOST_KEPT_BYTES
+    return False
+
+
+@dataclass
+class LinkOptions:
+    """All that makes a link, so that another process can make it again."""
+
+    texts: dict[str, str] = field(default_factory=dict)  # by keyword
+    files: dict[str, bytes] = field(default_factory=dict)  # by the name that a text gives
+
+    def add(self, keyword: str, value: Any) -> None:
+        """None, and a flag that is False, stand for the default."""
+        if keyword not in schema():
+            nearest = difflib.get_close_matches(keyword, schema(), n=1)
+            hint = f"did you mean {nearest[0]}?" if nearest else f"they are {', '.join(schema())}"
+            raise TypeError(f"{keyword} is not an option of a link; {hint}")
+        option = schema()[keyword]
+        if value is None:
+            return
+        if option.is_flag:
+            if not isinstance(value, bool | np.bool_ | int):
+                raise TypeError(f"{keyword} is True or False, not {value!r}")
+            self.texts |= {keyword: "True"} if value else {}
+        elif option.takes_file and not isinstance(value, str | os.PathLike | numbers.Real):
+            self.texts[keyword] = f"own {keyword}"
+            self.files[self.texts[keyword]] = _as_file(keyword, value)
+        else:
+            text = self.texts[keyword] = _as_text(keyword, value)
+            if option.takes_file and _is_a_small_file(text):
+                self.files[text] = Path(text).read_bytes()

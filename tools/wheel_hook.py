@@ -1,0 +1,124 @@
+"""Puts what `make` builds into the wheel, with the libraries that it needs."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+NATIVE = "diffmimo/_native"
+REPAIRED = ("bin/diffmimo", "lib/libdiffmimo.so.1", "lib/diffmimo/bench", "lib/diffmimo/cuda.so")
+SCRIPT = "lib/diffmimo/python/__main__.py"
+
+# What must compile and link, with which flags, and the packages that make it so.
+NEEDS = (
+    ("a C compiler", "#include <stdio.h>", "", "gcc and libc6-dev", "gcc"),
+    ("OpenMP", "#include <omp.h>", "-fopenmp", "libomp-dev for Clang", "libomp-devel"),
+    (
+        "json-c",
+        "#include <json-c/json.h>",
+        "$(pkg-config --cflags --libs json-c || echo -ljson-c)",
+        "libjson-c-dev",
+        "json-c-devel",
+    ),
+)
+
+
+def _refuse(what: str, debian: str, fedora: str) -> None:
+    sys.exit(
+        f"diffmimo needs {what} to build: install {debian} (Debian, Ubuntu) or {fedora} (Fedora)"
+    )
+
+
+def _check_tools(folder: Path) -> None:
+    for what, include, flags, debian, fedora in NEEDS:
+        command = (
+            f"${{CC:-cc}} $CPPFLAGS -x c - -o {shlex.quote(str(folder / 'probe'))} $LDFLAGS {flags}"
+        )
+        source = f"{include}\nint main(void) {{ return 0; }}\n"
+        if subprocess.run(
+            command, shell=True, input=source, text=True, capture_output=True
+        ).returncode:
+            _refuse(what, debian, fedora)
+    if not shutil.which("make"):
+        _refuse("GNU Make", "make", "make")
+
+
+def _make(root: str, *variables: str) -> None:
+    jobs = f"-j{len(os.sched_getaffinity(0))}"
+    subprocess.run(["make", "-C", root, jobs, *variables, "all"], check=True)
+
+
+def _pack(build: Path, wheel: Path, tag: str) -> None:
+    """The least that auditwheel takes for a wheel."""
+    with zipfile.ZipFile(wheel, "w") as archive:
+        for name in filter(lambda name: (build / name).exists(), REPAIRED):
+            archive.write(build / name, f"{NATIVE}/{name}")
+        about = "diffmimo-0.dist-info"
+        archive.writestr(f"{about}/METADATA", "Metadata-Version: 2.1\nName: diffmimo\nVersion: 0\n")
+        archive.writestr(
+            f"{about}/WHEEL", f"Wheel-Version: 1.0\nRoot-Is-Purelib: false\nTag: {tag}\n"
+        )
+        archive.writestr(f"{about}/RECORD", "".join(f"{name},,\n" for name in archive.namelist()))
+
+
+def _repair(build: Path, folder: Path) -> Path:
+    """A wheel of the binaries and what they need, but for cuFFT, which is the CUDA toolkit's."""
+    tag = f"py3-none-{sysconfig.get_platform().replace('-', '_')}"
+    plain = folder / f"diffmimo-0-{tag}.whl"
+    _pack(build, plain, tag)
+    command = [sys.executable, "-m", "auditwheel", "repair", "--exclude", "libcufft.so*"]
+    path = os.pathsep.join([os.environ.get("PATH", ""), sysconfig.get_path("scripts")])
+    done = subprocess.run(
+        [*command, "-w", folder / "repaired", plain], env=os.environ | {"PATH": path}
+    )
+    if done.returncode:
+        print(
+            "warning: auditwheel failed, so this wheel needs this machine's libraries",
+            file=sys.stderr,
+        )
+        return plain
+    return next((folder / "repaired").glob("*.whl"))
+
+
+class MakeHook(BuildHookInterface):  # type: ignore[misc]
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        self._folder = tempfile.TemporaryDirectory()
+        folder = Path(self._folder.name)
+        if self.target_name == "sdist":
+            self._add_commit(folder, build_data)
+            return
+        _check_tools(folder)
+        if version == "editable":  # whose package finds the checkout's own build
+            _make(self.root)
+            return
+        build = folder / "build"
+        _make(self.root, f"BUILD={build}", "MPI=0")
+        wheel = _repair(build, folder)
+        with zipfile.ZipFile(wheel) as archive:
+            for name in (
+                name for name in archive.namelist() if ".dist-info/" not in name and name[-1] != "/"
+            ):
+                file = archive.extract(name, folder / "files")
+                os.chmod(file, 0o755)
+                build_data["force_include"][file] = name
+        build_data["force_include"][str(build / SCRIPT)] = f"{NATIVE}/{SCRIPT}"
+        build_data["pure_python"] = False
+        build_data["tag"] = f"py3-none-{wheel.stem.rpartition('-')[2].partition('.')[0]}"
+
+    def _add_commit(self, folder: Path, build_data: dict[str, Any]) -> None:
+        """For a build that has no git."""
+        if (Path(self.root) / ".git").exists() and shutil.which("git"):
+            describe = ["git", "-C", self.root, "describe", "--always", "--dirty", "--abbrev=12"]
+            (folder / "commit").write_bytes(subprocess.run(describe, capture_output=True).stdout)
+            build_data["force_include"][str(folder / "commit")] = ".commit"
+
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        self._folder.cleanup()
