@@ -4,6 +4,8 @@ import json
 import random
 from pathlib import Path
 
+from diffmimo.score import WORKS
+
 
 def repetitions(name, nanoseconds, count=9, noise=0.005, seed=0, **fields):
     generator = random.Random(f"{name} {seed}")
@@ -19,6 +21,21 @@ def save(path, *groups, **context):
     rows = [row for group in groups for row in (group if isinstance(group, list) else [group])]
     Path(path).write_text(json.dumps({"context": context, "benchmarks": rows}, indent=1))
     return path
+
+
+def scored(path, speed, threads=2, without="?", noise=0.005, seed=0, fields=None, **context):
+    """The rows of the score, at `speed` times their unit rates on each thread."""
+    groups = []
+    for work in (work for work in WORKS if without not in work.title):
+        for count in {1, threads}:
+            rate = work.unit_rate * speed * count
+            ending = f"threads:{count}" if work.kernel == "link" else "batch:16"
+            ending += f"/threads:{count}" if count > 1 and work.kernel != "link" else ""
+            name = f"{work.kernel}/avx2/{work.shape}/{ending}"
+            figures = {"items_per_second": rate} | (fields or {})
+            groups.append(repetitions(name, 1e12 / rate, noise=noise, seed=seed, **figures))
+    groups.append(repetitions("copy/avx2/cells:128/batch:16", 10, items_per_second=1e9))
+    return save(path, *groups, **{"cpu": "Chip", "num_cpus": 2} | context)
 
 
 def machine(path, cpu, speed, gpu="none"):

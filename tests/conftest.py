@@ -1,5 +1,16 @@
+import os
+import sys
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+# The pytest of Ubuntu 22.04 has no `pythonpath` setting.
+TESTS = Path(__file__).resolve().parent
+sys.path[:0] = [str(TESTS), str(TESTS.parent / "tools" / "python")]
+
+# The tests already fill every core, and OpenBLAS's idle threads would spin beside them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 pytest.register_assert_rewrite("support")
 settings.register_profile(

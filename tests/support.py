@@ -10,7 +10,6 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 
 import pytest
@@ -22,9 +21,15 @@ PROGRAM = BUILD / "bin" / "diffmimo"
 SHIM = BUILD / "tests" / "cuda_host.so"
 SANITIZED = "-fsanitize" in (BUILD / "obj" / "flags").read_text()
 
-CPU_BACKENDS = ["generic", "avx2", "avx512"]
+INFO = json.loads(
+    subprocess.check_output([PROGRAM, "info", "--json", "-"], stderr=subprocess.DEVNULL)
+)
+STATES = {backend["name"]: backend for backend in INFO["backends"]}
 # "shim" is the CUDA source run on the CPU, and "cuda" a real GPU.
-BACKENDS = ["ref", *CPU_BACKENDS, "shim", "cuda"]
+BACKENDS = [*STATES, "shim"]
+CPU_BACKENDS = [name for name in STATES if name not in ("ref", "cuda")]
+CPU_CHECKS = 31  # the rows of `check` for one back end
+GPU_CHECKS = CPU_CHECKS + 1  # with the fused link
 CPU_ONLY = {"DIFFMIMO_DISABLE": "cuda"}
 COUNTERS = ("snr_db", "frames", "frame_errors", "bits", "bit_errors", "squared_errors", "stop")
 
@@ -103,20 +108,14 @@ def load(path):
     return strict_json(Path(path).read_text())
 
 
-@cache
-def _info():
-    return run("info").stdout
-
-
 def select(backend):
     """The back end's name and environment. Skips the test if it cannot run here."""
     if backend == "shim":
         if not SHIM.exists():
             pytest.skip("there is no CUDA toolkit")
         return "cuda", {"DIFFMIMO_CUDA_MODULE": SHIM}
-    state = next(line for line in _info().splitlines() if line.split()[:1] == [backend])
-    if state.split()[1].rstrip(":") != "available":
-        pytest.skip(state.split(maxsplit=1)[1])
+    if not STATES[backend]["available"]:
+        pytest.skip(STATES[backend]["reason"])
     return backend, {}
 
 
@@ -138,20 +137,35 @@ def point(arguments, backend=None):
 
 
 def counts(result):
-    return [[p[key] for key in COUNTERS] for p in result["points"]]
+    keys = {"count": COUNTERS, "importance": ("snr_db", "trials", "sums", "stop")}
+    return [[p[key] for key in keys[p.get("method", "count")]] for p in result["points"]]
 
 
 def standard_error(p):
-    """Of a point's BER, from the spread between its frames."""
+    """Of a point's BER, from the spread between its frames or its trials."""
+    if "trials" in p:
+        sums = p["sums"]
+        spread = sums["squared_scores"] * 2**20 / sums["scores"] ** 2 - 1 / p["trials"]
+        return p["ber"] * math.sqrt(max(spread, 0))
     variance = p["squared_errors"] - p["bit_errors"] ** 2 / p["frames"]
     return math.sqrt(variance * p["frames"] / (p["frames"] - 1)) / p["bits"]
 
 
 def assert_agrees(p, expected, its_error=0.0):
-    assert p["frame_errors"] >= 100
+    assert p.get("frame_errors", p.get("trials")) >= 100
     assert abs(p["ber"] - expected) <= 4 * math.hypot(standard_error(p), its_error)
 
 
 def table(name):
     with (DATA / name).open() as file:
         return list(csv.DictReader(line for line in file if not line.startswith("#")))
+
+
+def link_of(row):
+    """Of a row of expected BERs, at its SNR."""
+    return f"{row['arguments']} --snr {row['snr_db']}".replace("codebooks/", f"{DATA}/codebooks/")
+
+
+def complaints(done):
+    """What a run said on standard error, but for its notes."""
+    return "".join(line for line in done.stderr.splitlines(True) if ": note: " not in line)

@@ -1,4 +1,4 @@
-"""The C tests of tests/unit."""
+"""The C tests, which stand in the folders of their subjects and share tests/unit."""
 
 import pytest
 

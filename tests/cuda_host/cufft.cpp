@@ -57,6 +57,8 @@ cufftResult cufftExecC2C(cufftHandle plan, cufftComplex *idata, cufftComplex *od
     const auto lock = lock_device();
     if (!plans.count(plan))
         return CUFFT_INVALID_PLAN;
+    if (should_fail("transform"))
+        return CUFFT_EXEC_FAILED;
     const Plan p = plans[plan];
     require_device_memory(idata, extent(p, p.in_stride, p.in_distance));
     require_device_memory(odata, extent(p, p.out_stride, p.out_distance));

@@ -24,6 +24,8 @@ void count_handle(int change);
 
 void run_grid(unsigned blocks, unsigned threads, const std::function<void()> &thread);
 
+// What cudaMemGetInfo says.
+size_t claimed_free_bytes();
 // Null when the device is full.
 void *allocate_device_memory(size_t bytes);
 void free_device_memory(void *address);

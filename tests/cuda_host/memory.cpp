@@ -29,9 +29,15 @@ const size_t PAGE = sysconf(_SC_PAGESIZE);
 
 } // namespace
 
+size_t claimed_free_bytes()
+{
+    const char *size = getenv("CUDA_HOST_FREE");
+    return size ? std::stoull(size) - allocated : size_t{32} << 20;
+}
+
 void *allocate_device_memory(size_t bytes)
 {
-    const char *limit = getenv("CUDA_HOST_MEMORY");
+    const char *limit = getenv(getenv("CUDA_HOST_FREE") ? "CUDA_HOST_FREE" : "CUDA_HOST_MEMORY");
     if (should_fail("allocation") ||
         allocated + bytes > (limit ? std::stoull(limit) : size_t{4} << 30))
         return nullptr;

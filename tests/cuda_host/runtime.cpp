@@ -4,9 +4,11 @@
 
 #include <cstdio>
 #include <deque>
+#include <fcntl.h>
 #include <map>
+#include <sstream>
+#include <sys/file.h>
 #include <utility>
-#include <vector>
 
 struct CUstream_st {
 };
@@ -16,6 +18,9 @@ struct CUevent_st {
 
 namespace cuda_host
 {
+
+uint64_t operations;
+
 namespace
 {
 
@@ -56,6 +61,40 @@ int device_count()
 {
     const char *count = getenv("CUDA_HOST_DEVICES");
     return count ? std::stoi(count) : 1;
+}
+
+int clock_khz(int device)
+{
+    const char *clocks = getenv("CUDA_HOST_CLOCKS");
+    std::istringstream list(clocks ? clocks : "");
+    std::string clock;
+    for (int i = 0; i <= device; i++)
+        if (!std::getline(list, clock, ','))
+            return 0;
+    return std::stoi(clock);
+}
+
+// As a context does, the lock lasts until the process ends.
+bool take_ownership(int device)
+{
+    static std::map<int, bool> owned;
+    const char *folder = getenv("CUDA_HOST_EXCLUSIVE");
+    const auto lock = lock_device();
+    if (folder && !owned[device]) {
+        const std::string path = std::string(folder) + "/device-" + std::to_string(device);
+        owned[device] = flock(open(path.c_str(), O_RDWR | O_CREAT, 0600), LOCK_EX | LOCK_NB) == 0;
+    }
+    return !folder || owned[device];
+}
+
+void run_watched(unsigned blocks, unsigned threads, const std::function<void()> &thread)
+{
+    const double lanes = 64, seconds = 2;
+    operations = 0;
+    run_grid(blocks, threads, thread);
+    if (getenv("CUDA_HOST_WATCHDOG") &&
+        static_cast<double>(operations) > seconds * lanes * 1e3 * clock_khz(0))
+        broken = cudaErrorLaunchTimeout;
 }
 
 template <typename T>
@@ -120,7 +159,7 @@ void launch(unsigned blocks, unsigned threads, size_t argument_bytes, cudaStream
     else if (should_fail("execution"))
         enqueue(stream, [] { broken = cudaErrorIllegalAddress; });
     else
-        enqueue(stream, [=, thread = std::move(thread)] { run_grid(blocks, threads, thread); });
+        enqueue(stream, [=, thread = std::move(thread)] { run_watched(blocks, threads, thread); });
 }
 
 } // namespace cuda_host
@@ -137,6 +176,7 @@ const char *cudaGetErrorString(cudaError_t error)
     case cudaErrorInvalidConfiguration: return "invalid configuration argument";
     case cudaErrorLaunchOutOfResources: return "too many resources requested for launch";
     case cudaErrorIllegalAddress: return "an illegal memory access was encountered";
+    case cudaErrorLaunchTimeout: return "the launch timed out and was terminated";
     case cudaErrorNoDevice: return "no CUDA-capable device is detected";
     case cudaErrorDevicesUnavailable: return "the device is busy";
     default: return "not supported by the shim";
@@ -159,7 +199,7 @@ cudaError_t cudaGetDeviceCount(int *count)
 cudaError_t cudaSetDevice(int device)
 {
     const char *busy = getenv("CUDA_HOST_BUSY");
-    if (busy && std::stoi(busy) == device)
+    if ((busy && std::stoi(busy) == device) || !take_ownership(device))
         return noted(cudaErrorDevicesUnavailable);
     return noted(device >= 0 && device < device_count() ? cudaSuccess : cudaErrorInvalidDevice);
 }
@@ -171,9 +211,11 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device)
     return cudaSuccess;
 }
 
-cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr /*attribute*/, int /*device*/)
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int device)
 {
-    *value = 0;
+    *value = attribute == cudaDevAttrClockRate ? clock_khz(device) : 0;
+    if (attribute == cudaDevAttrMultiProcessorCount)
+        *value = 1;
     return cudaSuccess;
 }
 
@@ -185,7 +227,7 @@ cudaError_t cudaDriverGetVersion(int *version)
 
 cudaError_t cudaMemGetInfo(size_t *free, size_t *total)
 {
-    *free = *total = size_t{32} << 20;
+    *free = *total = claimed_free_bytes();
     return cudaSuccess;
 }
 
@@ -232,19 +274,13 @@ cudaError_t cudaMemsetAsync(void *address, int value, size_t bytes, cudaStream_t
     return noted(broken);
 }
 
-// An upload takes its data at once, as one from pageable memory does.
+// Nothing promises that the source of an upload is read before the stream gets to it.
 cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpyKind kind,
                             cudaStream_t stream)
 {
     const auto lock = lock_device();
     require_device_memory(kind == cudaMemcpyHostToDevice ? to : from, bytes);
-    const char *source = static_cast<const char *>(from);
-    if (kind == cudaMemcpyHostToDevice)
-        enqueue(stream, [to, data = std::vector<char>(source, source + bytes)] {
-            std::copy(data.begin(), data.end(), static_cast<char *>(to));
-        });
-    else
-        enqueue(stream, [=] { std::memcpy(to, from, bytes); });
+    enqueue(stream, [=] { std::memcpy(to, from, bytes); });
     return noted(broken);
 }
 

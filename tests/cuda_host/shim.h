@@ -3,18 +3,25 @@
 //
 // The environment steers it:
 //   CUDA_HOST_ORDER=forward|reversed|shuffled   of a block's threads, and of the blocks
-//   CUDA_HOST_FAIL=allocation:N|launch:N|execution:N|plan:N   the Nth of these fails, from 1
+//   CUDA_HOST_FAIL=allocation:N|launch:N|execution:N|plan:N|transform:N   the Nth fails, from 1
 //   CUDA_HOST_MEMORY=BYTES    what can be allocated; the device claims more, as a busy one would
+//   CUDA_HOST_FREE=BYTES      the same, for a device that tells the truth
 //   CUDA_HOST_DEVICES=N
 //   CUDA_HOST_BUSY=N          this device cannot be opened
+//   CUDA_HOST_EXCLUSIVE=DIR   each device has one owner: the first process to lock its file there
+//   CUDA_HOST_CLOCKS=KHZ,...  of each device, which has one multiprocessor; unknown by default
+//   CUDA_HOST_WATCHDOG=1      a launch ends the context if it needs two seconds at that clock
 #pragma once
 
+#undef __shared__
+#undef __grid_constant__
 #define __shared__ static // blocks run one at a time, and ASan sees the ends of a static array
 #define __grid_constant__
 #define __launch_bounds__(...)
 
 #include <cuda_runtime.h>
 
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -25,6 +32,7 @@ namespace cuda_host
 
 extern uint3 thread_index, block_index;
 extern dim3 block_size;
+extern uint64_t operations; // multiply-adds and table reads, by which the watchdog tells the time
 
 // Queues a kernel; it runs at the next synchronisation.
 void launch(unsigned blocks, unsigned threads, size_t argument_bytes, cudaStream_t stream,
@@ -75,7 +83,32 @@ template <typename T>
 T __ldg(const T *address)
 {
     cuda_host::require_device_memory(address, sizeof(T));
+    cuda_host::operations++;
     return *address;
+}
+
+namespace dm
+{
+inline float fmaf(float a, float b, float c)
+{
+    cuda_host::operations++;
+    return std::fma(a, b, c);
+}
+} // namespace dm
+
+inline unsigned min(unsigned a, unsigned b)
+{
+    return a < b ? a : b;
+}
+
+inline unsigned __float_as_uint(float x)
+{
+    return std::bit_cast<unsigned>(x);
+}
+
+inline float __uint_as_float(unsigned x)
+{
+    return std::bit_cast<float>(x);
 }
 
 inline int __popc(unsigned x)

@@ -1,3 +1,4 @@
+#include "core/link/order/build.h"
 #include "tests/fuzz/text.h"
 #include "tools/cli/cli.h"
 

@@ -1,4 +1,4 @@
-#include "core/order.h"
+#include "core/link/order/order.h"
 #include "tests/fuzz/text.h"
 
 static dm_status parse(char *text, dm_error *error)

@@ -1,4 +1,4 @@
-#include "core/profile.h"
+#include "core/channel/profile.h"
 #include "tests/fuzz/text.h"
 
 #include <math.h>
@@ -6,7 +6,8 @@
 static dm_status parse(char *text, dm_error *error)
 {
     static dm_profile profile;
-    DM_TRY(dm_profile_parse("input", text, &profile, error));
+    dm_warnings warnings = {0};
+    DM_TRY(dm_profile_from_text("input", text, 1e-7, &profile, &warnings, error));
     double total = 0;
     for (size_t i = 0; i < profile.count; i++) {
         REQUIRE(profile.paths[i].delay_s >= (i ? profile.paths[i - 1].delay_s : 0));

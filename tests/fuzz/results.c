@@ -1,4 +1,4 @@
-#include "core/results.h"
+#include "core/results/results.h"
 #include "tests/fuzz/text.h"
 
 static dm_status parse(char *text, dm_error *error)

@@ -2,7 +2,7 @@
 #ifndef DM_TESTS_FUZZ_TEXT_H
 #define DM_TESTS_FUZZ_TEXT_H
 
-#include "core/table.h"
+#include "core/io/table.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 #ifndef DM_TESTS_HARNESS_H
 #define DM_TESTS_HARNESS_H
 
-#include "core/util.h"
+#include "core/base/util.h"
 #include "diffmimo/diffmimo.h"
 
 #include <complex.h>
@@ -53,6 +53,8 @@ void expect_near(double got, double expected, double tolerance, const char *file
  * its allocation does. */
 void *scratch(size_t count, size_t size);
 float complex *gaussians(uint64_t seed, size_t count);
+/* The complex numbers of one word, with this many antennas. */
+size_t matrix_size(const dm_code *code, int columns);
 /* Every word of a code that has no more than `count`, and random ones otherwise. */
 uint32_t *words_for(const dm_code *code, size_t count);
 /* The codewords as they are sent, [word][D][M slots][M antennas]. */

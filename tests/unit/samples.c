@@ -21,7 +21,7 @@ uint32_t *words_for(const dm_code *code, size_t count)
     return words;
 }
 
-static size_t matrix_size(const dm_code *code, int columns)
+size_t matrix_size(const dm_code *code, int columns)
 {
     return (size_t)dm_code_subcarriers(code) * (size_t)dm_code_slots(code) * (size_t)columns;
 }

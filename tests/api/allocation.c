@@ -1,0 +1,163 @@
+/* Linked with --wrap, this fails one of the library's allocations at a time. */
+#include "tests/unit/harness.h"
+
+#include <errno.h>
+#include <stdatomic.h>
+
+static atomic_long countdown;
+static atomic_bool came_due;
+
+bool fail_allocation(size_t n)
+{
+    countdown = (long)n;
+    return atomic_exchange(&came_due, false);
+}
+
+static bool fails(void)
+{
+    if (atomic_fetch_sub(&countdown, 1) != 1)
+        return false;
+    came_due = true;
+    errno = ENOMEM;
+    return true;
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are lists
+#define WRAP(name, parameters, arguments)                                                          \
+    void *__real_##name parameters, *__wrap_##name parameters;                                     \
+    void *__wrap_##name parameters                                                                 \
+    {                                                                                              \
+        return fails() ? NULL : __real_##name arguments;                                           \
+    }
+
+WRAP(malloc, (size_t size), (size))
+WRAP(calloc, (size_t count, size_t size), (count, size))
+WRAP(realloc, (void *memory, size_t size), (memory, size))
+WRAP(aligned_alloc, (size_t alignment, size_t size), (alignment, size))
+WRAP(strdup, (const char *text), (text))
+// NOLINTEND(bugprone-macro-parentheses)
+
+/* Fails each allocation of `work` in turn, until it gets by without meeting one. */
+static void assert_survives(dm_status (*work)(void))
+{
+    for (size_t n = 1;; n++) {
+        fail_allocation(n);
+        const dm_status status = work();
+        if (!fail_allocation(0)) {
+            assert_ok(status);
+            assert_true(n > 3);
+            return;
+        }
+        expect_status(status, DM_NO_MEMORY, "out of memory", __FILE__, __LINE__);
+    }
+}
+
+static dm_status run_and_read_back(void)
+{
+    const dm_link_options link_options = {.size = sizeof link_options,
+                                          .scheme = "dsfm",
+                                          .subcarriers = 16,
+                                          .fft = 32,
+                                          .cp = 8,
+                                          .domain = "time"};
+    const dm_ber_options options = {.size = sizeof options,
+                                    .snr_db = &(double){5},
+                                    .snr_count = 1,
+                                    .max_bits = 500,
+                                    .threads = 2,
+                                    .json_path = "run.json",
+                                    .backend = "generic",
+                                    .resume = true};
+    dm_link *link = NULL;
+    dm_results *results = NULL, *merged = NULL;
+    dm_status status = dm_link_create(&link_options, &link, &why);
+    if (status == DM_OK)
+        status = dm_ber_run(link, &options, &results, &why);
+    if (status == DM_OK)
+        status = dm_results_merge(&options.json_path, 1, &merged, &why);
+    if (status == DM_OK)
+        status = dm_results_write_csv(merged, "run.csv", &why);
+    dm_results_free(merged);
+    dm_results_free(results);
+    dm_link_free(link);
+    return status;
+}
+
+static dm_status sample_a_codebook(void)
+{
+    static const double words[] = {1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1, 0, -1, 0, 0, 0};
+    dm_link_options link_options = {.size = sizeof link_options,
+                                    .scheme = "unitary",
+                                    .rx = 2,
+                                    .coherence = 4,
+                                    .k_factor = 1,
+                                    .correlation = "high"};
+    const dm_ber_options options = {.size = sizeof options,
+                                    .snr_db = &(double){20},
+                                    .snr_count = 1,
+                                    .max_bits = 500,
+                                    .threads = 2,
+                                    .backend = "generic",
+                                    .method = "importance"};
+    dm_code *code = NULL;
+    dm_link *link = NULL;
+    dm_results *results = NULL;
+    dm_status status = dm_code_unitary(words, 2, 2, &code, &why);
+    link_options.codewords = code;
+    status = status ? status : dm_link_create(&link_options, &link, &why);
+    status = status ? status : dm_ber_run(link, &options, &results, &why);
+    dm_results_free(results);
+    dm_link_free(link);
+    dm_code_free(code);
+    return status;
+}
+
+static dm_status use_the_kernels(void)
+{
+    static float samples[2 * 64 * 3];
+    static uint32_t words[3];
+    uint64_t errors;
+    dm_context *context = NULL;
+    dm_code *code = NULL;
+    dm_fft *fft = NULL;
+    dm_status status = dm_context_create("generic", 0, &context, &why);
+    status = status ? status : dm_code_weyl(4, 1, &code, &why);
+    status = status ? status : dm_fft_create(64, &fft, &why);
+    status = status ? status : dm_encode(context, code, words, 1, 3, samples, &why);
+    status = status ? status : dm_draw_gaussian(context, 1, 15, 3, 64, 1, samples, &why);
+    status = status ? status : dm_fft_run(context, fft, false, samples, 3, samples, &why);
+    status = status ? status : dm_detect(context, code, 2, samples, samples + 16, 3, words, &why);
+    status = status ? status : dm_count_errors(context, words, words, 3, &errors, &why);
+    dm_fft_free(fft);
+    dm_code_free(code);
+    dm_context_free(context);
+    return status;
+}
+
+static dm_status design(void)
+{
+    const dm_design_options options = {
+        .size = sizeof options, .entries = 4, .words = 32, .backend = "generic", .threads = 2};
+    dm_code_design best = {.size = sizeof best};
+    return dm_design_code(&options, &best, &why);
+}
+
+TEST(a_run_survives_any_failed_allocation)
+{
+    assert_survives(run_and_read_back);
+}
+
+TEST(sampling_survives_any_failed_allocation)
+{
+    assert_survives(sample_a_codebook);
+}
+
+TEST(the_kernels_survive_any_failed_allocation)
+{
+    assert_survives(use_the_kernels);
+}
+
+TEST(the_search_survives_any_failed_allocation)
+{
+    assert_survives(design);
+}

@@ -1,0 +1,63 @@
+"""What `bench` writes. No test here asserts a time."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from support import PROGRAM, load, refused, run, select, strict_json, unsanitized
+
+BRIEF = "--benchmark_repetitions=3 --benchmark_min_time=0.001"
+
+
+def names(options=""):
+    return run(f"bench --benchmark_list_tests {options}").stdout.split()
+
+
+@unsanitized
+def test_the_sweep_covers_every_kernel_and_back_end():
+    listed = names("--threads 2")
+    assert all(re.fullmatch(r"\w+/\w+(/\w+:[\w-]+)+(/manual_time)?", name) for name in listed)
+    assert len(set(listed)) == len(listed)
+    kernels = set(re.findall(r"^(\w+)/", run("check --backend generic --filter .").stdout, re.M))
+    backends = re.findall(r"^  (\w+) +available", run("info").stdout, re.M)
+    pairs = {tuple(name.split("/")[:2]) for name in listed}
+    assert pairs == {(kernel, b) for kernel in kernels - {"kernel"} for b in backends}
+    weyl = " ".join(name for name in listed if name.startswith("weyl/generic"))
+    assert {"batch:1", "batch:4096", "rx:1", "rx:64", "threads:2"} <= set(re.split("[ /]", weyl))
+    assert set(names("--quick --threads 2")) < set(listed)
+
+
+@pytest.mark.parametrize("backend", ["generic", "cuda"])
+def test_rows_and_context_say_what_was_measured(backend):
+    select(backend)
+    run(f"bench --quick --backend {backend} --filter '^(weyl|link.*dsfm)' {BRIEF} --json b.json")
+    result = load("b.json")
+    context = result["context"]
+    assert all(context[key] for key in ("cpu", "gpu", "compiler", "flags", "commit", "fingerprint"))
+    assert json.loads(context[f"bounds_{backend}"])["operations_per_second"] > 0
+    rows = [row for row in result["benchmarks"] if row["run_type"] == "iteration"]
+    assert len(rows) == 3 * len({row["name"] for row in rows})
+    assert all(
+        r["items_per_second"] > 0 and r["bytes_per_second"] > 0 and r["error"] < 1e-2 for r in rows
+    )
+    kernels = [row for row in rows if row["name"].startswith("weyl")]
+    assert kernels and all(row["gflops"] > 0 and row["share_of_bound"] > 0 for row in kernels)
+    if backend == "cuda":
+        assert all(row["cold_seconds"] > 0 and row["transfer_seconds"] > 0 for row in kernels)
+    assert "passed" in run("compare b.json b.json").stdout
+
+
+def test_google_benchmark_s_flags_pass_through():
+    options = f"--quick --backend ref --benchmark_filter=^copy {BRIEF}"
+    shown = run(f"bench {options} --benchmark_format=json --benchmark_out=own.json").stdout
+    assert len(strict_json(shown)["benchmarks"]) > 3 and Path("own.json").stat().st_size
+    refused("bench --backend ref --benchmark_colour=no", "--benchmark_colour")
+    refused("bench --filter nothing", "--filter")
+
+
+def test_a_real_build_can_be_run_against_another():
+    options = "--backend generic --filter ^copy/ --rounds 3 --threshold 1e6 --json -"
+    rows = strict_json(run(f"compare --run {PROGRAM} {PROGRAM} {options}").stdout)["rows"]
+    assert rows and all(row["base"] > 0 and row["new"] > 0 for row in rows)

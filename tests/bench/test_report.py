@@ -1,0 +1,134 @@
+import base64
+import csv
+import re
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from benchmark_files import machine, repetitions, save, scored
+from diffmimo import cli, results
+from support import DATA, refused, run, unsanitized
+
+pytestmark = unsanitized
+HOSTILE = '=<script>document.title="run"</script>$\\bad{$&'
+
+
+@pytest.fixture
+def files():
+    run("ber --scheme dpsk --channel step --snr 0,10,100 --max-bits 1e5 --json ber.json")
+    peers = [repetitions("fft/avx2", 1), repetitions("fft/fftw", 3)]
+    return [
+        machine("one.json", "Slow One", 1, "Some GPU"),
+        machine("two.json", HOSTILE, 2),
+        save("peers.json", *peers, peers="FFTW", cpu="Slow One"),
+        save(
+            "foreign.json", repetitions(HOSTILE, 5), repetitions("broken", 0, error_occurred=True)
+        ),
+        "ber.json",
+    ]
+
+
+def rows_of(page):
+    return [re.findall(r"<td.*?>(.*?)</td>", row) for row in re.findall(r"<tr>(.*?)</tr>", page)]
+
+
+def test_the_page_answers_its_readers(files):
+    assert (
+        run(["report", *files, "--csv", "all.csv"]).stdout == f"{Path('report.html').resolve()}\n"
+    )
+    page = Path("report.html").read_text()
+    titles = ["Side by side", "Bit error rate", "Batch size", "Antennas", "Speed-up"]
+    titles += ["Where the GPU overtakes", "Roofline", "Sources"]
+    assert re.findall("<h2>(.*)</h2>", page) == titles
+    (overtaking,) = (row for row in rows_of(page) if row[:1] == ["weyl"])
+    assert overtaking[1:3] == ["256", "4,096"]
+    assert any("no errors" in row for row in rows_of(page)) and "1 not timed" in page
+    assert "<script" not in page and not re.search(r'(src|href)="(?!data:|#)', page)
+
+    figures = [base64.b64decode(data) for data in re.findall(r'base64,([^"]*)', page)]
+    words = " ".join(text for svg in figures for text in ElementTree.fromstring(svg).itertext())
+    assert all(label in words for label in ("closed form", "fft, fftw", "$\\bad{$"))
+    with open("all.csv") as file:
+        assert f"'{HOSTILE}" in {row["name"] for row in csv.DictReader(file)}
+
+
+@pytest.mark.parametrize(
+    ("kind", "magic"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")]
+)
+def test_figures_are_written_for_papers(files, kind, magic):
+    assert cli.main(["report", "ber.json", "--figures", "figures", "--format", kind]) == 0
+    assert Path(f"figures/ber-1.{kind}").read_bytes().startswith(magic)
+
+
+@pytest.mark.parametrize(
+    "link",
+    ["dpsk --channel step", "dpsk --doppler 0.05", "cyclic --code 2:1,1 --rx 2 --channel step"],
+)
+def test_a_closed_form_is_the_link_s_own(link):
+    run(f"ber --scheme {link} --snr 5 --min-frame-errors 2000 --json ber.json")
+    curve = results.load(Path("ber.json"))
+    (p,) = curve.points
+    assert abs(curve.closed_form()(5) - p.ber) < p.ber_high - p.ber_low  # some 4 standard errors
+
+
+def test_no_closed_form_is_drawn_where_there_is_none():
+    run("ber --scheme dpsk --rate 2 --channel step --snr 5 --json ber.json")
+    assert results.load(Path("ber.json")).closed_form() is None
+
+
+def test_bad_input_leaves_the_old_page(files):
+    Path("report.html").write_text("mine")
+    Path("cut.json").write_text(Path("one.json").read_text()[:999])
+    refused("report one.json cut.json", "cut.json", "cut off")
+    refused("report one.json --out one.json", "--out", "also an input")
+    refused("report one.json --out absent/page.html", "--out")
+    refused("report", "files")
+    assert Path("report.html").read_text() == "mine"
+
+
+def test_only_compare_and_report_need_python():
+    without = {"DIFFMIMO_PYTHON": "/absent/python"}
+    refused("report x.json", "Python", env=without)
+    run("ber --snr 0", env=without)
+
+
+@pytest.mark.skipif(not shutil.which("chromedriver"), reason="there is no Chromium")
+@pytest.mark.slow
+def test_the_page_fits_a_desktop_and_a_phone(files):
+    webdriver = pytest.importorskip("selenium.webdriver")
+    run(["report", *files, *(scored(f"{i}.json", 1 + i) for i in range(4))])
+    options = webdriver.ChromeOptions()
+    for argument in ("--headless", "--no-sandbox", "--disable-dev-shm-usage"):
+        options.add_argument(argument)
+    service = webdriver.chrome.service.Service(shutil.which("chromedriver"))
+    with webdriver.Chrome(service=service, options=options) as browser:
+        browser.get(Path("report.html").resolve().as_uri())
+        for width in (1280, 375):
+            screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": width < 500}
+            browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+            page_width, images, lost_links = browser.execute_script(
+                """document.querySelectorAll("details").forEach(d => d.open = true);
+                return [document.documentElement.scrollWidth,
+                    [...document.images].map(i => i.naturalWidth && i.alt ? i.width : 0),
+                    [...document.links].filter(a => !document.querySelector(a.hash)).length]"""
+            )
+            assert page_width <= width and min(images) >= 300 and not lost_links
+        assert browser.title == "diffmimo report" and not browser.get_log("browser")
+
+
+def test_a_rate_is_headed_by_what_it_counts():
+    assert cli.main(["report", str(DATA / "inputs" / "no-items.json")]) == 0
+    page = Path("report.html").read_text()
+    assert "runs/s" in page and "items/s" not in page
+    refused(["report", DATA / "inputs" / "own-ber.csv"], "own-ber.csv", "--json")
+
+
+def test_curves_can_be_drawn_against_eb_n0():
+    run("ber --tx 4 --rate 2 --snr 50,60 --max-bits 1e4 --json ber.json")
+    run("report ber.json --axis ebn0 --csv all.csv --figures figures")
+    labels = list(ElementTree.parse("figures/ber-1.svg").getroot().itertext())
+    assert "Eb/N0 (dB)" in labels and "48" in labels and "60" not in labels
+    with open("all.csv") as file:
+        assert [round(float(row["ebn0_db"]), 2) for row in csv.DictReader(file)] == [46.99, 56.99]
