@@ -84,24 +84,61 @@ INLINE void philox(const generator *g, uint32_t position, vu *out, const size_t 
     finish_rounds(g, 2, out, calls);
 }
 
+/* How an output is cut into words. */
+typedef struct {
+    size_t per_output;
+    uint32_t bits, mask;
+} fields;
+
+/* `count` words of some outputs, from their word `skipped` on. */
+INLINE void cut_some(const fields f, const vu *outputs, size_t skipped, size_t count, vrow *out)
+{
+    const uint32_t used_bits = (uint32_t)f.per_output * f.bits;
+    uint32_t shift = 0;
+    if (skipped) {
+        outputs += skipped / f.per_output;
+        shift = (uint32_t)(skipped % f.per_output) * f.bits;
+    }
+    for (size_t i = 0; i < count; i++) {
+        out[i].u = *outputs >> shift & f.mask;
+        shift += f.bits;
+        if (shift == used_bits) {
+            shift = 0;
+            outputs++;
+        }
+    }
+}
+
+INLINE void cut_all(const fields f, const vu *outputs, vrow *out, const size_t count)
+{
+    for (uint32_t field = 0; field < f.per_output; field++)
+        UNROLLED (size_t i = 0; i < count; i++)
+            out[i * f.per_output + field].u = outputs[i] >> field * f.bits & f.mask;
+}
+
 void KERNEL(words)(dm_queue *queue, const dm_words_args *a)
 {
-    const size_t bits = (size_t)a->bits, per_output = 32 / bits;
-    const uint32_t mask = UINT32_MAX >> (32 - bits);
-    const size_t first_output = a->first / per_output, count = a->count;
+    enum { OUTPUTS = 4 * FEW_CALLS };
+    const uint32_t bits = (uint32_t)a->bits;
+    const fields f = {.per_output = 32 / bits, .bits = bits, .mask = UINT32_MAX >> (32 - bits)};
+    const size_t per_call = 4 * f.per_output, per_step = FEW_CALLS * per_call;
+    const size_t first = a->first, count = a->count;
     for (size_t s = 0; s < a->blocks * STRIPS; s++) {
         generator g;
         start(&g, &a->stream, s);
         vrow *out = strip(a->out, s);
-        size_t output = first_output % 4, field = a->first % per_output, done = 0;
-        for (uint32_t position = (uint32_t)(first_output / 4); done < count;
-             position += FEW_CALLS) {
-            vu x[4 * FEW_CALLS];
-            philox(&g, position, x, FEW_CALLS);
-            for (; output < (size_t)4 * FEW_CALLS; output++, field = 0)
-                for (; field < per_output && done < count; field++)
-                    out[done++].u = x[output] >> (uint32_t)(field * bits) & mask;
-            output = 0;
+        uint32_t position = (uint32_t)(first / per_call);
+        size_t skipped = first % per_call;
+        for (size_t done = 0; done < count; position += FEW_CALLS, skipped = 0) {
+            vu outputs[OUTPUTS];
+            philox(&g, position, outputs, FEW_CALLS);
+            const size_t here =
+                count - done < per_step - skipped ? count - done : per_step - skipped;
+            if (here == per_step)
+                cut_all(f, outputs, out + done, OUTPUTS);
+            else
+                cut_some(f, outputs, skipped, here, out + done);
+            done += here;
         }
     }
 }
