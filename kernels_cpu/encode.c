@@ -133,8 +133,8 @@ INLINE void load_words(const dm_codebook *code, vu words, vf *cells)
     for (size_t lane = 0; lane < WIDTH; lane++)
         memcpy(in_a_row + lane * pitch, dm_unitary_word(code, words[lane]),
                pitch * sizeof(dm_cell));
-    for (size_t i = 0; i < pitch; i += 4)
-        load_transposed(in_a_row + i, pitch, cells + i);
+    for (size_t i = 0; i < pitch; i += TRANSPOSED)
+        load_transposed(in_a_row + i, pitch, cells + i, TRANSPOSED);
 }
 
 /* By Gram and Schmidt. */

@@ -1,5 +1,5 @@
 /* Moves of whole rows, and the transposition of plain arrays. Both directions of it
- * load in quarters, which leaves two shuffles per vector. */
+ * load parts of vectors, which saves shuffles. */
 #include "kernels_cpu/simd.h"
 
 void KERNEL(remap)(dm_queue *queue, const dm_remap_args *args)
@@ -40,7 +40,7 @@ INLINE void pack(const dm_pack_args a, const bool measuring)
             if (measuring && a.prefetch)
                 prefetch(a.plain + (first + TILES_AHEAD * a.frames) * pitch + i * WIDTH,
                          (size_t)4 * WIDTH);
-            load_transposed(a.plain + first * pitch + i, pitch, columns);
+            load_transposed(a.plain + first * pitch + i, pitch, columns, 4);
             UNROLLED (size_t j = 0; j < 4; j++) {
                 rows[i + j].f = columns[j];
                 largest = vmax_u(largest, (vu)vabs(columns[j]));
@@ -66,12 +66,13 @@ void KERNEL(pack)(dm_queue *queue, const dm_pack_args *a)
 void KERNEL(unpack)(dm_queue *queue, const dm_pack_args *args)
 {
     const dm_pack_args a = *args;
-    const size_t fast_frames = a.frames / 4 * 4, fast_cells = a.cells / WIDTH * WIDTH;
-    for (size_t f = 0; f < fast_frames; f += 4)
+    const size_t fast_frames = a.frames / TRANSPOSED * TRANSPOSED;
+    const size_t fast_cells = a.cells / WIDTH * WIDTH;
+    for (size_t f = 0; f < fast_frames; f += TRANSPOSED)
         for (size_t i = 0; i < fast_cells; i += WIDTH) {
-            vf frames[4];
-            load_transposed(dm_at(a.tile, f, i), DM_LANES, frames);
-            UNROLLED (size_t j = 0; j < 4; j++)
+            vf frames[TRANSPOSED];
+            load_transposed(dm_at(a.tile, f, i), DM_LANES, frames, TRANSPOSED);
+            UNROLLED (size_t j = 0; j < TRANSPOSED; j++)
                 memcpy(a.plain + (f + j) * a.cells + i, &frames[j], sizeof(vf));
         }
     for (size_t f = 0; f < a.frames; f++)

@@ -45,28 +45,30 @@ typedef struct {
     vf of_column[4];
 } energy;
 
-/* Cells i to i + 3 of a matrix for each lane. The last four may overlap those before. */
-INLINE void transpose_four(const dm_cell *from, size_t pitch, size_t cells, size_t i, vrow *rows,
-                           energy *sums)
+/* `count` cells of a matrix for each lane, from cell i on. The last may overlap those before. */
+INLINE void transpose_some(const dm_cell *from, size_t pitch, size_t cells, size_t i, vrow *rows,
+                           energy *sums, const size_t count)
 {
-    const size_t first = dm_within(i, cells, 4);
-    vf columns[4];
-    load_transposed(from + first, pitch, columns);
-    UNROLLED (size_t j = 0; j < 4; j++) {
+    const size_t first = dm_within(i, cells, count);
+    vf columns[TRANSPOSED];
+    load_transposed(from + first, pitch, columns, count);
+    UNROLLED (size_t j = 0; j < count; j++) {
         rows[first + j].f = columns[j];
-        sums->of_column[j] = mul_add(columns[j], columns[j], sums->of_column[j]);
+        sums->of_column[j % 4] = mul_add(columns[j], columns[j], sums->of_column[j % 4]);
     }
 }
 
 INLINE void transpose_matrix(const dm_cell *from, size_t pitch, const size_t cells, vrow *rows,
                              energy *sums)
 {
-    if (__builtin_constant_p(cells))
-        UNROLLED_IF_SHORT (size_t i = 0; i < cells; i += 4)
-            transpose_four(from, pitch, cells, i, rows, sums);
-    else
+    if (__builtin_constant_p(cells)) {
+        const size_t count = cells % TRANSPOSED ? 4 : TRANSPOSED;
+        UNROLLED_IF_SHORT (size_t i = 0; i < cells; i += count)
+            transpose_some(from, pitch, cells, i, rows, sums, count);
+    } else {
         for (size_t i = 0; i < cells; i += 4)
-            transpose_four(from, pitch, cells, i, rows, sums);
+            transpose_some(from, pitch, cells, i, rows, sums, 4);
+    }
 }
 
 /* These three are outside the inner loop, so all shapes share them. */
@@ -94,10 +96,10 @@ static void store_words(const vu *decided, size_t count, size_t step, uint32_t *
 {
     size_t i = 0;
     for (; i + WIDTH <= count; i += WIDTH)
-        UNROLLED (size_t lane = 0; lane < WIDTH; lane += 4) {
-            vf lanes[4];
-            load_transposed((const dm_cell *)(decided + i) + lane, WIDTH, lanes);
-            UNROLLED (size_t j = 0; j < 4; j++)
+        UNROLLED (size_t lane = 0; lane < WIDTH; lane += TRANSPOSED) {
+            vf lanes[TRANSPOSED];
+            load_transposed((const dm_cell *)(decided + i) + lane, WIDTH, lanes, TRANSPOSED);
+            UNROLLED (size_t j = 0; j < TRANSPOSED; j++)
                 store_unaligned(words + (lane + j) * step + i, lanes[j]);
         }
     for (; i < count; i++)

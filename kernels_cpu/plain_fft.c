@@ -6,6 +6,9 @@
  * Where a side is no multiple of WIDTH, its last vector overlaps the one before. The inverse is the
  * forward transform with real and imaginary parts exchanged on the way in and out. */
 #include "kernels_cpu/butterflies.h"
+#if defined(__AVX512F__)
+#include "kernels_cpu/paired_fft.h"
+#endif
 
 enum { MAX_RADIX = 16 };
 
@@ -114,23 +117,22 @@ INLINE void run_side(const sweep *s, const direction way, dm_fft_side side)
     }
 }
 
-/* Four columns, with the rows in the lanes from which store_zipped puts them in order. */
-INLINE void load_columns(const float *from, size_t pitch, vf columns[4])
+/* TRANSPOSED columns, with the rows in the lanes from which store_zipped puts them in order. */
+INLINE void load_columns(const float *from, size_t pitch, vf columns[TRANSPOSED])
 {
-    vf quads[4];
+    const dm_cell *starts[4];
     UNROLLED (size_t i = 0; i < 4; i++)
-        quads[i] =
-            load_quads((const dm_cell *)from + (i / 2 * WIDTH / 2 + i % 2) * pitch, 2 * pitch);
-    transpose_quads(quads, columns);
+        starts[i] = (const dm_cell *)from + (i / 2 * WIDTH / 2 + i % 2) * pitch;
+    transpose_from(starts, 2 * pitch, columns, TRANSPOSED);
 }
 
 INLINE void transpose_rows(const float *middle, size_t columns, size_t pitch, vc *transposed)
 {
-    UNROLLED_IF_SHORT (size_t first = 0; first < columns; first += 4) {
-        vf re[4], im[4];
+    UNROLLED_IF_SHORT (size_t first = 0; first < columns; first += TRANSPOSED) {
+        vf re[TRANSPOSED], im[TRANSPOSED];
         load_columns(middle + first, 2 * pitch, re);
         load_columns(middle + pitch + first, 2 * pitch, im);
-        UNROLLED (size_t j = 0; j < 4; j++)
+        UNROLLED (size_t j = 0; j < TRANSPOSED; j++)
             transposed[first + j] = (vc){re[j], im[j]};
     }
 }
@@ -200,7 +202,24 @@ INLINE dm_fft_side one_pass(size_t radix)
     return (dm_fft_side){.outer = 1, .inner = radix};
 }
 
+#if defined(__AVX512F__)
 void dm_avx2_plain_fft(dm_queue *queue, const dm_plain_fft_args *a);
+
+/* Rows that do not fill a vector go in pairs, and what is left goes to AVX2. */
+static void run_narrow(dm_queue *queue, const dm_plain_fft_args *a)
+{
+    const size_t paired = a->count > 1 ? transform_in_pairs(a) : 0;
+    if (!paired) {
+        dm_avx2_plain_fft(queue, a);
+    } else if (paired < a->count) {
+        dm_plain_fft_args last = *a;
+        last.count = 1;
+        last.in += 2 * paired * a->points;
+        last.out += 2 * paired * a->points;
+        dm_avx2_plain_fft(queue, &last);
+    }
+}
+#endif
 
 /* Short transforms are over before a switch for each pass would pay, so they get their own code. */
 void KERNEL(plain_fft)(dm_queue *queue, const dm_plain_fft_args *a)
@@ -209,7 +228,7 @@ void KERNEL(plain_fft)(dm_queue *queue, const dm_plain_fft_args *a)
         return;
 #if defined(__AVX512F__)
     if (dm_side_points(a->split->across) < WIDTH) {
-        dm_avx2_plain_fft(queue, a);
+        run_narrow(queue, a);
         return;
     }
 #else

@@ -79,6 +79,7 @@ INLINE vu splat_u(uint32_t x)
  *   low_halves, high_halves   in each run of four lanes, two from one vector and two from another
  *   crossed               each run of four lanes, with the middle two exchanged
  *   load_quads            four cells from each of WIDTH / 4 rows of plain memory
+ *   load_two_quads        the same for eight cells, with half the loads; AVX-512 alone has it
  *   load_pairs            WIDTH interleaved pairs of plain memory, as two vectors
  *   store_zipped          two vectors as pairs: lanes 0 and 1 of each run of four, then 2 and 3
  *   transpose_quads       four vectors, as a 4 by 4 matrix in each run of four lanes */
@@ -159,13 +160,32 @@ INLINE void prefetch(const dm_cell *cells, size_t count)
         __builtin_prefetch(cells + i, 0, 2);
 }
 
-/* Four cells from each of WIDTH rows of plain memory, as four columns. */
-INLINE void load_transposed(const dm_cell *from, size_t pitch, vf columns[4])
+/* Plain memory is transposed four cells at a time, or TRANSPOSED where there are so many. */
+enum { TRANSPOSED = WIDTH == 16 ? 8 : 4 };
+
+/* `count` cells from each of WIDTH rows, as columns. Lane 4 q + i takes starts[i] + q pitch. */
+INLINE void transpose_from(const dm_cell *const starts[4], size_t pitch, vf *columns,
+                           const size_t count)
 {
-    vf quads[4];
-    UNROLLED (size_t i = 0; i < 4; i++)
-        quads[i] = load_quads(from + i * pitch, 4 * pitch);
-    transpose_quads(quads, columns);
+    vf quads[TRANSPOSED];
+    UNROLLED (size_t i = 0; i < 4; i++) {
+#if defined(__AVX512F__)
+        if (count == 8) {
+            load_two_quads(starts[i], pitch, &quads[i], &quads[4 + i]);
+            continue;
+        }
+#endif
+        quads[i] = load_quads(starts[i], pitch);
+    }
+    UNROLLED (size_t first = 0; first < count; first += 4)
+        transpose_quads(quads + first, columns + first);
+}
+
+/* The same for rows that lie `pitch` apart, in the lanes' order. */
+INLINE void load_transposed(const dm_cell *from, size_t pitch, vf *columns, const size_t count)
+{
+    const dm_cell *const starts[4] = {from, from + pitch, from + 2 * pitch, from + 3 * pitch};
+    transpose_from(starts, 4 * pitch, columns, count);
 }
 
 INLINE vu lane_numbers(void)

@@ -109,6 +109,22 @@ INLINE vf load_quads(const dm_cell *from, size_t pitch)
     return _mm512_mask_broadcast_f32x4(x, 0xF000, _mm_loadu_ps(&from[3 * pitch].f));
 }
 
+/* Eight cells from each of two rows. */
+INLINE vf load_halves(const void *low, const void *high)
+{
+    return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(low)), _mm256_loadu_ps(high),
+                              1);
+}
+
+/* What load_quads gives at `from`, and four cells further on. */
+INLINE void load_two_quads(const dm_cell *from, size_t pitch, vf *left, vf *right)
+{
+    const vf upper = load_halves(from, from + pitch);
+    const vf lower = load_halves(from + 2 * pitch, from + 3 * pitch);
+    *left = _mm512_shuffle_f32x4(upper, lower, 0x88);
+    *right = _mm512_shuffle_f32x4(upper, lower, 0xDD);
+}
+
 INLINE void transpose_quads(const vf r[4], vf columns[4])
 {
     const __m512 low01 = _mm512_unpacklo_ps(r[0], r[1]), high01 = _mm512_unpackhi_ps(r[0], r[1]);

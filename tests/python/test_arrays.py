@@ -32,6 +32,14 @@ def test_every_size_of_fft_is_numpy_s(backend):
             )
 
 
+def test_avx2_and_avx512_transform_alike():
+    select("avx512")
+    for points in SIZES:
+        x = dm.gaussian((3, points))
+        for transform in (dm.fft, dm.ifft):
+            assert (transform(x, backend="avx2") == transform(x, backend="avx512")).all(), points
+
+
 def test_any_dtype_strides_and_leading_shape_will_do():
     code, y = dm.Code.weyl(4), dm.gaussian((3, 5, 41, 4, 2))
     expected = code.detect(y[:, :, :-1].copy(), y[:, :, 1:].copy())

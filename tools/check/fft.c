@@ -137,7 +137,8 @@ const dm_kernel dm_plain_fft_cases = {
     .nominal_flops = true,
     .checks =
         DM_SHAPES("points:48/batch:1", "points:48/inverse:1/batch:3", "points:60/batch:2",
-                  "points:64/batch:17", "points:64/inverse:1/batch:1", "points:96/batch:2",
+                  "points:64/batch:17", "points:64/inverse:1/batch:1",
+                  "points:80/inverse:1/batch:5", "points:96/batch:2",
                   "points:100/inverse:1/batch:2", "points:128/batch:2", "points:256/batch:2",
                   "points:360/batch:2", "points:512/inverse:1/batch:1", "points:600/batch:1",
                   "points:1024/batch:1", "points:1536/batch:1", "points:2048/inverse:1/batch:1"),
