@@ -1,5 +1,6 @@
 /* A built-in code's X is never written out in full. A diagonal costs one product per sample, and a
- * Kronecker product is applied factor by factor, like an FFT, to a row of H held in registers. The
+ * Kronecker product is applied factor by factor, like an FFT, to a row of H held in registers.
+ * Pauli factors only reorder that row and turn it, which takes blends and one product. The
  * noise is already in the samples, and the last factor accumulates onto it. */
 #include "kernels_cpu/simd.h"
 
@@ -29,13 +30,72 @@ INLINE void transmit_kronecker(const vrow *x, const vrow *h, vrow *y, size_t rx,
     }
 }
 
+/* A Kronecker product of Pauli factors. In each slot one antenna sends, whose number differs from
+ * the slot's in the bits of the antidiagonal factors. */
+typedef struct {
+    vmask antidiagonal[3];
+    vc symbols[8]; /* by slot */
+} monomial;
+
+INLINE void find_monomial(const vrow *x, monomial *found, const size_t factors)
+{
+    UNROLLED (size_t f = 0; f < factors; f++) {
+        const vc corner = c_load(x, 4 * f);
+        found->antidiagonal[f] = greater(splat(0.5F), vabs(corner.re) + vabs(corner.im));
+        const vc columns[2] = {c_add(corner, c_load(x, 4 * f + 2)),
+                               c_add(c_load(x, 4 * f + 1), c_load(x, 4 * f + 3))};
+        const size_t slots = (size_t)2 << f;
+        UNROLLED (size_t left = 0; left < slots; left++) {
+            const size_t t = slots - 1 - left; /* downward, to work in place */
+            found->symbols[t] = f ? c_mul(found->symbols[t / 2], columns[t % 2]) : columns[t];
+        }
+    }
+}
+
+/* Puts the real or the imaginary gains of the antennas in the order of their slots. */
+INLINE void gains_by_slot(const monomial *x, const vrow *h, size_t rx, vf *gains,
+                          const size_t factors)
+{
+    const size_t order = (size_t)1 << factors;
+    UNROLLED (size_t m = 0; m < order; m++)
+        gains[m] = h[2 * m * rx].f;
+    UNROLLED (size_t f = 0; f < factors; f++) {
+        const size_t span = order >> (f + 1);
+        UNROLLED (size_t pair = 0; pair < order / 2; pair++) {
+            const size_t m = pair / span * 2 * span + pair % span;
+            const vf low = gains[m], high = gains[m + span];
+            gains[m] = pick(x->antidiagonal[f], high, low);
+            gains[m + span] = pick(x->antidiagonal[f], low, high);
+        }
+    }
+}
+
+INLINE void transmit_monomial(const vrow *factored, const vrow *h, vrow *y, size_t rx,
+                              const size_t factors)
+{
+    monomial x;
+    find_monomial(factored, &x, factors);
+    for (size_t n = 0; n < rx; n++, h += 2, y += 2) {
+        vf re[8], im[8];
+        gains_by_slot(&x, h, rx, re, factors);
+        gains_by_slot(&x, h + 1, rx, im, factors);
+        UNROLLED (size_t t = 0; t < (size_t)1 << factors; t++)
+            c_store(y, t * rx, c_mul_add((vc){re[t], im[t]}, x.symbols[t], c_load(y, t * rx)));
+    }
+}
+
 INLINE void transmit_weyl(const dm_transmit_args *a, size_t s, const size_t factors)
 {
     const size_t rows = (2 * a->rx) << factors;
     const vrow *x = strip(a->matrices, s), *h = strip(a->channel, s);
     vrow *y = strip(a->samples, s);
-    for (size_t i = 0; i < a->count; i++)
-        transmit_kronecker(x + 8 * factors * i, h + i * rows, y + i * rows, a->rx, factors);
+    const size_t count = a->count, rx = a->rx;
+    if (factors > 1 && dm_has_pauli_factors(&a->code))
+        for (size_t i = 0; i < count; i++)
+            transmit_monomial(x + 8 * factors * i, h + i * rows, y + i * rows, rx, factors);
+    else
+        for (size_t i = 0; i < count; i++)
+            transmit_kronecker(x + 8 * factors * i, h + i * rows, y + i * rows, rx, factors);
 }
 
 /* This and the next do so little with each row that they go by whole cache lines. */

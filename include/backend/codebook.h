@@ -93,6 +93,13 @@ DM_INLINE const dm_cell *dm_weyl_letters(const dm_codebook *code)
     return dm_weyl_products(code) + (size_t)DM_WEYL_GROUP * DM_WEYL_GROUP;
 }
 
+/* Whether every factor of every sent matrix is a Pauli matrix times a power of i. Those form a
+ * group, and the Weyl codes of rate 1 lie in it. */
+DM_INLINE bool dm_has_pauli_factors(const dm_codebook *code)
+{
+    return code->family == DM_FAMILY_WEYL && code->bits == code->slots;
+}
+
 /* A sent matrix is held as square parts of this order, each row-major. */
 DM_INLINE size_t dm_part_order(const dm_codebook *code)
 {

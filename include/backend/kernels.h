@@ -149,7 +149,7 @@ typedef struct DM_NAMED {
 } dm_grid;
 
 /* samples[i][t][n] += sum over m of channel[i][m][n] X_i[m][t]. The second slot of an Alamouti
- * matrix passes through `second_channel`. */
+ * matrix passes through `second_channel`. A back end may rely on dm_has_pauli_factors. */
 typedef struct DM_NAMED {
     size_t blocks, count, rx;
     dm_codebook code;

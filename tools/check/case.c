@@ -40,9 +40,29 @@ dm_stream dm_case_stream(dm_case *c)
                        .purpose = dm_case_random(c) >> 2};
 }
 
+/* Each lane of every eight rows is a Pauli matrix times a power of i. */
+static void fill_paulis(dm_case *c, dm_cell *cells, size_t count)
+{
+    enum { FACTOR_CELLS = 8 * DM_LANES };
+    memset(cells, 0, count * sizeof *cells);
+    for (size_t first = 0; first + FACTOR_CELLS <= count; first += FACTOR_CELLS)
+        for (size_t lane = 0; lane < DM_LANES; lane++) {
+            const size_t antidiagonal = dm_case_random(c) % 2, imaginary = dm_case_random(c) % 2;
+            for (size_t row = 0; row < 2; row++) {
+                const size_t entry = 2 * row + (row ^ antidiagonal);
+                const size_t cell = (2 * entry + imaginary) * DM_LANES + lane;
+                cells[first + cell].f = dm_case_random(c) % 2 ? 1 : -1;
+            }
+        }
+}
+
 /* Floats are uniform, with the variance 1/2 of a part of CN(0, 1). */
 static void fill_cells(dm_case *c, dm_cell *cells, size_t count, int fill)
 {
+    if (fill == DM_FILL_PAULIS) {
+        fill_paulis(c, cells, count);
+        return;
+    }
     for (size_t i = 0; i < count; i++)
         if (fill == DM_FILL_FLOATS)
             cells[i].f = (float)(int32_t)dm_case_random(c) * (1.22474487F * 0x1p-31F);
@@ -72,11 +92,10 @@ static dm_cell *make_patterned_buffer(dm_case *c, int fill, size_t count)
 {
     const size_t rows = dm_divide_up(count, DM_LANES);
     dm_row *buffer = dm_device_reserve(c->device, rows * sizeof *buffer);
-    dm_row pattern[PATTERN_ROWS];
+    dm_cell pattern[PATTERN_ROWS * DM_LANES];
     if (!buffer)
         return NULL;
-    for (size_t row = 0; row < PATTERN_ROWS; row++)
-        fill_cells(c, pattern[row].lane, DM_LANES, fill);
+    fill_cells(c, pattern, DM_COUNT(pattern), fill);
     dm_device_upload(c->device, buffer, pattern, sizeof pattern);
     for (size_t done = PATTERN_ROWS; done < rows; done *= 2)
         DM_RUN(c->device, copy, .blocks = 1, .rows = dm_min(done, rows - done),

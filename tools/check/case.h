@@ -117,7 +117,7 @@ dm_stream dm_case_stream(dm_case *c);
 enum { DM_PHILOX_OPERATIONS = 102, DM_GAUSSIAN_OPERATIONS = DM_PHILOX_OPERATIONS / 2 + 34 };
 
 /* Beside these, a fill of 1 to 32 gives random words of that many bits. */
-enum { DM_FILL_GUARDS = -2, DM_FILL_FLOATS = -1, DM_FILL_ZEROS = 0 };
+enum { DM_FILL_PAULIS = -3, DM_FILL_GUARDS = -2, DM_FILL_FLOATS = -1, DM_FILL_ZEROS = 0 };
 
 /* These count their bytes into the case's work. */
 dm_view dm_case_view(dm_case *c, dm_role role, int fill, size_t rows);

@@ -51,6 +51,19 @@ const dm_kernel dm_encode_cases = {
                   "order:4/words:256/steps:25/batch:16"),
     .quick = 1};
 
+typedef struct {
+    size_t multiply_adds, blends;
+} effort;
+
+static effort effort_of_sample(const dm_codebook *code)
+{
+    if (dm_has_pauli_factors(code) && code->factors > 1)
+        return (effort){.multiply_adds = 4, .blends = 2 * (size_t)code->factors};
+    if (code->family == DM_FAMILY_WEYL)
+        return (effort){.multiply_adds = dm_matrix_rows(code)};
+    return (effort){.multiply_adds = 4 * dm_part_order(code)};
+}
+
 /* With `drawn` the noise is yet to be drawn, and with a `rank` the channel to be synthesised. */
 static void set_up_transmission(dm_case *c, dm_transmit_args *a, bool drawn, size_t rank)
 {
@@ -62,15 +75,15 @@ static void set_up_transmission(dm_case *c, dm_transmit_args *a, bool drawn, siz
     const bool ofdm = dm_shape_value(c->shape, "ofdm", 0);
     a->grid = ofdm ? (dm_grid){.item = a->rx, .slot = a->count * a->rx}
                    : (dm_grid){.item = size, .slot = a->rx};
-    a->matrices = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, a->count * dm_matrix_rows(&a->code));
+    const int sent = dm_has_pauli_factors(&a->code) ? DM_FILL_PAULIS : DM_FILL_FLOATS;
+    a->matrices = dm_case_view(c, DM_INPUT, sent, a->count * dm_matrix_rows(&a->code));
     a->channel = dm_case_view(c, rank ? DM_PRIVATE : DM_INPUT, DM_FILL_FLOATS, rows);
     a->second_channel = ofdm ? dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, rows) : a->channel;
     a->samples = dm_case_view(c, DM_CLOSE, drawn ? DM_FILL_GUARDS : DM_FILL_FLOATS, rows);
-    const size_t per_sample =
-        a->code.family == DM_FAMILY_WEYL ? dm_matrix_rows(&a->code) : 4 * dm_part_order(&a->code);
+    const effort each = effort_of_sample(&a->code);
     c->per_frame.items = (double)a->count;
-    c->per_frame.operations = (double)(a->count * size * per_sample);
-    c->per_frame.flops = 2 * c->per_frame.operations;
+    c->per_frame.operations = (double)(a->count * size * (each.multiply_adds + each.blends));
+    c->per_frame.flops = (double)(a->count * size * 2 * each.multiply_adds);
 }
 
 static void set_up_transmit(dm_case *c)
@@ -85,13 +98,14 @@ const dm_kernel dm_transmit_cases = {
     .set_up = set_up_transmit,
     .tolerance = 1e-5,
     .checks = DM_SHAPES("tx:2/batch:1", "tx:2/rx:64/count:2", "tx:4/rx:3/count:3/batch:33",
-                        "tx:8/rx:8/count:5/batch:17", "tx:8/rx:1", "psk:2/count:7/batch:300",
-                        "entries:16/rx:5/count:2", "alamouti:1/psk:1/count:3",
-                        "alamouti:1/psk:1/rx:3/count:5/ofdm:1/batch:33",
+                        "tx:8/rx:8/count:5/batch:17", "tx:8/rx:1", "tx:2/rate:2/rx:2",
+                        "tx:4/rate:2/rx:3/count:2", "tx:8/rate:2/rx:8/count:2/batch:17",
+                        "psk:2/count:7/batch:300", "entries:16/rx:5/count:2",
+                        "alamouti:1/psk:1/count:3", "alamouti:1/psk:1/rx:3/count:5/ofdm:1/batch:33",
                         "order:3/rx:5/count:3/batch:17", "order:16"),
     .timings = DM_SHAPES("tx:8/rx:8/batch:16", "tx:8/rx:1/batch:16", "tx:8/rx:64/batch:16",
-                         "tx:2/rx:2/batch:256", "entries:4/rx:1/batch:256",
-                         "alamouti:1/psk:2/rx:2/batch:256"),
+                         "tx:8/rate:2/rx:8/batch:16", "tx:2/rx:2/batch:256",
+                         "entries:4/rx:1/batch:256", "alamouti:1/psk:2/rx:2/batch:256"),
     .quick = 1};
 
 static void set_up_propagate(dm_case *c)
@@ -139,10 +153,10 @@ const dm_kernel dm_propagate_cases = {
     .set_up = set_up_propagate,
     .tolerance = 2e-5,
     .checks = DM_SHAPES("tx:2/rank:1/batch:1", "tx:2/rx:2/rank:3/count:5/first:8/batch:300",
-                        "tx:4/rx:3/rank:2/count:3/first:12", "tx:4/rx:4/count:2",
-                        "tx:8/rx:8/rank:8/count:3/batch:33", "tx:8/rx:1/rank:2/first:8",
-                        "psk:1/rank:4/count:7/first:3/batch:17", "entries:3/rx:5/count:3/first:15",
-                        "alamouti:1/psk:1/rx:3/rank:9/count:3",
+                        "tx:4/rx:3/rank:2/count:3/first:12", "tx:4/rate:2/rx:4/count:2",
+                        "tx:8/rate:2/rx:2/rank:3", "tx:8/rx:8/rank:8/count:3/batch:33",
+                        "tx:8/rx:1/rank:2/first:8", "psk:1/rank:4/count:7/first:3/batch:17",
+                        "entries:3/rx:5/count:3/first:15", "alamouti:1/psk:1/rx:3/rank:9/count:3",
                         "alamouti:1/psk:1/count:5/ofdm:1/first:10/batch:33",
                         "order:3/rx:3/rank:2/count:3/first:9"),
     .timings = DM_SHAPES("tx:8/rx:8/rank:8/count:13/batch:16", "entries:4/rx:1/count:32/batch:16"),
