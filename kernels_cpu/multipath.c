@@ -4,23 +4,27 @@
 #include "backend/multipath.h"
 #include "kernels_cpu/simd.h"
 
-enum { SAMPLES = REGISTERS / 8, SUMMED_SAMPLES = REGISTERS / 8, MOST_TAPS = 64, MOST_RANK = 4 };
+#include <math.h>
 
-/* Samples that are stored in a row, from `place` on. */
-typedef struct {
-    size_t first, end, place;
-} stretch;
+enum {
+    SAMPLES = REGISTERS / 8, /* each of these three is how many are done at once */
+    SUMMED_SAMPLES = REGISTERS / 8,
+    SUMMED_TAPS = REGISTERS / 8,
+    MOST_TAPS = 64, /* a multiple of SUMMED_TAPS */
+    MOST_RANK = 4,
+};
 
-INLINE stretch stretch_of(const dm_multipath_args *a, size_t index)
+/* Where sample t is stored. */
+INLINE size_t place_of(const dm_multipath_args *a, size_t t)
 {
-    return index ? (stretch){.first = a->early, .end = a->samples}
-                 : (stretch){.end = a->early, .place = a->samples - a->early};
+    return t < a->early ? a->samples - a->early + t : t - a->early;
 }
 
 INLINE void add_path(const dm_multipath_args *a, const dm_path_filter *filter, const vrow *signal,
-                     const vrow *draws, const float *weights, vrow *out, const size_t samples)
+                     const vrow *draws, size_t first, vrow *out, const size_t samples)
 {
     const size_t rank = a->rank;
+    const float *weights = a->weights + first * rank;
     vc delayed[SAMPLES];
     UNROLLED (size_t t = 0; t < samples; t++)
         delayed[t] = c_zero();
@@ -36,36 +40,36 @@ INLINE void add_path(const dm_multipath_args *a, const dm_path_filter *filter, c
         for (size_t r = 1; r < rank; r++)
             UNROLLED (size_t t = 0; t < samples; t++)
                 gain[t] = c_scale_add(c_load(draws, r), splat(weights[t * rank + r]), gain[t]);
-        UNROLLED (size_t t = 0; t < samples; t++)
-            c_store(out, t, c_mul_add(gain[t], delayed[t], c_load(out, t)));
+        UNROLLED (size_t t = 0; t < samples; t++) {
+            const size_t place = place_of(a, first + t);
+            c_store(out, place, c_mul_add(gain[t], delayed[t], c_load(out, place)));
+        }
     }
 }
 
-INLINE void receive(const dm_multipath_args *a, size_t s, size_t t, size_t place,
-                    const size_t samples)
+INLINE void receive(const dm_multipath_args *a, size_t s, size_t t, const size_t samples)
 {
-    vrow *out = strip(a->out, s) + 2 * place;
+    vrow *out = strip(a->out, s);
     for (size_t n = 0; n < a->rx; n++)
         UNROLLED (size_t i = 0; i < samples; i++)
-            c_store(out, n * a->out_pitch + i, c_zero());
+            c_store(out, n * a->out_pitch + place_of(a, t + i), c_zero());
     const vrow *draws = strip(a->draws, s);
     for (size_t p = 0; p < a->paths; p++)
         for (size_t m = 0; m < a->tx; m++, draws += 2 * a->rx * a->rank)
             add_path(a, &a->filters[p], strip(a->signal, s) + 2 * (m * a->signal_pitch + t), draws,
-                     a->weights + t * a->rank, out, samples);
+                     t, out, samples);
 }
 
 static void path_by_path(const dm_multipath_args *args)
 {
     const dm_multipath_args a = *args;
-    for (size_t s = 0; s < a.blocks * STRIPS; s++)
-        for (size_t i = 0; i < 2; i++) {
-            stretch at = stretch_of(&a, i);
-            for (; at.first + SAMPLES <= at.end; at.first += SAMPLES, at.place += SAMPLES)
-                receive(&a, s, at.first, at.place, SAMPLES);
-            for (; at.first < at.end; at.first++, at.place++)
-                receive(&a, s, at.first, at.place, 1);
-        }
+    for (size_t s = 0; s < a.blocks * STRIPS; s++) {
+        size_t t = 0;
+        for (; t + SAMPLES <= a.samples; t += SAMPLES)
+            receive(&a, s, t, SAMPLES);
+        for (; t < a.samples; t++)
+            receive(&a, s, t, 1);
+    }
 }
 
 /* The filter of one pair of antennas, for a few of the draws. */
@@ -76,62 +80,76 @@ typedef struct {
     const float *weights;
 } summed_filter;
 
-/* `draws` are the first path's. */
+/* `taps` of the summed filter from tap `first` on. `draws` are the first path's. */
 INLINE void sum_paths(const dm_multipath_args *a, const vrow *draws, summed_filter *f,
-                      const size_t rank)
+                      ptrdiff_t first, const size_t rank, const size_t taps)
 {
     const size_t pitch = a->tx * a->rx * a->rank;
-    for (ptrdiff_t j = 0; j < f->span.taps; j++) {
-        vc sums[MOST_RANK];
+    vc sums[SUMMED_TAPS][MOST_RANK];
+    UNROLLED (size_t j = 0; j < taps; j++)
         UNROLLED (size_t r = 0; r < rank; r++)
-            sums[r] = c_zero();
-        for (size_t p = 0; p < a->paths; p++) {
-            const size_t own = (size_t)(f->span.first + j - a->filters[p].first);
-            if (own >= (size_t)a->filters[p].taps)
+            sums[j][r] = c_zero();
+    for (size_t p = 0; p < a->paths; p++) {
+        const dm_path_filter *path = &a->filters[p];
+        UNROLLED (size_t j = 0; j < taps; j++) {
+            const size_t own = (size_t)(f->span.first + first - path->first) + j;
+            if (own >= (size_t)path->taps)
                 continue;
-            const vf weight = splat(a->filters[p].weight[own]);
+            const vf weight = splat(path->weight[own]);
             UNROLLED (size_t r = 0; r < rank; r++)
-                sums[r] = c_scale_add(c_load(draws, p * pitch + r), weight, sums[r]);
+                sums[j][r] = c_scale_add(c_load(draws, p * pitch + r), weight, sums[j][r]);
         }
-        UNROLLED (size_t r = 0; r < rank; r++)
-            f->taps[j][r] = sums[r];
     }
+    UNROLLED (size_t j = 0; j < taps; j++)
+        UNROLLED (size_t r = 0; r < rank; r++)
+            f->taps[(size_t)first + j][r] = sums[j][r];
 }
 
+/* A weight that can be divided by. The change is far below the rounding of a sum of weights. */
+INLINE float away_from_zero(float weight)
+{
+    const float least = 1e-12F;
+    return fabsf(weight) < least ? least : weight;
+}
+
+/* The first draw's weight is taken out of the sum over the taps, which spares each a product. */
 INLINE void add_filtered(const dm_multipath_args *a, const summed_filter *f, size_t first,
                          vrow *out, const size_t rank, const size_t samples)
 {
-    vf weights[SUMMED_SAMPLES][MOST_RANK];
+    float leading[SUMMED_SAMPLES];
+    vf relative[SUMMED_SAMPLES][MOST_RANK];
     vc sums[SUMMED_SAMPLES];
     UNROLLED (size_t t = 0; t < samples; t++) {
-        sums[t] = c_load(out, t);
-        UNROLLED (size_t r = 0; r < rank; r++)
-            weights[t][r] = splat(f->weights[(first + t) * a->rank + r]);
+        const float *weights = f->weights + (first + t) * a->rank;
+        leading[t] = away_from_zero(weights[0]);
+        UNROLLED (size_t r = 1; r < rank; r++)
+            relative[t][r] = splat(weights[r] / leading[t]);
+        sums[t] = c_zero();
     }
     const vrow *signal = f->signal + 2 * first;
     for (ptrdiff_t j = 0; j < f->span.taps; j++, signal -= 2)
         UNROLLED (size_t t = 0; t < samples; t++) {
-            vc tap = c_scale(f->taps[j][0], weights[t][0]);
+            vc tap = f->taps[j][0];
             UNROLLED (size_t r = 1; r < rank; r++)
-                tap = c_scale_add(f->taps[j][r], weights[t][r], tap);
+                tap = c_scale_add(f->taps[j][r], relative[t][r], tap);
             sums[t] = c_mul_add(tap, c_load(signal, t), sums[t]);
         }
-    UNROLLED (size_t t = 0; t < samples; t++)
-        c_store(out, t, sums[t]);
+    UNROLLED (size_t t = 0; t < samples; t++) {
+        const size_t place = place_of(a, first + t);
+        c_store(out, place, c_scale_add(sums[t], splat(leading[t]), c_load(out, place)));
+    }
 }
 
 INLINE void add_draws(const dm_multipath_args *a, const vrow *draws, summed_filter *f, vrow *out,
                       const size_t rank)
 {
-    sum_paths(a, draws, f, rank);
-    for (size_t i = 0; i < 2; i++) {
-        stretch at = stretch_of(a, i);
-        for (; at.first + SUMMED_SAMPLES <= at.end;
-             at.first += SUMMED_SAMPLES, at.place += SUMMED_SAMPLES)
-            add_filtered(a, f, at.first, out + 2 * at.place, rank, SUMMED_SAMPLES);
-        for (; at.first < at.end; at.first++, at.place++)
-            add_filtered(a, f, at.first, out + 2 * at.place, rank, 1);
-    }
+    for (ptrdiff_t first = 0; first < f->span.taps; first += SUMMED_TAPS)
+        sum_paths(a, draws, f, first, rank, SUMMED_TAPS);
+    size_t t = 0;
+    for (; t + SUMMED_SAMPLES <= a->samples; t += SUMMED_SAMPLES)
+        add_filtered(a, f, t, out, rank, SUMMED_SAMPLES);
+    for (; t < a->samples; t++)
+        add_filtered(a, f, t, out, rank, 1);
 }
 
 INLINE void add_antenna(const dm_multipath_args *a, const vrow *draws, summed_filter *f, vrow *out)

@@ -29,7 +29,7 @@ typedef struct {
 static inline dm_multipath_costs dm_multipath_costs_of(const dm_multipath_args *a, dm_tap_span span)
 {
     const size_t gains = a->paths * a->rx * (2 * a->rank + 4);
-    const size_t one_tap = 2 * a->rank + 4 * ((a->rank + 3) / 4);
+    const size_t one_tap = 2 * a->rank + 2 * ((a->rank + 3) / 4);
     const size_t one_pair = 2 * span.path_taps * a->rank + a->samples * (size_t)span.taps * one_tap;
     return (dm_multipath_costs){.by_path = a->samples * a->tx * (2 * span.path_taps + gains),
                                 .summed = a->tx * a->rx * one_pair};

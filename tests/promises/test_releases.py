@@ -59,11 +59,7 @@ def test_its_checkpoint_resumes_to_its_counts(release, name):
     interface.fetch_codebook()
     shutil.copy(release / "files" / f"{name}.json", "run.json")
     run(f"ber {interface.LINKS[name]} {interface.WHOLE} --json run.json --resume")
-    expected = recorded(release, "counts")[name]
-    if (release.name, name) == ("release-1.0.0", "alamouti-sf-time"):
-        # One decision here is a near-tie, which the paths' order of summation turns.
-        expected[0][4:6] = [6423, 106847]
-    assert counts(load("run.json")) == expected
+    assert counts(load("run.json")) == recorded(release, "counts")[name]
 
 
 def test_its_shards_merge_with_ours(release):

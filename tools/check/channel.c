@@ -97,6 +97,8 @@ static void set_up_multipath(dm_case *c)
     a->signal_pitch = a->samples + 2 * (size_t)MARGIN;
     a->out_pitch = a->samples + c->guarded;
     a->weights = dm_case_table(c, a->samples * a->rank);
+    if (a->weights && a->rank > 1) /* as in a Cholesky factor, some weight is exactly 0 */
+        dm_device_zero(c->device, (float *)a->weights, sizeof *a->weights);
     a->draws = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, 2 * a->paths * a->tx * a->rx * a->rank);
     a->signal = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, 2 * a->tx * a->signal_pitch);
     a->signal = dm_skip(a->signal, a->signal.rows ? 2 * MARGIN : 0);
