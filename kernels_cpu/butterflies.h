@@ -99,7 +99,8 @@ INLINE void dft8(vc *x)
     cross(even[3], eighth(odd[3]), half, &x[3], &x[7]);
 }
 
-INLINE void dft16(vc *x)
+/* The first half of a DFT of 16, on its points t, t + 4, t + 8 and t + 12. */
+INLINE void begin_dft16(vc *x, const size_t t)
 {
     /* exp(-j 2 pi k / 16), for the k that occur */
     static const float turn[10][2] = {
@@ -107,15 +108,21 @@ INLINE void dft16(vc *x)
         [3] = {0.382683432F, -0.923879533F}, [6] = {-0.707106781F, -0.707106781F},
         [9] = {-0.923879533F, 0.382683432F},
     };
+    dft4(&x[0], &x[1], &x[2], &x[3]);
+    UNROLLED (size_t k = 1; k < 4; k++)
+        if (t * k == 4)
+            x[k] = (vc){x[k].im, -x[k].re};
+        else if (t > 0)
+            x[k] = c_mul(x[k], c_splat(turn[t * k]));
+}
+
+INLINE void dft16(vc *x)
+{
     vc y[16];
     UNROLLED (size_t t = 0; t < 4; t++) {
-        dft4(&x[t], &x[t + 4], &x[t + 8], &x[t + 12]);
-        UNROLLED (size_t k = 0; k < 4; k++) {
-            const vc z = x[t + 4 * k];
-            y[4 * t + k] = t * k == 0   ? z
-                           : t * k == 4 ? (vc){z.im, -z.re}
-                                        : c_mul(z, c_splat(turn[t * k]));
-        }
+        UNROLLED (size_t k = 0; k < 4; k++)
+            y[4 * t + k] = x[t + 4 * k];
+        begin_dft16(y + 4 * t, t);
     }
     UNROLLED (size_t k = 0; k < 4; k++)
         dft4(&y[k], &y[k + 4], &y[k + 8], &y[k + 12]);

@@ -8,12 +8,6 @@
 
 enum { HALF = WIDTH / 2, MOST_PAIRED_ROWS = 16 };
 
-/* Lanes 0 to 15 are those of `a`, and 16 to 31 those of `b`. */
-INLINE vf choose_lanes(vf a, vf b, vu lanes)
-{
-    return _mm512_permutex2var_ps(a, (__m512i)lanes, b);
-}
-
 /* The lanes that part two rows of complex numbers into a vc, and those that join them again. */
 typedef struct {
     vu re, im;
@@ -25,8 +19,8 @@ INLINE interleaving interleaving_for(bool inverse)
     const vu lane = lane_numbers();
     const uint32_t exchanged = inverse;
     const vu first = lane / 2 + (lane % 2 ^ exchanged) * WIDTH;
-    return (interleaving){.re = 2 * lane + exchanged,
-                          .im = 2 * lane + 1 - exchanged,
+    return (interleaving){.re = first_of_pairs() + exchanged,
+                          .im = first_of_pairs() + 1 - exchanged,
                           .first = first,
                           .second = first + HALF};
 }
@@ -79,8 +73,8 @@ INLINE void pair_across(const pairing p, const vc *middle, float *out)
     transpose_halves(re, re);
     transpose_halves(im, im);
     vc x[HALF];
-    UNROLLED (size_t column = 0; column < p.columns; column++)
-        x[column] = (vc){re[column], im[column]};
+    UNROLLED (size_t place = 0; place < HALF; place++)
+        x[dm_column_at(place, p.columns)] = (vc){re[place], im[place]};
     butterfly(x, p.columns);
     UNROLLED (size_t k = 0; k < p.columns; k++) {
         store_unaligned(out + 2 * k * p.rows, choose_lanes(x[k].re, x[k].im, p.lanes.first));

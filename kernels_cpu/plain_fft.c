@@ -3,8 +3,8 @@
  * time; the result is turned by twiddles; and transforms run across the rows, which are transposed
  * as they are loaded. The output is then in order.
  *
- * Where a side is no multiple of WIDTH, its last vector overlaps the one before. The inverse is the
- * forward transform with real and imaginary parts exchanged on the way in and out. */
+ * Where the rows are no multiple of WIDTH, their last vector overlaps the one before. The inverse
+ * is the forward transform with real and imaginary parts exchanged on the way in and out. */
 #include "kernels_cpu/butterflies.h"
 #if defined(__AVX512F__)
 #include "kernels_cpu/paired_fft.h"
@@ -17,7 +17,8 @@ typedef enum { DOWN, ACROSS } direction;
 /* The transforms of one vector of columns or of rows. */
 typedef struct {
     size_t rows, columns;
-    size_t pitch; /* of the middle matrix, which is [row][re, im][pitch] */
+    size_t pitch;      /* of the middle matrix, which is [row][re, im][pitch] */
+    size_t next_octet; /* in floats, for a vector that holds two */
     bool inverse;
     const float *in, *twiddles;
     float *middle, *out;
@@ -29,7 +30,8 @@ INLINE vc fetch(const sweep *s, const direction way, size_t index)
     vc z;
     if (way == ACROSS)
         return s->transposed[index];
-    load_pairs(s->in + 2 * index * s->columns, &z.re, &z.im);
+    const float *row = s->in + 2 * index * s->columns;
+    load_pairs(row, row + (WIDTH == 16 ? s->next_octet : DM_OCTET), &z.re, &z.im);
     return s->inverse ? (vc){z.im, z.re} : z;
 }
 
@@ -55,6 +57,25 @@ INLINE void only_pass(const sweep *s, const direction way, const size_t radix)
     butterfly(x, radix);
     UNROLLED (size_t j = 0; j < radix; j++)
         put(s, way, j, x[j], j > 0);
+}
+
+/* dft16, with each point fetched as late and put as early as can be, since 16 outgrow the
+ * registers. */
+INLINE void only_pass_of_16(const sweep *s, const direction way)
+{
+    vc y[16];
+    UNROLLED (size_t t = 0; t < 4; t++) {
+        UNROLLED (size_t k = 0; k < 4; k++)
+            y[4 * t + k] = fetch(s, way, t + 4 * k);
+        begin_dft16(y + 4 * t, t);
+        keep_order();
+    }
+    UNROLLED (size_t k = 0; k < 4; k++) {
+        dft4(&y[k], &y[k + 4], &y[k + 8], &y[k + 12]);
+        UNROLLED (size_t j = k; j < 16; j += 4)
+            put(s, way, j, y[j], j > 0);
+        keep_order();
+    }
 }
 
 INLINE void inner_pass(const sweep *s, const direction way, size_t outer, const size_t radix,
@@ -100,7 +121,7 @@ INLINE void run_side(const sweep *s, const direction way, dm_fft_side side)
         case 6: only_pass(s, way, 6); break;
         case 8: only_pass(s, way, 8); break;
         case 10: only_pass(s, way, 10); break;
-        default: only_pass(s, way, MAX_RADIX);
+        default: only_pass_of_16(s, way);
         }
         return;
     }
@@ -126,27 +147,34 @@ INLINE void load_columns(const float *from, size_t pitch, vf columns[TRANSPOSED]
     transpose_from(starts, 2 * pitch, columns, TRANSPOSED);
 }
 
+INLINE size_t whole_octets(size_t columns)
+{
+    return (columns + DM_OCTET - 1) / DM_OCTET * DM_OCTET;
+}
+
 INLINE void transpose_rows(const float *middle, size_t columns, size_t pitch, vc *transposed)
 {
-    UNROLLED_IF_SHORT (size_t first = 0; first < columns; first += TRANSPOSED) {
-        vf re[TRANSPOSED], im[TRANSPOSED];
-        load_columns(middle + first, 2 * pitch, re);
-        load_columns(middle + pitch + first, 2 * pitch, im);
-        UNROLLED (size_t j = 0; j < TRANSPOSED; j++)
-            transposed[first + j] = (vc){re[j], im[j]};
+    for (size_t octet = 0; octet < columns; octet += DM_OCTET) {
+        vc *to = transposed + dm_column_at(octet, columns);
+        UNROLLED (size_t first = 0; first < DM_OCTET; first += TRANSPOSED) {
+            vf re[TRANSPOSED], im[TRANSPOSED];
+            load_columns(middle + octet + first, 2 * pitch, re);
+            load_columns(middle + pitch + octet + first, 2 * pitch, im);
+            UNROLLED (size_t j = 0; j < TRANSPOSED; j++)
+                to[dm_column_at(first + j, DM_OCTET)] = (vc){re[j], im[j]};
+        }
     }
 }
 
 INLINE void sweep_down(sweep s, dm_fft_side side)
 {
     const sweep whole = s;
-    for (size_t first = 0; first < s.columns; first += WIDTH) {
-        const size_t column = dm_within(first, s.columns, WIDTH);
+    for (size_t place = 0; place < whole_octets(s.columns); place += WIDTH) {
+        const size_t column = dm_column_at(place, s.columns);
         s.in = whole.in + 2 * column;
-        const size_t group = first / DM_LANES;
-        const size_t in_group = column - dm_within(group * DM_LANES, s.columns, DM_LANES);
-        s.twiddles = whole.twiddles + group * s.rows * 2 * DM_LANES + in_group;
-        s.middle = whole.middle + column;
+        s.next_octet = 2 * (dm_column_at(place + DM_OCTET, s.columns) - column);
+        s.twiddles = whole.twiddles + place / DM_LANES * s.rows * 2 * DM_LANES + place % DM_LANES;
+        s.middle = whole.middle + place;
         run_side(&s, DOWN, side);
     }
 }
@@ -171,18 +199,19 @@ INLINE void transform_all(const dm_plain_fft_args *args, dm_fft_side down, dm_ff
     const size_t rows = dm_side_points(down), columns = dm_side_points(across);
     const size_t floats = 2 * rows * columns;
     /* Long rows get a spare vector, or they would all fall in a few sets of the cache. */
-    const size_t pitch = (columns + WIDTH - 1) / WIDTH * WIDTH + (columns >= 32 ? WIDTH : 0);
+    const size_t pitch =
+        (whole_octets(columns) + WIDTH - 1) / WIDTH * WIDTH + (columns >= 32 ? WIDTH : 0);
     sweep s = {.rows = rows,
                .columns = columns,
                .pitch = pitch,
                .inverse = inverse,
                .twiddles = a.split->twiddles,
                .middle = a.workspace};
-    const bool reads_past_its_end = columns < WIDTH;
-    float last[2 * (DM_FFT_MAX_SIDE + 1) * WIDTH];
+    const bool reads_past_its_end = columns < DM_OCTET;
+    float last[2 * (DM_FFT_MAX_SIDE + 1) * DM_OCTET];
     if (reads_past_its_end) {
         memcpy(last, a.in + (a.count - 1) * floats, floats * sizeof *last);
-        memset(last + floats, 0, sizeof(vc));
+        memset(last + floats, 0, sizeof *last * 2 * DM_OCTET);
     }
     for (size_t i = 0; i < a.count; i++) {
         s.in = reads_past_its_end && i + 1 == a.count ? last : a.in + i * floats;
@@ -200,6 +229,12 @@ INLINE void run(const dm_plain_fft_args *a, dm_fft_side down, dm_fft_side across
 INLINE dm_fft_side one_pass(size_t radix)
 {
     return (dm_fft_side){.outer = 1, .inner = radix};
+}
+
+/* The planned side, with its radices as constants. */
+INLINE dm_fft_side two_passes(dm_fft_side planned, size_t outer, size_t inner)
+{
+    return (dm_fft_side){.outer = outer, .inner = inner, .twiddles = planned.twiddles};
 }
 
 #if defined(__AVX512F__)
@@ -232,19 +267,20 @@ void KERNEL(plain_fft)(dm_queue *queue, const dm_plain_fft_args *a)
         return;
     }
 #else
-    const dm_fft_side side_of_32 = {.outer = 4, .inner = 8, .twiddles = a->split->down.twiddles};
     switch (a->points) {
     case 48: run(a, one_pass(8), one_pass(6)); return;
     case 60: run(a, one_pass(10), one_pass(6)); return;
     case 64: run(a, one_pass(8), one_pass(8)); return;
     case 128: run(a, one_pass(16), one_pass(8)); return;
-    case 512: run(a, side_of_32, one_pass(16)); return;
-    case 1024: run(a, side_of_32, side_of_32); return;
     default: break;
     }
 #endif
-    if (a->points == 256)
-        run(a, one_pass(16), one_pass(16));
-    else
-        run(a, a->split->down, a->split->across);
+    const dm_fft_side down = a->split->down, across = a->split->across;
+    switch (a->points) {
+    case 256: run(a, one_pass(16), one_pass(16)); break;
+    case 512: run(a, two_passes(down, 4, 8), one_pass(16)); break;
+    case 1024: run(a, two_passes(down, 4, 8), two_passes(across, 4, 8)); break;
+    case 2048: run(a, two_passes(down, 8, 8), two_passes(across, 4, 8)); break;
+    default: run(a, down, across);
+    }
 }

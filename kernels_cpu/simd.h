@@ -80,7 +80,7 @@ INLINE vu splat_u(uint32_t x)
  *   crossed               each run of four lanes, with the middle two exchanged
  *   load_quads            four cells from each of WIDTH / 4 rows of plain memory
  *   load_two_quads        the same for eight cells, with half the loads; AVX-512 alone has it
- *   load_pairs            WIDTH interleaved pairs of plain memory, as two vectors
+ *   load_pairs            the pairs in two vectors of plain memory, parted, in dm_column_at's order
  *   store_zipped          two vectors as pairs: lanes 0 and 1 of each run of four, then 2 and 3
  *   transpose_quads       four vectors, as a 4 by 4 matrix in each run of four lanes */
 #if defined(__AVX512F__)
@@ -151,6 +151,12 @@ INLINE vu load_unaligned(const void *from)
 INLINE void store_unaligned(void *to, vf x)
 {
     memcpy(to, &x, sizeof x);
+}
+
+/* GCC's scheduler moves no instruction past this. */
+INLINE void keep_order(void)
+{
+    __asm__ volatile("");
 }
 
 /* Into the second cache. An address past an array's end is harmless. */

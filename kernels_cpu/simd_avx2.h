@@ -121,10 +121,9 @@ INLINE vf load_quads(const dm_cell *from, size_t pitch)
     return _mm256_loadu2_m128(&from[pitch].f, &from->f);
 }
 
-INLINE void load_pairs(const float *from, vf *first, vf *second)
+INLINE void load_pairs(const float *low, const float *high, vf *first, vf *second)
 {
-    const __m256 a = _mm256_loadu2_m128(from + 8, from),
-                 b = _mm256_loadu2_m128(from + 12, from + 4);
+    const __m256 a = _mm256_loadu_ps(low), b = _mm256_loadu_ps(high);
     *first = _mm256_shuffle_ps(a, b, 0x88);
     *second = _mm256_shuffle_ps(a, b, 0xDD);
 }

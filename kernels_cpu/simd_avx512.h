@@ -135,12 +135,22 @@ INLINE void transpose_quads(const vf r[4], vf columns[4])
     columns[3] = _mm512_shuffle_ps(high01, high23, 0xEE);
 }
 
-INLINE void load_pairs(const float *from, vf *first, vf *second)
+/* Lanes 0 to 15 are those of `a`, and 16 to 31 those of `b`. */
+INLINE vf choose_lanes(vf a, vf b, vu lanes)
 {
-    const vu even = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
-    const __m512 a = _mm512_loadu_ps(from), b = _mm512_loadu_ps(from + 16);
-    *first = _mm512_permutex2var_ps(a, (__m512i)even, b);
-    *second = _mm512_permutex2var_ps(a, (__m512i)(even + 1), b);
+    return _mm512_permutex2var_ps(a, (__m512i)lanes, b);
+}
+
+INLINE vu first_of_pairs(void)
+{
+    return (vu){0, 2, 8, 10, 4, 6, 12, 14, 16, 18, 24, 26, 20, 22, 28, 30};
+}
+
+INLINE void load_pairs(const float *low, const float *high, vf *first, vf *second)
+{
+    const vf a = _mm512_loadu_ps(low), b = _mm512_loadu_ps(high);
+    *first = choose_lanes(a, b, first_of_pairs());
+    *second = choose_lanes(a, b, first_of_pairs() + 1);
 }
 
 INLINE void store_zipped(float *to, vf first, vf second)

@@ -176,10 +176,11 @@ INLINE vf load_quads(const dm_cell *from, size_t pitch)
     return x;
 }
 
-INLINE void load_pairs(const float *from, vf *first, vf *second)
+INLINE void load_pairs(const float *low, const float *high, vf *first, vf *second)
 {
     vf x[2];
-    memcpy(x, from, sizeof x);
+    memcpy(&x[0], low, sizeof *x);
+    memcpy(&x[1], high, sizeof *x);
     *first = SHUFFLE(x[0], x[1], 0, 2, 4, 6);
     *second = SHUFFLE(x[0], x[1], 1, 3, 5, 7);
 }

@@ -84,7 +84,7 @@ static void write_split_twiddles(dm_fft_split *split, float *to)
     for (size_t first = 0; first < columns; first += DM_LANES)
         for (size_t row = 0; row < rows; row++, to += 2 * (size_t)DM_LANES)
             for (size_t i = 0; i < DM_LANES; i++) {
-                const size_t column = dm_within(first, columns, DM_LANES) + i;
+                const size_t column = dm_column_at(first + i, columns);
                 const double angle = angle_of(row * column, rows * columns);
                 to[i] = (float)cos(angle);
                 to[DM_LANES + i] = (float)sin(angle);

@@ -26,12 +26,23 @@ DM_INLINE size_t dm_side_points(dm_fft_side side)
 
 enum { DM_MAX_FFT = 8192, DM_FFT_MAX_SIDE = 128 };
 
+/* Columns go through the first transforms in octets. Where their number is no multiple of eight,
+ * the last octet overlaps the one before. */
+enum { DM_OCTET = 8 };
+
+/* The column that takes this place. An octet is in the order 0 1 4 5 2 3 6 7, which is how one
+ * AVX2 shuffle parts the real parts from the imaginary ones. */
+DM_INLINE size_t dm_column_at(size_t place, size_t columns)
+{
+    const size_t in_octet = (place & 1) | (place & 2) << 1 | (place & 4) >> 1;
+    return dm_within(place / DM_OCTET * DM_OCTET, columns, DM_OCTET) + in_octet;
+}
+
 /* The points as a matrix, row by row: transforms down its columns, then across its rows. */
 typedef struct {
     dm_fft_side down, across;
-    /* [group][row][cos, -sin][column of the group], or NULL without a split. So those of a vector
-     * of columns lie together, and not in a few sets of the cache. A group is 16 columns, which
-     * begin where dm_within says. */
+    /* [place / 16][row][cos, -sin][place % 16], or NULL without a split. So those of a vector of
+     * columns lie together, and not in a few sets of the cache. */
     const float *twiddles;
 } dm_fft_split;
 
