@@ -45,7 +45,10 @@ KERNEL_FLAGS := $(if $(CLANG),,--param=sra-max-scalarization-size-Ospeed=2048) \
 $(ISAS:%=$(BUILD)/obj/%/kernels_cpu/random.o): EXTRA_FLAGS = $(if $(CLANG),,-fno-tree-ter)
 # These two have more live values than AVX2 has registers, and spill less when scheduled for that.
 $(addprefix $(BUILD)/obj/avx2/kernels_cpu/,plain_fft.o multipath.o): \
-	EXTRA_FLAGS = $(if $(CLANG),,-fschedule-insns -fsched-pressure)
+	EXTRA_FLAGS += $(if $(CLANG),,-fschedule-insns -fsched-pressure)
+# GCC works out the addresses of every radix before a loop that takes only one.
+$(ISAS:%=$(BUILD)/obj/%/kernels_cpu/plain_fft.o): \
+	EXTRA_FLAGS += $(if $(CLANG),,-fno-tree-loop-im -fno-move-loop-invariants)
 
 LIBRARY_OBJECTS := $(call objects,$(wildcard core/*/*.c core/*/*/*.c ref/*.c)) \
 	$(foreach isa,$(ISAS),$(patsubst %.c,$(BUILD)/obj/$(isa)/%.o,$(wildcard kernels_cpu/*.c)))
