@@ -5,6 +5,7 @@ extern "C" {
 }
 
 #include <algorithm>
+#include <cstring>
 #include <sstream>
 
 namespace bench
@@ -31,6 +32,16 @@ dm_case case_of(Device &device, const dm_kernel &kernel, const std::string &shap
     c.shape = nullptr;
     return c;
 }
+
+// The C library can write whole lines without reading them first, as some kernels' stores do. It
+// is not given zeros, which some CPUs write twice as fast as any data.
+void fill_probe_data(const dm_case *c)
+{
+    const dm_probe_args &a = c->args.probe;
+    std::memset(a.data.rows, 1, a.blocks * a.size * sizeof(dm_row));
+}
+
+const dm_kernel FILLING = {.name = "fill", .run = fill_probe_data};
 
 size_t rows_of(Target target)
 {
@@ -87,6 +98,8 @@ void Bounds::measure(Level &level)
     level.read_rate = std::max(level.read_rate, level.bytes / best_seconds(c));
     if (target_.backend->driver)
         return;
+    c.kernel = &FILLING;
+    level.write_rate = std::max(level.write_rate, level.bytes / best_seconds(c));
     // The C library copies with the machine's widest moves, whatever the back end's are.
     const dm_view from = c.args.probe.data;
     c.kernel = &dm_copy_cases;
