@@ -97,8 +97,8 @@ public:
                 [=, target = target_] { return our_gaussian(target, count); });
             for (const MklGenerator generator : MKL_GENERATORS)
                 for (int method = 0; has_mkl_ && method < MKL_GAUSSIAN_METHODS; method++)
-                    row("plain-gaussian/peer-mkl/" + std::string(generator.name) + "/method:" +=
-                        to_string(method) + size,
+                    row("plain-gaussian/peer-mkl/generator:" + std::string(generator.name) +
+                            "/method:" += to_string(method) + size,
                         [=] { return mkl_gaussian(generator, method, count); });
         }
     }

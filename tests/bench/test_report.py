@@ -132,3 +132,19 @@ def test_curves_can_be_drawn_against_eb_n0():
     assert "Eb/N0 (dB)" in labels and "48" in labels and "60" not in labels
     with open("all.csv") as file:
         assert [round(float(row["ebn0_db"]), 2) for row in csv.DictReader(file)] == [46.99, 56.99]
+
+
+def test_a_work_is_one_row_though_its_back_ends_have_different_peers():
+    files = [
+        save(
+            f"{backend}.json",
+            repetitions(f"fft/{backend}", 1),
+            repetitions(f"fft/peer-{peer}", 3),
+            peers=peer,
+            cpu="One",
+        )
+        for backend, peer in (("avx2", "fftw"), ("avx512", "mkl"))
+    ]
+    run(["report", *files, "--figures", "figures"])
+    (figure,) = Path("figures").glob("over-peers-*.svg")
+    assert "fft, fftw or mkl" in figure.read_text()

@@ -65,6 +65,17 @@ def scaling(entries: list[Entry], machines: list[str]) -> Iterator[Section]:
         yield section
 
 
+def _by_work(ratios: list[tuple[str, str, str, float]]) -> list[tuple[str, str, float]]:
+    """One label for each work, though its fastest peer may differ from back end to back end."""
+    peers: dict[str, set[str]] = {}
+    for work, _, peer, _ in ratios:
+        peers.setdefault(work, set()).add(peer)
+    return [
+        (f"{work}, {' or '.join(sorted(peers[work]))}", backend, ratio)
+        for work, backend, _, ratio in ratios
+    ]
+
+
 def speed_ups(entries: list[Entry], machines: list[str], peers: Machines) -> Section:
     section = Section(
         "Speed-up",
@@ -80,13 +91,11 @@ def speed_ups(entries: list[Entry], machines: list[str], peers: Machines) -> Sec
             section.folded_figures[f"over ref, {machine}"] = plots.speed_ups(
                 f"Over ref: {machine}", bars
             )
-    by_cpu: dict[str, list[tuple[str, str, float]]] = {}
+    by_cpu: dict[str, list[tuple[str, str, str, float]]] = {}
     for file in peers.values():
-        by_cpu.setdefault(own_name(file), []).extend(
-            (f"{work}, {peer}", backend, ratio)
-            for work, backend, peer, ratio in analysis.peer_ratios(file)
-        )
-    for cpu, bars in by_cpu.items():
+        by_cpu.setdefault(own_name(file), []).extend(analysis.peer_ratios(file))
+    for cpu, ratios in by_cpu.items():
+        bars = _by_work(ratios)
         if bars:
             section.figures[f"over peers, {cpu}"] = plots.speed_ups(f"Over the peers: {cpu}", bars)
     return section
