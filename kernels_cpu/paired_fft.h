@@ -39,8 +39,8 @@ INLINE void transpose_halves(const vf rows[HALF], vf columns[HALF])
 }
 
 typedef struct {
-    size_t rows, columns;
     interleaving lanes;
+    size_t rows, columns;
     const float *twiddles;
 } pairing;
 

@@ -61,8 +61,9 @@ INLINE void gains_by_slot(const monomial *x, const vrow *h, size_t rx, vf *gains
         gains[m] = h[2 * m * rx].f;
     UNROLLED (size_t f = 0; f < factors; f++) {
         const size_t span = order >> (f + 1);
-        UNROLLED (size_t pair = 0; pair < order / 2; pair++) {
-            const size_t m = pair / span * 2 * span + pair % span;
+        UNROLLED (size_t m = 0; m < order; m++) {
+            if (m & span)
+                continue;
             const vf low = gains[m], high = gains[m + span];
             gains[m] = pick(x->antidiagonal[f], high, low);
             gains[m + span] = pick(x->antidiagonal[f], low, high);
