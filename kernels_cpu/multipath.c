@@ -50,9 +50,6 @@ INLINE void add_path(const dm_multipath_args *a, const dm_path_filter *filter, c
 INLINE void receive(const dm_multipath_args *a, size_t s, size_t t, const size_t samples)
 {
     vrow *out = strip(a->out, s);
-    for (size_t n = 0; n < a->rx; n++)
-        UNROLLED (size_t i = 0; i < samples; i++)
-            c_store(out, n * a->out_pitch + place_of(a, t + i), c_zero());
     const vrow *draws = strip(a->draws, s);
     for (size_t p = 0; p < a->paths; p++)
         for (size_t m = 0; m < a->tx; m++, draws += 2 * a->rx * a->rank)
@@ -60,16 +57,14 @@ INLINE void receive(const dm_multipath_args *a, size_t s, size_t t, const size_t
                      t, out, samples);
 }
 
-static void path_by_path(const dm_multipath_args *args)
+static void path_by_path(const dm_multipath_args *args, size_t s)
 {
     const dm_multipath_args a = *args;
-    for (size_t s = 0; s < a.blocks * STRIPS; s++) {
-        size_t t = 0;
-        for (; t + SAMPLES <= a.samples; t += SAMPLES)
-            receive(&a, s, t, SAMPLES);
-        for (; t < a.samples; t++)
-            receive(&a, s, t, 1);
-    }
+    size_t t = 0;
+    for (; t + SAMPLES <= a.samples; t += SAMPLES)
+        receive(&a, s, t, SAMPLES);
+    for (; t < a.samples; t++)
+        receive(&a, s, t, 1);
 }
 
 /* The filter of one pair of antennas, for a few of the draws. */
@@ -80,18 +75,18 @@ typedef struct {
     const float *weights;
 } summed_filter;
 
-/* `taps` of the summed filter from tap `first` on. `draws` are the first path's. */
+/* SUMMED_TAPS of the summed filter from tap `first` on. `draws` are the first path's. */
 INLINE void sum_paths(const dm_multipath_args *a, const vrow *draws, summed_filter *f,
-                      ptrdiff_t first, const size_t rank, const size_t taps)
+                      ptrdiff_t first, const size_t rank)
 {
     const size_t pitch = a->tx * a->rx * a->rank;
     vc sums[SUMMED_TAPS][MOST_RANK];
-    UNROLLED (size_t j = 0; j < taps; j++)
+    UNROLLED (size_t j = 0; j < SUMMED_TAPS; j++)
         UNROLLED (size_t r = 0; r < rank; r++)
             sums[j][r] = c_zero();
     for (size_t p = 0; p < a->paths; p++) {
         const dm_path_filter *path = &a->filters[p];
-        UNROLLED (size_t j = 0; j < taps; j++) {
+        UNROLLED (size_t j = 0; j < SUMMED_TAPS; j++) {
             const size_t own = (size_t)(f->span.first + first - path->first) + j;
             if (own >= (size_t)path->taps)
                 continue;
@@ -100,7 +95,7 @@ INLINE void sum_paths(const dm_multipath_args *a, const vrow *draws, summed_filt
                 sums[j][r] = c_scale_add(c_load(draws, p * pitch + r), weight, sums[j][r]);
         }
     }
-    UNROLLED (size_t j = 0; j < taps; j++)
+    UNROLLED (size_t j = 0; j < SUMMED_TAPS; j++)
         UNROLLED (size_t r = 0; r < rank; r++)
             f->taps[(size_t)first + j][r] = sums[j][r];
 }
@@ -144,7 +139,7 @@ INLINE void add_draws(const dm_multipath_args *a, const vrow *draws, summed_filt
                       const size_t rank)
 {
     for (ptrdiff_t first = 0; first < f->span.taps; first += SUMMED_TAPS)
-        sum_paths(a, draws, f, first, rank, SUMMED_TAPS);
+        sum_paths(a, draws, f, first, rank);
     size_t t = 0;
     for (; t + SUMMED_SAMPLES <= a->samples; t += SUMMED_SAMPLES)
         add_filtered(a, f, t, out, rank, SUMMED_SAMPLES);
@@ -165,21 +160,26 @@ INLINE void add_antenna(const dm_multipath_args *a, const vrow *draws, summed_fi
     }
 }
 
-static void with_paths_summed(const dm_multipath_args *args, dm_tap_span span)
+static void with_paths_summed(const dm_multipath_args *args, dm_tap_span span, size_t s)
 {
     const dm_multipath_args a = *args;
     summed_filter filter;
     filter.span = span;
-    for (size_t s = 0; s < a.blocks * STRIPS; s++)
-        for (size_t n = 0; n < a.rx; n++) {
-            vrow *out = strip(a.out, s) + 2 * n * a.out_pitch;
-            for (size_t t = 0; t < a.samples; t++)
-                c_store(out, t, c_zero());
-            for (size_t m = 0; m < a.tx; m++) {
-                filter.signal = strip(a.signal, s) + 2 * m * a.signal_pitch - 2 * span.first;
-                add_antenna(&a, strip(a.draws, s) + 2 * (m * a.rx + n) * a.rank, &filter, out);
-            }
+    for (size_t n = 0; n < a.rx; n++) {
+        vrow *out = strip(a.out, s) + 2 * n * a.out_pitch;
+        for (size_t m = 0; m < a.tx; m++) {
+            filter.signal = strip(a.signal, s) + 2 * m * a.signal_pitch - 2 * span.first;
+            add_antenna(&a, strip(a.draws, s) + 2 * (m * a.rx + n) * a.rank, &filter, out);
         }
+    }
+}
+
+/* Both forms add to the output. */
+INLINE void clear_output(const dm_multipath_args a, size_t s)
+{
+    for (size_t n = 0; n < a.rx; n++)
+        for (size_t t = 0; t < a.samples; t++)
+            c_store(strip(a.out, s), n * a.out_pitch + t, c_zero());
 }
 
 void KERNEL(multipath)(dm_queue *queue, const dm_multipath_args *a)
@@ -187,8 +187,12 @@ void KERNEL(multipath)(dm_queue *queue, const dm_multipath_args *a)
     const dm_tap_span span = dm_tap_span_of(a->filters, a->paths);
     const dm_multipath_costs costs = dm_multipath_costs_of(a, span);
     /* The summed form keeps the multipliers about twice as busy. */
-    if (span.taps <= MOST_TAPS && costs.summed < 2 * costs.by_path)
-        with_paths_summed(a, span);
-    else
-        path_by_path(a);
+    const bool summed = span.taps <= MOST_TAPS && costs.summed < 2 * costs.by_path;
+    for (size_t s = 0; s < a->blocks * STRIPS; s++) {
+        clear_output(*a, s);
+        if (summed)
+            with_paths_summed(a, span, s);
+        else
+            path_by_path(a, s);
+    }
 }
