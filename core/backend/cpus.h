@@ -13,8 +13,6 @@ cpu_set_t dm_allowed_cpus(void);
 /* Lets the calling thread, and a program that it starts, run on all of those again. */
 void dm_unbind_thread(void);
 
-/* The CPUs' worth of time that its control group may take; infinite without a quota. */
-double dm_cpu_quota(void);
 /* The CPUs of its whole job on this machine: those online, within its group's cpuset and quota. */
 int dm_job_cpus(void);
 

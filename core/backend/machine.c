@@ -1,27 +1,18 @@
 #include "core/backend/machine.h"
 #include "build_info.h"
+#include "core/backend/cpu_name.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <string.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
-/* What follows `key` and its colon, on the first line of a file that begins with it. */
-static bool read_entry(const char *path, const char *key, char *value, size_t size)
+static bool read_first_line(const char *path, char *line, int size)
 {
-    char line[256];
-    bool found = false;
     FILE *file = fopen(path, "re");
-    while (file && !found && fgets(line, sizeof line, file))
-        found = strncmp(line, key, strlen(key)) == 0;
+    const bool found = file && fgets(line, size, file);
     if (file)
         fclose(file);
-    if (found) {
-        const char *rest = line + strlen(key);
-        rest += strspn(rest, " \t:");
-        dm_format(value, size, "%.*s", (int)strcspn(rest, "\n"), rest);
-    }
     return found;
 }
 
@@ -32,10 +23,10 @@ size_t dm_cache_bytes(int level)
         double number;
         dm_format(folder, sizeof folder, "/sys/devices/system/cpu/cpu0/cache/index%d", index);
         dm_format(path, sizeof path, "%s/level", folder);
-        if (!read_entry(path, "", value, sizeof value) || value[0] != '0' + level)
+        if (!read_first_line(path, value, sizeof value) || value[0] != '0' + level)
             continue;
         dm_format(path, sizeof path, "%s/size", folder); /* the data cache is listed first */
-        if (read_entry(path, "", value, sizeof value) && dm_read_number(value, &number))
+        if (read_first_line(path, value, sizeof value) && dm_read_number(value, &number))
             return (size_t)number * 1024;
     }
     return 0;
@@ -52,11 +43,10 @@ void dm_describe_build(dm_json into)
 void dm_describe_machine(const dm_device_info *gpu, dm_json into)
 {
     struct utsname system = {.machine = "unknown"};
-    char cpu[128], part[32], summary[512];
+    char cpu[128], part[32], summary[640];
     uname(&system);
-    if (!read_entry("/proc/cpuinfo", "model name", cpu, sizeof cpu))
-        dm_format(cpu, sizeof cpu, "%s %s", system.machine,
-                  read_entry("/proc/cpuinfo", "CPU part", part, sizeof part) ? part : "CPU");
+    if (!dm_cpu_name(cpu, sizeof cpu))
+        dm_format(cpu, sizeof cpu, "%s CPU", system.machine);
     const long cores = sysconf(_SC_NPROCESSORS_ONLN);
     dm_json_text(into, "cpu", cpu);
     dm_json_text(into, "architecture", system.machine);

@@ -1,5 +1,6 @@
 /* Whether this process is one of several ranks, and what it may take of its machine. */
 #include "tools/cli/launch.h"
+#include "core/backend/cgroup.h"
 
 #include <math.h>
 #include <stdlib.h>
