@@ -56,7 +56,7 @@ size_t bytes_beyond_caches()
 }
 
 // In several passes, so that no probe has all of its tries in one bad moment.
-Bounds::Bounds(Target target) : target_(target)
+Bounds::Bounds(Target target, bool quick) : target_(target)
 {
     size_t most = bytes_beyond_caches(), least = rows_of(target) * sizeof(dm_row);
     if (target.backend->driver) {
@@ -64,10 +64,15 @@ Bounds::Bounds(Target target) : target_(target)
         most = std::min(size_t{512} << 20, dm_device_describe(&device).free_bytes / 2);
         least *= 4096;
     }
-    for (size_t bytes = least; bytes < 2 * most; bytes *= 2)
-        levels_.push_back({.bytes = static_cast<double>(std::min(bytes, most))});
+    constexpr size_t LARGEST_QUICK_BYTES = 4 << 20;
+    const size_t closely = quick && !target.backend->driver ? LARGEST_QUICK_BYTES : most;
+    for (size_t bytes = least; bytes < most && bytes <= closely; bytes *= 2)
+        levels_.push_back({.bytes = static_cast<double>(bytes)});
+    levels_.push_back({.bytes = static_cast<double>(most)});
     for (int pass = 0; pass < 2; pass++)
         for (Level &level : levels_) {
+            if (pass > 0 && level.bytes > static_cast<double>(closely))
+                break;
             measure_arithmetic();
             measure(level);
         }

@@ -12,7 +12,8 @@ namespace bench
 class Bounds
 {
 public:
-    explicit Bounds(Target target);
+    // The rows of a `quick` run all fit the caches, so it spends less time on the sizes beyond.
+    Bounds(Target target, bool quick);
 
     // The least time of this case over the one measured. A machine's pace changes with its clock
     // and its neighbours, so where a case comes near its bound, that is measured again on the spot.

@@ -1,15 +1,17 @@
 #include "bench/conditions.h"
+#include "bench/system_files.h"
 
 extern "C" {
+#include "core/backend/cgroup.h"
 #include "core/backend/cpus.h"
 }
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <cmath>
-#include <fstream>
+#include <ctime>
 #include <thread>
-#include <vector>
 
 namespace bench
 {
@@ -17,19 +19,6 @@ namespace
 {
 
 constexpr const char *CPUS = "/sys/devices/system/cpu/";
-
-std::ifstream open_system(const std::string &path)
-{
-    const char *root = getenv("DIFFMIMO_SYSTEM_ROOT");
-    return std::ifstream((root ? root : "") + path);
-}
-
-template <typename T>
-std::optional<T> read(const std::string &path)
-{
-    T value{};
-    return open_system(path) >> value ? std::optional(value) : std::nullopt;
-}
 
 struct Ticks {
     double busy = 0, all = 0;
@@ -64,40 +53,16 @@ std::optional<double> cpus_busy()
     return after.cpus * (after.busy - before.busy) / (after.all - before.all);
 }
 
+std::optional<std::string> governor()
+{
+    return read_system<std::string>(std::string(CPUS) + "cpu0/cpufreq/scaling_governor");
+}
+
 std::string number(double value)
 {
     char text[32];
     dm_format(text, sizeof text, "%.2f", value);
     return text;
-}
-
-struct Counter {
-    double microjoules, range;
-};
-
-// Each package's. AMD's have the same name, and on most systems only root may read them.
-std::vector<Counter> read_rapl()
-{
-    std::vector<Counter> counters;
-    for (int index = 0;; index++) {
-        const std::string zone = "/sys/class/powercap/intel-rapl:" + std::to_string(index) + "/";
-        const auto energy = read<double>(zone + "energy_uj");
-        if (!energy)
-            return counters;
-        if (read<std::string>(zone + "name").value_or("").starts_with("package"))
-            counters.push_back({.microjoules = *energy,
-                                .range = read<double>(zone + "max_energy_range_uj").value_or(0)});
-    }
-}
-
-std::vector<Counter> read_energy(const dm_device *device)
-{
-    if (dm_device_is_host(device))
-        return read_rapl();
-    const double millijoules = dm_device_describe(device).live.millijoules;
-    if (millijoules == 0)
-        return {};
-    return {{.microjoules = 1e3 * millijoules, .range = 0}};
 }
 
 } // namespace
@@ -106,13 +71,17 @@ std::map<std::string, std::string> describe_conditions()
 {
     const std::string cpus = CPUS;
     std::map<std::string, std::string> known;
-    if (const auto governor = read<std::string>(cpus + "cpu0/cpufreq/scaling_governor"))
-        known["governor"] = *governor;
-    if (const auto boost = read<int>(cpus + "cpufreq/boost"))
+    if (const auto name = governor())
+        known["governor"] = *name;
+    if (read_system<std::string>(cpus + "intel_pstate/status") == "active")
+        known["scaling_driver"] = "intel_pstate";
+    if (const auto driver = read_system<std::string>(cpus + "cpu0/cpufreq/scaling_driver"))
+        known["scaling_driver"] = *driver;
+    if (const auto boost = read_system<int>(cpus + "cpufreq/boost"))
         known["turbo"] = *boost ? "on" : "off";
-    if (const auto forbidden = read<int>(cpus + "intel_pstate/no_turbo"))
+    if (const auto forbidden = read_system<int>(cpus + "intel_pstate/no_turbo"))
         known["turbo"] = *forbidden ? "off" : "on";
-    if (const auto active = read<int>(cpus + "smt/active"))
+    if (const auto active = read_system<int>(cpus + "smt/active"))
         known["smt"] = *active ? "on" : "off";
     if (const auto busy = cpus_busy())
         known["cpus_busy"] = number(*busy);
@@ -122,24 +91,32 @@ std::map<std::string, std::string> describe_conditions()
     return known;
 }
 
-std::optional<double> thermal_events()
+bool sets_its_own_clock()
 {
-    return read<double>(std::string(CPUS) + "cpu0/thermal_throttle/package_throttle_count");
+    return governor().has_value();
 }
 
-std::optional<double> joules_of(const dm_device *device, const std::function<void()> &work)
+std::optional<double> thermal_events()
 {
-    const std::vector<Counter> before = read_energy(device);
-    if (before.empty())
-        return std::nullopt;
-    work();
-    const std::vector<Counter> after = read_energy(device);
-    double microjoules = 0;
-    for (size_t i = 0; i < std::min(before.size(), after.size()); i++) {
-        const double rise = after[i].microjoules - before[i].microjoules;
-        microjoules += rise < 0 ? rise + after[i].range : rise;
-    }
-    return microjoules > 0 ? std::optional(microjoules / 1e6) : std::nullopt;
+    return read_system<double>(std::string(CPUS) + "cpu0/thermal_throttle/package_throttle_count");
+}
+
+double free_memory_bytes()
+{
+    double bytes = dm_memory_limit_bytes();
+    std::ifstream file = open_system("/proc/meminfo");
+    double kibibytes = 0;
+    for (std::string word; file >> word;)
+        if (word == "MemAvailable:" && file >> kibibytes)
+            bytes = std::min(bytes, 1024 * kibibytes);
+    return bytes;
+}
+
+double thread_cpu_seconds()
+{
+    timespec time = {};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
 } // namespace bench

@@ -1,10 +1,9 @@
-// What the machine can tell of the conditions of a run. DIFFMIMO_SYSTEM_ROOT names a folder that
-// stands for / in finding /sys and /proc, as where a container has the host's mounted elsewhere.
+// What the machine can tell of the conditions of a run.
 #pragma once
 
-#include "bench/job.h"
-
+#include <map>
 #include <optional>
+#include <string>
 
 namespace bench
 {
@@ -12,10 +11,17 @@ namespace bench
 // The governor, turbo, SMT, quota and other programs' load, as far as they are known.
 std::map<std::string, std::string> describe_conditions();
 
+// Whether the system sets its CPUs' clock itself. One that does not is most often the guest of a
+// host, whose cores, caches and memory other guests share.
+bool sets_its_own_clock();
+
 // How often the CPU has slowed down for heat.
 std::optional<double> thermal_events();
 
-// The joules that the CPU's packages, or else this GPU, take during `work`.
-std::optional<double> joules_of(const dm_device *device, const std::function<void()> &work);
+// The memory that this process could take without swapping; infinite if that is unknown.
+double free_memory_bytes();
+
+// The time for which the calling thread has had a CPU.
+double thread_cpu_seconds();
 
 } // namespace bench

@@ -13,6 +13,7 @@ extern "C" {
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace bench
 {
@@ -35,11 +36,25 @@ public:
     dm_work work = {}; // of one run
 };
 
+// One repetition of a row.
+struct Sample {
+    double seconds; // of one run
+    Figures figures;
+};
+
 struct Row {
+    using Prepare = std::function<std::unique_ptr<Job>()>;
+
     std::string name;
     bool on_device;
     // Throws if the job cannot be set up, or fails its check.
-    std::function<std::unique_ptr<Job>()> prepare;
+    Prepare prepare;
+
+    // The members from here on may be empty.
+    std::function<void()> check; // the check that `prepare` makes, so that it can be made ahead
+    Prepare prepare_one_thread;  // of a row on several threads: one thread's share of its job
+    // In place of `prepare`, for a row that has a way of timing of its own. Throws if that fails.
+    std::function<std::vector<Sample>()> record;
 };
 
 inline void require(dm_status status, const dm_error &error)
@@ -51,6 +66,9 @@ inline void require(dm_status status, const dm_error &error)
 struct Target {
     const dm_backend *backend;
     int device;
+
+    bool operator==(const Target &) const = default;
+    bool is_reference() const { return std::string(backend->name) == "ref"; }
 };
 
 class Device : public dm_device
@@ -68,10 +86,6 @@ public:
 
 class Bounds;
 
-// Set when this very program has just passed the whole checks, in another process. A kernel's own
-// shape is checked all the same.
-inline bool already_checked = false;
-
 // Both check first. Each thread has a case of its own. `bounds` may be null.
 std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape,
                                 int threads, Bounds *bounds);
@@ -82,8 +96,11 @@ void add_live_figures(const dm_device *device, Figures &figures);
 
 // The seconds of `count` runs of a case.
 double time_case(const dm_case &c, int64_t count);
-// About how many runs of `timer` take `seconds`.
+// About how many runs of `timer` take `seconds`, when nothing interrupts them.
 int64_t runs_for(double seconds, const std::function<double(int64_t)> &timer);
+int64_t runs_for(double seconds, Job &job);
+// The counters of every row, for runs of this work that take `seconds` each.
+Figures rates_of(const dm_work &work, double seconds);
 
 // The shape with another batch.
 std::string with_batch(const std::string &shape, size_t batch);

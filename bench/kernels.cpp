@@ -1,6 +1,6 @@
 // A kernel as a job.
 #include "bench/bounds.h"
-#include "bench/job.h"
+#include "bench/checks.h"
 
 #include <algorithm>
 #include <omp.h>
@@ -30,34 +30,14 @@ double time_on(dm_device *device, const std::function<void()> &work)
     return seconds;
 }
 
-// The kernel's whole check and one block of this very shape, each done once. Returns the error.
-double checked_error(Target target, const dm_kernel *kernel, const std::string &shape)
-{
-    static std::map<std::string, dm_verdict> verdicts;
-    const std::string whole = std::string(target.backend->name) + "/" + kernel->name;
-    const std::string small = with_batch(shape, 1), own = whole + "/" + small;
-    if (!verdicts.count(own)) {
-        Device device(target);
-        if (!verdicts.count(whole) && !already_checked)
-            dm_check_kernel(&device, kernel, 1, &verdicts[whole]);
-        dm_check_shape(&device, kernel, small.c_str(), 1, &verdicts[own]);
-    }
-    for (const dm_verdict &verdict : {verdicts[whole], verdicts[own]})
-        if (verdict.failed)
-            throw std::runtime_error(std::string("it failed its check at ") +
-                                     verdict.reason.message);
-    return verdicts[own].error;
-}
-
 class KernelJob : public Job
 {
 public:
     KernelJob(Target target, const dm_kernel *kernel, std::string shape, int threads,
               Bounds *bounds)
-        : shape_(std::move(shape)), cases_(threads), bounds_(bounds)
+        : shape_(std::move(shape)), cases_(threads), bounds_(bounds),
+          error_(check_kernel(target, kernel, shape_))
     {
-        if (std::string(target.backend->name) != "ref")
-            error_ = checked_error(target, kernel, shape_);
         for (dm_case &c : cases_) {
             dm_error error;
             devices_.push_back(std::make_unique<Device>(target));
@@ -140,7 +120,7 @@ private:
     std::vector<std::unique_ptr<Device>> devices_;
     std::vector<dm_case> cases_;
     Bounds *bounds_;
-    double error_ = 0;
+    double error_;
 };
 
 } // namespace
@@ -161,15 +141,6 @@ double time_case(const dm_case &c, int64_t count)
         for (int64_t i = 0; i < count; i++)
             c.kernel->run(&c);
     });
-}
-
-int64_t runs_for(double seconds, const std::function<double(int64_t)> &timer)
-{
-    int64_t count = 1;
-    double took = timer(count);
-    for (; took < seconds / 4 && count < INT64_C(1) << 40; took = timer(count))
-        count *= 4;
-    return std::max<int64_t>(1, static_cast<int64_t>(static_cast<double>(count) * seconds / took));
 }
 
 std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape,

@@ -1,25 +1,11 @@
 // A whole link as a job, through the engine that `ber` uses. An item is one data bit.
-#include "bench/conditions.h"
-#include "bench/job.h"
+#include "bench/checks.h"
+#include "bench/energy.h"
 
 namespace bench
 {
 namespace
 {
-
-double checked_error(Target target, const dm_link_case *link, dm_form form)
-{
-    static std::map<std::string, dm_verdict> verdicts;
-    const std::string key = std::string(target.backend->name) + link->shape + dm_form_name(form);
-    if (!verdicts.count(key)) {
-        const Device device(target);
-        dm_check_link(&device, link, form, 1, &verdicts[key]);
-    }
-    if (verdicts[key].failed)
-        throw std::runtime_error(std::string("it failed its check at ") +
-                                 verdicts[key].reason.message);
-    return verdicts[key].error;
-}
 
 class LinkJob : public Job
 {
@@ -32,10 +18,7 @@ public:
 
     void set_up(Target target, const dm_link_case *link, int threads, dm_form form)
     {
-        if (std::string(target.backend->name) != "ref" && !already_checked)
-            error_ = checked_error(target, link, DM_FORM_STAGED);
-        if (target.backend->run_link && link->fused && form != DM_FORM_STAGED && !already_checked)
-            error_ = std::max(error_, checked_error(target, link, DM_FORM_FUSED));
+        error_ = check_link(target, link, form);
         dm_ber_options options = {};
         options.backend = target.backend->driver ? "cuda" : target.backend->name;
         options.device = target.device;
@@ -79,7 +62,11 @@ private:
         const dm_device *device = dm_engine_device(&engine_);
         const auto count =
             static_cast<int64_t>((dm_device_is_host(device) ? 0.1 : 1) / seconds) + 1;
-        const std::optional<double> joules = joules_of(device, [&] { run(count); });
+        EnergyMeter meter({device});
+        if (!meter.is_readable())
+            return std::nullopt;
+        run(count);
+        const std::optional<double> joules = meter.joules();
         return joules ? std::optional(*joules / work.items / static_cast<double>(count)) : joules;
     }
 

@@ -1,10 +1,15 @@
-// diffmimo bench
+// `diffmimo bench` and `diffmimo score`. The second is a quick run of the score's works alone.
+#include "bench/checks.h"
+#include "bench/latency.h"
 #include "bench/rows.h"
-#include "bench/suite.h"
+#include "bench/score/fresh_process.h"
+#include "bench/score/score.h"
+#include "bench/serve.h"
+#include "bench/table.h"
+#include "bench/targets.h"
 
 extern "C" {
-#include "diffmimo/context.h"
-#include "tools/cli/cli.h"
+#include "core/backend/cpus.h"
 }
 
 #include <algorithm>
@@ -17,133 +22,146 @@ namespace bench
 namespace
 {
 
+bool is_quick(const cli_settings &settings)
+{
+    return settings.quick || settings.command == CMD_SCORE;
+}
+
+Plan plan_for(const cli_settings &settings)
+{
+    const bool quick = is_quick(settings);
+    Plan plan = {.repetitions = quick ? 9 : 7,
+                 .seconds = quick ? 0.002 : 0.03,
+                 .threaded_seconds = quick ? 0.006 : 0.03,
+                 .flags = {{settings.operands, settings.operands + settings.operand_count}},
+                 .json_path = settings.run.json_path,
+                 .own_path = cli_benchmark_out(&settings)};
+    if (plan.json_path && plan.flags.value("format") == "csv")
+        throw std::invalid_argument(
+            "--json does not go with --benchmark_format=csv; use --benchmark_out");
+    return plan;
+}
+
+Sweep sweep_for(const cli_settings &settings)
+{
+    const bool scoring = settings.command == CMD_SCORE;
+    const cpu_set_t allowed = dm_allowed_cpus();
+    const int by_default =
+        scoring ? std::min(CPU_COUNT(&allowed), dm_job_cpus()) : dm_default_threads();
+    const int threads = settings.run.threads ? settings.run.threads : by_default;
+    return {.quick = is_quick(settings),
+            .scored_only = scoring,
+            .threads = std::min(threads, omp_get_thread_limit())};
+}
+
 class Suite
 {
 public:
-    explicit Suite(const cli_settings &settings) : settings_(settings) {}
-
-    // Gathers the rows of every back end that is selected, and gives the exit status so far.
-    int gather()
+    Suite(const cli_settings &settings, Targets targets)
+        : settings_(settings), targets_(std::move(targets)), plan_(plan_for(settings)),
+          filter_(settings.filter ? settings.filter : ""), library_filter_(plan_.flags)
     {
-        for (size_t b = 0; const char *name = dm_backend_name(b); b++) {
-            dm_device device;
-            if (const int status = cli_open_backend(&settings_, name, &device))
-                return status;
-            if (!device.backend)
-                continue;
-            const Target target = {.backend = device.backend, .device = settings_.run.device};
-            const dm_device_info info = dm_device_describe(&device);
-            dm_device_close(&device);
-            if (info.emulated) {
-                std::cerr << "diffmimo: " << name
-                          << " is emulated on the CPU, so it is not timed\n";
-                if (settings_.run.backend ||
-                    (settings_.require && std::string(settings_.require) == name))
-                    return EXIT_FAILED;
-                continue;
-            }
-            gpu_ = *info.name ? target : gpu_;
-            add_target(target);
-        }
-        if (rows_.empty())
-            throw std::invalid_argument(
-                "--filter matches no row; --benchmark_list_tests lists them");
+        for (const Target target : targets_.timed)
+            add_ordinary_rows(target);
+    }
+
+    int serve() const
+    {
+        require_rows();
+        bench::serve(rows_);
         return EXIT_DONE;
     }
 
     int run(const std::string &command)
     {
-        Plan plan = {.repetitions = settings_.quick ? 9 : 7,
-                     .seconds = settings_.quick ? 0.012 : 0.03,
-                     .flags = {settings_.operands, settings_.operands + settings_.operand_count},
-                     .json_path = settings_.run.json_path,
-                     .own_path = cli_benchmark_out(&settings_)};
-        const auto has_flag = [&](const char *prefix) {
-            return std::any_of(plan.flags.begin(), plan.flags.end(),
-                               [&](const std::string &flag) { return flag.rfind(prefix, 0) == 0; });
-        };
-        if (plan.json_path && has_flag("--benchmark_format=csv"))
-            throw std::invalid_argument(
-                "--json does not go with --benchmark_format=csv; use --benchmark_out");
-        const bool listing = has_flag("--benchmark_list_tests");
-        if (!listing)
-            measure_bounds();
-        dm_device_info gpu = {};
-        if (gpu_.backend) { // whose bounds have just brought it up to its working clock
-            const Device device(gpu_);
-            gpu = dm_device_describe(&device);
+        read_flags(plan_);
+        const Topology topology;
+        const Gpus gpus = targets_.gpu ? find_gpus(targets_.gpu->backend) : Gpus();
+        add_score_rows(topology, gpus);
+        add_latency_rows(topology);
+        require_rows();
+        if (plan_.flags.is_set("list_tests")) {
+            for (const Row &row : rows_)
+                std::cout << full_name(row) << "\n";
+            return EXIT_DONE;
         }
+
+        check_ahead(rows_);
+        measure_bounds();
+        const auto context = describe_run(topology, describe_gpu(), gpus, command);
+        for (const auto &[key, value] : context)
+            add_context(key, value);
         if (settings_.label)
             add_context("label", settings_.label);
-        if (!listing)
-            add_usual_context(gpu, command);
-        const std::vector<Outcome> outcomes = run_rows(rows_, plan);
-        if (outcomes.empty())
-            return listing ? EXIT_DONE : EXIT_BAD_INPUT;
-        if (!has_flag("--benchmark_format="))
-            print(outcomes);
-        size_t refused = 0;
-        for (const Outcome &outcome : outcomes)
-            if (!outcome.error.empty() && refused++ == 0)
-                std::cerr << "diffmimo: " << outcome.name << " was not timed: " << outcome.error
-                          << "\n";
-        return refused ? EXIT_FAILED : EXIT_DONE;
-    }
-
-    // Prints the rows' names and an empty line. Then answers each "NAME SECONDS" with the seconds
-    // of one run, measured over about that long, or with "error" and the reason. The name
-    // "checked" says that an earlier process of this program has passed the checks.
-    int serve() const
-    {
-        for (const Row &row : rows_)
-            std::cout << row.name << "\n";
-        std::cout << std::endl;
-        std::unique_ptr<Job> job;
-        std::string name, prepared;
-        int64_t count = 1;
-        for (double seconds = 0; std::cin >> name >> seconds;) {
-            try {
-                if (name == "checked") {
-                    already_checked = true;
-                    std::cout << 0 << std::endl;
-                    continue;
-                }
-                const auto row = std::find_if(rows_.begin(), rows_.end(),
-                                              [&](const Row &r) { return r.name == name; });
-                if (row == rows_.end())
-                    throw std::runtime_error("there is no such row");
-                if (name != prepared) {
-                    job = row->prepare();
-                    count = runs_for(seconds, [&](int64_t runs) { return job->run(runs); });
-                    prepared = name;
-                }
-                std::cout << job->run(count) / static_cast<double>(count) << std::endl;
-            } catch (const std::exception &failure) {
-                std::cout << "error " << failure.what() << std::endl;
-            }
-        }
-        return EXIT_DONE;
+        score::measure(score_);
+        if (!score_.empty())
+            plan_.score = [this] { return score::as_json(score_); };
+        const std::vector<Outcome> outcomes = run_rows(rows_, plan_);
+        if (!plan_.flags.value("format"))
+            print(context, outcomes);
+        return status_of(outcomes);
     }
 
 private:
-    void add_target(Target target)
+    bool selects(const Row &row) const
+    {
+        return std::regex_search(row.name, filter_) && library_filter_.selects(full_name(row));
+    }
+
+    void require_rows() const
+    {
+        if (!rows_.empty())
+            return;
+        const std::string filter = settings_.filter ? "--filter" : "--benchmark_filter";
+        throw std::invalid_argument(filter + " matches no row; --benchmark_list_tests lists them");
+    }
+
+    void add_ordinary_rows(Target target)
     {
         std::vector<Row> rows;
-        const int threads =
-            std::min(settings_.run.threads ? settings_.run.threads : dm_default_threads(),
-                     omp_get_thread_limit());
-        add_rows(target, {.quick = settings_.quick, .threads = threads},
-                 &bounds_[target.backend->name], rows);
-        const std::regex filter(settings_.filter ? settings_.filter : "");
-        bool has_kernels = false;
-        for (const Row &row : rows)
-            if (std::regex_search(row.name, filter)) {
-                rows_.push_back(row);
-                has_kernels |= row.name.rfind("link/", 0) != 0;
-            }
-        if (has_kernels &&
-            std::string(target.backend->name) != "ref") // whose algorithms are other ones
+        add_rows(target, sweep_for(settings_), &bounds_[target.backend->name], rows);
+        std::erase_if(rows, [&](const Row &row) { return !selects(row); });
+        rows_.insert(rows_.end(), rows.begin(), rows.end());
+        const auto is_kernel = [](const Row &row) { return !row.name.starts_with("link/"); };
+        // The reference's algorithms are other ones, to which the bounds do not apply.
+        if (std::ranges::any_of(rows, is_kernel) && !target.is_reference())
             with_bounds_.push_back(target);
+    }
+
+    // A figure needs all of its rows, so a filter that drops one of them drops the figure.
+    void add_score_rows(const Topology &topology, const Gpus &gpus)
+    {
+        score::Options options = {
+            .cpu_backend = targets_.scored_cpu ? targets_.scored_cpu->backend : nullptr,
+            .gpu_backend = targets_.gpu ? targets_.gpu->backend : nullptr,
+            .most_threads = std::min(settings_.run.threads ? settings_.run.threads : DM_MAX_THREADS,
+                                     omp_get_thread_limit()),
+            .brief = settings_.quick,
+            .sustain_seconds = settings_.sustain_seconds};
+        const bool on_one_gpu = cli_given(&settings_, "--device") && !settings_.all_devices;
+        for (const auto &[number, gpu] : gpus)
+            if (!on_one_gpu || number == settings_.run.device)
+                options.gpus.push_back(number);
+
+        score_ = score::plan_score(topology, options);
+        score_.remove_if([&](const score::Figure &figure) {
+            return !std::ranges::all_of(score::rows_of(figure),
+                                        [&](const Row &row) { return selects(row); });
+        });
+        for (const score::Figure &figure : score_)
+            std::ranges::copy(score::rows_of(figure), std::back_inserter(rows_));
+    }
+
+    // A quick run has those of the back ends that are scored.
+    void add_latency_rows(const Topology &topology)
+    {
+        const int cpu = topology.spread_fastest_cpus(1).at(0);
+        for (const Target target : targets_.timed) {
+            const bool is_scored = target == targets_.scored_cpu || target == targets_.gpu;
+            if (is_quick(settings_) ? is_scored : !target.is_reference())
+                std::ranges::copy_if(latency_rows(target, cpu), std::back_inserter(rows_),
+                                     [&](const Row &row) { return selects(row); });
+        }
     }
 
     void measure_bounds()
@@ -151,60 +169,61 @@ private:
         for (const Target target : with_bounds_) {
             const std::string name = target.backend->name;
             cli_status_line("measuring the bounds of %s", name.c_str());
-            bounds_[name] = std::make_unique<Bounds>(target);
+            bounds_[name] = std::make_unique<Bounds>(target, is_quick(settings_));
             add_context("bounds_" + name, bounds_[name]->describe());
         }
     }
 
-    void print(std::vector<Outcome> outcomes) const
+    // This comes after the GPU's bounds, which have brought it up to its working clock.
+    dm_device_info describe_gpu() const
     {
-        std::map<std::string, size_t> first_seen; // puts a kernel's back ends together
-        const auto place = [&](const Outcome &o) {
-            return first_seen.emplace(o.name.substr(0, o.name.find('/')), first_seen.size())
-                .first->second;
-        };
-        int width = 0;
-        for (const Outcome &outcome : outcomes) {
-            place(outcome);
-            width = std::max(width, static_cast<int>(outcome.name.size()));
-        }
-        std::stable_sort(outcomes.begin(), outcomes.end(),
-                         [&](const Outcome &a, const Outcome &b) { return place(a) < place(b); });
+        if (!targets_.gpu)
+            return {};
+        const Device device(*targets_.gpu);
+        return dm_device_describe(&device);
+    }
+
+    void print(const Context &context, std::vector<Outcome> outcomes) const
+    {
         FILE *to = cli_table_stream(&settings_);
-        fprintf(to, "%-*s %9s %5s %8s %8s %8s %5s %7s\n", width, "median of the repetitions",
-                "time", "noise", "items/s", "bytes/s", "GFLOP/s", "bound", "error");
-        for (const Outcome &o : outcomes) {
-            const auto cell = [&](const char *key, int size, int decimals, double scale,
-                                  const char *unit) {
-                if (o.figures.count(key))
-                    fprintf(to, " %*.*f%s", size - (*unit != 0), decimals,
-                            scale * o.figures.at(key), unit);
-                else
-                    fprintf(to, " %*s", size, "");
-            };
-            if (!o.error.empty()) {
-                fprintf(to, "%-*s not timed: %s\n", width, o.name.c_str(), o.error.c_str());
-                continue;
-            }
-            fprintf(to, "%-*s %8ss %4.0f%% %8s %8s", width, o.name.c_str(),
-                    with_prefix(o.seconds).c_str(), 100 * o.spread,
-                    with_prefix(o.figures.at("items_per_second")).c_str(),
-                    with_prefix(o.figures.at("bytes_per_second")).c_str());
-            cell("gflops", 8, 1, 1, "");
-            cell("share_of_bound", 5, 0, 100, "%");
-            fprintf(to, " %7.1g\n", o.figures.at("error"));
+        if (settings_.command == CMD_SCORE) {
+            print_machine(to, context);
+            std::erase_if(outcomes, [](const Outcome &outcome) {
+                return outcome.name.find("/score:") == std::string::npos &&
+                       !outcome.name.starts_with("latency/");
+            });
         }
+        print_rows(to, outcomes);
+        print_latencies(to, outcomes);
+        if (!score_.empty())
+            score::print(to, score_);
+    }
+
+    static int status_of(const std::vector<Outcome> &outcomes)
+    {
+        const auto failed = std::ranges::find_if(
+            outcomes, [](const Outcome &outcome) { return !outcome.error.empty(); });
+        if (failed == outcomes.end())
+            return EXIT_DONE;
+        std::cerr << "diffmimo: " << failed->name << " was not timed: " << failed->error << "\n";
+        return EXIT_FAILED;
     }
 
     const cli_settings &settings_;
-    Target gpu_ = {};
+    const Targets targets_;
+    Plan plan_;
+    const std::regex filter_;
+    const NameFilter library_filter_;
     std::vector<Row> rows_;
     std::vector<Target> with_bounds_;
     std::map<std::string, std::unique_ptr<Bounds>> bounds_;
+    score::Score score_;
 };
 
 int run(int argc, char **argv)
 {
+    if (score::answer_as_fresh_process(argc, argv))
+        return EXIT_DONE;
     static cli_settings settings;
     dm_error error;
     const std::unique_ptr<char, decltype(&free)> command(cli_join_command(argc, argv), free);
@@ -217,9 +236,10 @@ int run(int argc, char **argv)
         status = cli_resolve_auto(&settings, !cli_given(&settings, "--device"), &error);
     if (status != DM_OK)
         return cli_fail(status, &error);
-    Suite suite(settings);
-    if (const int so_far = suite.gather())
+    Targets targets;
+    if (const int so_far = find_targets(settings, targets))
         return so_far;
+    Suite suite(settings, std::move(targets));
     return settings.serve ? suite.serve() : suite.run(command.get());
 }
 

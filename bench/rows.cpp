@@ -1,6 +1,8 @@
 // One thing varies at a time, from each kernel's headline shape: the batch, the threads, and
 // whatever its other shapes change, which includes the antennas.
 #include "bench/rows.h"
+#include "bench/checks.h"
+#include "bench/score/works.h"
 
 #include <algorithm>
 
@@ -49,15 +51,6 @@ std::vector<std::string> shapes_of(const dm_kernel *kernel, bool on_device, bool
     return shapes;
 }
 
-// Its headline shape is in the report's score, for which `--quick` also runs it on all threads.
-bool is_scored(const dm_kernel *kernel)
-{
-    static const dm_kernel *const scored[] = {&dm_gaussian_cases, &dm_synthesis_cases,
-                                              &dm_fft_cases,      &dm_weyl_cases,
-                                              &dm_alamouti_cases, &dm_cyclic_cases};
-    return std::ranges::count(scored, kernel) > 0;
-}
-
 std::vector<int> thread_counts(int most)
 {
     std::vector<int> counts;
@@ -67,46 +60,72 @@ std::vector<int> thread_counts(int most)
     return counts;
 }
 
+Row kernel_row(Target target, const dm_kernel *kernel, const std::string &shape, int threads,
+               const std::unique_ptr<Bounds> *bounds)
+{
+    Row row = {.name = std::string(kernel->name) + "/" + target.backend->name + "/" + shape,
+               .on_device = target.backend->driver != nullptr,
+               .prepare = [=] { return kernel_job(target, kernel, shape, threads, bounds->get()); },
+               .check = [=] { check_kernel(target, kernel, shape); }};
+    if (threads > 1) {
+        row.name += "/threads:" + std::to_string(threads);
+        row.prepare_one_thread = [=] { return kernel_job(target, kernel, shape, 1, nullptr); };
+    }
+    return row;
+}
+
+Row link_row(Target target, const dm_link_case *link, int threads, dm_form form)
+{
+    const std::string forced = form ? std::string("/form:") + dm_form_name(form) : "";
+    Row row = {.name = std::string("link/") + target.backend->name + "/" + link->shape + forced +
+                       "/threads:" + std::to_string(threads),
+               .on_device = target.backend->driver != nullptr,
+               .prepare = [=] { return link_job(target, link, threads, form); },
+               .check = [=] { check_link(target, link, form); }};
+    if (threads > 1)
+        row.prepare_one_thread = [=] { return link_job(target, link, 1, form); };
+    return row;
+}
+
+void add_kernel_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *bounds,
+                     std::vector<Row> &rows)
+{
+    const bool on_device = target.backend->driver;
+    for (size_t k = 0; const dm_kernel *kernel = dm_kernel_at(k); k++) {
+        const std::string headline = kernel->timings[0];
+        for (const std::string &shape : shapes_of(kernel, on_device, sweep.quick))
+            if (!sweep.scored_only || score::is_scored(kernel, shape))
+                rows.push_back(kernel_row(target, kernel, shape, 1, bounds));
+        // A quick run has the score's kernels on all threads, for a comparison with older files.
+        const bool scored = score::is_scored(kernel, headline) && !target.is_reference();
+        for (const int threads : thread_counts(on_device ? 1 : sweep.threads))
+            if (threads > 1 && (!sweep.quick || (scored && threads == sweep.threads)))
+                rows.push_back(kernel_row(target, kernel, headline, threads, bounds));
+    }
+}
+
+void add_link_rows(Target target, Sweep sweep, std::vector<Row> &rows)
+{
+    for (size_t i = 0; const dm_link_case *link = dm_link_case_at(i); i++) {
+        if ((sweep.quick && !link->quick) || (sweep.scored_only && !score::is_scored(link)))
+            continue;
+        const bool quick_on_all_threads = i == 0 || !target.is_reference();
+        for (const int threads : thread_counts(target.backend->driver ? 1 : sweep.threads))
+            if (!sweep.quick || threads == 1 || (quick_on_all_threads && threads == sweep.threads))
+                rows.push_back(link_row(target, link, threads, DM_FORM_AUTO));
+        if (target.backend->run_link && link->fused && !sweep.scored_only)
+            for (const dm_form form : {DM_FORM_STAGED, DM_FORM_FUSED})
+                rows.push_back(link_row(target, link, 1, form));
+    }
+}
+
 } // namespace
 
 void add_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *bounds,
               std::vector<Row> &rows)
 {
-    const bool on_device = target.backend->driver;
-    const bool is_reference = std::string(target.backend->name) == "ref";
-    const std::string backend = std::string("/") + target.backend->name + "/";
-    const auto add_kernel = [&](const dm_kernel *kernel, const std::string &shape, int threads) {
-        rows.push_back({kernel->name + backend + shape +
-                            (threads > 1 ? "/threads:" + std::to_string(threads) : ""),
-                        on_device,
-                        [=] { return kernel_job(target, kernel, shape, threads, bounds->get()); }});
-    };
-    const std::vector<int> counts = thread_counts(on_device ? 1 : sweep.threads);
-    for (size_t k = 0; const dm_kernel *kernel = dm_kernel_at(k); k++) {
-        for (const std::string &shape : shapes_of(kernel, on_device, sweep.quick))
-            add_kernel(kernel, shape, 1);
-        for (size_t i = 1; i < counts.size(); i++)
-            if (!sweep.quick || (counts[i] == counts.back() && is_scored(kernel) && !is_reference))
-                add_kernel(kernel, kernel->timings[0], counts[i]);
-    }
-    const auto add_link = [&](const dm_link_case *link, int threads, dm_form form) {
-        const std::string forced = form ? std::string("/form:") + dm_form_name(form) : "";
-        rows.push_back({.name = "link" + backend + link->shape + forced +
-                                "/threads:" + std::to_string(threads),
-                        .on_device = on_device,
-                        .prepare = [=] { return link_job(target, link, threads, form); }});
-    };
-    for (size_t i = 0; const dm_link_case *link = dm_link_case_at(i); i++) {
-        if (sweep.quick && !link->quick)
-            continue;
-        for (const int threads : counts)
-            if (!sweep.quick || threads == 1 ||
-                ((i == 0 || !is_reference) && threads == counts.back()))
-                add_link(link, threads, DM_FORM_AUTO);
-        if (target.backend->run_link && link->fused)
-            for (const dm_form form : {DM_FORM_STAGED, DM_FORM_FUSED})
-                add_link(link, 1, form);
-    }
+    add_kernel_rows(target, sweep, bounds, rows);
+    add_link_rows(target, sweep, rows);
 }
 
 } // namespace bench

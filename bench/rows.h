@@ -8,7 +8,8 @@ namespace bench
 
 struct Sweep {
     bool quick;
-    int threads; // the most
+    bool scored_only; // leaves out every work that is not one of the score's
+    int threads;      // the most
 };
 
 // `*bounds` is read when a row runs, and may be null.

@@ -1,6 +1,7 @@
-// Runs rows under Google Benchmark, for `bench` and for the peers.
+// Runs rows under Google Benchmark, for `bench`, `score` and the peers.
 #pragma once
 
+#include "bench/flags.h"
 #include "bench/job.h"
 
 #include <vector>
@@ -18,21 +19,24 @@ struct Outcome {
 
 struct Plan {
     int repetitions;
-    double seconds;                 // of one repetition
-    std::vector<std::string> flags; // Google Benchmark's own, which override the two above
+    double seconds;          // of one repetition
+    double threaded_seconds; // likewise for a row whose threads must first wake up
+    Flags flags;             // which override the three above
     const char *json_path;
-    const char *own_path; /* of --benchmark_out, or null */
+    const char *own_path; // of --benchmark_out, or null
+    // Is called once the rows have run, for the JSON of the file's `score`. It may be empty.
+    std::function<std::string()> score;
 };
 
-void add_context(const std::string &key, const std::string &value);
-// The hardware, the build and the command.
-void add_usual_context(const dm_device_info &gpu, const std::string &command);
-
-// Repetitions are interleaved. Returns the rows that ran, in their order.
 // Throws std::invalid_argument for a flag that Google Benchmark does not know.
-std::vector<Outcome> run_rows(const std::vector<Row> &rows, const Plan &plan);
+void read_flags(const Plan &plan);
+void add_context(const std::string &key, const std::string &value);
 
-// With an SI prefix: "12.3 G".
-std::string with_prefix(double value);
+// A row's name in the files.
+std::string full_name(const Row &row);
+
+// Times all of these rows, whatever --benchmark_filter says, and writes the plan's outputs.
+// Repetitions are interleaved. The outcomes are in the order of the rows.
+std::vector<Outcome> run_rows(const std::vector<Row> &rows, const Plan &plan);
 
 } // namespace bench

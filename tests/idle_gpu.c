@@ -2,30 +2,41 @@
  * and `compare --run` do on the host can be tested. Its timer counts a millisecond a launch.
  *   IDLE_GPU_FREE=BYTES    the free memory that it reports
  *   IDLE_GPU_LOCK=FILE     only the process that locks this file can open it
+ *   IDLE_GPU_COUNT=N       how many such devices there are
+ *   IDLE_GPU_BROKEN=N      the number of one that cannot be opened
  * When the process ends, it prints how many bytes were copied to and from it. */
 #include "backend/backend.h"
 #include "diffmimo/base.h"
 
 #include <fcntl.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 
-enum { SMALL_BYTES = 4 << 20, MOST_BUFFERS = 256 };
+enum { SMALL_BYTES = 4 << 20, MOST_BUFFERS = 1024 };
 
 extern const dm_backend dm_generic_backend;
 
-static struct {
+/* The score works each device from a thread of its own. */
+static _Thread_local struct {
     void *memory;
     size_t bytes;
 } buffers[MOST_BUFFERS];
-static size_t copied_bytes, launches;
-static bool timing;
+static _Thread_local size_t launches;
+static _Thread_local bool timing;
+static atomic_size_t copied_bytes;
+
+static int setting(const char *name, int otherwise)
+{
+    const char *text = getenv(name);
+    return text ? (int)strtol(text, NULL, 10) : otherwise;
+}
 
 static int count(void)
 {
-    return 1;
+    return setting("IDLE_GPU_COUNT", 1);
 }
 
 static double peak(int device)
@@ -39,7 +50,8 @@ static dm_queue *open_queue(int device, char *why, size_t why_size)
     const char *path = getenv("IDLE_GPU_LOCK");
     if (path && lock < 0)
         lock = open(path, O_CREAT | O_RDWR | O_CLOEXEC, 0600);
-    if (!path || flock(lock, LOCK_EX | LOCK_NB) == 0)
+    const bool broken = device == setting("IDLE_GPU_BROKEN", -1);
+    if (!broken && (!path || flock(lock, LOCK_EX | LOCK_NB) == 0))
         return (dm_queue *)&lock;
     snprintf(why, why_size, "the device is busy");
     return NULL;
@@ -131,7 +143,7 @@ DM_KERNELS(IF_CHECKED)
 
 __attribute__((destructor)) static void print_traffic(void)
 {
-    fprintf(stderr, "idle GPU: %zu bytes copied\n", copied_bytes);
+    fprintf(stderr, "idle GPU: %zu bytes copied\n", atomic_load(&copied_bytes));
 }
 
 DM_API dm_module_entry dm_cuda_module;

@@ -31,6 +31,7 @@ CPU_BACKENDS = [name for name in STATES if name not in ("ref", "cuda")]
 CPU_CHECKS = 31  # the rows of `check` for one back end
 GPU_CHECKS = CPU_CHECKS + 1  # with the fused link
 CPU_ONLY = {"DIFFMIMO_DISABLE": "cuda"}
+IDLE_GPU = {"DIFFMIMO_CUDA_MODULE": BUILD / "tests" / "idle_gpu.so"}
 COUNTERS = ("snr_db", "frames", "frame_errors", "bits", "bit_errors", "squared_errors", "stop")
 
 # For tests of memory and of binaries, for long statistical ones, and for those of Python alone.
@@ -169,3 +170,12 @@ def link_of(row):
 def complaints(done):
     """What a run said on standard error, but for its notes."""
     return "".join(line for line in done.stderr.splitlines(True) if ": note: " not in line)
+
+
+def system_root(files):
+    """The environment in which the program reads these texts in place of the system's files."""
+    for name, text in files.items():
+        path = Path("root") / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    return {"DIFFMIMO_SYSTEM_ROOT": Path("root").resolve()}

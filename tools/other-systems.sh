@@ -41,11 +41,11 @@ try_versions() {
 try() {
     case $1 in
     jammy)
-        try_versions jammy 'python=3.10 json-c=0.15 benchmark=1.6' \
+        try_versions jammy 'python=3.10 json-c=0.15 benchmark=1.6 libhwloc=2.7' \
             'numpy==1.21.5 scipy==1.8.0 matplotlib==3.5.1 jinja2==3.0.3 pytest==6.2.5 pytest-xdist==2.5.0 hypothesis==6.36.0'
         ;;
     noble)
-        try_versions noble 'python=3.12 json-c=0.17 benchmark=1.8' \
+        try_versions noble 'python=3.12 json-c=0.17 benchmark=1.8 libhwloc=2.10' \
             'numpy==1.26.4 scipy==1.11.4 matplotlib==3.7.3 jinja2==3.1.2 pytest==7.4.4 pytest-xdist==3.4.0 hypothesis==6.98.15'
         ;;
     *) try_debian "$1" ;;

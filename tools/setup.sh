@@ -18,7 +18,7 @@ is_installed() {
 
 packages_of() {
     case $1 in
-    build) echo gcc g++ make pkg-config libjson-c-dev libbenchmark-dev "$(mpi_packages)" ;;
+    build) echo gcc g++ make pkg-config libjson-c-dev libbenchmark-dev libhwloc-dev "$(mpi_packages)" ;;
     report) echo python3 python3-numpy python3-scipy python3-matplotlib python3-jinja2 ;;
     test)
         echo git libcmocka-dev librandom123-dev libfftw3-dev libboost-context-dev locales man-db time

@@ -1,23 +1,22 @@
 """tour.py RESULTS CHECKS: the end of `make run`, from the files in that folder."""
 
-import math
 import sys
 from pathlib import Path
 
-from diffmimo import benchmarks, curves, score, text
+from diffmimo import benchmarks, curves, score_1, score_2, text
+from diffmimo.conditions import warnings_of
 from diffmimo.files import read_json
-from diffmimo.machines import Machine, machines_of, warnings_of
+from diffmimo.machines import Machine, machines_of
 from diffmimo.native import GPU
 from diffmimo.score import WORKS, Scope, Work
 
 
 def speed_row(machine: Machine, work: Work) -> list[str]:
-    """On one core, or on the GPU if there is one."""
-    best = score.score_of(machine, Scope.ONE_CORE, [work])
-    entry = score.entry_for(machine, GPU, work, Scope.WHOLE) or score.entry_for(
-        machine, best.backend if best else "", work, Scope.ONE_CORE
-    )
-    reference = score.entry_for(machine, "ref", work, Scope.ONE_CORE)
+    """A work's ordinary row on the GPU if there is one, and else on one core."""
+    backend = score_1.standing_of(machine, Scope.ONE_CORE).backend
+    on_gpu = score_1.entry_for(machine, GPU, work, Scope.GPU)
+    entry = on_gpu or score_1.entry_for(machine, backend, work, Scope.ONE_CORE)
+    reference = score_1.entry_for(machine, "ref", work, Scope.ONE_CORE)
     if not entry or not reference:
         return [work.title, "", "", "missing"]
     rate = text.with_prefix(entry.row.rate, "bit/s" if work.kernel == "link" else "/s")
@@ -25,11 +24,11 @@ def speed_row(machine: Machine, work: Work) -> list[str]:
 
 
 def scores(machine: Machine) -> str:
-    found = ((scope, score.score_of(machine, scope)) for scope in Scope)
+    found = {scope: score_2.standing_of(machine, scope).score for scope in Scope}
     return "; ".join(
-        f"{s.value:,.0f} +- {math.ceil(s.value * s.margin)} ({scope.value})"
-        for scope, s in found
-        if s
+        f"{score.value:,.0f} +- {score.margin:.0%} ({scope.value})"
+        for scope, score in found.items()
+        if score
     )
 
 
@@ -37,7 +36,7 @@ def main(results: Path, checks: str) -> None:
     timed, simulated = results / "bench.json", results / "ber.json"
     (machine,) = machines_of([benchmarks.parse(timed, read_json(timed).members)])
     curve = curves.parse(simulated, read_json(simulated).members)
-    print(f"\nmachine  {machine.name}, {machine.all_threads} threads")
+    print(f"\nmachine  {machine.name}, {machine.threads} threads")
     print(f"checks   {checks}")
     print(f"score    {scores(machine)}")
     for warning in warnings_of(machine):

@@ -19,7 +19,8 @@ def main(source: Path, target: Path) -> None:
         if row["run_type"] == "iteration"
     ]
     context, lines = json.dumps(document["context"], indent=1), ",\n".join(rows)
-    target.write_text(f'{{"context": {context},\n"benchmarks": [\n{lines}\n]}}\n')
+    score = f',\n"score": {json.dumps(document["score"], indent=1)}' if "score" in document else ""
+    target.write_text(f'{{"context": {context},\n"benchmarks": [\n{lines}\n]{score}}}\n')
 
 
 main(*map(Path, sys.argv[1:]))

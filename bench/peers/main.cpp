@@ -2,8 +2,10 @@
 //
 // Prints each speed target beside what one run measures. A missed target is reported, and is not a
 // failure: the figures belong to the machine.
+#include "bench/context.h"
 #include "bench/peers/comparisons.h"
 #include "bench/suite.h"
+#include "bench/table.h"
 
 extern "C" {
 #include "tools/cli/cli.h"
@@ -99,17 +101,24 @@ int run(int argc, char **argv)
     const std::string libraries = peers::blas_version() + "; " + peers::fftw_version() + "; " +
                                   (mkl.empty() ? "no MKL" : mkl);
     std::cout << backend << ", one thread; " << libraries << std::endl;
-    bench::add_usual_context({}, "peers --backend " + backend);
+    for (const auto &[key, value] : bench::describe_run({}, {}, {}, "peers --backend " + backend))
+        bench::add_context(key, value);
     bench::add_context("peers", libraries);
     peers::Lineup lineup = peers::lineup_for({device.backend, 0});
     const std::regex filter(settings.filter ? settings.filter : "");
+    const bench::Plan plan = {
+        .repetitions = 21,
+        .seconds = 0.01,
+        .flags = {{settings.operands, settings.operands + settings.operand_count}},
+        .json_path = settings.run.json_path,
+        .own_path = cli_benchmark_out(&settings)};
+    bench::read_flags(plan);
+    const bench::NameFilter own_filter(plan.flags);
     std::vector<bench::Row> rows;
     std::copy_if(lineup.rows.begin(), lineup.rows.end(), std::back_inserter(rows),
-                 [&](const bench::Row &row) { return std::regex_search(row.name, filter); });
-    const bench::Plan plan = {21,
-                              0.01,
-                              {settings.operands, settings.operands + settings.operand_count},
-                              settings.run.json_path};
+                 [&](const bench::Row &row) {
+                     return std::regex_search(row.name, filter) && own_filter.selects(row.name);
+                 });
     print(lineup.comparisons, bench::run_rows(rows, plan));
     return EXIT_DONE;
 }

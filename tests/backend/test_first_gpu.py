@@ -9,6 +9,7 @@ import pytest
 from support import (
     BUILD,
     GPU_CHECKS,
+    IDLE_GPU,
     PROGRAM,
     ROOT,
     ber,
@@ -24,7 +25,6 @@ from support import (
 
 FEW = "--snr 4 --min-frame-errors 0 --max-bits 6000"
 TO_THE_CAP = "--snr 9 --min-frame-errors 0"
-IDLE = {"DIFFMIMO_CUDA_MODULE": BUILD / "tests" / "idle_gpu.so"}
 FUSED = [
     "--tx 2",
     "--tx 2 --rate 2 --rx 3",
@@ -124,7 +124,7 @@ def test_a_link_rows_work_does_not_follow_the_free_memory():
     def items(free):
         done = run(
             "bench --quick --backend cuda --filter ^link.*tx:8 --json b.json",
-            env=IDLE | {"IDLE_GPU_FREE": free},
+            env=IDLE_GPU | {"IDLE_GPU_FREE": free},
         )
         copied = int(re.findall(r"(\d+) bytes copied", done.stderr)[-1])
         assert copied < 1e9
@@ -139,7 +139,9 @@ def test_a_link_rows_work_does_not_follow_the_free_memory():
 @unsanitized
 def test_the_gate_works_on_a_gpu_with_one_owner():
     options = "--backend cuda --require cuda --filter ^copy/ --rounds 3 --json -"
-    done = run(f"compare --run {PROGRAM} {PROGRAM} {options}", env=IDLE | {"IDLE_GPU_LOCK": "lock"})
+    done = run(
+        f"compare --run {PROGRAM} {PROGRAM} {options}", env=IDLE_GPU | {"IDLE_GPU_LOCK": "lock"}
+    )
     assert {row["verdict"] for row in strict_json(done.stdout)["rows"]} == {"same"}
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support import PROGRAM, load, refused, run, select, strict_json, unsanitized
+from support import PROGRAM, load, planted, refused, run, select, strict_json, unsanitized
 
 BRIEF = "--benchmark_repetitions=3 --benchmark_min_time=0.001"
 
@@ -23,7 +23,8 @@ def test_the_sweep_covers_every_kernel_and_back_end():
     kernels = set(re.findall(r"^(\w+)/", run("check --backend generic --filter .").stdout, re.M))
     backends = re.findall(r"^  (\w+) +available", run("info").stdout, re.M)
     pairs = {tuple(name.split("/")[:2]) for name in listed}
-    assert pairs == {(kernel, b) for kernel in kernels - {"kernel"} for b in backends}
+    latencies = {("latency", backend) for backend in backends if backend != "ref"}
+    assert pairs == {(kernel, b) for kernel in kernels - {"kernel"} for b in backends} | latencies
     weyl = " ".join(name for name in listed if name.startswith("weyl/generic"))
     assert {"batch:1", "batch:4096", "rx:1", "rx:64", "threads:2"} <= set(re.split("[ /]", weyl))
     assert set(names("--quick --threads 2")) < set(listed)
@@ -55,6 +56,44 @@ def test_google_benchmark_s_flags_pass_through():
     assert len(strict_json(shown)["benchmarks"]) > 3 and Path("own.json").stat().st_size
     refused("bench --backend ref --benchmark_colour=no", "--benchmark_colour")
     refused("bench --filter nothing", "--filter")
+
+
+def test_showing_only_the_aggregates_leaves_the_repetitions_in_the_files():
+    options = f"--quick --backend ref --filter ^copy {BRIEF} --benchmark_display_aggregates_only"
+    done = run(f"bench {options} --benchmark_format=json --json b.json --benchmark_out=own.json")
+    kinds = [
+        [row["run_type"] for row in document["benchmarks"]]
+        for document in (strict_json(done.stdout), load("b.json"), load("own.json"))
+    ]
+    assert [found.count("iteration") for found in kinds] == [0, 3, 3]
+
+
+def test_a_threaded_row_is_sized_by_the_work_of_one_thread():
+    """The thread that starts a link only sleeps, so by its CPU time the row would run for ever."""
+    options = "--quick --backend generic --threads 2 --filter link.*dsfm.*threads:[12]$"
+    run(f"bench {options} --benchmark_repetitions=1 --benchmark_min_time=0.01 --json b.json")
+    runs = {row["name"][-1]: row["iterations"] for row in load("b.json")["benchmarks"]}
+    assert runs["2"] <= 10 * runs["1"]
+
+
+@pytest.mark.parametrize("backend", ["generic", "cuda"])
+def test_a_latency_has_its_percentiles(backend):
+    select(backend)
+    shown = run(f"bench --quick --backend {backend} --filter ^latency/ --json b.json").stdout
+    rows = [row for row in load("b.json")["benchmarks"] if row["run_type"] == "iteration"]
+    calls = ("ofdm/points:64", "ofdm/points:4096", "weyl/tx:8/rx:8")
+    assert {row["name"] for row in rows} == {f"latency/{backend}/call:{call}" for call in calls}
+    for row in rows:
+        assert 0 < row["p50_seconds"] <= row["p99_seconds"] <= row["p999_seconds"]
+        assert row["real_time"] == pytest.approx(1e9 * row["p50_seconds"])
+        assert row["calls"] >= 2000
+    assert "99.9%" in shown
+
+
+@unsanitized
+def test_a_receiver_that_decides_wrongly_gets_no_latency():
+    done = run("bench --backend cuda --filter ^latency/.*weyl", 1, planted("decision"))
+    assert "did not decide on the sent words" in done.stderr
 
 
 def test_a_real_build_can_be_run_against_another():

@@ -57,6 +57,7 @@ def test_the_build_takes_its_paths_from_pkg_config(mpi):
     for name, flags in (
         (mpi, "their-mpi"),
         ("benchmark", "their-benchmark"),
+        ("hwloc", "their-hwloc"),
         ("json-c", "their-json"),
     ):
         package(name, flags)
@@ -64,6 +65,8 @@ def test_the_build_takes_its_paths_from_pkg_config(mpi):
     for source, words in [
         ("bench/suite.cpp", "-isystem /opt/their-benchmark"),
         ("diffmimo/bench", "-ltheir-benchmark -Wl,-rpath,/opt/their-benchmark"),
+        ("bench/topology.cpp", "-isystem /opt/their-hwloc"),
+        ("diffmimo/bench", "-ltheir-hwloc"),
         ("diffmimo/mpi.so", "-ltheir-mpi"),
         ("bin/diffmimo", "-ltheir-json"),
     ]:

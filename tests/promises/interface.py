@@ -42,6 +42,7 @@ COMMANDS = [
     "info",
     "check",
     "bench",
+    "score",
     "ber",
     "design code",
     "design order",

@@ -15,6 +15,7 @@ typedef enum {
     CMD_INFO,
     CMD_CHECK,
     CMD_BENCH,
+    CMD_SCORE,
     CMD_BER,
     CMD_DESIGN_CODE,
     CMD_DESIGN_ORDER,
@@ -37,7 +38,7 @@ typedef struct {
     cli_command_id command;
     bool help;
     bool given[CLI_MAX_OPTIONS];
-    /* Those arguments that are not options, and for `bench` Google Benchmark's own flags. */
+    /* Those arguments that are not options, and where rows are timed Google Benchmark's flags. */
     char **operands;
     int operand_count;
 
@@ -47,6 +48,8 @@ typedef struct {
     const char *csv_path, *filter, *require;
     int code_size;
     bool quick, serve;
+    bool all_devices; /* --device all */
+    double sustain_seconds;
     const char *label;
     const char *markdown_path, *page_path;
     dm_warnings warnings; /* of the command line itself */
@@ -78,6 +81,12 @@ static inline bool cli_takes(const cli_option *option, cli_command_id command)
     return option->commands >> command & 1;
 }
 
+/* `bench` and `score` are one program, which runs under Google Benchmark. */
+static inline bool cli_times_rows(cli_command_id command)
+{
+    return command == CMD_BENCH || command == CMD_SCORE;
+}
+
 /* `argv` begins with the command. Its operands are moved to the front, after the command. */
 dm_status cli_parse(int argc, char **argv, cli_settings *settings, dm_error *error);
 bool cli_given(const cli_settings *settings, const char *name);
@@ -85,6 +94,8 @@ dm_status cli_parse_snr_list(const cli_option *option, const char *text, cli_set
                              dm_error *error);
 dm_status cli_parse_shard(const cli_option *option, const char *text, cli_settings *settings,
                           dm_error *error);
+dm_status cli_parse_device(const cli_option *option, const char *text, cli_settings *settings,
+                           dm_error *error);
 
 void cli_print_overview(FILE *to);
 void cli_print_help(cli_command_id id);
@@ -104,7 +115,7 @@ void cli_pass_on_signal(void);
 
 /* Where a command's table goes: standard output, unless a file is written there. */
 FILE *cli_table_stream(const cli_settings *settings);
-/* The file that `bench` was given for Google Benchmark's own output, or NULL. */
+/* The file that `bench` or `score` was given for Google Benchmark's own output, or NULL. */
 const char *cli_benchmark_out(const cli_settings *settings);
 /* Refuses output files that cannot be written, or that would replace something of value. */
 dm_status cli_check_outputs(const cli_settings *settings, dm_error *error);
@@ -118,8 +129,8 @@ void cli_print_point(FILE *to, const dm_point *point);
 /* Replaces auto by the back end and the device that it stands for, and warns of a GPU that it
  * passes over. `any_gpu` is for when no device has been chosen. */
 dm_status cli_resolve_auto(cli_settings *settings, bool any_gpu, dm_error *error);
-/* Opens a back end for `check` or `bench`. The device stays closed if the back end is not selected
- * or cannot run; the exit status says whether that ends the command. */
+/* Opens a back end for `check`, `bench` or `score`. The device stays closed if the back end is not
+ * selected or cannot run; the exit status says whether that ends the command. */
 int cli_open_backend(const cli_settings *settings, const char *name, dm_device *device);
 
 /* `command` is the whole command line, as results record it. */

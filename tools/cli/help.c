@@ -37,7 +37,7 @@ void cli_print_help(cli_command_id id)
             continue;
         const int width =
             printf("  %s %s", option->is.name, option->is.value ? option->is.value : "");
-        printf("%*s%s\n", 24 - width, "", option->is.help);
+        printf("%*s%s\n", width < 24 ? 24 - width : 1, "", option->is.help);
         if (option->is.choices)
             printf("%24s(%s)\n", "", choices_of(option).text);
     }

@@ -39,7 +39,8 @@ static int dispatch(cli_settings *settings, char **argv, const char *command)
     switch (settings->command) {
     case CMD_INFO: return cli_info(settings);
     case CMD_CHECK: return cli_check(settings);
-    case CMD_BENCH: return cli_exec_bench(argv);
+    case CMD_BENCH:
+    case CMD_SCORE: return cli_exec_bench(argv);
     case CMD_BER: return cli_ber(settings, command);
     case CMD_DESIGN_CODE: return cli_design_code(settings, command);
     case CMD_DESIGN_ORDER: return cli_design_order(settings, command);

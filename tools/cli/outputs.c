@@ -18,7 +18,7 @@ enum { MAX_OUTPUTS = 5 };
 const char *cli_benchmark_out(const cli_settings *s)
 {
     static const char flag[] = "--benchmark_out=";
-    if (s->command != CMD_BENCH)
+    if (!cli_times_rows(s->command))
         return NULL;
     const char *path = getenv("BENCHMARK_OUT");
     for (int i = 0; i < s->operand_count; i++)
@@ -30,6 +30,7 @@ const char *cli_benchmark_out(const cli_settings *s)
 static size_t list_outputs(const cli_settings *s, output outputs[MAX_OUTPUTS])
 {
     static const dm_content json_content[COMMANDS] = {[CMD_BENCH] = DM_HOLDS_BENCHMARKS,
+                                                      [CMD_SCORE] = DM_HOLDS_BENCHMARKS,
                                                       [CMD_BER] = DM_HOLDS_BER,
                                                       [CMD_DESIGN_CODE] = DM_HOLDS_CODE,
                                                       [CMD_MERGE] = DM_HOLDS_BER};

@@ -83,7 +83,7 @@ dm_status cli_parse(int argc, char **argv, cli_settings *s, dm_error *error)
         const char *argument = argv[at];
         const bool dashed = !options_ended && argument[0] == '-' && argument[1];
         const bool foreign =
-            s->command == CMD_BENCH &&
+            cli_times_rows(s->command) &&
             (strncmp(argument, "--benchmark_", 12) == 0 || strncmp(argument, "--v=", 4) == 0);
         if (dashed && (strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0)) {
             s->help = true;
@@ -93,7 +93,7 @@ dm_status cli_parse(int argc, char **argv, cli_settings *s, dm_error *error)
             options_ended = true;
         else if (dashed && !foreign)
             DM_TRY(take_option(argc, argv, &at, s, error));
-        else if (foreign || (cli_commands[s->command].operands && s->command != CMD_BENCH))
+        else if (foreign || (cli_commands[s->command].operands && !cli_times_rows(s->command)))
             s->operands[s->operand_count++] = argv[at];
         else
             return DM_REFUSE(error,

@@ -1,4 +1,5 @@
-/* The commands that are programs of their own: `bench` in C++, `compare` and `report` in Python. */
+/* The commands that are programs of their own: `bench` and `score` in C++, and `compare` and
+ * `report` in Python. */
 #include "core/backend/cpus.h"
 #include "tools/cli/cli.h"
 
@@ -25,8 +26,9 @@ int cli_exec_bench(char **argv)
     dm_unbind_thread();
     if (dm_find_installed("bench", path, sizeof path))
         execv(path, argv);
-    return cannot_start("bench",
-                        "it is built when Google Benchmark is installed, which `make setup` does");
+    return cannot_start(
+        "bench",
+        "it is built when Google Benchmark and hwloc are installed, which `make setup` does");
 }
 
 /* Python ends in 1 for many reasons of its own, so a failed gate comes back as this. */

@@ -1,4 +1,5 @@
-/* The values that are lists: of SNRs, and a shard with its count. */
+/* The values that are more than one number: a list of SNRs, a shard with its count, and all GPUs.
+ */
 #include "tools/cli/cli.h"
 
 #include <math.h>
@@ -72,5 +73,18 @@ dm_status cli_parse_shard(const cli_option *option, const char *text, cli_settin
                          DM_MAX_SHARDS, text);
     run->shard_index = (int)index;
     run->shard_count = (int)count;
+    return DM_OK;
+}
+
+dm_status cli_parse_device(const cli_option *option, const char *text, cli_settings *settings,
+                           dm_error *error)
+{
+    settings->all_devices = strcmp(text, "all") == 0;
+    if (!settings->all_devices)
+        return dm_option_parse(&option->is, text, settings, &settings->warnings, error);
+    settings->run.device = 0;
+    if (!cli_times_rows(settings->command))
+        return DM_REFUSE(error,
+                         "--device all only applies to score and bench; give a GPU's number");
     return DM_OK;
 }

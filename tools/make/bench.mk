@@ -1,18 +1,22 @@
-# The benchmark suite, which needs Google Benchmark, and the peers.
+# The benchmark suite, which needs Google Benchmark and hwloc, and the peers.
 
-BENCH ?= $(if $(shell pkg-config --exists benchmark 2>/dev/null && echo yes),1,0)
+HAS_BENCHMARK := $(shell pkg-config --exists benchmark 2>/dev/null && echo yes)
+# The kinds of core came with hwloc 2.4.
+HAS_HWLOC := $(shell echo 'void *kinds = hwloc_cpukinds_get_nr;' | \
+	$(CC) $(call cflags_of,hwloc) $(CPPFLAGS) -fsyntax-only -include hwloc.h -x c - 2> /dev/null && echo yes)
+BENCH ?= $(if $(and $(HAS_BENCHMARK),$(HAS_HWLOC)),1,0)
 ifeq ($(BENCH),1)
 ALL += $(PARTS)/bench
 else ifeq ($(origin BENCH),file)
-LEFT_OUT += 'bench is left out: pkg-config does not know Google Benchmark (libbenchmark-dev)'
+LEFT_OUT += 'bench and score are left out: $(if $(HAS_BENCHMARK),hwloc 2.4 or later is missing (libhwloc-dev),pkg-config does not know Google Benchmark (libbenchmark-dev))'
 endif
 
 # From 1.8 on, Google Benchmark wants a unit on its minimum time.
-BENCH_FLAGS := $(call cflags_of,benchmark) \
+BENCH_FLAGS := $(call cflags_of,benchmark) $(call cflags_of,hwloc) \
 	-DMIN_TIME_UNIT='"$(shell pkg-config --atleast-version=1.8 benchmark 2>/dev/null && echo s)"'
-BENCH_LIBS := $(or $(strip $(call with_rpath,$(call libs_of,benchmark))),-lbenchmark)
-$(BUILD)/obj/bench/suite.o: EXTRA_FLAGS = $(BENCH_FLAGS)
-SUITE_OBJECTS := $(call objects,$(filter-out %/main.cpp,$(wildcard bench/*.cpp)))
+BENCH_LIBS := $(foreach name,benchmark hwloc,$(or $(strip $(call with_rpath,$(call libs_of,$(name)))),-l$(name)))
+$(call objects,bench/suite.cpp bench/output.cpp bench/topology.cpp): EXTRA_FLAGS = $(BENCH_FLAGS)
+SUITE_OBJECTS := $(call objects,$(filter-out %/main.cpp,$(wildcard bench/*.cpp bench/score/*.cpp)))
 
 $(PARTS)/bench: $(BUILD)/obj/bench/main.o $(SUITE_OBJECTS) $(TOOLS)
 	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(BENCH_LIBS) $(LIBS) -o $@
@@ -48,10 +52,13 @@ $(TRIAL)/%/lib/diffmimo/bench: $(call objects,bench/trial/padding.c bench/main.c
 $(TRIAL)/%/bin/diffmimo: $(PROGRAM)
 	$(call say,COPY) cp $< $@
 
-.PHONY: gate-trial trial-builds scaling bench-python
+.PHONY: gate-trial score-trial trial-builds scaling bench-python
 trial-builds: all $(foreach build,shifted slowed,$(addprefix $(TRIAL)/$(build)/,bin/diffmimo lib/diffmimo/bench))
 gate-trial: trial-builds
 	bench/trial/run.sh $(PROGRAM) $(TRIAL)/shifted/bin/diffmimo $(TRIAL)/slowed/bin/diffmimo
+
+score-trial: all
+	$(PYTHON) bench/trial/score.py $(PROGRAM)
 
 scaling: all
 	bench/scaling.sh $(PROGRAM)

@@ -15,7 +15,7 @@ $(BUILD)/actionlint/bin/actionlint:
 
 # Headers take most of the time in C++, so each such folder is seen as one file, and the CUDA kernels
 # through the shim. The CPU kernels are seen as avx512, and one of them through each SIMD header.
-TIDIED = $(addprefix folder/,$(if $(CUDA_TESTS),kernels_cuda tests tools) bench bench/peers) \
+TIDIED = $(addprefix folder/,$(if $(CUDA_TESTS),kernels_cuda tests tools) bench bench/score bench/peers) \
 	$(ISAS:%=simd/%) $(call files,*.c)
 TIDY = clang-tidy --quiet --config-file=.clang-tidy $(1) -- $(INCLUDES) -I$(BUILD)/include -fopenmp -DDM_SMALL_CODE $(2) \
 	-Xclang -analyzer-config -Xclang max-nodes=10000 2> /dev/null
@@ -45,7 +45,7 @@ lint-style: $(ACTIONLINT)
 lint-python: $(LINTERS)/ruff
 	$(LINTERS)/ruff format --no-cache --quiet --diff tools tests bench examples
 	$(LINTERS)/ruff check --no-cache --quiet tools tests bench examples
-	$(LINTERS)/mypy --cache-dir $(BUILD)/linters/cache tools/python/diffmimo tools/python/__main__.py tools/papers $(wildcard tools/*.py bench/*.py)
+	$(LINTERS)/mypy --cache-dir $(BUILD)/linters/cache tools/python/diffmimo tools/python/__main__.py tools/papers $(wildcard tools/*.py bench/*.py bench/trial/*.py)
 
 ifneq ($(filter lint-tidy,$(MAKECMDGOALS)),)
 lint-tidy: $(TIDIED:%=tidy/%)

@@ -42,9 +42,10 @@ papers: setup
 reports: setup peers
 	@$(MAKE) $(JOBS) $(WITH_DRIVER) all
 	$(PROGRAM) bench --json $(RESULTS)/bench.json > /dev/null
+	$(PROGRAM) score --json $(RESULTS)/score.json > /dev/null
 	$(PROGRAM) ber --scheme weyl --tx 8 --snr -6:1:8 --method auto --union-bound --json reports/weyl.json
 	$(PROGRAM) ber --scheme cyclic --code 2:1,1 --channel step --snr -5:5:25 --json reports/cyclic.json
-	for file in $(RESULTS)/bench.json $(RESULTS)/peers-*.json; do \
+	for file in $(RESULTS)/bench.json $(RESULTS)/score.json $(RESULTS)/peers-*.json; do \
 		$(PYTHON) tools/trim.py $$file reports/$${file##*/} || exit; done
 	$(PROGRAM) report reports/*.json --out reports/report.html --figures $(RESULTS)/figures
 	cp $(RESULTS)/figures/over-peers-*.svg reports/peers.svg

@@ -15,7 +15,7 @@ Shape = tuple[tuple[str, str], ...]
 
 @dataclass(frozen=True)
 class Entry:
-    """A timed row, and whose it is."""
+    """A row, and whose it is."""
 
     machine: str
     kernel: str
@@ -28,6 +28,19 @@ class Entry:
     def shape_without(self, *keys: str) -> Shape:
         return tuple(item for item in self.row.parts[2].items() if item[0] not in keys)
 
+    @property
+    def work_shape(self) -> str:
+        """What is worked on, apart from how much of it, where, and how it is timed."""
+        return "/".join(map(":".join, self.shape_without("batch", "threads", "gpus", "score")))
+
+    @property
+    def is_of_score_2(self) -> bool:
+        return bool(self.row.score_key)
+
+    @property
+    def is_latency(self) -> bool:
+        return bool(self.backend) and self.kernel == "latency"
+
 
 def entries_of(machine: str, file: Benchmarks) -> list[Entry]:
     """Each link counts as a kernel of its own, and so does each row of another project."""
@@ -38,8 +51,7 @@ def entries_of(machine: str, file: Benchmarks) -> list[Entry]:
             kernel, backend = row.name, ""
         elif kernel == "link":
             kernel = "link " + " ".join(f"{k}:{v}" for k, v in shape.items() if k != "threads")
-        if row.timed:
-            entries.append(Entry(machine, kernel.replace("link scheme:", "link "), backend, row))
+        entries.append(Entry(machine, kernel.replace("link scheme:", "link "), backend, row))
     return entries
 
 
@@ -89,24 +101,19 @@ def sweep(entries: list[Entry], key: str) -> Series:
     }
 
 
-def overtaking_batch(entries: list[Entry], with_transfers: bool) -> float | None:
-    """The batch from which one machine's GPU stays ahead of its best single CPU thread."""
-    cpu: dict[float, float] = {}
-    gpu: dict[float, float] = {}
-    for entry in entries:
-        if entry.value("threads") == 1:
-            side, batch = gpu if entry.backend == "cuda" else cpu, entry.value("batch")
-            extra = (entry.row.figure("transfer_seconds") or 0) if with_transfers else 0
-            rate = entry.row.rate * entry.row.seconds / (entry.row.seconds + extra)
-            side[batch] = max(side.get(batch, 0), rate)
-    ahead = None
-    for batch in sorted(gpu, reverse=True):
-        # Past its largest batch, a CPU is out of its caches and goes on at that rate.
-        nearest = max((b for b in cpu if b <= batch), default=None)
-        if nearest is None or gpu[batch] <= cpu[nearest]:
-            break
-        ahead = batch
-    return ahead
+def efficiencies(entries: list[Entry]) -> dict[str, float]:
+    """By the name of each of one machine's threaded rows: its rate over that of as many lone
+    threads."""
+
+    def work_of(entry: Entry) -> tuple[str, str, Shape]:
+        return entry.kernel, entry.backend, entry.shape_without("threads")
+
+    alone = {work_of(entry): entry.row.rate for entry in entries if entry.value("threads") == 1}
+    return {
+        entry.row.name: entry.row.rate / entry.value("threads") / alone[work_of(entry)]
+        for entry in entries
+        if entry.backend and 1 < entry.value("threads") < 1e9 and work_of(entry) in alone
+    }
 
 
 @dataclass(frozen=True)

@@ -1,76 +1,165 @@
-"""The report's first screen: which machine is faster, and by how much."""
+"""The report's first screen: which machine is faster, by how much, and how sure that is."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from diffmimo import plots, score
-from diffmimo.machines import Machine, warnings_of
-from diffmimo.page import Answer, Cell, Table
-from diffmimo.score import WORKS, Scope, Speed
-
-_OPENINGS = {Scope.WHOLE: "With all cores or the GPU", Scope.ONE_CORE: "On one core"}
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+from diffmimo import hardware, score_2
+from diffmimo.conditions import warnings_of
+from diffmimo.files import number
+from diffmimo.machines import Machine
+from diffmimo.page import Answer, Bar, Cell, Chart, Table
+from diffmimo.ranking import Place, Ranking, Standings, headline, rank_in, takes_part
+from diffmimo.score import HOT_LOOPS, LINKS, WORKS, Scope, Standing
+from diffmimo.text import listed, plus_minus, rounded
 
 
-def _ranking(speeds: Sequence[Speed]) -> str:
-    first, second, *others = ranked = sorted(speeds, key=lambda speed: -speed.value)
-    if first.ties_with(second):
-        tied = [speed.machine for speed in ranked if first.ties_with(speed)]
-        return f"{_listed(tied)} tie{' for first place' if len(tied) < len(ranked) else ''}"
-    ratio = f"{first.value / second.value:.2f}×"
-    if others:
-        return f"{first.machine} is the fastest, at {ratio} the speed of {second.machine}"
-    return f"{first.machine} is {ratio} as fast as {second.machine}"
+def _claim(ranking: Ranking) -> str:
+    first, *others = ranking.places
+    if not others:
+        return f"{first.standing.name} scores {_score(first)} ({plus_minus(first.speed.margin)})"
+    if len(leaders := ranking.leaders) > 1:
+        names = [place.standing.name for place in leaders]
+        who = listed(names) if len(names) == 2 else f"{len(names)} machines"
+        place = " for first place" if len(leaders) < len(ranking.places) else ""
+        margin = max(first.speed.margin_against(leader.speed) for leader in leaders[1:])
+        return f"{who} tie{place} ({plus_minus(margin)})"
+    second = others[0]
+    lead = f"{rounded(first.speed.value / second.speed.value)}× as fast as"
+    uncertainty = plus_minus(first.speed.margin_against(second.speed))
+    if len(others) == 1:
+        return f"{first.standing.name} is {lead} {second.standing.name} ({uncertainty})"
+    return f"{first.standing.name} is the fastest, {lead} the next ({uncertainty})"
 
 
-def _sentence_for(machines: list[Machine], scope: Scope) -> str:
-    """By the scores; failing those, by the works that all of the machines did."""
-    scores = [found for machine in machines if (found := score.score_of(machine, scope))]
-    if len(scores) > 1:
-        return f"{_OPENINGS[scope]}, {_ranking(scores)}."
-    if len(machines) == 1:
-        return "".join(f"{_OPENINGS[scope]}, {s.machine} scores {s.value:,.0f}." for s in scores)
-    done = [score.works_done(machine, scope) for machine in machines]
-    common = [work for work in WORKS if all(work in works for works in done)]
-    partial = [found for machine in machines if (found := score.score_of(machine, scope, common))]
-    if len(partial) < 2:
-        return ""
-    basis = f"in the {len(common)} of the score's {len(WORKS)} rows that all of them ran"
-    return f"{_OPENINGS[scope]}, {basis}, {_ranking(partial)}."
+def _sentence(ranking: Ranking, machines: int) -> str:
+    ranked = len(ranking.places)
+    if ranked < min(machines, 2) or (ranked == 1 and not ranking.is_by_scores):
+        lack = "have no score in common" if machines > 1 else "lack some of the score's rows"
+        return f"These results {lack}; `diffmimo score` times them all."
+    among = f"among {ranked} of the {machines} machines" if ranked < machines else ""
+    return (
+        ", ".join(filter(None, [f"On {ranking.title}", ranking.basis, among, _claim(ranking)]))
+        + "."
+    )
 
 
-def _cell(machine: Machine, scope: Scope) -> Cell:
-    if found := score.score_of(machine, scope):
-        margin = found.value * math.expm1(found.margin)
-        return Cell(f"{found.value:,.0f} ± {math.ceil(margin):,} ({found.backend})")
-    lacking = max(len(WORKS) - len(score.works_done(machine, scope)), 1)
-    return Cell(f"missing {lacking} of {len(WORKS)} rows", "missing")
+def _score(place: Place) -> str:
+    return rounded(place.speed.value)
 
 
-def answer(machines: list[Machine]) -> Answer | None:
-    machines = [machine for machine in machines if any(entry.backend for entry in machine.entries)]
-    if not machines:
-        return None
-    scopes = list(_OPENINGS)
-    scores = {m.name: [score.score_of(m, scope) for scope in scopes] for m in machines}
-    machines.sort(key=lambda machine: [-s.value if s else 0 for s in scores[machine.name]])
-    sentence = " ".join(filter(None, (_sentence_for(machines, scope) for scope in scopes)))
-    rows = [[Cell(m.name), *(_cell(m, scope) for scope in scopes)] for m in machines]
-    titles = [scope.value for scope in scopes]
-    scored = {m.name: scores[m.name] for m in machines if any(scores[m.name])}
-    warnings = [warning for machine in machines for warning in warnings_of(machine)]
+def chart_of(ranking: Ranking, baseline: Machine | None = None) -> Chart:
+    fastest = ranking.places[0].speed.value
+    bars = [
+        Bar(
+            label=place.standing.name,
+            value=place.speed.value,
+            interval=place.speed.interval,
+            text=_score(place) if ranking.is_by_scores else f"{place.speed.value / fastest:.0%}",
+            detail=plus_minus(place.speed.margin),
+            is_baseline=place.standing.machine is baseline,
+        )
+        for place in ranking.places
+    ]
+    note = f"relative to the fastest, {ranking.basis}" if ranking.basis else ""
+    return Chart(f"Score on {ranking.title}", bars, note)
+
+
+def score_charts(field: Sequence[Standings], baseline: Machine | None) -> list[Chart]:
+    rankings = [rank_in(scope, field) for scope in Scope]
+    shown = [r for r in rankings if len(r.places) > 1 or (r.places and r.is_by_scores)]
+    return [chart_of(ranking, baseline) for ranking in shown]
+
+
+def _score_cell(standing: Standing | None, leading: Sequence[Standing]) -> Cell:
+    if not standing:
+        return Cell("")
+    if standing.score:
+        detail = ", ".join(filter(None, [standing.backend, standing.extent]))
+        text = f"{rounded(standing.score.value)} {plus_minus(standing.score.margin)}"
+        return Cell(text, detail, "best" if any(standing is one for one in leading) else "")
+    lack = f"lacks {len(standing.lacking)} of {len(WORKS)} works" if standing.lacking else ""
+    return Cell("no score", standing.extent if standing.withheld else lack, "missing")
+
+
+def _systems(field: Sequence[Standings], ranking: Ranking) -> Table:
+    """In the order of the ranking."""
+    order = [place.standing.machine.name for place in ranking.places]
+    leading = [place.standing for place in ranking.leaders] if len(order) > 1 else []
+    has_gpus = any(Scope.GPU in standings for standings in field)
+    scopes = [scope for scope in Scope if has_gpus or scope is not Scope.GPU]
+    rows = []
+    for standings in field:
+        machine = standings[Scope.CPU].machine
+        parts = [hardware.cpu_name(machine.file), hardware.gpu_names(machine.file)]
+        unsaid = " + ".join(part for part in parts if part not in machine.name)
+        cells = [
+            Cell(machine.name, unsaid),
+            Cell(hardware.cores(machine.file), hardware.sockets(machine.file), "whole"),
+            Cell(hardware.memory(machine.file)),
+        ]
+        rows.append(cells + [_score_cell(standings.get(scope), leading) for scope in scopes])
+    rows.sort(key=lambda row: order.index(row[0].text) if row[0].text in order else len(order))
+    headings = ["system", "CPUs", "memory", *(scope.value for scope in scopes)]
+    return Table(headings, rows, numeric=range(2, len(headings)))
+
+
+def _gaps(standings: Standings) -> Iterator[str]:
+    """What keeps a machine out of a ranking, or changes that ranking for all."""
+    name = standings[Scope.CPU].machine.name
+    if not takes_part(standings):
+        yield f"{name} has none of the score's rows, so it is not ranked."
+        return
+    for scope, standing in standings.items():
+        if standing.withheld:
+            yield f"{name} used only {standing.extent}, so it is not ranked on {scope.value}."
+        elif not standing.is_ranked:
+            yield f"{name} has no rows that were timed on {scope.value}, so it is not ranked there."
+        elif not standing.score:
+            yield f"{name} has no score on {scope.value}: {standing.why_unscored}."
+        elif standing.extent and scope is Scope.GPU:
+            yield f"{name} was scored on only {standing.extent}."
+
+
+def _unequal_durations(machines: Sequence[Machine]) -> Iterator[str]:
+    """A machine that slows as it heats up scores less in a longer run."""
+    for scope in (Scope.CPU, Scope.GPU):
+        recorded = (number(score_2.figure_of(m, scope).get("seconds")) for m in machines)
+        seconds = [duration for duration in recorded if duration > 0]
+        if seconds and max(seconds) > 3 * min(seconds):
+            yield (
+                f"The work on {scope.value} was sustained for {min(seconds):,.0f} s on one machine "
+                f"and for {max(seconds):,.0f} s on another; give them the same --sustain."
+            )
+
+
+def _notes(machines: Sequence[Machine], version: int) -> Iterator[str]:
+    yield (
+        f"Score {version} is the geometric mean over {len(LINKS)} links and {len(HOT_LOOPS)} "
+        "kernels, with its 95% interval. Higher is faster, and one core of a 2 GHz Skylake Xeon "
+        "scores about 100."
+    )
+    if version < score_2.VERSION:
+        older = listed([m.name for m in machines if not score_2.is_in(m)] or ["a machine"])
+        yield (
+            f"Score {score_2.VERSION} is missing for {older}. On a shared machine, score 1 can "
+            "move by a quarter from run to run, which its interval does not show."
+        )
     releases = sorted({machine.fact("version") for machine in machines} - {""})
     if len(releases) > 1:
-        warnings.append(f"The machines ran different releases of diffmimo: {_listed(releases)}.")
+        yield f"The machines ran different releases of diffmimo: {listed(releases)}."
+
+
+def answer(field: Sequence[Standings], version: int, baseline: Machine | None) -> Answer:
+    """`field` has each machine's standings in that version of the score."""
+    machines = [standings[Scope.CPU].machine for standings in field]
+    ranking = headline(field)
+    warnings = [gap for standings in field for gap in _gaps(standings)]
+    warnings += [warning for machine in machines for warning in warnings_of(machine)]
+    if version == score_2.VERSION:
+        warnings += _unequal_durations(machines)
     return Answer(
-        sentence=sentence or "These files lack the rows of a score, which `bench --quick` has.",
-        scores=Table(["machine", *titles], rows, range(1, 3)),
-        chart=plots.scores(titles, scored) if scored else None,
+        sentence=_sentence(ranking, len(machines)),
+        systems=_systems(field, ranking),
+        charts=score_charts(field, baseline),
         warnings=warnings,
-        note=f"Score {score.VERSION}: the geometric mean over {len(score.LINKS)} links and "
-        f"{len(score.HOT_LOOPS)} kernels, with its 95% interval. Higher is faster; one core of a "
-        "2 GHz Skylake Xeon scores about 100.",
+        notes=list(_notes(machines, version)),
     )

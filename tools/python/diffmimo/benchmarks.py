@@ -16,10 +16,15 @@ _SUFFIX = re.compile(r"(.*)_(mean|median|stddev|cv|min|max|BigO|RMS)", re.DOTALL
 _OUR_NAME = re.compile(r"([\w-]+)/([a-z][\w-]*)((?:/\w+:[\w.-]+)*)(?:/manual_time)?")
 _FIGURES = ("items_per_second", "bytes_per_second", "operations_per_second", "gflops", "error")
 _FIGURES_OF_OURS = ("share_of_bound", "cold_seconds", "transfer_seconds", "joules_per_bit")
+PERCENTILES = {"p50_seconds": "median", "p99_seconds": "99%", "p999_seconds": "99.9%"}
 _CONDITIONS = ("cpu_throttled", "gpu_throttled")
 
 _UNKNOWN_MARGIN = 0.1
 _LEAST_MARGIN = 0.01  # two runs differ by as much, however still each one is
+# The repetitions of these rows do not show how far the next run may lie: a score's are its best
+# rounds, and a latency's follow one another at once. Each is a logarithm at 95%.
+_DRIFT_OF_SCORE_ROWS = {"one_core": 0.04, "cpu": 0.1, "gpu": 0.04}
+_DRIFT_OF_LATENCY = 0.1
 
 
 @dataclass
@@ -64,14 +69,24 @@ class Row:
         times = self.samples or [self.seconds]
         return self.rate * self.seconds / max(times), self.rate * self.seconds / min(times)
 
+    def _scatter(self) -> tuple[float, int] | None:
+        """The repetitions' standard deviation, as a share of the time, and their number."""
+        if len(self.samples) >= 3:
+            logs = [math.log(seconds / self.seconds) for seconds in self.samples]
+            deviation = 1.48 * statistics.median(map(abs, logs))  # which an outlier does not move
+            return deviation, len(logs)
+        if 0 <= (deviation := self.aggregates.get("stddev", math.nan)) < math.inf:
+            return min(deviation / self.seconds, 1), max(self.aggregated, 2)
+        return None
+
     @cached_property
     def margin(self) -> float:
-        """Half of a 95% interval for its time, as a logarithm. Without repetitions, a guess."""
-        if len(self.samples) < 3:
+        """Half of a 95% interval for its time, as a logarithm. Without any scatter, a guess."""
+        if not (scatter := self._scatter()):
             return _UNKNOWN_MARGIN
-        logs = [math.log(seconds / self.seconds) for seconds in self.samples]
-        deviation = 1.48 * statistics.median(map(abs, logs))  # which an outlier does not move
-        return max(2 * 1.25 * deviation / math.sqrt(len(logs)), _LEAST_MARGIN)
+        deviation, count = scatter
+        error_of_median = 1.25 * deviation / math.sqrt(count)
+        return max(2 * error_of_median, _LEAST_MARGIN)
 
     @cached_property
     def parts(self) -> tuple[str, str, dict[str, str]]:
@@ -82,6 +97,14 @@ class Row:
         pairs = (pair.partition(":") for pair in match[3].split("/")[1:])
         return match[1], match[2], {key: value for key, _, value in pairs}
 
+    @property
+    def score_key(self) -> str:
+        """The member of a file's `score` that this row belongs to; empty for any other row."""
+        shape = self.parts[2]
+        if shape.get("score") == "sustained":
+            return "gpu" if "gpus" in shape else "cpu"
+        return "one_core" if shape.get("score") == "one-core" else ""
+
 
 @dataclass
 class Benchmarks:
@@ -89,6 +112,16 @@ class Benchmarks:
     context: dict[str, Any]
     rows: dict[str, Row]
     notes: list[str] = field(default_factory=list)
+    score: dict[str, Any] = field(default_factory=dict)  # as `diffmimo score` wrote it
+
+    def drift_of(self, row: Row) -> float | None:
+        """The margin of a row whose repetitions cannot give it. No work is surer than its score."""
+        if not row.score_key:
+            return _DRIFT_OF_LATENCY if "p50_seconds" in row.figures else None
+        figure = member(self.score, row.score_key)
+        low, high = number(figure.get("low")), number(figure.get("high"))
+        of_the_score = math.log(high / low) / 2 if 1e-9 < low <= high < 1e15 else 0
+        return max(_DRIFT_OF_SCORE_ROWS[row.score_key], of_the_score)
 
     def build(self) -> dict[str, str]:
         """What tells two builds apart, the code aside."""
@@ -142,7 +175,8 @@ def _add(row: Row, kind: str, entry: dict[str, Any]) -> None:
             row.figures.setdefault("share_of_cpu", []).append(share)
     else:
         row.error = f"its time is {seconds}"
-    for key in _FIGURES + _FIGURES_OF_OURS + _CONDITIONS if kind in ("", "mean") else ():
+    counters = (*_FIGURES, *_FIGURES_OF_OURS, *PERCENTILES, *_CONDITIONS)
+    for key in counters if kind in ("", "mean", "median") else ():
         value = number(entry.get(key))
         if 0 <= value < 1e30 and not (kind and key in row.figures):
             row.figures.setdefault(key, []).append(value)
@@ -205,4 +239,4 @@ def parse(path: Path, document: dict[str, Any]) -> Benchmarks:
     for row in rows.values():
         if row.timed and not 1e-30 < row.seconds < 1e30:
             row.error = f"its time is {row.seconds}"
-    return Benchmarks(path, member(document, "context"), rows)
+    return Benchmarks(path, member(document, "context"), rows, score=member(document, "score"))

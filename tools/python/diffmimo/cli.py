@@ -19,6 +19,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--rounds", type=lambda text: int(float(text)))
     parser.add_argument("--run", action="store_true")
     parser.add_argument("--overwrite", action="store_true")
+    parser.add_argument("--price", action="append", default=[])
+    parser.add_argument("--baseline")
     parser.add_argument("--axis", default="snr")
     parser.add_argument("--out", type=Path, default=Path("report.html"))
     for name in ("--json", "--markdown", "--csv", "--figures"):

@@ -1,16 +1,14 @@
-"""Whose a benchmark file is, and whether its run can be trusted."""
+"""Whose a benchmark file is."""
 
-import re
-import statistics
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from diffmimo.analysis import Entry, entries_of
 from diffmimo.benchmarks import Benchmarks
-from diffmimo.files import number
-
-BUSY_CPUS = 0.5  # that others kept busy just before the run
-LEAST_SHARE_OF_CPU = 0.9
+from diffmimo.files import BadInput, number
+from diffmimo.hardware import cpu_name, gpu_names
 
 
 @dataclass(frozen=True)
@@ -19,16 +17,36 @@ class Machine:
 
     name: str
     file: Benchmarks
-    entries: list[Entry]
+    all_entries: list[Entry]  # timed or not, and of every kind
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """The rows that were timed, but for those of score 2 and of latency."""
+        return [
+            entry
+            for entry in self.all_entries
+            if entry.row.timed and not entry.is_of_score_2 and not entry.is_latency
+        ]
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether diffmimo made its file."""
+        return bool(self.file.score) or any(entry.backend for entry in self.all_entries)
 
     def fact(self, key: str) -> str:
         return str(self.file.context.get(key, ""))
 
     @property
-    def all_threads(self) -> int:
-        """The fewest threads with which a row stands for the whole machine."""
-        counts = (number(self.fact(key)) for key in ("default_threads", "cores", "num_cpus"))
+    def threads(self) -> int:
+        """The hardware threads of the whole machine."""
+        counts = (number(self.fact(key)) for key in ("hardware_threads", "cores", "num_cpus"))
         return next((int(count) for count in counts if 1 <= count < 1e6), 1)
+
+    @property
+    def usable_threads(self) -> int:
+        """The threads that its CPU quota can keep busy. OMP_NUM_THREADS has no say in this."""
+        quota = number(self.fact("cpu_quota"))
+        return math.ceil(quota) if 0 < quota < self.threads else self.threads
 
     @property
     def identity(self) -> tuple[str, ...]:
@@ -40,10 +58,7 @@ def own_name(file: Benchmarks) -> str:
     """Its label, or else its hardware."""
     if label := str(file.context.get("label", "")).strip():
         return label
-    cpu = str(file.context.get("cpu", file.path.stem))
-    cpu = re.sub(r"\((R|TM)\)| CPU| \d+-Core| Processor", "", cpu)
-    gpu = str(file.context.get("gpu", "none"))
-    return cpu if gpu == "none" else f"{cpu} + {gpu}"
+    return " + ".join(filter(None, [cpu_name(file) or file.path.stem, gpu_names(file)]))
 
 
 _DISTINCTIONS: tuple[Callable[[Benchmarks], str], ...] = (
@@ -80,35 +95,13 @@ def machines_of(files: list[Benchmarks]) -> list[Machine]:
     return machines
 
 
-def _signs_of_others(machine: Machine) -> Iterator[str]:
-    loads = machine.file.context.get("load_avg")
-    load = number(loads[0]) if isinstance(loads, list) and loads else 0
-    if (busy := number(machine.fact("cpus_busy"))) > BUSY_CPUS:
-        yield f"was busy: other work held {busy:.1f} CPUs when the run began"
-    elif load > 1.5 * number(machine.fact("num_cpus")):  # more than a build leaves behind
-        yield f"was busy: its load was {load:.1f} when the run began"
-    shares = [
-        share
-        for entry in machine.entries
-        if entry.backend not in ("", "cuda") and entry.value("threads") == 1
-        if (share := entry.row.figure("share_of_cpu"))
-    ]
-    if shares and (share := statistics.fmean(shares)) < LEAST_SHARE_OF_CPU:
-        yield f"was busy or throttled: a thread had its CPU for only {share:.0%} of the time"
-
-
-def _signs_of_throttling(machine: Machine) -> Iterator[str]:
-    for part in ("cpu", "gpu"):
-        rows = [e for e in machine.entries if any(e.row.figures.get(f"{part}_throttled", []))]
-        if rows:
-            yield f"was throttled: its {part.upper()} slowed down in {len(rows)} of its rows"
-    threads = max((entry.value("threads") for entry in machine.entries), default=1)
-    if (quota := number(machine.fact("cpu_quota"))) < threads:
-        yield f"was throttled: {threads:.0f} threads shared a quota of {quota:g} CPUs"
-    if machine.fact("governor") == "powersave":
-        yield "had the powersave governor, which may have held its clock down"
-
-
-def warnings_of(machine: Machine) -> list[str]:
-    signs = [*_signs_of_others(machine), *_signs_of_throttling(machine)]
-    return [f"{machine.name} {sign}." for sign in signs]
+def named(machines: list[Machine], label: str, option: str) -> list[Machine]:
+    """The machines that an option means: by their name on the page, their label or their file."""
+    label = label.strip()
+    by_name = [machine for machine in machines if machine.name == label]
+    by_label = [machine for machine in machines if own_name(machine.file) == label]
+    by_file = [m for m in machines if label in (str(m.file.path), m.file.path.stem)]
+    if found := by_name or by_label or by_file:
+        return found
+    names = ", ".join(repr(machine.name) for machine in machines) or "none"
+    raise BadInput(f"{option}: no machine is called {label!r}; the machines are {names}")

@@ -8,18 +8,51 @@ from matplotlib.figure import Figure
 @dataclass(frozen=True)
 class Cell:
     text: str
+    detail: str = ""  # in small print, below the text
     style: str = ""  # a class of report.html
 
 
 @dataclass
 class Table:
+    """On a phone, each row of a table with many columns becomes a card."""
+
     headings: list[str]
     rows: list[list[str]] | list[list[Cell]]
     numeric: range = range(0)
     folded_as: str = ""  # the label of a table that starts closed
-    last_is_detail: bool = False  # and a phone leaves that column out
-    groups: list[tuple[str, int]] = field(default_factory=list)  # headings above, and their spans
     caption: str = ""
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    value: float
+    interval: tuple[float, float]
+    text: str  # the value, as it is printed
+    detail: str = ""  # in small print, beside the text
+    is_baseline: bool = False
+
+
+@dataclass
+class Chart:
+    """Sorted bars. The page sets them as text, which wraps and so never overlaps."""
+
+    title: str
+    bars: list[Bar]
+    note: str = ""
+
+    def percent(self, value: float) -> float:
+        """Of the chart's width."""
+        return round(100 * value / max(bar.interval[1] for bar in self.bars), 2)
+
+
+@dataclass
+class Panel:
+    """Charts under one heading."""
+
+    title: str
+    charts: list[Chart]
+    folded: bool = False
 
 
 @dataclass
@@ -29,9 +62,12 @@ class Section:
     figures: dict[str, Figure] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     folded_figures: dict[str, Figure] = field(default_factory=dict)
+    panels: list[Panel] = field(default_factory=list)
 
     def is_empty(self) -> bool:
-        return not (self.figures or self.folded_figures or any(t.rows for t in self.tables))
+        has_charts = any(panel.charts for panel in self.panels)
+        has_rows = any(table.rows for table in self.tables)
+        return not (self.figures or self.folded_figures or has_charts or has_rows)
 
 
 @dataclass
@@ -39,7 +75,7 @@ class Answer:
     """The first screen."""
 
     sentence: str
-    scores: Table
-    chart: Figure | None
+    systems: Table
+    charts: list[Chart]
     warnings: list[str]
-    note: str
+    notes: list[str]

@@ -15,6 +15,7 @@ from diffmimo.analysis import Bounds, Entry, Series
 from diffmimo.ber_plot import AXIS_LABELS, draw_curve, plain, x_of
 from diffmimo.curves import BerFile
 from diffmimo.native import GPU, backend_names
+from diffmimo.page import Chart
 from diffmimo.score import Speed
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -78,31 +79,34 @@ def _log_axes(axes: Any, x_base: int) -> None:
     axes.yaxis.set_minor_formatter(NullFormatter())
 
 
-def scores(titles: list[str], machines: dict[str, list[Speed | None]]) -> Figure:
-    """A bar for each machine and each of `titles`."""
-    axes = new_axes("", "score", "", 0.7 + 0.42 * len(machines))
-    for side, title in enumerate(titles):
-        found = [(i, speed) for i, its in enumerate(machines.values()) if (speed := its[side])]
-        if not found:
-            continue
-        bars = axes.barh(
-            [i + 0.38 * (side - 0.5) for i, _ in found],
-            [speed.value for _, speed in found],
-            xerr=[speed.value * speed.margin for _, speed in found],
-            height=0.36,
-            color=(COLOURS[0], COLOURS[5])[side],
-            label=title,
-        )
-        axes.bar_label(bars, [f"{speed.value:,.0f}" for _, speed in found], padding=3, fontsize=8)
-    axes.set_yticks(range(len(machines)), [plain(name, 22) for name in machines])
+def bars(chart: Chart) -> Figure:
+    """A chart of the page, as a figure for a paper."""
+    labels = [plain(bar.label, 34) for bar in chart.bars]
+    lines = max(label.count("\n") for label in labels) + 1.6
+    title = ", ".join(filter(None, [chart.title, chart.note]))
+    axes = new_axes(title, "", "", 0.6 + 0.16 * lines * len(labels))
+    below = [bar.value - bar.interval[0] for bar in chart.bars]
+    above = [bar.interval[1] - bar.value for bar in chart.bars]
+    drawn = axes.barh(
+        range(len(labels)),
+        [bar.value for bar in chart.bars],
+        xerr=[below, above],
+        color=[COLOURS[-1 if bar.is_baseline else 0] for bar in chart.bars],
+    )
+    axes.bar_label(drawn, [bar.text for bar in chart.bars], padding=3, fontsize=8)
+    axes.set_yticks(range(len(labels)), labels, fontsize=8)
+    axes.set_xticks([])
+    axes.spines["bottom"].set_visible(False)
     axes.invert_yaxis()
-    axes.grid(visible=False, axis="y")
-    axes.margins(x=0.1)
+    axes.grid(visible=False)
+    axes.margins(x=0.15)
     return finish(axes)
 
 
-def history(title: str, commits: list[str], speeds: list[Speed], steps: dict[int, float]) -> Figure:
-    axes = new_axes(title, "", "items per second", 2.4)
+def history(
+    title: str, unit: str, commits: list[str], speeds: list[Speed], steps: dict[int, float]
+) -> Figure:
+    axes = new_axes(title, "", unit, 2.4)
     rates, margins = [s.value for s in speeds], [s.value * s.margin for s in speeds]
     axes.errorbar(range(len(rates)), rates, margins, marker="o", markersize=3, color=COLOURS[0])
     for index, change in steps.items():

@@ -1,69 +1,139 @@
 """diffmimo report"""
 
 import base64
-import csv
-import io
 import re
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from diffmimo import results, text
+import jinja2
+from matplotlib.figure import Figure
+
+from diffmimo import (
+    history,
+    machine_tables,
+    overtaking,
+    plots,
+    ranking,
+    results,
+    score_2,
+    sections,
+    side_by_side,
+    spreadsheet,
+    text,
+    worth,
+)
+from diffmimo.answer import answer, chart_of, score_charts
 from diffmimo.benchmarks import Benchmarks
 from diffmimo.curves import BerFile
 from diffmimo.files import BadInput, is_standard_output, write
-from diffmimo.machines import machines_of
-
-if TYPE_CHECKING:
-    from diffmimo.page import Answer, Section
+from diffmimo.machines import Machine, machines_of, named
+from diffmimo.page import Answer, Panel, Section
 
 
-def _contents(
-    files: list[Benchmarks], curves: list[BerFile], axis: str
-) -> "tuple[Answer | None, list[Section]]":
-    # Matplotlib loads only once the files are known to be good.
-    from diffmimo import answer, history, sections, side_by_side
+@dataclass
+class _Subject:
+    """What a report is about."""
 
+    runs: list[Machine]
+    shown: list[Machine]  # the runs, less the middle of a long history
+    peers: list[Benchmarks]
+    curves: list[BerFile]
+    baseline: Machine | None
+    prices: worth.Prices
+    version: int  # of the score that ranks the machines
+    field: list[ranking.Standings]  # in that version, of each shown run that diffmimo made
+
+
+def _baseline(label: str | None, shown: list[Machine]) -> Machine | None:
+    if label is None:
+        return next((machine for machine in shown if machine.is_ours), shown[0] if shown else None)
+    found = named(shown, label, "--baseline")
+    if len(found) > 1:
+        names = ", ".join(repr(machine.name) for machine in found)
+        raise BadInput(f"--baseline: {label!r} could be any of {names}; give one of those")
+    return found[0]
+
+
+def _subject(options: Namespace) -> _Subject:
+    loaded = [results.load(path) for path in options.files]
+    for note in (note for item in loaded for note in item.notes):
+        print(f"diffmimo: warning: {text.printable(note)}", file=sys.stderr)
+    files = [item for item in loaded if isinstance(item, Benchmarks)]
     runs = machines_of([file for file in files if "peers" not in file.context])
-    shown = history.worth_a_column(runs)
+    shown = history.worth_showing(runs)
+    ours = [machine for machine in shown if machine.is_ours]
+    version = ranking.common_version(ours)
+    return _Subject(
+        runs=runs,
+        shown=shown,
+        peers=[file for file in files if "peers" in file.context],
+        curves=[item for item in loaded if isinstance(item, BerFile)],
+        baseline=_baseline(options.baseline, shown),
+        prices=worth.read_prices(options.price, runs),
+        version=version,
+        field=[ranking.standings_of(machine, version) for machine in ours],
+    )
+
+
+def _newer_scores(subject: _Subject) -> Section:
+    """Score 2 of the machines that have it, where an older file holds the ranking to score 1."""
+    scored = [machine for machine in subject.shown if score_2.is_in(machine)]
+    field = [ranking.standings_of(machine, score_2.VERSION) for machine in scored]
+    charts = score_charts(field, subject.baseline) if subject.version < score_2.VERSION else []
+    words = "Of the machines that have it. It cannot be compared with score 1."
+    return Section(f"Score {score_2.VERSION}", words, panels=[Panel("", charts)])
+
+
+def _sections(subject: _Subject, axis: str) -> Iterator[Section]:
+    shown = subject.shown
+    ours = [machine for machine in shown if machine.is_ours]
     names = [machine.name for machine in shown]
-    peers = {f"peers ({file.path})": file for file in files if "peers" in file.context}
     entries = [entry for machine in shown for entry in machine.entries]
-    everything = [
-        side_by_side.section(shown),
-        *history.sections(runs),
-        sections.error_rates(curves, axis),
-        *sections.scaling(entries, names),
-        sections.speed_ups(entries, names, peers),
-        sections.overtaking(entries, names),
-        sections.rooflines(entries, {machine.name: machine.file for machine in shown}),
-        sections.sources({run.name: run.file for run in runs} | peers, curves),
-    ]
-    return answer.answer(shown), [section for section in everything if not section.is_empty()]
+    peers = {f"peers ({file.path})": file for file in subject.peers}
+    yield _newer_scores(subject)
+    yield worth.section(ours, ranking.headline(subject.field), subject.prices)
+    if subject.baseline:
+        yield side_by_side.section(shown, subject.version, subject.baseline)
+    yield machine_tables.latency(ours)
+    yield machine_tables.rates(ours)
+    yield from history.sections(subject.runs)
+    yield sections.error_rates(subject.curves, axis)
+    yield from sections.scaling(entries, names, machine_tables.thread_efficiency(ours))
+    yield sections.speed_ups(entries, names, peers)
+    yield overtaking.section(ours)
+    yield sections.rooflines(entries, {machine.name: machine.file for machine in shown})
+    yield sections.sources({run.name: run.file for run in subject.runs} | peers, subject.curves)
 
 
-def _page(answer: "Answer | None", sections: "list[Section]") -> str:
-    import jinja2
-
-    from diffmimo import plots
-
+def _page(first_screen: Answer | None, parts: list[Section]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
     )
     environment.filters["base64_svg"] = lambda f: base64.b64encode(plots.save(f, "svg")).decode()
     environment.filters["printable"] = text.printable
-    return environment.get_template("report.html").render(answer=answer, sections=sections)
+    return environment.get_template("report.html").render(answer=first_screen, sections=parts)
 
 
-def _write_figures(
-    answer: "Answer | None", sections: "list[Section]", folder: Path, file_format: str
-) -> None:
-    from diffmimo import plots
+def _figures(
+    subject: _Subject, first_screen: Answer | None, parts: list[Section]
+) -> Iterator[tuple[str, Figure]]:
+    """Each with its name. Bars that the page folds away are left out."""
+    if (headline := ranking.headline(subject.field)).places:
+        yield "scores", plots.bars(chart_of(headline, subject.baseline))
+    for chart in first_screen.charts if first_screen else []:
+        yield chart.title, plots.bars(chart)
+    for section in parts:
+        for panel in (panel for panel in section.panels if not panel.folded):
+            for chart in panel.charts:
+                title = ", ".join(filter(None, [chart.title, panel.title.replace("On ", "on ")]))
+                yield title, plots.bars(replace(chart, title=title))
+        yield from (section.figures | section.folded_figures).items()
 
-    figures = [("scores", answer.chart)] if answer and answer.chart else []
-    for section in sections:
-        figures += [*section.figures.items(), *section.folded_figures.items()]
+
+def _write_figures(figures: Iterator[tuple[str, Figure]], folder: Path, file_format: str) -> None:
     used: set[str] = set()
     for name, figure in figures:
         stem = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:80]
@@ -72,54 +142,32 @@ def _write_figures(
         write(folder / f"{stem}.{file_format}", plots.save(figure, file_format))
 
 
-def _table(files: list[Benchmarks], curves: list[BerFile]) -> str:
-    out = io.StringIO()
-    figures = ["items_per_second", "bytes_per_second", "gflops", "share_of_bound", "error"]
-    rates = ["snr_db", "ber", "ber_low", "ber_high"]
-    later = ["ebn0_db", "method", "union_bound"]
-    table = csv.DictWriter(out, ["file", "name", "seconds", *figures, *rates, "note", *later])
-    table.writeheader()
-
-    def add(
-        path: Path, name: str, note: str, numbers: dict[str, float | None], method: str = ""
-    ) -> None:
-        words = {"file": path.name, "name": name, "note": note, "method": method}
-        table.writerow({key: text.spreadsheet(word) for key, word in words.items()} | numbers)
-
-    for file in files:
-        for name, row in sorted(file.rows.items()):
-            numbers = {"seconds": row.seconds, **{key: row.figure(key) for key in figures}}
-            add(file.path, name, row.error or row.skipped, numbers if row.timed else {})
-    for curve in curves:
-        for point in curve.points:
-            numbers = {key: getattr(point, key) for key in [*rates, "ebn0_db"]}
-            numbers["union_bound"] = point.union_bound or None
-            add(curve.path, curve.label(), point.stop, numbers, point.method)
-    return out.getvalue()
-
-
 def run(options: Namespace) -> int:
     if not options.files:
         raise BadInput("report takes one or more benchmark or BER files")
     if options.format and not options.figures:
         raise BadInput("--format only applies with --figures")
-    loaded = [results.load(path) for path in options.files]
-    for note in (note for item in loaded for note in item.notes):
-        print(f"diffmimo: warning: {text.printable(note)}", file=sys.stderr)
-    files = [item for item in loaded if isinstance(item, Benchmarks)]
-    curves = [item for item in loaded if isinstance(item, BerFile)]
+    subject = _subject(options)
+    first_screen = (
+        answer(subject.field, subject.version, subject.baseline) if subject.field else None
+    )
+    parts = [section for section in _sections(subject, options.axis) if not section.is_empty()]
     try:
         if options.figures:
             options.figures.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise BadInput(f"--figures: cannot make {options.figures}: {error.strerror}") from None
 
-    answer, sections = _contents(files, curves, options.axis)
-    write(options.out, _page(answer, sections))
+    write(options.out, _page(first_screen, parts))
     if options.figures:
-        _write_figures(answer, sections, options.figures, options.format or "svg")
+        figures = _figures(subject, first_screen, parts)
+        _write_figures(figures, options.figures, options.format or "svg")
     if options.csv:
-        write(options.csv, _table(files, curves))
+        machines = subject.runs + machines_of(subject.peers)
+        write(
+            options.csv,
+            spreadsheet.table(machines, subject.curves, subject.version, subject.prices),
+        )
     if not is_standard_output(options.out) and not is_standard_output(options.csv):
         print(text.printable(str(options.out.resolve())))
     return 0

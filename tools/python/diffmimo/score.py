@@ -1,41 +1,43 @@
-"""A machine's score: the geometric mean of its speed in a fixed set of works.
+"""What every version of the score is made of: its works, and a machine's standing in them.
 
-The works and their unit rates never change within a version, so scores from different releases
-can be set side by side. docs/benchmarking.md lists them.
+`diffmimo score` works score 2 out, and score_2.py only reads it. score_1.py works out the score of
+older files. docs/score.md describes both.
 """
 
 import math
-import statistics
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from diffmimo.analysis import Entry
 from diffmimo.machines import Machine
-from diffmimo.native import GPU, backend_names
-
-VERSION = 1
-CPU_BATCH = 16
-LARGEST_GPU_BATCH = 1 << 20  # of `bench --quick`
+from diffmimo.text import listed
 
 
 class Scope(Enum):
+    """The part of a machine that a figure is of."""
+
     ONE_CORE = "one core"
-    WHOLE = "whole machine or GPU"
+    CPU = "all CPUs"
+    GPU = "all GPUs"
+
+    @property
+    def key(self) -> str:
+        """Its member in a file's `score`."""
+        return self.name.lower()
 
 
 @dataclass(frozen=True)
 class Work:
-    """A kernel or link in one shape, at whatever batch and threads the scope asks for."""
+    """A kernel or link in one shape, at any batch and on any number of threads."""
 
     title: str
     kernel: str
     shape: str
-    unit_rate: float = 1  # the items a second that score 100
+    unit_rate: float = 1  # the items a second that score 100 in score 1
 
     def is_done_by(self, entry: Entry) -> bool:
-        shape = "/".join(map(":".join, entry.shape_without("batch", "threads")))
-        return entry.row.parts[0] == self.kernel and shape == self.shape
+        is_same = entry.row.parts[0] == self.kernel and entry.work_shape == self.shape
+        return is_same and bool(entry.backend)
 
 
 LINKS = (
@@ -54,25 +56,6 @@ HOT_LOOPS = (
 WORKS = LINKS + HOT_LOOPS
 
 
-def _is_in_scope(machine: Machine, entry: Entry, scope: Scope) -> bool:
-    if entry.backend == GPU:
-        return scope is Scope.WHOLE and entry.value("batch") <= LARGEST_GPU_BATCH
-    if "batch" in entry.row.parts[2] and entry.value("batch") != CPU_BATCH:
-        return False
-    threads = entry.value("threads")
-    return threads == 1 if scope is Scope.ONE_CORE else threads >= machine.all_threads
-
-
-def entry_for(machine: Machine, backend: str, work: Work, scope: Scope) -> Entry | None:
-    found = [
-        entry
-        for entry in machine.entries
-        if entry.backend == backend and work.is_done_by(entry)
-        if _is_in_scope(machine, entry, scope)
-    ]
-    return max(found, key=lambda e: (e.value("batch"), e.value("threads")), default=None)
-
-
 @dataclass(frozen=True)
 class Speed:
     """A rate or a score, and whose it is."""
@@ -82,29 +65,48 @@ class Speed:
     value: float
     margin: float  # half of its 95% interval, as a logarithm
 
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.value * math.exp(-self.margin), self.value * math.exp(self.margin)
+
+    def margin_against(self, other: "Speed") -> float:
+        """The margin of the ratio of the two."""
+        return math.hypot(self.margin, other.margin)
+
     def ties_with(self, other: "Speed") -> bool:
-        return abs(math.log(self.value / other.value)) <= math.hypot(self.margin, other.margin)
+        return abs(math.log(self.value / other.value)) <= self.margin_against(other)
 
 
 def speed_of(entry: Entry) -> Speed:
     return Speed(entry.machine, entry.backend, entry.row.rate, entry.row.margin)
 
 
-def _score(machine: Machine, backend: str, works: Sequence[Work], scope: Scope) -> Speed | None:
-    rows = [found.row for work in works if (found := entry_for(machine, backend, work, scope))]
-    if not rows or len(rows) < len(works):
-        return None
-    shares = [row.rate / work.unit_rate for row, work in zip(rows, works, strict=True)]
-    # Whatever slows a machine slows all of its rows, so their errors do not average out.
-    margin = statistics.fmean(row.margin for row in rows)
-    return Speed(machine.name, backend, 100 * statistics.geometric_mean(shares), margin)
+@dataclass(frozen=True)
+class Standing:
+    """How one part of one machine did, in one version of the score."""
 
+    machine: Machine
+    scope: Scope
+    backend: str = ""
+    speeds: dict[Work, Speed] = field(default_factory=dict)  # of the works that it finished
+    score: Speed | None = None  # unless it lacks a work
+    extent: str = ""  # such as "16 of 128 threads", if it did not use them all
+    withheld: bool = False  # it left CPUs idle that it could have used, so it is not ranked
 
-def score_of(machine: Machine, scope: Scope, works: Sequence[Work] = WORKS) -> Speed | None:
-    """That of its best back end, of those that did every work."""
-    scores = (_score(machine, backend, works, scope) for backend in backend_names())
-    return max(filter(None, scores), key=lambda score: score.value, default=None)
+    @property
+    def is_ranked(self) -> bool:
+        return not self.withheld and bool(self.score or self.speeds)
 
+    @property
+    def lacking(self) -> list[Work]:
+        return [] if self.score else [work for work in WORKS if work not in self.speeds]
 
-def works_done(machine: Machine, scope: Scope) -> list[Work]:
-    return [work for work in WORKS if score_of(machine, scope, [work])]
+    @property
+    def why_unscored(self) -> str:
+        if not self.lacking:
+            return "its file has the rows, but does not record the figure"
+        return f"a row is missing or failed for {listed([work.title for work in self.lacking])}"
+
+    @property
+    def name(self) -> str:
+        return f"{self.machine.name} ({self.extent})" if self.extent else self.machine.name

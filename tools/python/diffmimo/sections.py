@@ -46,13 +46,18 @@ def _fastest_of_each(series: analysis.Series) -> analysis.Series:
     return {who: entries for who, entries in series.items() if who in best.values()}
 
 
-def scaling(entries: list[Entry], machines: list[str]) -> Iterator[Section]:
+def scaling(
+    entries: list[Entry], machines: list[str], efficiency: list[Table]
+) -> Iterator[Section]:
     ours = analysis.by_kernel([entry for entry in entries if entry.backend])
     headlines = {work.kernel for work in HOT_LOOPS}
     headlines |= {e.kernel for e in entries if any(work.is_done_by(e) for work in LINKS)}
     whose = "Each machine's best back end. " if len(machines) > 1 else ""
     for key, title in (("threads", "Threads"), ("batch", "Batch size"), ("rx", "Antennas")):
         section = Section(title, f"{whose}Medians; a band spans all of the repetitions.")
+        if key == "threads":
+            section.text += " Efficiency is the speed over that of as many threads each by itself."
+            section.tables = efficiency
         for kernel, group in ours.items():
             series = analysis.sweep(group, key)
             if not series or (key == "threads") != kernel.startswith("link "):
@@ -101,22 +106,6 @@ def speed_ups(entries: list[Entry], machines: list[str], peers: Machines) -> Sec
     return section
 
 
-def overtaking(entries: list[Entry], machines: list[str]) -> Section:
-    rows = []
-    for machine in machines:
-        mine = [e for e in entries if e.machine == machine and "batch" in e.row.parts[2]]
-        for kernel, group in analysis.by_kernel(mine).items():
-            group = analysis.headline(group)
-            if {entry.backend == "cuda" for entry in group} == {True, False}:
-                batches = [analysis.overtaking_batch(group, both) for both in (False, True)]
-                rows.append([kernel, *(f"{b:,.0f}" if b else "never" for b in batches), machine])
-    return Section(
-        "Where the GPU overtakes",
-        "The batch size from which the GPU stays ahead of the best back end on one CPU thread.",
-        tables=[Table(["kernel", "kernel alone", "with transfers", "machine"], rows, range(1, 3))],
-    )
-
-
 def rooflines(entries: list[Entry], machines: Machines) -> Section:
     section = Section(
         "Roofline",
@@ -142,8 +131,8 @@ def rooflines(entries: list[Entry], machines: Machines) -> Section:
             [str(i + 1), f"{e.row.figure('share_of_bound'):.0%}", e.kernel, e.backend, _shape(e)]
             for i, e in enumerate(best)
         ]
-        headings = ["point", "of its bound", "kernel", "back end", f"shape, on {machine}"]
-        section.tables.append(Table(headings, rows, range(2), f"The points of {machine}", True))
+        headings = ["point", "of its bound", "kernel", "back end", "shape"]
+        section.tables.append(Table(headings, rows, range(2), f"The points of {machine}"))
     return section
 
 
@@ -178,8 +167,10 @@ def error_rates(curves: list[BerFile], axis: str) -> Section:
 
 
 def sources(machines: Machines, curves: list[BerFile]) -> Section:
-    keys = ["label", "date", "cpu", "cores", "gpu", "gpu_driver", "governor", "turbo", "smt"]
-    keys += ["cpus_busy", "load_avg", "cpu_quota", "compiler", "flags", "commit", "command"]
+    keys = ["label", "date", "cpu", "sockets", "physical_cores", "hardware_threads", "numa_nodes"]
+    keys += ["system", "gpu", "gpu_driver", "governor", "scaling_driver", "turbo", "smt"]
+    keys += ["cpus_busy", "load_avg", "cpu_quota", "version", "compiler", "flags", "commit"]
+    keys += ["command"]
     section = Section("Sources", "The files, and every row in them.")
     facts = [[curve.path.name, curve.command] for curve in curves]
     for machine, file in machines.items():

@@ -42,3 +42,25 @@ def columns(rows: Sequence[Sequence[str]], numeric: range) -> str:
         ).rstrip()
         for row in cells
     )
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 core" and "1,024 cores"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Such as "A, B and C"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def rounded(value: float) -> str:
+    """At least three digits, and no exponent."""
+    decimals = 2 - math.floor(math.log10(value)) if 1e-9 < value < 100 else 0
+    return f"{value:,.{decimals}f}"
+
+
+def plus_minus(margin: float) -> str:
+    """Half of an interval, given as a logarithm, in percent: "±2.5%"."""
+    percent = 100 * math.expm1(margin)
+    return f"±{percent:.{1 if percent < 10 else 0}f}%"

@@ -130,6 +130,12 @@ def _test_repetitions(rows: Sequence[tuple[Verdict, Row, Row]], threshold: float
     return {row.name for (row, _, _), pair in zip(rows, pairs, strict=True) if _is_plain(*pair)}
 
 
+def _test_against_drift(row: Verdict, margin: float) -> None:
+    """For a row whose 95% margin is known beforehand, and not from its repetitions."""
+    change = math.log1p(row.change or 0)
+    Estimate(change, error=margin / 1.96, freedom=math.inf).test(row)
+
+
 def trimmed_estimate(times: Sequence[tuple[float, float]]) -> Estimate:
     """From rounds in which both builds were timed side by side, by Tukey and McLaughlin's t.
 
@@ -223,7 +229,10 @@ def compare_benchmarks(base: Benchmarks, new: Benchmarks, threshold: float) -> C
         if row is None:
             a, b = base.rows[name], new.rows[name]
             row = Verdict(name, base=a.seconds, new=b.seconds, change=b.seconds / a.seconds - 1)
-            if min(noise.sample_of(a).count, noise.sample_of(b).count) >= MIN_REPETITIONS:
+            drifts = [drift for drift in (base.drift_of(a), new.drift_of(b)) if drift]
+            if drifts:
+                _test_against_drift(row, math.hypot(*drifts))
+            elif min(noise.sample_of(a).count, noise.sample_of(b).count) >= MIN_REPETITIONS:
                 repeated.append((row, a, b))
             else:
                 row.note = "by the threshold alone"

@@ -1,0 +1,19 @@
+// Timing in a process of its own. Where a process's code and pages happen to lie moves its speed
+// for as long as it lives, so only several processes can average that out. And in a fresh process
+// no page has been touched by another thread, and no idle OpenMP thread spins.
+#pragma once
+
+#include "bench/score/measurement.h"
+
+namespace bench::score
+{
+
+enum class Method { TURNS, SUSTAINED };
+
+// Starts this program again to do the request on the CPU, and throws if that fails.
+Measurement time_in_fresh_process(Method method, const Request &request);
+
+// What that process does, if these are its arguments. Otherwise returns false.
+bool answer_as_fresh_process(int argc, char **argv);
+
+} // namespace bench::score

@@ -1,0 +1,76 @@
+#include "bench/targets.h"
+
+#include <iostream>
+
+namespace bench
+{
+namespace
+{
+
+bool is_named(const char *given, const std::string &name)
+{
+    return given && name == given;
+}
+
+// `score` takes the CPU's fastest back end and the GPU's, unless it is told of another.
+bool is_wanted(const cli_settings &settings, const std::string &name)
+{
+    return settings.command != CMD_SCORE || settings.run.backend ||
+           is_named(settings.require, name) || name == dm_fastest_cpu_backend() || name == "cuda";
+}
+
+bool scores_the_cpu(const cli_settings &settings, Target target)
+{
+    const char *chosen = settings.run.backend ? settings.run.backend : dm_fastest_cpu_backend();
+    return is_named(chosen, target.backend->name) && !target.backend->driver &&
+           !target.is_reference();
+}
+
+} // namespace
+
+int find_targets(const cli_settings &settings, Targets &targets)
+{
+    if (settings.command == CMD_SCORE && is_named(settings.run.backend, "ref"))
+        throw std::invalid_argument("ref is the plain reference, and has no score; "
+                                    "time it with `diffmimo bench --backend ref`");
+    for (size_t b = 0; const char *name = dm_backend_name(b); b++) {
+        if (!is_wanted(settings, name))
+            continue;
+        dm_device device;
+        if (const int status = cli_open_backend(&settings, name, &device))
+            return status;
+        if (!device.backend)
+            continue;
+        const Target target = {.backend = device.backend, .device = settings.run.device};
+        const bool emulated = dm_device_describe(&device).emulated;
+        dm_device_close(&device);
+        if (emulated) {
+            std::cerr << "diffmimo: " << name << " is emulated on the CPU, so it is not timed\n";
+            if (settings.run.backend || is_named(settings.require, name))
+                return EXIT_FAILED;
+            continue;
+        }
+        targets.timed.push_back(target);
+        if (scores_the_cpu(settings, target))
+            targets.scored_cpu = target;
+        if (target.backend->driver)
+            targets.gpu = target;
+    }
+    return EXIT_DONE;
+}
+
+Gpus find_gpus(const dm_backend *backend)
+{
+    Gpus gpus;
+    for (int number = 0; number < backend->driver->count(); number++) {
+        try {
+            const Device device({.backend = backend, .device = number});
+            gpus[number] = dm_device_describe(&device);
+        } catch (const std::runtime_error &failure) {
+            std::cerr << "diffmimo: skipped GPU " << number << ": " << failure.what() << "\n";
+        }
+    }
+    return gpus;
+}
+
+} // namespace bench

@@ -1,0 +1,72 @@
+"""score.py PROGRAM [RUNS]: how well `diffmimo score` repeats, and how often its intervals cover.
+
+It makes RUNS idle runs, and by turns with those as many beside a busy program on every CPU. The
+one-core figure is judged on all of them, and the others on the idle ones.
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+Figure = dict[str, Any]
+
+TOLERANCES = {"one_core": 0.02, "cpu": 0.05, "gpu": 0.05}
+
+
+@contextmanager
+def busy_neighbours() -> Iterator[None]:
+    loop = [sys.executable, "-c", "while True: pass"]
+    neighbours = {cpu: subprocess.Popen(loop) for cpu in os.sched_getaffinity(0)}
+    try:
+        for cpu, neighbour in neighbours.items():
+            os.sched_setaffinity(neighbour.pid, {cpu})
+        yield
+    finally:
+        for neighbour in neighbours.values():
+            neighbour.kill()
+            neighbour.wait()
+
+
+def score(program: str, condition: str) -> dict[str, Figure]:
+    """The figures of one run, which it also prints."""
+    start = time.monotonic()
+    done = subprocess.run([program, "score", "--json", "-"], capture_output=True, check=True)
+    recorded = json.loads(done.stdout)["score"]
+    figures = {key: recorded[key] for key in TOLERANCES if key in recorded}
+    cells = [
+        f"{key} {figure['value']:.1f} ({figure['low']:.1f} to {figure['high']:.1f}; others took "
+        f"{figure.get('others_share', 0):.0%}{'; pace fell' if figure.get('pace_fell') else ''})"
+        for key, figure in figures.items()
+    ]
+    print(f"{condition}, {time.monotonic() - start:.1f} s:", *cells, flush=True)
+    return figures
+
+
+def judge(key: str, figures: list[Figure]) -> str:
+    median = statistics.median(figure["value"] for figure in figures)
+    near = sum(abs(figure["value"] / median - 1) <= TOLERANCES[key] for figure in figures)
+    covering = sum(figure["low"] <= median <= figure["high"] for figure in figures)
+    return (
+        f"{key}: of {len(figures)} runs, {near} lie within {TOLERANCES[key]:.0%} of their median "
+        f"of {median:.1f}, and {covering} have it in their interval"
+    )
+
+
+def main(program: str, runs: str = "10") -> None:
+    idle, crowded = [], []
+    for _ in range(int(runs)):
+        idle.append(score(program, "idle"))
+        with busy_neighbours():
+            crowded.append(score(program, "busy"))
+    for key in idle[0]:
+        judged = idle + crowded if key == "one_core" else idle
+        print(judge(key, [figures[key] for figures in judged]))
+
+
+main(*sys.argv[1:])
