@@ -21,14 +21,6 @@ inline double median(std::vector<double> values)
     return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
 }
 
-// The least of the values that this share of them does not exceed.
-inline double quantile(std::vector<double> values, double share)
-{
-    std::ranges::sort(values);
-    const double rank = std::ceil(share * static_cast<double>(values.size()));
-    return values[static_cast<size_t>(std::max(rank, 1.0)) - 1];
-}
-
 // The sample's standard deviation; 0 for a single value.
 inline double deviation(const std::vector<double> &values)
 {

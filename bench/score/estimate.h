@@ -1,7 +1,5 @@
 // From a measurement's rounds to a figure of the score. No other code works a score out.
-//
-// Other programs, and a host's other guests, only ever slow a round down. So a work's rate is that
-// of its second best round: the very best may be a fluke of the clock.
+// Other programs, and a host's other guests, only ever slow a round down, so the best rounds count.
 #pragma once
 
 #include "bench/score/measurement.h"
@@ -12,11 +10,7 @@ namespace bench::score
 {
 
 struct Estimator {
-    double Work::*unit; // the rate of each work that scores 100
-    bool sustained;     // only the end of the run counts, when the machine is warm
-    // The interval widens by half of the gap from the figure down to this quantile of the rounds:
-    // the rarer the good rounds are, the likelier another run finds better or worse ones.
-    double doubting_quantile;
+    Method method; // by which the rounds were timed
     // What moves a figure from run to run, but holds still within one, as a logarithm at 95%.
     double drift_margin;
 };
@@ -33,8 +27,9 @@ struct Estimate {
     std::optional<Pace> pace;
 };
 
-// The rates of the best three rounds of each work, which are the repetitions of its row.
-std::vector<PerWork<double>> best_rounds(const Measurement &measured, const Estimator &estimator);
+// The rounds that count, which are the repetitions of the figure's rows. Of one core, they are
+// those that were left alone. Of a sustained run, they are each work's best three near the end.
+std::vector<PerWork<double>> best_rounds(const Measurement &measured, Method method);
 // The value is 100 times the geometric mean, over the works, of the median of those over the unit.
 // Every work must have been timed.
 Estimate estimate(const Measurement &measured, const Estimator &estimator);

@@ -16,7 +16,7 @@ std::vector<Sample> record(const Figure &figure, size_t w)
     for (double *count : counts_of(work))
         *count *= figure.used();
     std::vector<Sample> samples;
-    for (const PerWork<double> &rates : best_rounds(measured, figure.estimator)) {
+    for (const PerWork<double> &rates : best_rounds(measured, figure.estimator.method)) {
         const double seconds = work.items / rates[w];
         samples.push_back({.seconds = seconds, .figures = rates_of(work, seconds)});
         samples.back().figures["error"] = figure.check_errors[w];
@@ -60,7 +60,7 @@ void conclude(Figure &figure)
     Measurement &measured = figure.measured;
     for (size_t w = 0; w < WORK_COUNT; w++) {
         std::string &error = measured.errors[w];
-        if (error.empty() && best_rounds(measured, figure.estimator).back()[w] <= 0)
+        if (error.empty() && best_rounds(measured, figure.estimator.method).back()[w] <= 0)
             error = "other programs left it no time to run";
         if (!error.empty() && figure.failure.empty())
             figure.failure = std::string(WORKS[w].title) + ": " + error;

@@ -8,8 +8,6 @@
 namespace bench::score
 {
 
-enum class Method { TURNS, SUSTAINED };
-
 // Starts this program again to do the request on the CPU, and throws if that fails.
 Measurement time_in_fresh_process(Method method, const Request &request);
 

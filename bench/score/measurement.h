@@ -8,6 +8,8 @@
 namespace bench::score
 {
 
+enum class Method { TURNS, SUSTAINED };
+
 struct Request {
     const dm_backend *backend;
     std::vector<int> places; // the numbers of the CPUs, or of the GPUs

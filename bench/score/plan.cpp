@@ -15,7 +15,7 @@ namespace bench::score
 namespace
 {
 
-constexpr double FIGURE_SECONDS = 6, BRIEF_FIGURE_SECONDS = 4;
+constexpr double ONE_CORE_SECONDS = 7, SUSTAIN_SECONDS = 6, BRIEF_SECONDS = 4;
 // Taking a few cores in turn keeps one with a busy neighbour from deciding the figure.
 constexpr int MOST_CORES_IN_TURN = 4;
 // Each kernel goes through this many times the size of the caches.
@@ -23,20 +23,16 @@ constexpr double WANTED_CACHE_FILLS = 3, LEAST_CACHE_FILLS = 1.5;
 constexpr double LEAST_DATA_BYTES = 64 << 20;
 constexpr double USABLE_SHARE_OF_MEMORY = 0.6;
 
-// `make score-trial` shows these. All CPUs of a guest drift with what the other guests do.
-constexpr double DRIFT_MARGIN = 0.03, GUEST_DRIFT_MARGIN = 0.12;
-
-constexpr Estimator LEFT_ALONE = {.unit = &Work::cached_unit,
-                                  .sustained = false,
-                                  .doubting_quantile = 0.9,
-                                  .drift_margin = DRIFT_MARGIN};
-
-Estimator sustained(double drift_margin)
+// `make score-trial` shows the drifts. A guest's figures also drift with what the other guests do:
+// its clock a little, and its share of the cores and the memory much.
+Estimator estimator_of(Scope scope)
 {
-    return {.unit = &Work::streamed_unit,
-            .sustained = true,
-            .doubting_quantile = 0.5,
-            .drift_margin = drift_margin};
+    constexpr double DRIFT = 0.03, GUEST_ONE_CORE_DRIFT = 0.04, GUEST_CPU_DRIFT = 0.15;
+    const bool is_guest = !sets_its_own_clock();
+    if (scope == Scope::ONE_CORE)
+        return {.method = Method::TURNS, .drift_margin = is_guest ? GUEST_ONE_CORE_DRIFT : DRIFT};
+    return {.method = Method::SUSTAINED,
+            .drift_margin = is_guest && scope == Scope::CPU ? GUEST_CPU_DRIFT : DRIFT};
 }
 
 // A thread more than the quota pays for would only be throttled. OMP_NUM_THREADS has no say.
@@ -73,29 +69,29 @@ Request sustained_cpu_request(const Topology &topology, const Options &options, 
 
 Score plan_score(const Topology &topology, const Options &options)
 {
-    const double seconds = options.brief ? BRIEF_FIGURE_SECONDS : FIGURE_SECONDS;
-    const double sustain_seconds = options.sustain_seconds > 0 ? options.sustain_seconds : seconds;
+    const double by_default = options.brief ? BRIEF_SECONDS : SUSTAIN_SECONDS;
+    const double sustain_seconds =
+        options.sustain_seconds > 0 ? options.sustain_seconds : by_default;
     Score score;
     if (options.cpu_backend) {
         const Request one_core = {.backend = options.cpu_backend,
                                   .places = topology.spread_fastest_cpus(MOST_CORES_IN_TURN),
-                                  .seconds = seconds};
+                                  .seconds = options.brief ? BRIEF_SECONDS : ONE_CORE_SECONDS};
         score.push_back({.scope = Scope::ONE_CORE,
                          .request = one_core,
-                         .estimator = LEFT_ALONE,
+                         .estimator = estimator_of(Scope::ONE_CORE),
                          .available = 1});
-        score.push_back(
-            {.scope = Scope::CPU,
-             .request = sustained_cpu_request(topology, options, sustain_seconds),
-             .estimator = sustained(sets_its_own_clock() ? DRIFT_MARGIN : GUEST_DRIFT_MARGIN),
-             .available = within_quota(dm_job_cpus())});
+        score.push_back({.scope = Scope::CPU,
+                         .request = sustained_cpu_request(topology, options, sustain_seconds),
+                         .estimator = estimator_of(Scope::CPU),
+                         .available = within_quota(dm_job_cpus())});
     }
     if (options.gpu_backend) {
         const Request all_gpus = {
             .backend = options.gpu_backend, .places = options.gpus, .seconds = sustain_seconds};
         score.push_back({.scope = Scope::GPU,
                          .request = all_gpus,
-                         .estimator = sustained(DRIFT_MARGIN),
+                         .estimator = estimator_of(Scope::GPU),
                          .available = options.gpu_backend->driver->count()});
     }
     return score;

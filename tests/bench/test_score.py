@@ -36,14 +36,13 @@ several_cpus = pytest.mark.skipif(len(CPUS) < 2, reason="there is only one CPU")
 
 def median_rates(document, ending):
     """Of the rows whose names have this ending, in the order of the works."""
-    rows = [row for row in document["benchmarks"] if row.get("aggregate_name") == "median"]
-    return [
-        row["items_per_second"]
-        for work in WORKS
-        for row in rows
-        if row["run_name"].startswith(f"{work.kernel}/") and f"/{work.shape}/" in row["run_name"]
-        if row["run_name"].endswith(ending)
-    ]
+    rates = {work: [] for work in WORKS}
+    for row in document["benchmarks"]:
+        for work in WORKS:
+            is_its = row["name"].startswith(f"{work.kernel}/") and f"/{work.shape}/" in row["name"]
+            if is_its and row["name"].endswith(ending):
+                rates[work].append(row["items_per_second"])
+    return [statistics.median(its) for its in rates.values()]
 
 
 def score_of(rates, units):
