@@ -1,6 +1,7 @@
 #include "bench/flags.h"
 
 #include <algorithm>
+#include <regex>
 #include <set>
 #include <stdexcept>
 
@@ -14,6 +15,16 @@ std::string in_capitals(std::string text)
     for (char &letter : text)
         letter = static_cast<char>(toupper(static_cast<unsigned char>(letter)));
     return text;
+}
+
+std::regex pattern_of(const std::string &option, const std::string &text,
+                      std::regex::flag_type syntax)
+{
+    try {
+        return std::regex(text, syntax);
+    } catch (const std::regex_error &) {
+        throw std::invalid_argument(option + " is not a regular expression");
+    }
 }
 
 } // namespace
@@ -34,21 +45,19 @@ bool Flags::is_set(const std::string &name) const
     return !denials.contains(in_capitals(value(name).value_or("0")));
 }
 
-NameFilter::NameFilter(const Flags &flags)
+NameFilter name_filter(const char *own_filter, const Flags &flags)
 {
     const std::string given = flags.value("filter").value_or("");
-    negated_ = given.starts_with("-");
+    const bool negated = given.starts_with("-");
     const bool takes_all = given.empty() || given == "all";
-    try {
-        pattern_.assign(takes_all ? "." : given.substr(negated_ ? 1 : 0), std::regex::extended);
-    } catch (const std::regex_error &) {
-        throw std::invalid_argument("--benchmark_filter is not a regular expression");
-    }
-}
-
-bool NameFilter::selects(const std::string &name) const
-{
-    return std::regex_search(name, pattern_) != negated_;
+    const std::regex theirs =
+        pattern_of("--benchmark_filter", takes_all ? "." : given.substr(negated ? 1 : 0),
+                   std::regex::extended);
+    const std::regex ours =
+        pattern_of("--filter", own_filter ? own_filter : "", std::regex::ECMAScript);
+    return [=](const std::string &name, const std::string &full_name) {
+        return std::regex_search(name, ours) && std::regex_search(full_name, theirs) != negated;
+    };
 }
 
 } // namespace bench

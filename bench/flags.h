@@ -1,8 +1,9 @@
-// Google Benchmark's own flags, as far as the suite must know what they ask.
+// Google Benchmark's own flags, as far as the suite must know what they ask, and the filters of
+// rows.
 #pragma once
 
+#include <functional>
 #include <optional>
-#include <regex>
 #include <string>
 #include <vector>
 
@@ -17,16 +18,9 @@ struct Flags {
     bool is_set(const std::string &name) const;
 };
 
-// The rows that --benchmark_filter selects.
-class NameFilter
-{
-public:
-    explicit NameFilter(const Flags &flags);
-    bool selects(const std::string &name) const;
-
-private:
-    std::regex pattern_;
-    bool negated_;
-};
+// The rows that --filter and --benchmark_filter both select. The first sees a row's own name, and
+// the second its name in the files. Throws std::invalid_argument if one is no regular expression.
+using NameFilter = std::function<bool(const std::string &name, const std::string &full_name)>;
+NameFilter name_filter(const char *own_filter, const Flags &flags);
 
 } // namespace bench

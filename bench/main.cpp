@@ -15,7 +15,6 @@ extern "C" {
 #include <algorithm>
 #include <iostream>
 #include <omp.h>
-#include <regex>
 
 namespace bench
 {
@@ -59,7 +58,7 @@ class Suite
 public:
     Suite(const cli_settings &settings, Targets targets)
         : settings_(settings), targets_(std::move(targets)), plan_(plan_for(settings)),
-          filter_(settings.filter ? settings.filter : ""), library_filter_(plan_.flags)
+          filter_(name_filter(settings.filter, plan_.flags))
     {
         for (const Target target : targets_.timed)
             add_ordinary_rows(target);
@@ -103,10 +102,7 @@ public:
     }
 
 private:
-    bool selects(const Row &row) const
-    {
-        return std::regex_search(row.name, filter_) && library_filter_.selects(full_name(row));
-    }
+    bool selects(const Row &row) const { return filter_(row.name, full_name(row)); }
 
     void require_rows() const
     {
@@ -212,8 +208,7 @@ private:
     const cli_settings &settings_;
     const Targets targets_;
     Plan plan_;
-    const std::regex filter_;
-    const NameFilter library_filter_;
+    const NameFilter filter_;
     std::vector<Row> rows_;
     std::vector<Target> with_bounds_;
     std::map<std::string, std::unique_ptr<Bounds>> bounds_;
@@ -250,9 +245,6 @@ int main(int argc, char **argv)
 {
     try {
         return bench::run(argc, argv);
-    } catch (const std::regex_error &) {
-        std::cerr << "diffmimo: --filter is not a regular expression\n";
-        return EXIT_BAD_INPUT;
     } catch (const std::exception &failure) {
         std::cerr << "diffmimo: " << failure.what() << "\n";
         return dynamic_cast<const std::invalid_argument *>(&failure) ? EXIT_BAD_INPUT : EXIT_FAILED;

@@ -56,6 +56,8 @@ def test_google_benchmark_s_flags_pass_through():
     assert len(strict_json(shown)["benchmarks"]) > 3 and Path("own.json").stat().st_size
     refused("bench --backend ref --benchmark_colour=no", "--benchmark_colour")
     refused("bench --filter nothing", "--filter")
+    for option in ("--filter", "--benchmark_filter"):
+        refused(f"bench {option}=(", f"{option} is not a regular expression")
 
 
 def test_showing_only_the_aggregates_leaves_the_repetitions_in_the_files():
@@ -69,11 +71,12 @@ def test_showing_only_the_aggregates_leaves_the_repetitions_in_the_files():
 
 
 def test_a_threaded_row_is_sized_by_the_work_of_one_thread():
-    """The thread that starts a link only sleeps, so by its CPU time the row would run for ever."""
-    options = "--quick --backend generic --threads 2 --filter link.*dsfm.*threads:[12]$"
+    """The thread that starts a link only sleeps, so by its CPU time the row would run far too long."""
+    options = "--quick --backend generic --threads 2 --filter ^link.*threads:[12]$"
     run(f"bench {options} --benchmark_repetitions=1 --benchmark_min_time=0.01 --json b.json")
-    runs = {row["name"][-1]: row["iterations"] for row in load("b.json")["benchmarks"]}
-    assert runs["2"] <= 10 * runs["1"]
+    runs = {row["name"]: row["iterations"] for row in load("b.json")["benchmarks"]}
+    links = [name.removesuffix("2") for name in runs if name.endswith("threads:2")]
+    assert len(links) == 3 and all(runs[f"{link}2"] <= 4 * runs[f"{link}1"] for link in links)
 
 
 @pytest.mark.parametrize("backend", ["generic", "cuda"])

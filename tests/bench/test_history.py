@@ -19,6 +19,7 @@ def test_history_marks_the_commit_of_a_step():
     assert ["DSFM link, avx2", "-10.0%", "-10.0% at commit5"] in Page(*reversed(runs)).rows
 
 
+@pytest.mark.slow
 def test_history_follows_the_score_itself():
     runs = [
         scored_2(

@@ -53,6 +53,7 @@ def listed(options, env=None):
     return run(f"{options} --benchmark_list_tests", env=CPU_ONLY | (env or {})).stdout.split()
 
 
+@unsanitized
 def test_the_score_is_that_of_its_rows_and_the_report_shows_it():
     shown = run("score --sustain 1 --label mine --json s.json", env=CPU_ONLY).stdout
     document = load("s.json")
@@ -95,7 +96,6 @@ def test_all_cpus_are_all_whatever_omp_num_threads_says():
     assert in_a_quick_bench == listed("bench --quick --filter score:")
 
 
-@unsanitized
 @several_cpus
 def test_a_score_on_some_of_the_cpus_says_so():
     assert "1 of " in run(f"{ON_THE_CPU} --threads 1").stdout
@@ -121,6 +121,7 @@ def resident_bytes(pid):
 
 @unsanitized
 @several_cpus
+@pytest.mark.slow
 def test_threads_are_pinned_and_a_run_notices_that_it_is_held_back():
     """With no caches, each of the six kernels has 64 MiB. The work begins once those are made."""
     no_caches = {"HWLOC_SYNTHETIC": f"core:{max(CPUS) + 1} pu:1"}
@@ -164,6 +165,7 @@ def test_data_that_would_stay_in_the_caches_is_not_scored():
 
 
 @unsanitized
+@pytest.mark.slow
 def test_energy_comes_from_the_sustained_run():
     """The package takes 100 W, and its counter wraps every 3 s."""
     zone = "sys/class/powercap/intel-rapl:0"

@@ -64,7 +64,7 @@ def test_the_man_page_and_the_manual_have_every_option():
     Path("diffmimo.1").write_text(run("--man-page").stdout)
     page = execute(["man", "--warnings", "-l", "diffmimo.1"], env={"LC_ALL": "C"})
     manual = (ROOT / "docs" / "command-line.md").read_text()
-    assert len(COMMANDS) == 9 and not page.stderr
+    assert len(COMMANDS) == 10 and not page.stderr
     for option in set().union(*map(options_of, COMMANDS)):
         assert option in page.stdout and option in manual
 

@@ -17,6 +17,8 @@ BENCH_FLAGS := $(call cflags_of,benchmark) $(call cflags_of,hwloc) \
 BENCH_LIBS := $(foreach name,benchmark hwloc,$(or $(strip $(call with_rpath,$(call libs_of,$(name)))),-l$(name)))
 $(call objects,bench/suite.cpp bench/output.cpp bench/topology.cpp): EXTRA_FLAGS = $(BENCH_FLAGS)
 SUITE_OBJECTS := $(call objects,$(filter-out %/main.cpp,$(wildcard bench/*.cpp bench/score/*.cpp)))
+# The suite has no hot loop, and with sanitizers it takes minutes to optimise.
+$(BUILD)/obj/bench/%.o: private CXXFLAGS += $(if $(SANITIZE),-O0)
 
 $(PARTS)/bench: $(BUILD)/obj/bench/main.o $(SUITE_OBJECTS) $(TOOLS)
 	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(BENCH_LIBS) $(LIBS) -o $@
