@@ -105,7 +105,6 @@ int run(int argc, char **argv)
         bench::add_context(key, value);
     bench::add_context("peers", libraries);
     peers::Lineup lineup = peers::lineup_for({device.backend, 0});
-    const std::regex filter(settings.filter ? settings.filter : "");
     const bench::Plan plan = {
         .repetitions = 21,
         .seconds = 0.01,
@@ -113,12 +112,10 @@ int run(int argc, char **argv)
         .json_path = settings.run.json_path,
         .own_path = cli_benchmark_out(&settings)};
     bench::read_flags(plan);
-    const bench::NameFilter own_filter(plan.flags);
+    const bench::NameFilter filter = bench::name_filter(settings.filter, plan.flags);
     std::vector<bench::Row> rows;
     std::copy_if(lineup.rows.begin(), lineup.rows.end(), std::back_inserter(rows),
-                 [&](const bench::Row &row) {
-                     return std::regex_search(row.name, filter) && own_filter.selects(row.name);
-                 });
+                 [&](const bench::Row &row) { return filter(row.name, row.name); });
     print(lineup.comparisons, bench::run_rows(rows, plan));
     return EXIT_DONE;
 }

@@ -71,7 +71,7 @@ def test_showing_only_the_aggregates_leaves_the_repetitions_in_the_files():
 
 
 def test_a_threaded_row_is_sized_by_the_work_of_one_thread():
-    """The thread that starts a link only sleeps, so by its CPU time the row would run far too long."""
+    """The thread that starts a link only sleeps, so its CPU time would make the row too long."""
     options = "--quick --backend generic --threads 2 --filter ^link.*threads:[12]$"
     run(f"bench {options} --benchmark_repetitions=1 --benchmark_min_time=0.01 --json b.json")
     runs = {row["name"]: row["iterations"] for row in load("b.json")["benchmarks"]}
