@@ -1,4 +1,4 @@
-// `diffmimo bench` and `diffmimo score`. The second is a quick run of the score's works alone.
+// `diffmimo bench` and `diffmimo score`. `score` is a quick run of the score's works alone.
 #include "bench/checks.h"
 #include "bench/latency.h"
 #include "bench/rows.h"
@@ -94,7 +94,7 @@ public:
             add_context("label", settings_.label);
         score::measure(score_);
         if (!score_.empty())
-            plan_.score = [this] { return score::as_json(score_); };
+            plan_.score = score::as_json(score_);
         const std::vector<Outcome> outcomes = run_rows(rows_, plan_);
         if (!plan_.flags.value("format"))
             print(context, outcomes);
@@ -148,7 +148,7 @@ private:
             std::ranges::copy(score::rows_of(figure), std::back_inserter(rows_));
     }
 
-    // A quick run has those of the back ends that are scored.
+    // A quick run times latency only on the back ends that it scores.
     void add_latency_rows(const Topology &topology)
     {
         const int cpu = topology.spread_fastest_cpus(1).at(0);
@@ -170,7 +170,7 @@ private:
         }
     }
 
-    // This comes after the GPU's bounds, which have brought it up to its working clock.
+    // The GPU is described after its bounds are measured, which brings it up to its working clock.
     dm_device_info describe_gpu() const
     {
         if (!targets_.gpu)

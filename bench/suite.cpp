@@ -227,14 +227,13 @@ std::vector<Outcome> run_rows(const std::vector<Row> &rows, const Plan &plan)
     std::vector<Outcome> outcomes = runner.outcomes();
     if (outcomes.empty())
         return outcomes;
-    const std::string score = plan.score ? plan.score() : "";
     if (const auto format = plan.flags.value("format"))
-        std::cout << shown.text(*format, score) << std::flush;
+        std::cout << shown.text(*format, plan.score) << std::flush;
     if (plan.json_path)
-        write_whole(plan.json_path, filed.text("json", score));
+        write_whole(plan.json_path, filed.text("json", plan.score));
     if (plan.own_path)
         write_whole(plan.own_path,
-                    filed.text(plan.flags.value("out_format").value_or("json"), score));
+                    filed.text(plan.flags.value("out_format").value_or("json"), plan.score));
     return outcomes;
 }
 

@@ -24,8 +24,7 @@ struct Plan {
     Flags flags;             // which override the three above
     const char *json_path;
     const char *own_path; // of --benchmark_out, or null
-    // Is called once the rows have run, for the JSON of the file's `score`. It may be empty.
-    std::function<std::string()> score;
+    std::string score;    // the JSON of the file's member `score`; empty for a file without one
 };
 
 // Throws std::invalid_argument for a flag that Google Benchmark does not know.

@@ -7,22 +7,18 @@ namespace bench
 namespace
 {
 
-bool is_named(const char *given, const std::string &name)
-{
-    return given && name == given;
-}
-
 // `score` takes the CPU's fastest back end and the GPU's, unless it is told of another.
-bool is_wanted(const cli_settings &settings, const std::string &name)
+bool is_wanted(const cli_settings &settings, const char *name)
 {
     return settings.command != CMD_SCORE || settings.run.backend ||
-           is_named(settings.require, name) || name == dm_fastest_cpu_backend() || name == "cuda";
+           cli_is_named(settings.require, name) || cli_is_named(dm_fastest_cpu_backend(), name) ||
+           cli_is_named("cuda", name);
 }
 
 bool scores_the_cpu(const cli_settings &settings, Target target)
 {
     const char *chosen = settings.run.backend ? settings.run.backend : dm_fastest_cpu_backend();
-    return is_named(chosen, target.backend->name) && !target.backend->driver &&
+    return cli_is_named(chosen, target.backend->name) && !target.backend->driver &&
            !target.is_reference();
 }
 
@@ -30,7 +26,7 @@ bool scores_the_cpu(const cli_settings &settings, Target target)
 
 int find_targets(const cli_settings &settings, Targets &targets)
 {
-    if (settings.command == CMD_SCORE && is_named(settings.run.backend, "ref"))
+    if (settings.command == CMD_SCORE && cli_is_named(settings.run.backend, "ref"))
         throw std::invalid_argument("ref is the plain reference, and has no score; "
                                     "time it with `diffmimo bench --backend ref`");
     for (size_t b = 0; const char *name = dm_backend_name(b); b++) {
@@ -46,7 +42,7 @@ int find_targets(const cli_settings &settings, Targets &targets)
         dm_device_close(&device);
         if (emulated) {
             std::cerr << "diffmimo: " << name << " is emulated on the CPU, so it is not timed\n";
-            if (settings.run.backend || is_named(settings.require, name))
+            if (settings.run.backend || cli_is_named(settings.require, name))
                 return EXIT_FAILED;
             continue;
         }

@@ -28,6 +28,18 @@ STATES = {backend["name"]: backend for backend in INFO["backends"]}
 # "shim" is the CUDA source run on the CPU, and "cuda" a real GPU.
 BACKENDS = [*STATES, "shim"]
 CPU_BACKENDS = [name for name in STATES if name not in ("ref", "cuda")]
+COMMANDS = [
+    "info",
+    "check",
+    "bench",
+    "score",
+    "ber",
+    "design code",
+    "design order",
+    "merge",
+    "compare",
+    "report",
+]
 CPU_CHECKS = 31  # the rows of `check` for one back end
 GPU_CHECKS = CPU_CHECKS + 1  # with the fused link
 CPU_ONLY = {"DIFFMIMO_DISABLE": "cuda"}

@@ -30,7 +30,7 @@ struct Estimate {
 // The rounds that count, which are the repetitions of the figure's rows. Of one core, they are
 // those that were left alone. Of a sustained run, they are each work's best three near the end.
 std::vector<PerWork<double>> best_rounds(const Measurement &measured, Method method);
-// The value is 100 times the geometric mean, over the works, of the median of those over the unit.
+// The value is 100 times the geometric mean of each work's median best round over its unit.
 // Every work must have been timed.
 Estimate estimate(const Measurement &measured, const Estimator &estimator);
 

@@ -28,7 +28,7 @@ Score plan_score(const Topology &topology, const Options &options);
 // Checks and times the works of every figure.
 void measure(Score &score);
 
-// These two are for a score that has been measured.
+// as_json and print take a score that has been measured.
 std::string as_json(const Score &score);
 void print(FILE *to, const Score &score);
 

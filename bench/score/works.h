@@ -24,7 +24,7 @@ struct Work {
 
     // The first parts of its rows' names, such as "fft/avx2/points:64/batch:16".
     std::string row_name(Target target, size_t batch) const;
-    // These two throw if the work fails its check. The first returns the check's error.
+    // `check` returns the error against the reference. It and `job` throw if the check fails.
     double check(Target target) const;
     std::unique_ptr<Job> job(Target target, size_t batch) const;
 };

@@ -9,20 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support import CPU_ONLY, ber, complaints, limit, refused, run, unsanitized
+from support import COMMANDS, CPU_ONLY, ber, complaints, limit, refused, run, unsanitized
 
-COMMANDS = [
-    "info",
-    "check",
-    "bench",
-    "score",
-    "ber",
-    "design code",
-    "design order",
-    "merge",
-    "compare",
-]
-COMMANDS += ["report"]
 NUMERIC = "M|N|R|L|K|G|T|S|X|HZ|FD_TS|M_S|PERCENT|LIST|I/N"
 
 

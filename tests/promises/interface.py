@@ -10,7 +10,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from support import BUILD, DATA, ROOT, counts, execute, load, run
+from support import BUILD, COMMANDS, DATA, ROOT, counts, execute, load, run
 
 CODEBOOK = "codebook.npy"
 # One of each kind. A checkpoint has half of its bits, and lacks its last point.
@@ -38,18 +38,6 @@ SHARDED = "--scheme dsfm --subcarriers 32 --snr 3,6 --max-bits 6e4 --backend avx
 BENCH = (
     "bench --quick --backend generic --filter ^(fft/.*:64|link/.*dsfm) --benchmark_repetitions=3"
 )
-COMMANDS = [
-    "info",
-    "check",
-    "bench",
-    "score",
-    "ber",
-    "design code",
-    "design order",
-    "merge",
-    "compare",
-    "report",
-]
 ENDINGS = [
     "",
     "--version",

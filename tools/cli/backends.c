@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-static bool is_named(const char *option, const char *name)
+bool cli_is_named(const char *option, const char *name)
 {
     return option && strcmp(option, name) == 0;
 }
@@ -11,7 +11,7 @@ static bool is_named(const char *option, const char *name)
 dm_status cli_resolve_auto(cli_settings *s, bool any_gpu, dm_error *error)
 {
     const bool is_default = s->command == CMD_BER || s->command == CMD_DESIGN_CODE;
-    if (s->run.backend ? !is_named(s->run.backend, "auto") : !is_default)
+    if (s->run.backend ? !cli_is_named(s->run.backend, "auto") : !is_default)
         return DM_OK;
     const dm_device_request request = {
         .index = s->run.device, .any_gpu = any_gpu, .threads = s->run.threads};
@@ -28,8 +28,8 @@ dm_status cli_resolve_auto(cli_settings *s, bool any_gpu, dm_error *error)
 int cli_open_backend(const cli_settings *s, const char *name, dm_device *device)
 {
     dm_error error;
-    const bool selected = !s->run.backend || is_named(s->run.backend, name);
-    const bool required = is_named(s->require, name);
+    const bool selected = !s->run.backend || cli_is_named(s->run.backend, name);
+    const bool required = cli_is_named(s->require, name);
     *device = (dm_device){0};
     if (!selected && !required)
         return EXIT_DONE;
@@ -43,7 +43,7 @@ int cli_open_backend(const cli_settings *s, const char *name, dm_device *device)
     if (required) {
         status = EXIT_FAILED;
         cause = "--require";
-    } else if (is_named(s->run.backend, name)) {
+    } else if (cli_is_named(s->run.backend, name)) {
         status = EXIT_BAD_INPUT;
         cause = "--backend";
     }

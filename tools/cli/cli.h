@@ -126,6 +126,8 @@ void cli_print_points_header(FILE *to, bool with_union_bound);
 /* Its warning goes to standard error. */
 void cli_print_point(FILE *to, const dm_point *point);
 
+/* Whether an option that was given as `given`, or left NULL, names this back end. */
+bool cli_is_named(const char *given, const char *name);
 /* Replaces auto by the back end and the device that it stands for, and warns of a GPU that it
  * passes over. `any_gpu` is for when no device has been chosen. */
 dm_status cli_resolve_auto(cli_settings *settings, bool any_gpu, dm_error *error);
