@@ -67,7 +67,7 @@ public:
     int serve() const
     {
         require_rows();
-        bench::serve(rows_);
+        bench::serve(rows_, describe_gpu().pci_bus_id);
         return EXIT_DONE;
     }
 

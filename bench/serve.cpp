@@ -7,7 +7,7 @@
 namespace bench
 {
 
-void serve(const std::vector<Row> &rows)
+void serve(const std::vector<Row> &rows, const std::string &gpu_bus_id)
 {
     for (const Row &row : rows)
         std::cout << row.name << "\n";
@@ -20,6 +20,10 @@ void serve(const std::vector<Row> &rows)
             if (name == "checked") {
                 already_checked = true;
                 std::cout << 0 << std::endl;
+                continue;
+            }
+            if (name == "gpu") {
+                std::cout << gpu_bus_id << std::endl;
                 continue;
             }
             const auto row = std::ranges::find(rows, name, &Row::name);

@@ -143,10 +143,9 @@ void describe(dm_queue *q, dm_device_info *info)
     snprintf(info->driver, sizeof info->driver, "CUDA %d.%d, for sm_%d%d", version / 1000,
              version % 1000 / 10, properties.major, properties.minor);
     info->cache_bytes = static_cast<size_t>(properties.l2CacheSize);
-    char bus_id[32];
-    snprintf(bus_id, sizeof bus_id, "%08x:%02x:%02x.0", properties.pciDomainID, properties.pciBusID,
-             properties.pciDeviceID);
-    read_nvml(bus_id, info);
+    snprintf(info->pci_bus_id, sizeof info->pci_bus_id, "%08x:%02x:%02x.0", properties.pciDomainID,
+             properties.pciBusID, properties.pciDeviceID);
+    read_nvml(info);
 #ifdef __CUDACC__
     snprintf(info->toolkit, sizeof info->toolkit, "nvcc %d.%d.%d", __CUDACC_VER_MAJOR__,
              __CUDACC_VER_MINOR__, __CUDACC_VER_BUILD__);

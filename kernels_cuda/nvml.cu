@@ -47,11 +47,12 @@ void name_reasons(unsigned long long bits, char *text, size_t size)
 
 } // namespace
 
-void read_nvml(const char *pci_bus_id, dm_device_info *info)
+void read_nvml(dm_device_info *info)
 {
     void *library = nvml(), *device = nullptr;
     auto &live = info->live;
-    if (!library || !call(library, "nvmlDeviceGetHandleByPciBusId_v2", pci_bus_id, &device))
+    if (!library ||
+        !call(library, "nvmlDeviceGetHandleByPciBusId_v2", &info->pci_bus_id[0], &device))
         return;
     call(library, "nvmlSystemGetDriverVersion", &live.driver_release[0],
          unsigned{sizeof live.driver_release});

@@ -60,8 +60,8 @@ bool ready(dm_queue *queue);
 void forget_plans(dm_queue *queue);
 // Runs one small transform, since cuFFT can fail on a GPU that runs our own code.
 void try_cufft(dm_queue *queue);
-// Fills in info->live, if NVML loads.
-void read_nvml(const char *pci_bus_id, dm_device_info *info);
+// Fills in info->live for the device at info->pci_bus_id, if NVML loads.
+void read_nvml(dm_device_info *info);
 
 constexpr unsigned THREADS = 128; // in a block, unless a kernel says otherwise
 constexpr unsigned WARP = 32, FULL_WARP = 0xFFFFFFFF;

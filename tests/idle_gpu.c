@@ -62,7 +62,8 @@ static void do_nothing(dm_queue *queue) {}
 static void describe(dm_queue *queue, dm_device_info *info)
 {
     const char *free_bytes = getenv("IDLE_GPU_FREE");
-    *info = (dm_device_info){.name = "idle test device", .cache_bytes = 1 << 20};
+    *info = (dm_device_info){
+        .name = "idle test device", .pci_bus_id = "00000000:65:00.0", .cache_bytes = 1 << 20};
     info->free_bytes = free_bytes ? strtoull(free_bytes, NULL, 10) : (size_t)16 << 30;
 }
 

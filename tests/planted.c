@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 extern const dm_backend dm_generic_backend;
 
@@ -36,6 +37,12 @@ static void overrun(dm_queue *queue, const dm_words_args *a)
 
 static void idle(dm_queue *queue, const dm_synthesis_args *a) {}
 
+static void never_return(dm_queue *queue, const dm_response_args *a)
+{
+    for (;;)
+        pause();
+}
+
 /* Right, at a tenth of the speed. */
 static void slow(dm_queue *queue, const dm_gaussian_args *a)
 {
@@ -61,5 +68,6 @@ const dm_backend *dm_cuda_module(const char *version)
     b.fft = planted("imaginary") ? wrong_imaginary_part : b.fft;
     b.words = planted("overrun") ? overrun : b.words;
     b.synthesis = planted("idle") ? idle : b.synthesis;
+    b.response = planted("hang") ? never_return : b.response;
     return &b;
 }

@@ -10,27 +10,13 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
+
+from neighbours import busy_programs
 
 Figure = dict[str, Any]
 
 TOLERANCES = {"one_core": 0.02, "cpu": 0.05, "gpu": 0.05}
-
-
-@contextmanager
-def busy_neighbours() -> Iterator[None]:
-    loop = [sys.executable, "-c", "while True: pass"]
-    neighbours = {cpu: subprocess.Popen(loop) for cpu in os.sched_getaffinity(0)}
-    try:
-        for cpu, neighbour in neighbours.items():
-            os.sched_setaffinity(neighbour.pid, {cpu})
-        yield
-    finally:
-        for neighbour in neighbours.values():
-            neighbour.kill()
-            neighbour.wait()
 
 
 def score(program: str, condition: str) -> dict[str, Figure]:
@@ -62,7 +48,7 @@ def main(program: str, runs: str = "10") -> None:
     idle, crowded = [], []
     for _ in range(int(runs)):
         idle.append(score(program, "idle"))
-        with busy_neighbours():
+        with busy_programs([{cpu} for cpu in os.sched_getaffinity(0)]):
             crowded.append(score(program, "busy"))
     for key in idle[0]:
         judged = idle + crowded if key == "one_core" else idle

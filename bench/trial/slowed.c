@@ -1,23 +1,19 @@
-/* Linked with --wrap, this gives the Weyl detector, the FFT and the links exactly 5% more work: one
- * call in twenty is done twice. `make gate-trial` sees whether the gate notices. */
+/* A fault for `make gate-trial`: the Weyl detector, the FFT and the links get exactly 5% more work,
+ * since one call in twenty is done twice. */
+#include "bench/trial/repeat.h"
 #include "core/link/chain/chain.h"
 
-// NOLINTBEGIN(bugprone-macro-parentheses): they are types
-#define SLOWED(name, First, Second)                                                                \
-    void __real_##name(First *first, const Second *second);                                        \
-    void __wrap_##name(First *first, const Second *second);                                        \
-    void __wrap_##name(First *first, const Second *second)                                         \
-    {                                                                                              \
-        static unsigned calls;                                                                     \
-        __real_##name(first, second);                                                              \
-        if (++calls % 20 == 0)                                                                     \
-            __real_##name(first, second);                                                          \
-    }
-// NOLINTEND(bugprone-macro-parentheses)
+enum { PERIOD = 20 };
 
-#define SLOWED_KERNELS(isa)                                                                        \
-    SLOWED(dm_##isa##_weyl, dm_queue, dm_detect_args)                                              \
-    SLOWED(dm_##isa##_fft, dm_queue, dm_fft_args)
+#define SLOW_KERNELS(isa)                                                                          \
+    REPEAT_ONE_CALL_IN(PERIOD, dm_##isa##_weyl, dm_detect_args)                                    \
+    REPEAT_ONE_CALL_IN(PERIOD, dm_##isa##_fft, dm_fft_args)
+
+SLOW_KERNELS(generic)
+#ifdef __x86_64__
+SLOW_KERNELS(avx2)
+SLOW_KERNELS(avx512)
+#endif
 
 void __real_dm_chain_run(dm_chain *chain, const dm_frames *frames);
 void __wrap_dm_chain_run(dm_chain *chain, const dm_frames *frames);
@@ -25,9 +21,9 @@ void __wrap_dm_chain_run(dm_chain *chain, const dm_frames *frames);
 /* The second run's counts are thrown away, so that the link still passes its check. */
 void __wrap_dm_chain_run(dm_chain *chain, const dm_frames *frames)
 {
-    static unsigned calls;
+    static _Thread_local unsigned calls;
     __real_dm_chain_run(chain, frames);
-    if (++calls % 20 != 0 || !dm_device_is_host(&chain->device))
+    if (++calls % PERIOD != 0 || !dm_device_is_host(&chain->device))
         return;
     dm_tally unused = {0};
     dm_frames again = *frames;
@@ -35,9 +31,3 @@ void __wrap_dm_chain_run(dm_chain *chain, const dm_frames *frames)
     again.shift = 62;
     __real_dm_chain_run(chain, &again);
 }
-
-SLOWED_KERNELS(generic)
-#ifdef __x86_64__
-SLOWED_KERNELS(avx2)
-SLOWED_KERNELS(avx512)
-#endif

@@ -10,7 +10,8 @@ typedef struct dm_queue dm_queue;
 
 typedef struct {
     char name[256], driver[64];
-    char toolkit[32]; /* the release of the compiler that built the kernels */
+    char toolkit[32];    /* the release of the compiler that built the kernels */
+    char pci_bus_id[32]; /* by which the vendor's management library knows the device */
     int multiprocessors;
     int core_clock_khz, memory_clock_khz; /* nominal */
     size_t free_bytes, cache_bytes;

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmark_files import repetitions, save
-from diffmimo import benchmarks, cli, render
+from diffmimo import benchmarks, cli, comparison_file, render
 from diffmimo.files import BadInput
 from diffmimo.verdicts import compare_benchmarks
 from support import DATA, load, refused, run, unsanitized
@@ -170,7 +170,8 @@ def test_any_rows_give_verdicts_or_a_message(base, new):
     except BadInput:
         return
     comparison = compare_benchmarks(*sides, 0.05)
-    assert len(json.loads(render.as_json(comparison))["rows"]) == len(sides[0].rows | sides[1].rows)
+    written = json.loads(comparison_file.as_json(comparison))
+    assert len(written["rows"]) == len(sides[0].rows | sides[1].rows)
     assert all(row.verdict in render.as_markdown(comparison) for row in comparison.rows)
 
 
@@ -185,26 +186,8 @@ def test_curves_agree_or_differ():
     refused(f"compare a.json {save('c.json')}", "one is a BER file")
 
 
-BUILD = """#!/bin/sh
-echo kernel/avx2/batch:1; echo other/avx2/batch:1; echo
-while read -r name _; do case $name in kernel*) echo {} ;; *) echo 1e-6 ;; esac; done
-"""
-
-
-@pytest.mark.parametrize(
-    ("answer", "verdict"),
-    [("1e-6", "same"), ("1.15e-6", "slower"), ("error it failed its check", "error")],
-)
-def test_two_builds_are_run_in_alternation(answer, verdict):
-    for name, text in (("a.json", "1e-6"), ("b.json", answer)):
-        Path(name).write_text(BUILD.format(text))
-        Path(name).chmod(0o755)
-    found = verdicts(int(verdict != "same"), "--run")
-    assert found == {"kernel/avx2/batch:1": verdict, "other/avx2/batch:1": "same"}
-
-
 def compared(base, new, status):
-    return run(["compare", DATA / "inputs" / base, DATA / "inputs" / new], status).stdout
+    return run(["compare", DATA / "inputs" / base, DATA / "inputs" / new, "--all"], status).stdout
 
 
 def test_files_from_bug_reports_get_their_verdicts():
@@ -269,7 +252,7 @@ def test_the_gate_says_what_it_could_not_see():
     save("a.json", repetitions("calm", 100), repetitions("wild", 100, noise=0.4))
     save("b.json", repetitions("calm", 100, seed=1), repetitions("wild", 112, noise=0.4, seed=1))
     lines = run("compare a.json b.json").stdout.splitlines()
-    assert lines[0].startswith("diffmimo compare passed") and lines[3].startswith("wild")
+    assert lines[0].startswith("diffmimo compare passed") and lines[4].startswith("wild")
     assert "would have been caught" in lines[-1] and lines[-1].endswith("not judged: wild")
     assert verdicts(1, "--fail-on noisy")["wild"] == "too noisy"
 

@@ -51,7 +51,7 @@ typedef struct {
     bool all_devices; /* --device all */
     double sustain_seconds;
     const char *label;
-    const char *markdown_path, *page_path;
+    const char *markdown_path, *junit_path, *page_path;
     dm_warnings warnings; /* of the command line itself */
     int gpu_ranks;        /* how many ranks of the job run on a GPU */
     dm_error idle_note;   /* a warning for a run that turns out to be on the CPU */

@@ -13,7 +13,7 @@ typedef struct {
     dm_content content;
 } output;
 
-enum { MAX_OUTPUTS = 5 };
+enum { MAX_OUTPUTS = 6 };
 
 const char *cli_benchmark_out(const cli_settings *s)
 {
@@ -42,6 +42,7 @@ static size_t list_outputs(const cli_settings *s, output outputs[MAX_OUTPUTS])
          .content = only_measures ? DM_HOLDS_NO_WORK : json_content[s->command]},
         {.option = "--csv", .path = s->csv_path},
         {.option = "--markdown", .path = s->markdown_path},
+        {.option = "--junit", .path = s->junit_path},
         {.option = "--out", .path = page},
         {.option = "--benchmark_out", .path = cli_benchmark_out(s), .content = DM_HOLDS_BENCHMARKS},
     };

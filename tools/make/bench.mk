@@ -43,24 +43,29 @@ peers: $(if $(filter 1,$(MKL)),$(BUILD)/mkl/installed)
 	for isa in avx2 $$(grep -om1 avx512vl /proc/cpuinfo | sed s/vl//); do \
 		LD_LIBRARY_PATH=$(abspath $(BUILD))/mkl/lib$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH} $(PEERS) --backend $$isa --json $(RESULTS)/peers-$$isa.json || exit; done
 
-# Two more builds of `bench`, whose code lies elsewhere. One is also 5% slower in three places.
+# More builds of `bench`, for `make gate-trial`. The code of each lies elsewhere than in the real one,
+# and each but `shifted` has the fault that its file in bench/trial wraps around these functions.
 TRIAL := $(BUILD)/trial
-SLOWED := $(ISAS:%=dm_%_weyl) $(ISAS:%=dm_%_fft) dm_chain_run
-$(TRIAL)/slowed/lib/diffmimo/bench: $(call objects,bench/trial/slowed.c)
-$(TRIAL)/slowed/lib/diffmimo/bench: TRIAL_WRAPS = $(SLOWED:%=-Wl,--wrap=%)
+TRIAL_FAULTS := slowed one_backend serial locked
+WRAPPED_BY_slowed := $(ISAS:%=dm_%_weyl) $(ISAS:%=dm_%_fft) dm_chain_run
+WRAPPED_BY_one_backend := dm_$(or $(filter avx2,$(ISAS)),generic)_fft
+WRAPPED_BY_serial := dm_pool_run
+WRAPPED_BY_locked := dm_chain_run
+$(TRIAL_FAULTS:%=$(TRIAL)/%/lib/diffmimo/bench): $(TRIAL)/%/lib/diffmimo/bench: $(BUILD)/obj/bench/trial/%.o
 $(TRIAL)/%/lib/diffmimo/bench: $(call objects,bench/trial/padding.c bench/main.cpp) $(SUITE_OBJECTS) $(TOOLS)
-	$(call say,LINK) $(CXX) $(filter %.o,$^) $(filter-out %.o,$^) $(LINK_FLAGS) $(TRIAL_WRAPS) $(BENCH_LIBS) $(LIBS) -o $@
+	$(call say,LINK) $(CXX) $(filter %.o,$^) $(filter-out %.o,$^) $(LINK_FLAGS) \
+	$(patsubst %,-Wl$(comma)--wrap=%,$(WRAPPED_BY_$*)) $(BENCH_LIBS) $(LIBS) -o $@
 
 $(TRIAL)/%/bin/diffmimo: $(PROGRAM)
 	$(call say,COPY) cp $< $@
 
 .PHONY: gate-trial score-trial trial-builds scaling bench-python
-trial-builds: all $(foreach build,shifted slowed,$(addprefix $(TRIAL)/$(build)/,bin/diffmimo lib/diffmimo/bench))
+trial-builds: all $(foreach build,shifted $(TRIAL_FAULTS),$(addprefix $(TRIAL)/$(build)/,bin/diffmimo lib/diffmimo/bench))
 gate-trial: trial-builds
-	bench/trial/run.sh $(PROGRAM) $(TRIAL)/shifted/bin/diffmimo $(TRIAL)/slowed/bin/diffmimo
+	$(PYTHON) -B bench/trial/gate.py $(PROGRAM) $(TRIAL) $(TRIALS)
 
 score-trial: all
-	$(PYTHON) bench/trial/score.py $(PROGRAM)
+	$(PYTHON) -B bench/trial/score.py $(PROGRAM)
 
 scaling: all
 	bench/scaling.sh $(PROGRAM)

@@ -45,7 +45,7 @@ lint-style: $(ACTIONLINT)
 lint-python: $(LINTERS)/ruff
 	$(LINTERS)/ruff format --no-cache --quiet --diff tools tests bench examples
 	$(LINTERS)/ruff check --no-cache --quiet tools tests bench examples
-	$(LINTERS)/mypy --cache-dir $(BUILD)/linters/cache tools/python/diffmimo tools/python/__main__.py tools/papers $(wildcard tools/*.py bench/*.py bench/trial/*.py)
+	$(LINTERS)/mypy --cache-dir $(BUILD)/linters/cache tools/python/diffmimo tools/python/__main__.py tools/gate tools/papers $(wildcard tools/*.py bench/*.py bench/trial/*.py)
 
 ifneq ($(filter lint-tidy,$(MAKECMDGOALS)),)
 lint-tidy: $(TIDIED:%=tidy/%)

@@ -17,13 +17,14 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("files", nargs="*", type=Path)
     parser.add_argument("--threshold", type=lambda text: float(text.rstrip("% ")) / 100)
     parser.add_argument("--rounds", type=lambda text: int(float(text)))
-    parser.add_argument("--run", action="store_true")
-    parser.add_argument("--overwrite", action="store_true")
+    parser.add_argument("--timeout", type=float)
+    for name in ("--run", "--all", "--leave-clocks", "--overwrite"):
+        parser.add_argument(name, action="store_true")
     parser.add_argument("--price", action="append", default=[])
     parser.add_argument("--baseline")
     parser.add_argument("--axis", default="snr")
     parser.add_argument("--out", type=Path, default=Path("report.html"))
-    for name in ("--json", "--markdown", "--csv", "--figures"):
+    for name in ("--json", "--markdown", "--junit", "--csv", "--figures"):
         parser.add_argument(name, type=Path)
     for name in ("--filter", "--backend", "--require", "--format", "--accept", "--fail-on"):
         parser.add_argument(name)

@@ -3,15 +3,23 @@
 import re
 import sys
 from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
 
-from diffmimo import render, results
-from diffmimo.alternate import compare_builds
+from diffmimo import comparison_file, hardware, junit, render, results
+from diffmimo._alternate.pair import Pair, Selection
+from diffmimo._alternate.rounds import compare_builds
+from diffmimo._alternate.server import PATIENCE_SECONDS, Build
 from diffmimo.benchmarks import Benchmarks
+from diffmimo.comparison import Comparison, Side, accept
+from diffmimo.conditions import warnings_of
 from diffmimo.curves import BerFile
-from diffmimo.files import BadInput, is_standard_output, write
-from diffmimo.verdicts import Comparison, accept, compare_benchmarks, compare_curves
+from diffmimo.files import BadInput, is_standard_output, member, write
+from diffmimo.machines import machine_named
+from diffmimo.verdicts import compare_benchmarks, compare_curves
 
 THRESHOLD = 0.05
+_ONLY_WITH_RUN = ("rounds", "backend", "require", "timeout", "leave_clocks")
 
 
 def _pattern(text: str) -> re.Pattern[str]:
@@ -21,53 +29,109 @@ def _pattern(text: str) -> re.Pattern[str]:
         raise BadInput(f"--filter: {text!r} is not a regular expression: {error}") from None
 
 
+def _side(path: Path, commit: object) -> Side:
+    return Side(name=str(path), commit="" if commit in (None, "unknown") else str(commit))
+
+
+def _machines(base: Mapping[str, object], new: Mapping[str, object]) -> str:
+    """From what two files record of their hardware."""
+    before, after = hardware.in_a_line(base), hardware.in_a_line(new)
+    return after if before == after else f"{before or 'unknown'}, and then {after or 'unknown'}"
+
+
 def _of_builds(options: Namespace, threshold: float) -> Comparison:
-    passed_on = {k: v for k in ("backend", "require") if (v := getattr(options, k))}
     # The reference's speed is nobody's concern, unless it is asked for.
     wanted = _pattern(options.filter or ("" if options.backend else "^(?!.*/ref/)"))
-    return compare_builds(options.files, passed_on, wanted, threshold, options.rounds)
+    builds = [Build(program, options.timeout or PATIENCE_SECONDS) for program in options.files]
+    pair = Pair(builds, Selection(wanted, backend=options.backend, require=options.require))
+    infos = [build.info() for build in builds]
+    comparison = compare_builds(
+        pair, threshold, most_rounds=options.rounds, lock_clock=not options.leave_clocks
+    )
+    comparison.base, comparison.new = (
+        _side(build.program, member(info, "build").get("commit"))
+        for build, info in zip(builds, infos, strict=True)
+    )
+    comparison.machine = hardware.in_a_line(member(infos[1] or infos[0], "hardware"))
+    return comparison
+
+
+def _of_benchmarks(
+    base: Benchmarks, new: Benchmarks, wanted: re.Pattern[str], threshold: float
+) -> Comparison:
+    # Every row has a say in whether a machine was busy, so this comes before the filter.
+    machines = [machine_named(str(file.path), file) for file in (base, new)]
+    warnings = [warning for machine in machines for warning in warnings_of(machine)]
+    for file in (base, new):
+        file.rows = {name: row for name, row in file.rows.items() if wanted.search(name)}
+    comparison = compare_benchmarks(base, new, threshold)
+    comparison.warnings = list(dict.fromkeys(warnings))
+    comparison.base = _side(base.path, base.context.get("commit"))
+    comparison.new = _side(new.path, new.context.get("commit"))
+    comparison.machine = _machines(base.context, new.context)
+    return comparison
+
+
+def _of_curves(base: BerFile, new: BerFile, options: Namespace) -> Comparison:
+    if options.filter:
+        raise BadInput("--filter does not apply to BER files")
+    if options.fail_on or options.accept:
+        raise BadInput("--fail-on and --accept do not apply to BER files")
+    comparison = compare_curves(base, new, options.threshold or 0)
+    comparison.base, comparison.new = _side(base.path, base.commit), _side(new.path, new.commit)
+    comparison.machine = _machines(base.hardware, new.hardware)
+    return comparison
 
 
 def _compare(options: Namespace) -> Comparison:
     threshold = THRESHOLD if options.threshold is None else options.threshold
     if options.run:
         return _of_builds(options, threshold)
-    for name in ("rounds", "backend", "require"):
+    for name in _ONLY_WITH_RUN:
         if getattr(options, name):
-            raise BadInput(f"--{name} only applies with --run")
+            raise BadInput(f"--{name.replace('_', '-')} only applies with --run")
     base, new = (results.load(path) for path in options.files)
     if isinstance(base, Benchmarks) and isinstance(new, Benchmarks):
-        wanted = _pattern(options.filter or "")
-        for side in (base, new):
-            side.rows = {name: row for name, row in side.rows.items() if wanted.search(name)}
-        return compare_benchmarks(base, new, threshold)
-    if not (isinstance(base, BerFile) and isinstance(new, BerFile)):
-        raise BadInput(f"of {base.path} and {new.path}, one is a BER file and one a benchmark file")
-    if options.filter:
-        raise BadInput("--filter does not apply to BER files")
-    return compare_curves(base, new, options.threshold or 0)
+        return _of_benchmarks(base, new, _pattern(options.filter or ""), threshold)
+    if isinstance(base, BerFile) and isinstance(new, BerFile):
+        return _of_curves(base, new, options)
+    for path, file in zip(options.files, (base, new), strict=True):
+        if isinstance(file, Comparison):
+            raise BadInput(f"{path} is a comparison already; `diffmimo report` draws those")
+    base_path, new_path = options.files
+    raise BadInput(f"of {base_path} and {new_path}, one is a BER file and one a benchmark file")
 
 
 def _names(given: str, comparison: Comparison) -> list[str]:
-    """Commas part them, but another project's row may have one in its name."""
+    """Commas part the names, but another project's row may have a comma in its name."""
     if any(row.name == given for row in comparison.rows):
         return [given]
     return [name.strip() for name in given.split(",") if name.strip()]
+
+
+def publish(comparison: Comparison, options: Namespace) -> None:
+    """Prints the comparison, and writes the files that --json, --markdown and --junit name."""
+    files = [
+        (options.json, comparison_file.as_json),
+        (options.markdown, render.as_markdown),
+        (options.junit, junit.as_xml),
+    ]
+    for path, content_of in files:
+        if path and not is_standard_output(path):
+            write(path, content_of(comparison))
+    streamed = [(path, content_of) for path, content_of in files if is_standard_output(path)]
+    table = render.for_terminal(comparison, all_rows=options.all)
+    print(table, file=sys.stderr if streamed else sys.stdout)
+    for path, content_of in streamed:
+        write(path, content_of(comparison))
 
 
 def run(options: Namespace) -> int:
     if len(options.files) != 2:
         raise BadInput(f"compare takes BASE and NEW, not {len(options.files)} files")
     comparison = _compare(options)
-    if comparison.kind == "ber" and (options.fail_on or options.accept):
-        raise BadInput("--fail-on and --accept do not apply to BER files")
     for row in comparison.unjudged if options.fail_on else []:
         row.passed = False
     accept(comparison, _names(options.accept or "", comparison))
-    taken = any(is_standard_output(path) for path in (options.json, options.markdown))
-    print(render.for_terminal(comparison), file=sys.stderr if taken else sys.stdout)
-    if options.json:
-        write(options.json, render.as_json(comparison))
-    if options.markdown:
-        write(options.markdown, render.as_markdown(comparison))
+    publish(comparison, options)
     return 0 if comparison.passed else 1

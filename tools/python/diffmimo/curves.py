@@ -45,6 +45,8 @@ class BerFile:
     command: str
     points: list[Point]  # by SNR
     notes: list[str] = field(default_factory=list)
+    commit: str = ""  # of the build that wrote the file
+    hardware: dict[str, Any] = field(default_factory=dict)
 
     def label(self) -> str:
         """The link in a few words."""
@@ -121,4 +123,11 @@ def parse(path: Path, document: dict[str, Any]) -> BerFile:
     link = member(document, "link")
     points = [_point(path, i, entry, number(link.get("rate"))) for i, entry in enumerate(entries)]
     points.sort(key=lambda point: point.snr_db)
-    return BerFile(path, link, str(document.get("command", "")), points)
+    return BerFile(
+        path,
+        link,
+        command=str(document.get("command", "")),
+        points=points,
+        commit=str(member(document, "build").get("commit", "")),
+        hardware=member(document, "hardware"),
+    )

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Mapping
 
 from diffmimo.benchmarks import Benchmarks
 from diffmimo.files import number
@@ -12,9 +13,22 @@ from diffmimo.text import counted
 _FILLER = re.compile(r"\((R|TM)\)|\b(CPU|Processor|(\d+|[a-z]+)-Cores?)(?!\S)", re.IGNORECASE)
 
 
-def cpu_name(file: Benchmarks) -> str:
-    whole = str(file.context.get("cpu", ""))
+def _short_cpu_name(facts: Mapping[str, object]) -> str:
+    whole = str(facts.get("cpu", ""))
     return " ".join(_FILLER.sub("", whole).split()) or whole
+
+
+def cpu_name(file: Benchmarks) -> str:
+    return _short_cpu_name(file.context)
+
+
+def in_a_line(facts: Mapping[str, object]) -> str:
+    """Such as "AMD EPYC 9755, 256 threads, NVIDIA H100", from any file's record of its machine."""
+    name = _short_cpu_name(facts) or str(facts.get("host_name", ""))
+    threads = _count(facts, "thread", "hardware_threads", "cores", "num_cpus")
+    gpu = str(facts.get("gpu", ""))
+    parts = [str(facts.get("label", "")), name, threads, "" if gpu == "none" else gpu]
+    return ", ".join(filter(None, parts))
 
 
 def gpus_of(file: Benchmarks) -> list[str]:
@@ -33,21 +47,24 @@ def gpu_names(file: Benchmarks) -> str:
     return " + ".join(name if count == 1 else f"{count} × {name}" for name, count in counts.items())
 
 
-def _count(file: Benchmarks, noun: str, *keys: str) -> str:
-    counts = (number(file.context.get(key)) for key in keys)
+def _count(facts: Mapping[str, object], noun: str, *keys: str) -> str:
+    counts = (number(facts.get(key)) for key in keys)
     return next((counted(int(count), noun) for count in counts if 1 <= count < 1e6), "")
 
 
 def cores(file: Benchmarks) -> str:
     """Such as "64 cores, 128 threads". The member `cores` counts threads, despite its name."""
-    physical = _count(file, "core", "physical_cores")
-    threads = _count(file, "thread", "hardware_threads", "cores", "num_cpus")
+    physical = _count(file.context, "core", "physical_cores")
+    threads = _count(file.context, "thread", "hardware_threads", "cores", "num_cpus")
     return ", ".join(filter(None, [physical, threads]))
 
 
 def sockets(file: Benchmarks) -> str:
     """Such as "2 sockets, 8 NUMA nodes"."""
-    counts = [_count(file, "socket", "sockets"), _count(file, "NUMA node", "numa_nodes")]
+    counts = [
+        _count(file.context, "socket", "sockets"),
+        _count(file.context, "NUMA node", "numa_nodes"),
+    ]
     return ", ".join(filter(None, counts))
 
 

@@ -80,6 +80,10 @@ def _told_apart(name: str, namesakes: list[Benchmarks]) -> list[str]:
     return [f"{name} ({index + 1})" for index in range(len(namesakes))]
 
 
+def machine_named(name: str, file: Benchmarks) -> Machine:
+    return Machine(name, file, entries_of(name, file))
+
+
 def machines_of(files: list[Benchmarks]) -> list[Machine]:
     own = [own_name(file) for file in files]
     longer = {
@@ -91,7 +95,7 @@ def machines_of(files: list[Benchmarks]) -> list[Machine]:
         name = next(longer[name])
         while any(machine.name == name for machine in machines):  # a label that looks like ours
             name += "′"
-        machines.append(Machine(name, file, entries_of(name, file)))
+        machines.append(machine_named(name, file))
     return machines
 
 

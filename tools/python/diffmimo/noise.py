@@ -79,20 +79,20 @@ class Prior:
     freedom: float  # how many repetitions that is worth
 
 
-def fit_prior(pairs: Sequence[tuple[Sample, Sample]]) -> Prior:
+def fit_prior(variances: Sequence[float], freedoms: Sequence[float]) -> Prior:
     """From the scatter of the rows' log variances, beyond what chance alone would give them."""
     from scipy.special import digamma, polygamma
 
-    if len(pairs) < 3:
+    if len(variances) < 3:
         return Prior(variance=0, freedom=0)
-    halves = [max(base.count + new.count - 2, 1) / 2 for base, new in pairs]
+    halves = [freedom / 2 for freedom in freedoms]
     logs = [
-        math.log(pooled_variance(*pair) * half) - float(digamma(half))
-        for pair, half in zip(pairs, halves, strict=True)
+        math.log(variance * half) - float(digamma(half))
+        for variance, half in zip(variances, halves, strict=True)
     ]
     excess = statistics.variance(logs) - float(polygamma(1, halves).mean())
     # The trigamma function of x is about 1 / (x - 1/2). No prior outweighs the rows that made it.
-    half = min(1 / excess + 0.5 if excess > 0 else math.inf, len(pairs) - 2, 25)
+    half = min(1 / excess + 0.5 if excess > 0 else math.inf, len(variances) - 2, 25)
     variance = math.exp(statistics.fmean(logs) + float(digamma(half)) - math.log(half))
     return Prior(variance, freedom=2 * half)
 

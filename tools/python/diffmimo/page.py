@@ -6,10 +6,19 @@ from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
+class Sparkline:
+    """A small chart in a table's cell. In each point, x is from 0 to 1 and y from -1 to 1."""
+
+    points: list[tuple[float, float]]
+    marked: list[tuple[float, float]]
+
+
+@dataclass(frozen=True)
 class Cell:
     text: str
     detail: str = ""  # in small print, below the text
     style: str = ""  # a class of report.html
+    sparkline: Sparkline | None = None
 
 
 @dataclass

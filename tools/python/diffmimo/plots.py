@@ -2,14 +2,20 @@
 
 import io
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import cycle
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import (
+    EngFormatter,
+    FuncFormatter,
+    LogLocator,
+    NullFormatter,
+    PercentFormatter,
+)
 
 from diffmimo.analysis import Bounds, Entry, Series
 from diffmimo.ber_plot import AXIS_LABELS, draw_curve, plain, x_of
@@ -17,6 +23,7 @@ from diffmimo.curves import BerFile
 from diffmimo.native import GPU, backend_names
 from diffmimo.page import Chart
 from diffmimo.score import Speed
+from diffmimo.timeline import Reading, changes_from_first
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
@@ -103,6 +110,26 @@ def bars(chart: Chart) -> Figure:
     return finish(axes)
 
 
+def _label_commits(axes: Any, commits: list[str], always: Iterable[int]) -> None:
+    ticks = sorted({*range(0, len(commits), len(commits) // 12 + 1), *always})
+    axes.set_xticks(ticks, [plain(commits[i]) for i in ticks], rotation=60, fontsize=7)
+
+
+def time_by_commit(row: str, commits: list[str], readings: dict[int, Reading]) -> Figure:
+    """A row's time in a band of its 95% interval, with a dot where the row failed the gate."""
+    axes = new_axes(row, "", "time, against the first commit", 2.4)
+    changes = changes_from_first(readings)
+    places, values = list(changes), np.array(list(changes.values()))
+    margins = (1 + values) * np.array([reading.margin for reading in readings.values()])
+    axes.fill_between(places, values - margins, values + margins, color=COLOURS[0], alpha=0.2, lw=0)
+    axes.plot(places, values, color=COLOURS[0], marker="o", markersize=2)
+    failed = [place for place in places if readings[place].failed]
+    axes.plot(failed, [changes[place] for place in failed], "o", color=COLOURS[1], markersize=5)
+    _label_commits(axes, commits, always=())
+    axes.yaxis.set_major_formatter(PercentFormatter(xmax=1))
+    return finish(axes)
+
+
 def history(
     title: str, unit: str, commits: list[str], speeds: list[Speed], steps: dict[int, float]
 ) -> Figure:
@@ -114,8 +141,7 @@ def history(
         axes.axvline(index, color=colour, linestyle="--", linewidth=1)
         top = axes.get_xaxis_transform()
         axes.text(index, 1, f" {change:+.0%}", transform=top, color=colour, va="top", fontsize=8)
-    ticks = sorted({*range(0, len(commits), len(commits) // 12 + 1), *steps})
-    axes.set_xticks(ticks, [plain(commits[i]) for i in ticks], rotation=60, fontsize=7)
+    _label_commits(axes, commits, always=steps)
     axes.set_ylim(min(rates) * 0.85, max(rates) * 1.12)
     axes.yaxis.set_major_formatter(EngFormatter())
     return finish(axes)

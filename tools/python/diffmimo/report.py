@@ -12,6 +12,8 @@ import jinja2
 from matplotlib.figure import Figure
 
 from diffmimo import (
+    comparison_file,
+    gate_history,
     history,
     machine_tables,
     overtaking,
@@ -27,10 +29,12 @@ from diffmimo import (
 )
 from diffmimo.answer import answer, chart_of, score_charts
 from diffmimo.benchmarks import Benchmarks
+from diffmimo.comparison import Comparison
 from diffmimo.curves import BerFile
 from diffmimo.files import BadInput, is_standard_output, write
 from diffmimo.machines import Machine, machines_of, named
 from diffmimo.page import Answer, Panel, Section
+from diffmimo.timeline import Timeline, require_commits, timelines_of
 
 
 @dataclass
@@ -41,6 +45,7 @@ class _Subject:
     shown: list[Machine]  # the runs, less the middle of a long history
     peers: list[Benchmarks]
     curves: list[BerFile]
+    timelines: list[Timeline]  # of the results that the gate has kept
     baseline: Machine | None
     prices: worth.Prices
     version: int  # of the score that ranks the machines
@@ -57,10 +62,27 @@ def _baseline(label: str | None, shown: list[Machine]) -> Machine | None:
     return found[0]
 
 
-def _subject(options: Namespace) -> _Subject:
-    loaded = [results.load(path) for path in options.files]
-    for note in (note for item in loaded for note in item.notes):
+def _files_of(operand: Path) -> list[Path]:
+    """A folder, such as the gate's history, stands for the JSON files in it."""
+    if not operand.is_dir():
+        return [operand]
+    if paths := comparison_file.files_in(operand):
+        return paths
+    raise BadInput(f"the folder {operand} has no JSON file")
+
+
+def _load(path: Path) -> Benchmarks | BerFile | Comparison:
+    loaded = results.load(path)
+    if isinstance(loaded, Comparison):
+        require_commits(path, loaded)
+        return loaded
+    for note in loaded.notes:
         print(f"diffmimo: warning: {text.printable(note)}", file=sys.stderr)
+    return loaded
+
+
+def _subject(options: Namespace) -> _Subject:
+    loaded = [_load(path) for operand in options.files for path in _files_of(operand)]
     files = [item for item in loaded if isinstance(item, Benchmarks)]
     runs = machines_of([file for file in files if "peers" not in file.context])
     shown = history.worth_showing(runs)
@@ -71,6 +93,7 @@ def _subject(options: Namespace) -> _Subject:
         shown=shown,
         peers=[file for file in files if "peers" in file.context],
         curves=[item for item in loaded if isinstance(item, BerFile)],
+        timelines=list(timelines_of([item for item in loaded if isinstance(item, Comparison)])),
         baseline=_baseline(options.baseline, shown),
         prices=worth.read_prices(options.price, runs),
         version=version,
@@ -100,6 +123,7 @@ def _sections(subject: _Subject, axis: str) -> Iterator[Section]:
     yield machine_tables.latency(ours)
     yield machine_tables.rates(ours)
     yield from history.sections(subject.runs)
+    yield from map(gate_history.section, subject.timelines)
     yield sections.error_rates(subject.curves, axis)
     yield from sections.scaling(entries, names, machine_tables.thread_efficiency(ours))
     yield sections.speed_ups(entries, names, peers)
@@ -144,7 +168,7 @@ def _write_figures(figures: Iterator[tuple[str, Figure]], folder: Path, file_for
 
 def run(options: Namespace) -> int:
     if not options.files:
-        raise BadInput("report takes one or more benchmark or BER files")
+        raise BadInput("report takes one or more benchmark or BER files, or the gate's history")
     if options.format and not options.figures:
         raise BadInput("--format only applies with --figures")
     subject = _subject(options)
@@ -164,10 +188,10 @@ def run(options: Namespace) -> int:
         _write_figures(figures, options.figures, options.format or "svg")
     if options.csv:
         machines = subject.runs + machines_of(subject.peers)
-        write(
-            options.csv,
-            spreadsheet.table(machines, subject.curves, subject.version, subject.prices),
+        table = spreadsheet.table(
+            machines, subject.curves, subject.timelines, subject.version, subject.prices
         )
+        write(options.csv, table)
     if not is_standard_output(options.out) and not is_standard_output(options.csv):
         print(text.printable(str(options.out.resolve())))
     return 0

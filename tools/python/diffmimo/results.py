@@ -1,14 +1,17 @@
-"""Opens a result file of either kind."""
+"""Opens a result file of any kind."""
 
 from pathlib import Path
 
-from diffmimo import benchmarks, curves
+from diffmimo import benchmarks, comparison_file, curves
+from diffmimo.comparison import Comparison
 from diffmimo.files import BadInput, read_json
 
 
-def load(path: Path) -> benchmarks.Benchmarks | curves.BerFile:
+def load(path: Path) -> benchmarks.Benchmarks | curves.BerFile | Comparison:
     document = read_json(path)
     loaded: benchmarks.Benchmarks | curves.BerFile
+    if document.members.get("format") == comparison_file.FORMAT:
+        return comparison_file.parse(path, document.members)
     if document.members.get("format") == curves.FORMAT:
         loaded = curves.parse(path, document.members)
     elif "benchmarks" in document.members:

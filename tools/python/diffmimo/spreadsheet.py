@@ -12,6 +12,7 @@ from diffmimo.files import number
 from diffmimo.machines import Machine
 from diffmimo.ranking import standings_of
 from diffmimo.score import Scope, Standing, speed_of
+from diffmimo.timeline import Timeline
 
 Line = dict[str, str | float | None]
 
@@ -22,7 +23,7 @@ COLUMNS = (
     *("file", "name", "seconds", *_FIGURES, *_BER, "note", "ebn0_db", "method", "union_bound"),
     *("label", "seconds_low", "seconds_high", "efficiency", "joules_per_bit", *PERCENTILES),
     *("score_version", "score", "score_low", "score_high", "joules", "watts", "score_per_watt"),
-    *("price", "score_per_price"),
+    *("price", "score_per_price", "commit"),
 )
 
 
@@ -75,8 +76,27 @@ def _point_lines(curve: BerFile) -> Iterator[Line]:
         yield line | {"file": curve.path.name, "name": curve.label(), "note": point.stop}
 
 
+def _timeline_lines(timeline: Timeline) -> Iterator[Line]:
+    for name, readings in timeline.rows.items():
+        for place, reading in readings.items():
+            seconds = math.exp(reading.log_seconds)
+            yield {
+                "label": timeline.machine,
+                "name": name,
+                "commit": timeline.commits[place].commit,
+                "seconds": seconds,
+                "seconds_low": seconds / (1 + reading.margin),
+                "seconds_high": seconds * (1 + reading.margin),
+                "note": "failed the gate" if reading.failed else "",
+            }
+
+
 def table(
-    machines: list[Machine], curves: list[BerFile], version: int, prices: dict[str, float]
+    machines: list[Machine],
+    curves: list[BerFile],
+    timelines: list[Timeline],
+    version: int,
+    prices: dict[str, float],
 ) -> str:
     lines: list[Line] = []
     for machine in machines:
@@ -84,6 +104,7 @@ def table(
         scores = _score_lines(machine, version, prices.get(machine.name))
         lines += [whose | line for line in (*_row_lines(machine), *scores)]
     lines += [line for curve in curves for line in _point_lines(curve)]
+    lines += [line for timeline in timelines for line in _timeline_lines(timeline)]
     out = io.StringIO()
     writer = csv.DictWriter(out, COLUMNS)
     writer.writeheader()

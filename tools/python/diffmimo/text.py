@@ -12,9 +12,19 @@ def printable(text: str) -> str:
 
 def markdown(text: str) -> str:
     """No markup, link, mention or table edge survives this."""
-    return re.sub(
-        r"[\\`*_\[\]<>|&~#@$!]|:(?=//)|(?<=www)\.", lambda m: f"&#{ord(m[0])};", printable(text)
-    )
+
+    def escape(match: re.Match[str]) -> str:
+        # Mentions and references are looked for after decoding, so a word joiner must part them.
+        return f"&#{ord(match[0])};" + ("&#8288;" if match[0] in "@#" else "")
+
+    return re.sub(r"[\\`*_\[\]<>|&~#@$!]|:(?=//)|(?<=www)\.", escape, printable(text))
+
+
+def markdown_code(text: str, most_characters: int = 300) -> str:
+    """As a code span, in which GitHub links nothing, not even a commit's hash or an emoji."""
+    inert = printable(text).translate({ord("`"): "'", ord("|"): "¦"}).strip()
+    ending = "…" if len(inert) > most_characters else ""
+    return f"`{inert[:most_characters]}{ending}`" if inert else ""
 
 
 def spreadsheet(text: str) -> str:

@@ -3,11 +3,11 @@
 import math
 import statistics
 from collections.abc import Iterator, Sequence, Set
-from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
+from dataclasses import dataclass
 
 from diffmimo import noise
 from diffmimo.benchmarks import Benchmarks, Row
+from diffmimo.comparison import Comparison, Verdict
 from diffmimo.curves import BerFile, Point
 from diffmimo.noise import Sample
 
@@ -15,47 +15,6 @@ ALPHA = 0.05  # the chance of any false alarm in a whole comparison
 MIN_REPETITIONS = 3
 PLAIN_CHANGE = math.log(1.5)  # between the means of two sides,
 PLAIN_GAP = math.log(1.25)  # and between their nearest repetitions
-MEASURED = ("slower", "faster", "same", "too noisy", "differs", "agrees")
-
-
-@dataclass
-class Verdict:
-    name: str
-    verdict: str = ""
-    passed: bool = True
-    base: float | None = None  # seconds, or a BER
-    new: float | None = None
-    change: float | None = None  # new / base - 1
-    margin: float | None = None  # half of the change's 95% interval
-    p_value: float | None = None  # corrected for the number of rows
-    note: str = ""
-    detectable: float | None = None  # the least slowdown that is caught nine times in ten
-
-
-@dataclass
-class Comparison:
-    kind: str  # "benchmarks" or "ber"
-    rows: list[Verdict]
-    threshold: float
-    notes: list[str] = field(default_factory=list)
-
-    @property
-    def compared(self) -> int:
-        return sum(row.verdict in MEASURED for row in self.rows)
-
-    @property
-    def unjudged(self) -> list[Verdict]:
-        return [row for row in self.rows if row.verdict == "too noisy"]
-
-    @property
-    def detectable(self) -> float | None:
-        """In every row that was found the same. One that plainly changed had fewer rounds."""
-        unchanged = (row.detectable for row in self.rows if row.verdict == "same")
-        return max(filter(None, unchanged), default=None)
-
-    @property
-    def passed(self) -> bool:
-        return self.compared > 0 and all(row.passed for row in self.rows)
 
 
 def _correct_for_number(rows: Sequence[Verdict], count: int) -> None:
@@ -81,11 +40,15 @@ class Estimate:
 
         return min(float(stdtrit(self.freedom, 1 - one_sided)) * self.error, 20)
 
-    def test(self, row: Verdict) -> None:
-        """Sets the row's p-value and margin."""
+    @property
+    def p_value(self) -> float:
         from scipy.special import stdtr
 
-        row.p_value = 2 * float(stdtr(self.freedom, -abs(self.mean) / max(self.error, 1e-12)))
+        return 2 * float(stdtr(self.freedom, -abs(self.mean) / max(self.error, 1e-12)))
+
+    def test(self, row: Verdict) -> None:
+        """Sets the row's p-value and margin."""
+        row.p_value = self.p_value
         row.margin = math.expm1(self.reach(0.025))
 
     def detectable(self, threshold: float, family: int) -> float:
@@ -120,7 +83,10 @@ def _test_repetitions(rows: Sequence[tuple[Verdict, Row, Row]], threshold: float
         (noise.without_outliers(a, b, usual), noise.without_outliers(b, a, usual))
         for _, a, b in rows
     ]
-    prior = noise.fit_prior(pairs)
+    prior = noise.fit_prior(
+        variances=[noise.pooled_variance(base, new) for base, new in pairs],
+        freedoms=[max(base.count + new.count - 2, 1) for base, new in pairs],
+    )
     for (row, _, _), (base, new) in zip(rows, pairs, strict=True):
         estimate = Estimate(new.mean - base.mean, *noise.standard_error(base, new, prior))
         estimate.test(row)
@@ -134,37 +100,6 @@ def _test_against_drift(row: Verdict, margin: float) -> None:
     """For a row whose 95% margin is known beforehand, and not from its repetitions."""
     change = math.log1p(row.change or 0)
     Estimate(change, error=margin / 1.96, freedom=math.inf).test(row)
-
-
-def trimmed_estimate(times: Sequence[tuple[float, float]]) -> Estimate:
-    """From rounds in which both builds were timed side by side, by Tukey and McLaughlin's t.
-
-    Now and then a process is slow for life, so a fifth of the rounds at each end is left out.
-    """
-    logs = sorted(math.log(new / base) for base, new in times)
-    cut = len(logs) // 5
-    kept = logs[cut : len(logs) - cut]
-    winsorised = [kept[0]] * cut + kept + [kept[-1]] * cut
-    squares = statistics.variance(winsorised) * (len(logs) - 1)
-    error = math.sqrt(squares / (len(kept) * (len(kept) - 1)))
-    return Estimate(statistics.fmean(kept), error, freedom=len(kept) - 1)
-
-
-def paired(
-    name: str,
-    times: Sequence[tuple[float, float]],
-    threshold: float,
-    family: int,
-    possible_rounds: int,
-) -> Verdict:
-    """A row that looked slower would have stayed open, for up to `possible_rounds`."""
-    estimate, base = trimmed_estimate(times), statistics.median(base for base, _ in times)
-    row = Verdict(name, base=base, new=base * math.exp(estimate.mean))
-    row.change = math.expm1(estimate.mean)
-    estimate.test(row)
-    at_the_end = estimate.from_larger_sample(possible_rounds / len(times))
-    row.detectable = at_the_end.detectable(threshold, family)
-    return row
 
 
 def decide(rows: list[Verdict], threshold: float, plain: Set[str] = frozenset()) -> Comparison:
@@ -188,18 +123,6 @@ def decide(rows: list[Verdict], threshold: float, plain: Set[str] = frozenset())
             f"{comparison.compared} rows: those are judged by the threshold alone"
         )
     return comparison
-
-
-def accept(comparison: Comparison, names: Sequence[str]) -> None:
-    """Lets these rows be slower. A name may end early at a slash, and * stands for any text."""
-    for name in names:
-        pattern = name.rstrip("/").replace("[", "[[]").replace("?", "[?]") + "/*"
-        rows = [row for row in comparison.rows if fnmatchcase(f"{row.name}/", pattern)]
-        if not rows:
-            comparison.notes.append(f"--accept {name} names no row, so it accepts nothing")
-        for row in rows:
-            if row.verdict == "slower" or (row.verdict == "too noisy" and not row.passed):
-                row.passed, row.note = True, "accepted"
 
 
 def unmatched(name: str, base: Row | None, new: Row | None) -> Verdict | None:

@@ -1,0 +1,13 @@
+"""What `make gate` and `make bisect` do around `diffmimo compare --run`.
+
+    git         the few things that are asked of the repository
+    builds      builds of other commits, which are kept between runs
+    measure     runs `compare` and `check`
+    anchors     the older commits that show creep
+    store       each commit's results, in a folder or on a branch
+    run         the gate itself
+    bisection   finds the commit that slowed a row
+    comment     the one comment on a GitHub pull request
+
+These need only the standard library, and those parts of the package that need no more.
+"""
