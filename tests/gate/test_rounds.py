@@ -77,6 +77,13 @@ def test_the_rounds_go_to_a_suspect():
     assert pair.rounds_of[NAMES[0]] > 2 * pair.rounds_of.total() / len(NAMES)
 
 
+def test_a_slow_row_among_many_is_timed_until_it_is_significant():
+    names = [f"r{index}/avx2" for index in range(2000)]
+    pair = MadeUpPair(seed=1, slowdowns=dict.fromkeys(names[:20], 1.0), noise=0.3, names=names)
+    verdicts = {row.name: row.verdict for row in rounds.compare_builds(pair, THRESHOLD).rows}
+    assert {verdicts[name] for name in names[:20]} == {"slower"}
+
+
 def test_hopeless_rows_are_given_up():
     pair = MadeUpPair(seed=1, slowdowns={}, noise=0.4)
     assert rounds.compare_builds(pair, THRESHOLD).passed

@@ -63,9 +63,12 @@ class Bisection:
         _say(f"first slow commit: {_named(first_bad)}{against_parent}")
         return True
 
+    def _compare(self, older: str, newer: str, *options: str) -> list[Verdict]:
+        base, new = self._builds.program_of(older), self._builds.program_of(newer)
+        return self._measurer.compare(base, new, *options).rows
+
     def _slowest_row(self, name: str) -> Verdict:
-        programs = map(self._builds.program_of, (self._good, self._bad))
-        rows = self._measurer.compare(*programs, _filter_for_name(name)).rows
+        rows = self._compare(self._good, self._bad, _filter_for_name(name))
         timed = [row for row in rows if row.change is not None]
         if not timed:
             cause = in_words(rows[0]) if rows else "`diffmimo bench --quick` lists the rows"
@@ -75,9 +78,7 @@ class Bisection:
     def _time(self, row: str, older: str, newer: str, threshold: float) -> Verdict | None:
         """None if either commit does not build, or cannot time the row."""
         try:
-            programs = map(self._builds.program_of, (older, newer))
-            options = [filter_for([row]), f"--threshold={100 * threshold:.3g}"]
-            rows = self._measurer.compare(*programs, *options).rows
+            rows = self._compare(older, newer, filter_for([row]), f"--threshold={threshold:.4%}")
         except BadInput:
             return None
         return next((found for found in rows if found.change is not None), None)

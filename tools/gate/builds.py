@@ -55,7 +55,8 @@ class Builds:
     def program_of(self, commit: str) -> Path:
         place = self._place_of(commit)
         if place.exists():
-            print(f"gate: the build of {commit[:12]} was kept", file=sys.stderr)
+            if place not in self._used:
+                print(f"gate: the build of {commit[:12]} was kept", file=sys.stderr)
             place.touch()
         else:
             print(f"gate: building {commit[:12]}", file=sys.stderr)

@@ -62,7 +62,7 @@ $(TRIAL)/%/bin/diffmimo: $(PROGRAM)
 .PHONY: gate-trial score-trial trial-builds scaling bench-python
 trial-builds: all $(foreach build,shifted $(TRIAL_FAULTS),$(addprefix $(TRIAL)/$(build)/,bin/diffmimo lib/diffmimo/bench))
 gate-trial: trial-builds
-	$(PYTHON) -B bench/trial/gate.py $(PROGRAM) $(TRIAL) $(TRIALS)
+	$(PYTHON) -B bench/trial/faults.py $(PROGRAM) $(TRIAL) $(TRIALS)
 
 score-trial: all
 	$(PYTHON) -B bench/trial/score.py $(PROGRAM)

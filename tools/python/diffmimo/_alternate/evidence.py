@@ -93,6 +93,7 @@ class Evidence:
         self._places = {name: Place.of(Row(name)) for name in rounds}
         self._priors = {place: self._usual_noise(place) for place in Place}
         self._families = _families_of(self._places)
+        self._tests = len(rounds) + len(self._families)
 
     def state_of(self, name: str) -> State:
         """Whether more rounds could still change a row's verdict."""
@@ -116,24 +117,24 @@ class Evidence:
         row = Verdict(name, base=base, new=base * math.exp(estimate.mean))
         row.change = math.expm1(estimate.mean)
         estimate.test(row)
-        tests = len(self._rounds) + len(self._families)
         p_value = estimate.p_value
-        needs_its_family = p_value * tests >= ALPHA and self._may_be_vouched_for(estimate)
+        needs_its_family = p_value * self._tests >= ALPHA and self._may_be_vouched_for(estimate)
         for family in self._families_with(name) if needs_its_family else []:
             together = self._of_family(family)
             if together.mean > self._limit and together.p_value < p_value:
                 p_value = together.p_value
                 row.note = f"tested with the {len(family.members)} rows of {family.title}"
         # `decide` corrects for the number of rows, and the families are tests as well.
-        row.p_value = min(p_value * tests / len(self._rounds), 1)
+        row.p_value = min(p_value * self._tests / len(self._rounds), 1)
         at_the_end = estimate.from_larger_sample(max(possible_rounds / len(timings), 1))
-        row.detectable = at_the_end.detectable(self._threshold, family=tests)
+        row.detectable = at_the_end.detectable(self._threshold, family=self._tests)
         return row
 
     def _is_surely_slower(self, estimate: Estimate) -> bool:
         return (
             estimate.mean - estimate.reach(FAIL_RISK) > self._limit / 2
             and estimate.mean - estimate.reach(PASS_RISK) > self._limit
+            and estimate.p_value * self._tests < ALPHA
         )
 
     def _is_surely_not_slower(self, estimate: Estimate) -> bool:

@@ -4,7 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 
 from diffmimo._alternate.clocks import steady_clock
 from diffmimo._alternate.evidence import Evidence, State
@@ -93,8 +93,10 @@ def compare_builds(
     pair: Pair, threshold: float, most_rounds: int | None = None, lock_clock: bool = True
 ) -> Comparison:
     places = {Place.of(pair.rows[NEW][name]) for name in pair.common_rows()}
-    locking = lock_clock and Place.GPU in places
-    with steady_clock(pair.gpu_bus_id()) if locking else nullcontext([]) as notes:
+    notes: list[str] = []
+    with ExitStack() as stack:
+        if lock_clock and Place.GPU in places:
+            notes = stack.enter_context(steady_clock(pair.gpu_bus_id()))
         comparison = _verdicts(pair, threshold, most_rounds)
     comparison.notes += notes
     if pair.links_lack_threads:

@@ -1,4 +1,4 @@
-"""gate.py PROGRAM FOLDER [TRIAL[=RUNS]...]: how often `compare --run` fails the trial builds.
+"""faults.py PROGRAM FOLDER [TRIAL[=RUNS]...]: how often `compare --run` fails the trial builds.
 
 FOLDER holds the builds that tools/make/bench.mk links. Without a TRIAL, all of them are run.
 """
