@@ -31,6 +31,7 @@ def test_a_branch_is_gated_against_its_merge_base_whose_build_is_kept(project):
     result = project.gate("BASE=main", passes=False, GITHUB_STEP_SUMMARY="build-summary")
     assert verdicts_of(result) == {FFT: "same", WEYL: "slower"}
     assert (result["base"]["commit"], result["new"]["commit"]) == (project.first, head)
+    assert "creep is not seen in 2 rows" in result["notes"][0]
     summary = Path("build-summary").read_text()
     assert all(word in summary for word in (project.first[:12], head[:12], "Chip"))
     assert ElementTree.parse("build/gate.xml").getroot().get("failures") == "1"

@@ -133,6 +133,17 @@ def test_a_releases_comparison_opens_whole_but_is_no_history(release):
     refused(["compare", path, path], "a comparison already")
 
 
+def test_a_history_of_version_1_opens_whole():
+    (path,) = (DATA / "gate-history-1").rglob("*.json")
+    assert (
+        load(path).items()
+        <= json.loads(comparison_file.as_json(comparison_file.load(path))).items()
+    )
+    assert Page(DATA / "gate-history-1").markup.count('class="sparkline"') == len(
+        load(path)["rows"]
+    )
+
+
 def test_an_empty_folder_is_refused():
     Path("history").mkdir()
     refused("report history", "history has no JSON file")

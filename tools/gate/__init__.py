@@ -4,6 +4,7 @@
     builds      builds of other commits, which are kept between runs
     measure     runs `compare` and `check`
     anchors     the older commits that show creep
+    creep       times this tree against those
     store       each commit's results, in a folder or on a branch
     run         the gate itself
     bisection   finds the commit that slowed a row

@@ -7,7 +7,7 @@ only the rows that it names, so it cannot forgive the creep of the others.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from diffmimo.comparison import MEASURED, Comparison, Side, is_named
@@ -79,12 +79,3 @@ class Anchors:
             if is_later and was_timed:
                 return replace(record.base, name="first kept")
         return None
-
-
-def grouped(anchors: Iterable[tuple[str, Side | None]]) -> list[tuple[Side, list[str]]]:
-    """Each commit with its rows, from each row with its commit. The newest commit comes first."""
-    groups: dict[str, tuple[Side, list[str]]] = {}
-    for row, side in anchors:
-        if side:
-            groups.setdefault(side.commit, (side, []))[1].append(row)
-    return sorted(groups.values(), key=lambda group: group[0].depth, reverse=True)

@@ -9,16 +9,15 @@ from pathlib import Path
 
 from diffmimo import comparison_file, junit, render
 from diffmimo.compare import publish
-from diffmimo.comparison import MEASURED, Comparison, Side, Verdict, is_named
-from diffmimo.files import BadInput, write
-from diffmimo.text import counted
+from diffmimo.comparison import Comparison, Verdict
+from diffmimo.files import write
 from gate import git
-from gate.anchors import Anchors, grouped, last_release, range_since
+from gate.anchors import Anchors, last_release, range_since
 from gate.builds import Builds
-from gate.measure import Measurer, filter_for
+from gate.creep import NO_ANCHOR, Creep
+from gate.measure import Measurer
 from gate.store import Store
 
-NO_ANCHOR = "none"
 OUTPUTS = {
     "gate.json": comparison_file.as_json,
     "gate.md": render.as_markdown,
@@ -36,59 +35,6 @@ class Request:
     build: Path
     compare_options: Sequence[str]
     outputs: Namespace  # the options of `compare` that say how the verdicts are shown
-
-
-class _Creep:
-    """Compares this tree with the anchors, and adds the results to its comparison with the base."""
-
-    def __init__(self, comparison: Comparison, builds: Builds, measurer: Measurer) -> None:
-        self._comparison, self._builds, self._measurer = comparison, builds, measurer
-
-    def add(self, anchors: Anchors) -> None:
-        comparison = self._comparison
-        rows = [
-            row.name
-            for row in comparison.rows
-            if row.verdict in (*MEASURED, "new")
-            if not any(is_named(row.name, name) for name in comparison.accepted)
-        ]
-        left = self._compare({row: anchors.of(row) for row in rows})
-        left = self._compare({row: anchors.first_kept(row) for row in left})
-        in_base = {row.name for row in comparison.rows if row.verdict in MEASURED}
-        if unseen := in_base.intersection(left):
-            comparison.notes.append(
-                f"no release, accepted commit or kept result has {counted(len(unseen), 'row')} of "
-                "these, so their creep is not seen"
-            )
-
-    def _compare(self, anchor_of: dict[str, Side | None]) -> list[str]:
-        """Gives the rows that have no anchor, or that their anchor could not time."""
-        left = [row for row, anchor in anchor_of.items() if anchor is None]
-        for anchor, rows in grouped(anchor_of.items()):
-            if anchor.commit == self._comparison.base.commit:
-                continue
-            part = self._against(anchor, rows)
-            left += [row.name for row in part.rows if row.verdict == "new"]
-            part.rows = [row for row in part.rows if row.verdict != "new"]
-            part.base, part.new, part.machine = (
-                anchor,
-                self._comparison.new,
-                self._comparison.machine,
-            )
-            if part.rows:
-                self._comparison.anchors.append(part)
-            self._comparison.notes += [n for n in part.notes if n not in self._comparison.notes]
-        return left
-
-    def _against(self, anchor: Side, rows: Sequence[str]) -> Comparison:
-        try:
-            program = self._builds.program_of(anchor.commit)
-            print(f"gate: timing {counted(len(rows), 'row')} against {anchor}", file=sys.stderr)
-            return self._measurer.compare(program, self._measurer.program, filter_for(rows))
-        except BadInput as problem:
-            cause = f"{problem}; name another in ANCHOR, or give ANCHOR={NO_ANCHOR}"
-            failure = Verdict("anchor", "error", passed=False, note=cause)
-            return Comparison("benchmarks", [failure], self._comparison.threshold)
 
 
 def _anchors(request: Request, base: str, store: Store | None) -> Anchors | None:
@@ -141,7 +87,7 @@ def run_gate(request: Request, builds: Builds, store: Store | None) -> bool:
     comparison.label = request.label
     comparison.machine = ", ".join(filter(None, [request.label, comparison.machine]))
     if anchors:
-        _Creep(comparison, builds, measurer).add(anchors)
+        Creep(comparison, builds, measurer).add(anchors)
     _add_check(comparison, measurer, request.require)
     if store and is_dirty:
         comparison.notes.append(f"the tree has changes, so its results are not kept in {store}")

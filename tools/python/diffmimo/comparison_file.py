@@ -20,6 +20,10 @@ def as_json(comparison: Comparison) -> str:
     return json.dumps(head | asdict(comparison) | seen, indent=2, allow_nan=False) + "\n"
 
 
+def _text(fields: dict[str, Any], key: str) -> str:
+    return "" if fields.get(key) is None else str(fields[key])
+
+
 def _list(path: Path, document: dict[str, Any], key: str) -> list[Any]:
     """Files of releases 1.0.0 and 1.1.0 lack some of the lists."""
     value = document.get(key, [])
@@ -50,14 +54,14 @@ def _row(path: Path, index: int, entry: object) -> Verdict:
         change=figure("change", least=-1),
         margin=figure("margin"),
         p_value=figure("p_value"),
-        note=str(fields.get("note", "")),
+        note=_text(fields, "note"),
         detectable=figure("detectable"),
     )
 
 
 def _side(fields: dict[str, Any]) -> Side:
     depth = number(fields.get("depth"))
-    name, commit, subject = (str(fields.get(key, "")) for key in ("name", "commit", "subject"))
+    name, commit, subject = (_text(fields, key) for key in ("name", "commit", "subject"))
     return Side(name, commit, subject, depth=int(depth) if 0 < depth < 1e15 else 0)
 
 
@@ -75,8 +79,8 @@ def _part(path: Path, document: object) -> Comparison:
         warnings=list(map(str, _list(path, document, "warnings"))),
         base=_side(member(document, "base")),
         new=_side(member(document, "new")),
-        machine=str(document.get("machine", "")),
-        label=str(document.get("label", "")),
+        machine=_text(document, "machine"),
+        label=_text(document, "label"),
         accepted=list(map(str, _list(path, document, "accepted"))),
     )
 

@@ -117,7 +117,8 @@ def _label_commits(axes: Any, commits: list[str], always: Iterable[int]) -> None
 
 def time_by_commit(row: str, commits: list[str], readings: dict[int, Reading]) -> Figure:
     """A row's time in a band of its 95% interval, with a dot where the row failed the gate."""
-    axes = new_axes(row, "", "time, against the first commit", 2.4)
+    title = row.replace("/", " ")  # which lets it wrap between its words
+    axes = new_axes(title, "", "time, against the first commit", 2.4)
     changes = changes_from_first(readings)
     places, values = list(changes), np.array(list(changes.values()))
     margins = (1 + values) * np.array([reading.margin for reading in readings.values()])

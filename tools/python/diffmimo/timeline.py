@@ -54,9 +54,9 @@ def _commits_in_order(records: Sequence[Comparison]) -> list[Side]:
         for side in (*(part.base for part in reversed(list(record.parts()))), record.new):
             sides.setdefault(_key(side), side)
     commits = list(sides.values())
-    return (
-        sorted(commits, key=lambda side: side.depth) if all(c.depth for c in commits) else commits
-    )
+    if all(side.depth for side in commits):
+        commits.sort(key=lambda side: side.depth)
+    return commits
 
 
 def _links(record: Comparison) -> dict[str, list[tuple[Side, Verdict]]]:

@@ -40,10 +40,10 @@ class _Rounds:
         spent = {State.SUSPECT: 0.0, State.OPEN: 0.0}
         states = {name: evidence.state_of(name) for name in self._timings}
         while time.monotonic() < self._deadline:
-            alive = [
-                n for n in self._pair.common_rows() if len(self._timings[n]) < self._most_rounds
-            ]
-            waiting = {state: [n for n in alive if states[n] is state] for state in spent}
+            waiting: dict[State, list[str]] = {state: [] for state in State}
+            for name in self._pair.common_rows():
+                if len(self._timings[name]) < self._most_rounds:
+                    waiting[states[name]].append(name)
             suspects_are_due = spent[State.SUSPECT] <= SHARE_OF_SUSPECTS * sum(spent.values())
             if waiting[State.SUSPECT] and (suspects_are_due or not waiting[State.OPEN]):
                 chosen = State.SUSPECT
