@@ -2,6 +2,7 @@
 
 import math
 import random
+import statistics
 from collections import Counter
 
 import pytest
@@ -15,6 +16,22 @@ pytestmark = unsanitized
 NAMES = [f"r{index}/avx2" for index in range(40)]
 THRESHOLD, NOISE = 0.05, 0.02
 TRIALS = 300
+
+
+class Clock:
+    """Stands in for the module `time`, so that the schedule depends on the seed alone."""
+
+    seconds = 0.0
+
+    @classmethod
+    def monotonic(cls):
+        return cls.seconds
+
+
+@pytest.fixture(autouse=True)
+def on_a_made_up_clock(monkeypatch):
+    monkeypatch.setattr(Clock, "seconds", 0.0)
+    monkeypatch.setattr(rounds, "time", Clock)
 
 
 class MadeUpPair:
@@ -36,6 +53,7 @@ class MadeUpPair:
 
     def run_round(self, index, names):
         self.rounds_of.update(names)
+        Clock.seconds += len(names) / 1024
         means = {name: math.log1p(self.slowdowns.get(name, 0)) for name in names}
         return {name: Timing(1, self.generator.gauss(means[name], self.noise)) for name in names}
 
@@ -71,10 +89,11 @@ def test_it_counts_no_rounds_after_the_time_is_up(monkeypatch):
     assert compare(seed=1).detectable == at_the_least
 
 
-def test_the_rounds_go_to_a_suspect():
-    pair = MadeUpPair(seed=1, slowdowns={NAMES[0]: 0.065}, noise=0.04)
+def test_the_little_time_that_is_left_goes_to_a_suspect(monkeypatch):
+    monkeypatch.setattr(rounds, "MOST_SECONDS", (rounds.LEAST_ROUNDS + 2) * len(NAMES) / 1024)
+    pair = MadeUpPair(seed=1, slowdowns={NAMES[0]: 0.1}, noise=0.08)
     assert rounds.compare_builds(pair, THRESHOLD).rows[0].verdict == "slower"
-    assert pair.rounds_of[NAMES[0]] > 2 * pair.rounds_of.total() / len(NAMES)
+    assert pair.rounds_of[NAMES[0]] > 2 * statistics.median(pair.rounds_of.values())
 
 
 def test_a_slow_row_among_many_is_timed_until_it_is_significant():
