@@ -50,6 +50,7 @@ def test_one_rows_fate_leaves_the_others_alone(answer, verdict, note):
     assert_only_the_middle_row_is(verdict, result, note)
 
 
+@pytest.mark.slow
 def test_mending_a_hang_passes():
     result = compared({MIDDLE: HANG}, {}, 0, "--timeout", "2")
     assert_only_the_middle_row_is("new", result, "error in the base: it hangs")

@@ -80,6 +80,7 @@ def test_a_clock_that_stays_locked_is_reported(nvml):
     assert "--reset-gpu-clocks" in notes_of(gpu_build(1), nvml | {"NVML_RESET_ERROR": 999})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 @pytest.mark.parametrize("send", [os.kill, os.killpg])
 def test_a_gate_that_is_ended_frees_the_clock(nvml, send, ending):

@@ -96,6 +96,7 @@ def test_the_little_time_that_is_left_goes_to_a_suspect(monkeypatch):
     assert pair.rounds_of[NAMES[0]] > 2 * statistics.median(pair.rounds_of.values())
 
 
+@pytest.mark.slow
 def test_a_slow_row_among_many_is_timed_until_it_is_significant():
     names = [f"r{index}/avx2" for index in range(2000)]
     pair = MadeUpPair(seed=1, slowdowns=dict.fromkeys(names[:20], 1.0), noise=0.3, names=names)

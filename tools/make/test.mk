@@ -49,7 +49,10 @@ fuzz-%: $(BUILD)/fuzz/%
 	$< -seed=1 -runs=$(FUZZ_RUNS) -timeout=20 -artifact_prefix=$<. $<.corpus $(call seeds_of,$*) \
 		2> $<.log || { tail -n 40 $<.log; exit 1; }
 
-.PHONY: fuzz test-sanitized
+.PHONY: fuzz test-sanitized sanitized-programs
+sanitized-programs:
+	@$(MAKE) $(JOBS) $(SANITIZED) test-programs $(FUZZERS:%=$(BUILD)/sanitized/fuzz/%)
+
 fuzz:
 	@tools/setup.sh build clang
 	@$(MAKE) $(JOBS) $(SANITIZED) $(FUZZERS:%=fuzz-%)

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from diffmimo.benchmarks import Benchmarks, Row
@@ -42,12 +42,12 @@ class Entry:
         return bool(self.backend) and self.kernel == "latency"
 
 
-def entries_of(machine: str, file: Benchmarks) -> list[Entry]:
+def entries_of(machine: str, file: Benchmarks, backends: Container[str]) -> list[Entry]:
     """Each link counts as a kernel of its own, and so does each row of another project."""
     entries = []
     for row in file.rows.values():
         kernel, backend, shape = row.parts
-        if backend not in backend_names():
+        if backend not in backends:
             kernel, backend = row.name, ""
         elif kernel == "link":
             kernel = "link " + " ".join(f"{k}:{v}" for k, v in shape.items() if k != "threads")

@@ -9,6 +9,7 @@ from diffmimo.analysis import Entry, entries_of
 from diffmimo.benchmarks import Benchmarks
 from diffmimo.files import BadInput, number
 from diffmimo.hardware import cpu_name, gpu_names
+from diffmimo.native import backend_names
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,9 @@ def _told_apart(name: str, namesakes: list[Benchmarks]) -> list[str]:
 
 
 def machine_named(name: str, file: Benchmarks) -> Machine:
-    return Machine(name, file, entries_of(name, file))
+    """One file by itself. Its back ends are read off its rows, so the C library is not needed."""
+    backends = {backend for _, backend, shape in (row.parts for row in file.rows.values()) if shape}
+    return Machine(name, file, entries_of(name, file, backends))
 
 
 def machines_of(files: list[Benchmarks]) -> list[Machine]:
@@ -95,7 +98,7 @@ def machines_of(files: list[Benchmarks]) -> list[Machine]:
         name = next(longer[name])
         while any(machine.name == name for machine in machines):  # a label that looks like ours
             name += "′"
-        machines.append(machine_named(name, file))
+        machines.append(Machine(name, file, entries_of(name, file, backend_names())))
     return machines
 
 
