@@ -4,11 +4,11 @@
     builds      builds of other commits, which are kept between runs
     measure     runs `compare` and `check`
     anchors     the older commits that show creep
-    creep       times this tree against those
+    creep       times this tree against the anchors
     store       each commit's results, in a folder or on a branch
     run         the gate itself
     bisection   finds the commit that slowed a row
     comment     the one comment on a GitHub pull request
 
-These need only the standard library, and those parts of the package that need no more.
+These modules need no package beyond Python's standard library and diffmimo.
 """

@@ -15,6 +15,7 @@ import tempfile
 from pathlib import Path
 
 from diffmimo import comparison_file
+from diffmimo.comparison import split_names
 from diffmimo.files import BadInput
 from diffmimo.text import printable
 from gate import comment, git, store
@@ -62,7 +63,7 @@ def _gate(options: argparse.Namespace, builds: Builds) -> bool:
     request = Request(
         base=_setting("BASE", needed_as="REVISION"),
         anchor=_setting("ANCHOR"),
-        accept=git.split_names(f"{_setting('ACCEPT')},{own.accept}"),
+        accept=split_names(f"{_setting('ACCEPT')},{own.accept}"),
         require=_required_backends(),
         label=_setting("LABEL"),
         build=options.build,

@@ -87,7 +87,7 @@ class Bisection:
         """The first commit that is known to be bad, and those before it that could not be timed."""
         bad, good, untimed = self._bad, [self._good], set()
         while True:
-            # Those that part the rest most evenly come first.
+            # The commits that part the remaining ones most evenly come first.
             listing = git.run("rev-list", "--bisect-all", bad, "--not", *good, "--")
             left = [line.split()[0] for line in listing.splitlines() if not line.startswith(bad)]
             commit = next((commit for commit in left if commit not in untimed), None)

@@ -26,10 +26,6 @@ _COMPILERS = {"CC": "cc", "CXX": "g++", "NVCC": shutil.which("nvcc") or "/usr/lo
 _LIBRARIES = ("benchmark", "hwloc", "json-c")
 
 
-class BuildFailed(BadInput):
-    pass
-
-
 def _output_of(command: Sequence[str]) -> str:
     try:
         return subprocess.run(command, capture_output=True, text=True, errors="replace").stdout
@@ -97,12 +93,12 @@ class Builds:
             [*self._make, *arguments], stdout=sys.stderr, env=os.environ | {"MAKEFLAGS": flags}
         )
         if done.returncode:
-            raise BuildFailed(f"{what} does not build")
+            raise BadInput(f"{what} does not build")
 
     def _keep(self, build: Path, commit: str) -> None:
         """Copies what runs. The copy appears whole or not at all, however this run ends."""
         if not (build / "bin" / "diffmimo").exists():
-            raise BuildFailed(f"the build of {commit[:12]} has no bin/diffmimo")
+            raise BadInput(f"the build of {commit[:12]} has no bin/diffmimo")
         self._folder.mkdir(parents=True, exist_ok=True)
         place = self._place_of(commit)
         unused = shutil.ignore_patterns("*.a", "libdiffmimo.so*")

@@ -72,7 +72,7 @@ def _verdicts(result: Path) -> str:
 
 
 def body_of(result: Path, run: dict[str, Any]) -> str:
-    """The last line comes from GitHub, so it holds whatever the file claims."""
+    """The comment's text. Its last line comes from GitHub, so no file can falsify it."""
     ending = f"[The run]({run['html_url']}) for {run['head_sha']} ended in **{run['conclusion']}**."
     return f"{MARKER}\n{_verdicts(result)}\n{ending}\n"
 

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from diffmimo.comparison import Side
+from diffmimo.comparison import Side, split_names
 from diffmimo.files import BadInput
 
 _SOURCES = ("*.c", "*.cpp", "*.cu", "*.mk")  # which the build takes up whether or not git has them
@@ -98,10 +98,6 @@ def accepted_slowdowns(*revision_range: str) -> dict[str, list[str]]:
     listing = run("log", "--no-show-signature", f"--format={layout}", *revision_range, "--")
     lines = (split_names(line) for line in listing.splitlines())
     return {commit: names for commit, *names in filter(None, lines) if names}
-
-
-def split_names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def extract(treeish: str, folder: Path) -> None:

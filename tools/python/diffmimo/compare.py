@@ -11,7 +11,7 @@ from diffmimo._alternate.pair import Pair, Selection
 from diffmimo._alternate.rounds import compare_builds
 from diffmimo._alternate.server import PATIENCE_SECONDS, Build
 from diffmimo.benchmarks import Benchmarks
-from diffmimo.comparison import Comparison, Side, accept
+from diffmimo.comparison import Comparison, Side, accept, split_names
 from diffmimo.conditions import warnings_of
 from diffmimo.curves import BerFile
 from diffmimo.files import BadInput, is_standard_output, member, write
@@ -34,7 +34,7 @@ def _side(path: Path, commit: object) -> Side:
 
 
 def _machines(base: Mapping[str, object], new: Mapping[str, object]) -> str:
-    """From what two files record of their hardware."""
+    """The machine that made two files, or both machines if their records differ."""
     before, after = hardware.in_a_line(base), hardware.in_a_line(new)
     return after if before == after else f"{before or 'unknown'}, and then {after or 'unknown'}"
 
@@ -106,7 +106,7 @@ def _names(given: str, comparison: Comparison) -> list[str]:
     """Commas part the names, but another project's row may have a comma in its name."""
     if any(row.name == given for row in comparison.rows):
         return [given]
-    return [name.strip() for name in given.split(",") if name.strip()]
+    return split_names(given)
 
 
 def publish(comparison: Comparison, options: Namespace) -> None:

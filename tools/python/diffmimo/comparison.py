@@ -81,6 +81,11 @@ class Comparison:
         yield from self.anchors
 
 
+def split_names(text: str) -> list[str]:
+    """The names in a list that commas part."""
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
 def is_named(row_name: str, given: str) -> bool:
     """Whether a user means this row. A name may end early at a slash, and * stands for any text."""
     pattern = given.rstrip("/").replace("[", "[[]").replace("?", "[?]") + "/*"

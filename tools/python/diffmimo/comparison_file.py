@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from diffmimo.comparison import VERDICTS, Comparison, Side, Verdict
-from diffmimo.files import BadInput, member, number, read_json
+from diffmimo.files import BadInput, member, number, read_json, refuse_newer
 
 FORMAT = "diffmimo-comparison"
 VERSION = 1
@@ -88,11 +88,7 @@ def _part(path: Path, document: object) -> Comparison:
 def parse(path: Path, document: dict[str, Any]) -> Comparison:
     if document.get("format") != FORMAT:
         raise BadInput(f'{path} is not a comparison: its "format" is not "{FORMAT}"')
-    if number(document.get("version")) > VERSION:
-        raise BadInput(
-            f"{path} has format version {document['version']}, which is newer than this "
-            f"release's {VERSION}; use a newer diffmimo"
-        )
+    refuse_newer(path, document, VERSION)
     comparison = _part(path, document)
     comparison.anchors = [_part(path, anchor) for anchor in _list(path, document, "anchors")]
     return comparison

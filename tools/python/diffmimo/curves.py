@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from diffmimo.files import BadInput, member, number
+from diffmimo.files import BadInput, member, number, refuse_newer
 from diffmimo.text import with_prefix
 
 FORMAT = "diffmimo-ber"
@@ -113,11 +113,7 @@ def _point(path: Path, index: int, entry: object, rate: float) -> Point:
 
 
 def parse(path: Path, document: dict[str, Any]) -> BerFile:
-    if number(document.get("version")) > VERSION:
-        raise BadInput(
-            f"{path} has format version {document['version']}, which is newer than this "
-            f"release's {VERSION}; use a newer diffmimo"
-        )
+    refuse_newer(path, document, VERSION)
     if not isinstance(entries := document.get("points"), list):
         raise BadInput(f'{path} is damaged: its "points" is not a list')
     link = member(document, "link")

@@ -143,6 +143,15 @@ def member(document: dict[str, Any], key: str) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
+def refuse_newer(path: Path, document: dict[str, Any], known_version: int) -> None:
+    """Refuses a file whose format has a later version than this release knows."""
+    if number(document.get("version")) > known_version:
+        raise BadInput(
+            f"{path} has format version {document['version']}, which is newer than this "
+            f"release's {known_version}; use a newer diffmimo"
+        )
+
+
 def is_standard_output(path: Path | None) -> bool:
     return str(path) in ("-", "/dev/stdout")
 

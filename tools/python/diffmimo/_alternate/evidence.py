@@ -23,8 +23,9 @@ from diffmimo.verdicts import ALPHA, Estimate
 PASS_RISK, FAIL_RISK = 0.005, 0.0001
 SUSPECT_RISK = 0.1
 VOUCHED_RISK = 0.05  # that a row is not slower at all, for its family to vouch for it
-# A row that is no suspect is given up, once it is clear that the second number could not settle it.
-ROUNDS_BEFORE_GIVING_UP, MOST_ROUNDS_UNSUSPECTED = 10, 40
+MOST_ROUNDS_UNSUSPECTED = 40  # of a row that does not look slower
+# After this many rounds, a row is given up if MOST_ROUNDS_UNSUSPECTED could not settle it.
+ROUNDS_BEFORE_GIVING_UP = 10
 
 
 class State(Enum):
@@ -35,7 +36,7 @@ class State(Enum):
 
 @dataclass(frozen=True)
 class _TrimmedMean:
-    """Of a row's rounds, for Tukey and McLaughlin's t.
+    """The trimmed mean of a row's rounds, for Tukey and McLaughlin's t.
 
     Now and then a process is slow for life, so a fifth of the rounds at each end is left out.
     """
