@@ -183,9 +183,19 @@ def table(name):
         return list(csv.DictReader(line for line in file if not line.startswith("#")))
 
 
+def arguments_of(row):
+    """The options in a row of a table, with the full path of any codebook."""
+    return row["arguments"].replace("codebooks/", f"{CODEBOOKS}/")
+
+
 def link_of(row):
-    """Of a row of expected BERs, at its SNR."""
-    return f"{row['arguments']} --snr {row['snr_db']}".replace("codebooks/", f"{DATA}/codebooks/")
+    """The options of a row of expected BERs, with the row's SNR."""
+    return f"{arguments_of(row)} --snr {row['snr_db']}"
+
+
+def for_rows(rows):
+    """Runs a test once for each of these rows of a table, which it takes as `row`."""
+    return pytest.mark.parametrize("row", rows, ids=lambda row: row["arguments"])
 
 
 def complaints(done):

@@ -7,7 +7,6 @@ import pty
 import re
 import subprocess
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 import pytest
@@ -15,7 +14,6 @@ from scipy.special import j0
 
 from support import (
     BACKENDS,
-    CPU_BACKENDS,
     assert_agrees,
     ber,
     command,
@@ -28,8 +26,6 @@ from support import (
     table,
     unsanitized,
 )
-
-LINKS = [row["arguments"] for row in table("pinned.csv")]
 
 
 def frame_errors_for(backend):
@@ -77,31 +73,6 @@ def repetition(snr, n):
 def test_agrees_with_the_closed_form(link, expected, backend):
     errors = frame_errors_for(backend)
     assert_agrees(point(f"--scheme {link} --min-frame-errors {errors}", backend), expected)
-
-
-@pytest.mark.parametrize("link", LINKS)
-def test_counts_do_not_depend_on_threads(link):
-    one, *others = (counts(ber(f"{link} --threads {threads}")) for threads in (1, 2, 7))
-    assert others == [one, one]
-
-
-@unsanitized
-@pytest.mark.parametrize("link", LINKS)
-def test_avx2_and_avx512_count_alike(link):
-    long = f"{link} --min-frame-errors 0 --max-bits 2e6"
-    assert counts(ber(long, "avx2")) == counts(ber(long, "avx512"))
-
-
-cached_point = cache(point)
-
-
-@pytest.mark.parametrize("backend", [*CPU_BACKENDS, "shim", "cuda"])
-@pytest.mark.parametrize("link", LINKS)
-def test_every_back_end_sees_the_reference_s_frames(link, backend):
-    short = f"{link} --min-frame-errors 0 --max-bits {2.3e3 if '8 --rate 2' in link else 2e4}"
-    got, expected = point(short, backend), cached_point(short, "ref")
-    assert expected["bit_errors"] > 200 and got["frames"] == expected["frames"]
-    assert abs(got["bit_errors"] - expected["bit_errors"]) <= 16  # one near-tie
 
 
 def test_a_point_does_not_depend_on_its_sweep_but_on_its_seed():

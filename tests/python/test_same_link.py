@@ -7,7 +7,19 @@ import shutil
 import pytest
 
 import diffmimo as dm
-from support import CODEBOOKS, FAULTY_FILES, ber, load, point, run, select, table, unsanitized
+from support import (
+    CODEBOOKS,
+    FAULTY_FILES,
+    arguments_of,
+    ber,
+    for_rows,
+    load,
+    point,
+    run,
+    select,
+    table,
+    unsanitized,
+)
 
 pytestmark = unsanitized
 GREEDY = {"scheme": "dsfm", "subcarriers": 32, "bandwidth": "4MHz", "order": "greedy"}
@@ -23,13 +35,15 @@ def keywords_of(arguments):
 
 
 @pytest.mark.filterwarnings("ignore::diffmimo.DiffmimoWarning")  # some have a short prefix
-@pytest.mark.parametrize("row", table("pinned.csv"), ids=lambda row: row["arguments"])
+@for_rows(table("pinned.csv"))
 def test_every_pinned_link_has_the_command_s_counts(row):
-    options = keywords_of(row["arguments"])
+    options = keywords_of(arguments_of(row))
     snr_db, seed = float(options.pop("snr")), int(options.pop("seed", 1))
-    curve, expected = dm.Link(**options).ber(snr_db, seed=seed), ber(row["arguments"])
+    method = options.pop("method", None)
+    curve = dm.Link(**options).ber(snr_db, seed=seed, method=method)
+    expected = ber(arguments_of(row))
     assert curve.link == expected["link"]
-    for key in ("frames", "frame_errors", "bit_errors"):
+    for key in ("ber", "trials") if method else ("frames", "frame_errors", "bit_errors"):
         assert getattr(curve, key).tolist() == [expected["points"][0][key]]
 
 

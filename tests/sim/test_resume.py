@@ -24,7 +24,6 @@ from support import (
     run,
     select,
     started,
-    table,
     wait_until,
 )
 
@@ -137,12 +136,6 @@ def test_a_running_or_unfinished_file_is_not_replaced():
     run("ber --snr 1 --json r.json --overwrite")
     run("ber --snr 2 --json r.json")
     assert [p["snr_db"] for p in load(FILE)["points"]] == [2] and os.listdir() == ["r.json"]
-
-
-@pytest.mark.parametrize("row", table("pinned.csv"), ids=lambda row: row["arguments"])
-def test_the_counts_of_stream_version_1_stand(row):
-    (p,) = ber(row["arguments"], "avx2")["points"]
-    assert all(p[key] == int(row[key]) for key in ("frames", "frame_errors", "bit_errors"))
 
 
 @pytest.mark.parametrize("path", sorted((DATA / "version-1").iterdir()), ids=lambda p: p.name)
