@@ -13,8 +13,8 @@ import numpy as np
 import scipy.fft
 
 import diffmimo as dm
-from diffmimo import native
-from diffmimo.arguments import address
+from diffmimo._binding import library
+from diffmimo._binding.arguments import address
 
 Work = Callable[[], object]
 
@@ -48,7 +48,7 @@ def detection() -> None:
 
     def in_c() -> None:
         arrays = (address(earlier), address(later), count, address(words))
-        native.call("detect", native.context(None), code._handle, 8, *arrays)
+        library.call("detect", library.context(None), code._handle, 8, *arrays)
 
     def in_numpy(piece: int = 1000) -> Any:
         """Correlations, one real matrix product and an argmax, in pieces that fit the cache."""

@@ -5,7 +5,7 @@ import math
 import random
 from pathlib import Path
 
-from diffmimo.score import LINKS, WORKS
+from diffmimo._machines.score import LINKS, WORKS
 
 
 def repetitions(name, nanoseconds, count=9, noise=0.005, seed=0, **fields):

@@ -5,7 +5,7 @@ import html
 import re
 from pathlib import Path
 
-from diffmimo import cli
+from diffmimo import _cli
 
 
 def _words(markup):
@@ -16,7 +16,7 @@ class Page:
     """Of `diffmimo report` with these arguments. `lines` are those of its --csv."""
 
     def __init__(self, *arguments):
-        assert cli.main(["report", *map(str, arguments), "--csv", "report.csv"]) == 0
+        assert _cli.main(["report", *map(str, arguments), "--csv", "report.csv"]) == 0
         self.markup = Path("report.html").read_text()
         with open("report.csv") as file:
             self.lines = list(csv.DictReader(file))

@@ -6,8 +6,17 @@ from graphlib import TopologicalSorter
 from support import BUILD, ROOT, execute, unsanitized
 
 pytestmark = unsanitized
-FOLDERS = ["base", "io", "backend", "code", "channel", "link/order", "link/frame", "link/chain"]
-FOLDERS += ["link/scheme", "link", "results", "sim/sampling", "sim", "api"]
+FOLDERS = ["base", "io", "backend", "code", "channel/profile_file", "channel", "link/order"]
+FOLDERS += [
+    "link/frame",
+    "link/chain",
+    "link/scheme",
+    "link",
+    "results",
+    "sim/sampling",
+    "sim",
+    "api",
+]
 MOST_SOURCES = 14
 CORE = ROOT / "core"
 

@@ -2,7 +2,7 @@
 #ifndef DM_CORE_CHANNEL_PROFILE_H
 #define DM_CORE_CHANNEL_PROFILE_H
 
-#include "core/channel/profile_file.h"
+#include "core/channel/profile_file/reader.h"
 #include "core/io/input.h"
 
 /* The built-in profiles, as help lists them; NULL past the last. */

@@ -8,9 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmark_files import repetitions, save
-from diffmimo import benchmarks, cli, comparison_file, render
-from diffmimo.files import BadInput
-from diffmimo.verdicts import compare_benchmarks
+from diffmimo import _cli
+from diffmimo._compare import render
+from diffmimo._compare.verdicts import compare_benchmarks
+from diffmimo._files import benchmarks, comparison_file
+from diffmimo._files.access import BadInput
 from support import DATA, load, refused, run, unsanitized
 
 pytestmark = unsanitized
@@ -19,7 +21,7 @@ pytestmark = unsanitized
 def verdicts(status, options=""):
     """In this process, which spares each case SciPy's start."""
     assert (
-        cli.main(["compare", "a.json", "b.json", "--json", "out.json", *options.split()]) == status
+        _cli.main(["compare", "a.json", "b.json", "--json", "out.json", *options.split()]) == status
     )
     return {row["name"]: row["verdict"] for row in load("out.json")["rows"]}
 

@@ -3,8 +3,8 @@
 import pytest
 
 from benchmark_files import scored, scored_2
-from diffmimo import history
-from diffmimo.score import Speed
+from diffmimo._machines.score import Speed
+from diffmimo._report import history
 from report_pages import Page
 from support import unsanitized
 

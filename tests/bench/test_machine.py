@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from benchmark_files import scored, scored_2
-from diffmimo import results
-from diffmimo.conditions import warnings_of
-from diffmimo.machines import machines_of
+from diffmimo._files import results
+from diffmimo._machines.conditions import warnings_of
+from diffmimo._machines.machines import machines_of
 from support import CPU_ONLY, IDLE_GPU, load, run, system_root, unsanitized
 
 CPUS = "sys/devices/system/cpu"

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from benchmark_files import edited, fail_rows, machine, scored, scored_2
-from diffmimo import cli
+from diffmimo import _cli
 from report_pages import Page
 from support import ROOT, refused, unsanitized
 
@@ -180,7 +180,7 @@ def test_prices_and_energy_have_rankings_of_their_own():
 )
 def test_a_bad_price_is_refused(prices, words, capsys):
     options = [f"--price={price}" for price in prices]
-    assert cli.main(["report", scored_2("a.json", 100, 200, label="a"), *options]) == 2
+    assert _cli.main(["report", scored_2("a.json", 100, 200, label="a"), *options]) == 2
     assert words in capsys.readouterr().err and not Path("report.html").exists()
 
 
@@ -205,7 +205,7 @@ def test_compare_judges_a_score_s_rows_by_its_interval_and_not_by_their_best_rou
     def passes(cpu, margin):
         Path(scored_2("run.json", 100, 200, margin=margin)).rename("base.json")
         new = scored_2("run.json", 100, cpu, margin=margin)
-        return cli.main(["compare", "base.json", new, "--filter", "/score:"]) == 0
+        return _cli.main(["compare", "base.json", new, "--filter", "/score:"]) == 0
 
     assert passes(cpu=180, margin=0.03) and not passes(cpu=140, margin=0.03)
     assert passes(cpu=140, margin=0.3)

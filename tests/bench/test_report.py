@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 from benchmark_files import machine, repetitions, save
-from diffmimo import cli, results
+from diffmimo import _cli
+from diffmimo._files import results
 from support import DATA, refused, run, unsanitized
 
 pytestmark = unsanitized
@@ -58,7 +59,7 @@ def test_the_page_answers_its_readers(files):
     ("kind", "magic"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")]
 )
 def test_figures_are_written_for_papers(files, kind, magic):
-    assert cli.main(["report", "ber.json", "--figures", "figures", "--format", kind]) == 0
+    assert _cli.main(["report", "ber.json", "--figures", "figures", "--format", kind]) == 0
     assert Path(f"figures/ber-1.{kind}").read_bytes().startswith(magic)
 
 
@@ -95,7 +96,7 @@ def test_only_compare_and_report_need_python():
 
 
 def test_a_rate_is_headed_by_what_it_counts():
-    assert cli.main(["report", str(DATA / "inputs" / "no-items.json")]) == 0
+    assert _cli.main(["report", str(DATA / "inputs" / "no-items.json")]) == 0
     page = Path("report.html").read_text()
     assert "runs/s" in page and "items/s" not in page
     refused(["report", DATA / "inputs" / "own-ber.csv"], "own-ber.csv", "--json")

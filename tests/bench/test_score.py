@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from benchmark_files import scored
-from diffmimo.score import WORKS
+from diffmimo._machines.score import WORKS
 from report_pages import Page
 from support import (
     CPU_ONLY,

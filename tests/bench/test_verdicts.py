@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from diffmimo.benchmarks import Benchmarks, Row
-from diffmimo.verdicts import compare_benchmarks
+from diffmimo._compare.verdicts import compare_benchmarks
+from diffmimo._files.benchmarks import Benchmarks, Row
 from support import unsanitized
 
 pytestmark = unsanitized

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, execute, unsanitized
 
 pytestmark = unsanitized
-SETUP = [ROOT / "tools" / "setup.sh", "build"]
+SETUP = [ROOT / "tools" / "scripts" / "setup.sh", "build"]
 
 
 def machine(**programs):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from diffmimo import cli
+from diffmimo import _cli
 from made_up_builds import HANG, made_up_build, verdicts_of
 from support import BUILD, PROGRAM, command, load, run, started, unsanitized, wait_until
 
@@ -19,7 +19,7 @@ def compared(base, new, status, *options):
     """`base` and `new` are the rows that differ from the steady ones."""
     made_up_build("base", STEADY | base, commit="aaaaaaaaaaaa")
     made_up_build("new", STEADY | new, commit="bbbbbbbbbbbb-dirty")
-    assert cli.main(["compare", "--run", "base", "new", "--json", "out.json", *options]) == status
+    assert _cli.main(["compare", "--run", "base", "new", "--json", "out.json", *options]) == status
     return load("out.json")
 
 

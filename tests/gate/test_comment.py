@@ -10,8 +10,8 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from diffmimo.comparison import Comparison, Side, Verdict
-from diffmimo.comparison_file import as_json
+from diffmimo._files.comparison import Comparison, Side, Verdict
+from diffmimo._files.comparison_file import as_json
 from support import ROOT, execute, unsanitized
 
 pytestmark = unsanitized

@@ -7,9 +7,9 @@ from collections import Counter
 
 import pytest
 
-from diffmimo._alternate import rounds
-from diffmimo._alternate.turns import Timing, timing_of
-from diffmimo.benchmarks import Row
+from diffmimo._compare.alternate import rounds
+from diffmimo._compare.alternate.turns import Timing, timing_of
+from diffmimo._files.benchmarks import Row
 from support import unsanitized
 
 pytestmark = unsanitized

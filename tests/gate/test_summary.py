@@ -9,9 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmark_files import repetitions, save, scored
-from diffmimo import cli, comparison_file, junit, render, timeline
-from diffmimo.comparison import Comparison, Side, Verdict
-from diffmimo.files import BadInput
+from diffmimo import _cli
+from diffmimo._compare import junit, render
+from diffmimo._files import comparison_file
+from diffmimo._files.access import BadInput
+from diffmimo._files.comparison import Comparison, Side, Verdict
+from diffmimo._report import timeline
 from report_pages import Page
 from support import DATA, load, refused, run, unsanitized
 
@@ -26,7 +29,7 @@ def compare(capsys):
     save("b.json", *(repetitions(n, t) for n, t in TIMES.items()), commit="bbbbbbb", cpu="Chip")
 
     def printed(*options, status=1):
-        assert cli.main(["compare", "a.json", "b.json", *options]) == status
+        assert _cli.main(["compare", "a.json", "b.json", *options]) == status
         return capsys.readouterr().out
 
     return printed

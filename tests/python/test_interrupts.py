@@ -5,7 +5,7 @@ import signal
 import pytest
 
 import diffmimo as dm
-from diffmimo import interrupts
+from diffmimo._binding import interrupts
 from support import random_words, unsanitized
 
 pytestmark = unsanitized

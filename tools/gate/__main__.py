@@ -14,10 +14,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from diffmimo import comparison_file
-from diffmimo.comparison import split_names
-from diffmimo.files import BadInput
-from diffmimo.text import printable
+from diffmimo._files import comparison_file
+from diffmimo._files.access import BadInput
+from diffmimo._files.comparison import split_names
+from diffmimo._files.text import printable
 from gate import comment, git, store
 from gate.bisection import Bisection
 from gate.builds import Builds

@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from diffmimo.comparison import MEASURED, Comparison, Side, is_named
-from diffmimo.files import BadInput
+from diffmimo._files.access import BadInput
+from diffmimo._files.comparison import MEASURED, Comparison, Side, is_named
 from gate import git
 
 RELEASE_TAGS = ("v[0-9]*", "[0-9]*", "release*")

@@ -7,10 +7,10 @@ slowdown. Git chooses the commits, as in `git bisect`, but the checkout is never
 import math
 import re
 
-from diffmimo.comparison import Verdict
-from diffmimo.files import BadInput
-from diffmimo.render import in_words
-from diffmimo.text import printable
+from diffmimo._compare.render import in_words
+from diffmimo._files.access import BadInput
+from diffmimo._files.comparison import Verdict
+from diffmimo._files.text import printable
 from gate import git
 from gate.builds import Builds
 from gate.measure import Measurer, filter_for

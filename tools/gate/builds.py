@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
-from diffmimo.files import BadInput
+from diffmimo._files.access import BadInput
 from gate import git
 
 SPARE_BUILDS = 8  # that are kept beside those of the present run

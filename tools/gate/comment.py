@@ -15,9 +15,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from diffmimo import comparison_file, render
-from diffmimo.files import BadInput
-from diffmimo.text import markdown_code
+from diffmimo._compare import render
+from diffmimo._files import comparison_file
+from diffmimo._files.access import BadInput
+from diffmimo._files.text import markdown_code
 
 MARKER = "<!-- diffmimo gate -->"
 AUTHOR = "github-actions[bot]"

@@ -3,9 +3,9 @@
 import sys
 from collections.abc import Mapping, Sequence
 
-from diffmimo.comparison import MEASURED, Comparison, Side, Verdict, is_named
-from diffmimo.files import BadInput
-from diffmimo.text import counted
+from diffmimo._files.access import BadInput
+from diffmimo._files.comparison import MEASURED, Comparison, Side, Verdict, is_named
+from diffmimo._files.text import counted
 from gate.anchors import Anchors
 from gate.builds import Builds
 from gate.measure import Measurer, filter_for

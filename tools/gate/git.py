@@ -6,8 +6,8 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from diffmimo.comparison import Side, split_names
-from diffmimo.files import BadInput
+from diffmimo._files.access import BadInput
+from diffmimo._files.comparison import Side, split_names
 
 _SOURCES = ("*.c", "*.cpp", "*.cu", "*.mk")  # which the build takes up whether or not git has them
 _UNSHALLOW = (

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from diffmimo import comparison_file
-from diffmimo.comparison import Comparison
-from diffmimo.files import BadInput
+from diffmimo._files import comparison_file
+from diffmimo._files.access import BadInput
+from diffmimo._files.comparison import Comparison
 
 CHECK_PATIENCE_SECONDS = 50  # `check` prints a line for each kernel, within seconds
 

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from diffmimo import comparison_file, junit, render
-from diffmimo.compare import publish
-from diffmimo.comparison import Comparison, Verdict
-from diffmimo.files import write
+from diffmimo._compare import junit, render
+from diffmimo._compare.command import publish
+from diffmimo._files import comparison_file
+from diffmimo._files.access import write
+from diffmimo._files.comparison import Comparison, Verdict
 from gate import git
 from gate.anchors import Anchors, last_release, range_since
 from gate.builds import Builds

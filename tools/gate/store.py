@@ -13,10 +13,10 @@ from collections.abc import Iterator, Set
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
-from diffmimo import comparison_file
-from diffmimo.comparison import Comparison
-from diffmimo.files import BadInput, write
-from diffmimo.text import printable
+from diffmimo._files import comparison_file
+from diffmimo._files.access import BadInput, write
+from diffmimo._files.comparison import Comparison
+from diffmimo._files.text import printable
 from gate import git
 
 REMOTE = "origin"

@@ -37,7 +37,7 @@ $(BUILD)/mkl/installed:
 
 .PHONY: peers
 peers: $(if $(filter 1,$(MKL)),$(BUILD)/mkl/installed)
-	@tools/setup.sh build peers
+	@tools/scripts/setup.sh build peers
 	@$(MAKE) $(JOBS) $(PEERS)
 	@mkdir -p $(RESULTS)
 	for isa in avx2 $$(grep -om1 avx512vl /proc/cpuinfo | sed s/vl//); do \

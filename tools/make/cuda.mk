@@ -4,7 +4,7 @@ NVCC ?= $(shell command -v nvcc || ls /usr/local/cuda/bin/nvcc 2>/dev/null)
 # nvcc refuses a host compiler that is newer than itself, so older ones are tried too.
 CUDA_HOST_COMPILERS := $(or $(CUDAHOSTCXX),$(if $(SANITIZE),,$(lastword $(CXX))) g++ g++-14 g++-13 g++-12 g++-11)
 ifneq ($(and $(NVCC),$(filter-out 0,$(or $(CUDA),wanted)),$(filter-out clean setup uninstall,$(or $(MAKECMDGOALS),all))),)
-$(shell CUDA_HOME=$(CUDA_HOME) tools/find-cuda.sh $(NVCC) $(BUILD)/obj/toolkit $(CUDA_HOST_COMPILERS) > /dev/null)
+$(shell CUDA_HOME=$(CUDA_HOME) tools/scripts/find-cuda.sh $(NVCC) $(BUILD)/obj/toolkit $(CUDA_HOST_COMPILERS) > /dev/null)
 $(eval $(file < $(BUILD)/obj/toolkit/answer))
 endif
 ifneq ($(CUDA_PROBLEM),)
@@ -47,7 +47,7 @@ $(PARTS)/cuda.so: $(CUDA_OBJECTS)
 SHIM_FLAGS := -x c++ $(CUDA_INCLUDES) -include tests/cuda_host/shim.h -Wno-unknown-pragmas -Wno-attributes -fno-strict-aliasing
 SHIM_OBJECTS := $(call objects,$(wildcard tests/cuda_host/*.cpp))
 SHIM_LIBS := -lboost_context -lfftw3f -ldl
-$(SHIM_OBJECTS) $(BUILD)/obj/tools/cuda_table.o: EXTRA_FLAGS = $(CUDA_INCLUDES)
+$(SHIM_OBJECTS) $(BUILD)/obj/tools/scripts/cuda_table.o: EXTRA_FLAGS = $(CUDA_INCLUDES)
 
 # As one file, since NVIDIA's headers take longer than the kernels.
 $(BUILD)/kernels.cu: FORCE
@@ -64,7 +64,7 @@ $(BUILD)/tests/cuda_host.so: $(BUILD)/obj/host/kernels.o $(SHIM_OBJECTS)
 $(BUILD)/tests/cuda_planted: $(BUILD)/obj/host/planted.o $(SHIM_OBJECTS)
 	$(call say,LINK) $(CXX) $^ $(LINK_FLAGS) $(SHIM_LIBS) -o $@
 
-$(BUILD)/tools/cuda_table: $(BUILD)/obj/tools/cuda_table.o $(TOOLS) $(CUDA_OBJECTS)
+$(BUILD)/tools/cuda_table: $(BUILD)/obj/tools/scripts/cuda_table.o $(TOOLS) $(CUDA_OBJECTS)
 	$(call say,LINK) $(CXX) $(filter-out $(CUDA_OBJECTS),$^) $(LINK_FLAGS) $(LIBS) -o $@
 
 # Not every toolkit has the disassembler.
@@ -76,7 +76,7 @@ $(DISASSEMBLER)/cuobjdump:
 .PHONY: cuda-table
 cuda-table: $(BUILD)/tools/cuda_table $(DISASSEMBLER)/cuobjdump
 	@cat $(CUDA_OBJECTS:.o=.log) | $<
-	@echo; PATH=$(abspath $(DISASSEMBLER)):$$PATH $(PYTHON) tools/cuda_counts.py $(BUILD)/obj/kernels_cuda
+	@echo; PATH=$(abspath $(DISASSEMBLER)):$$PATH $(PYTHON) tools/scripts/cuda_counts.py $(BUILD)/obj/kernels_cuda
 
 CUDA_TESTS := $(BUILD)/tests/cuda_host.so $(BUILD)/tests/cuda_planted
 endif
@@ -85,6 +85,6 @@ endif
 HERE_ARCHS = $(sort $(subst .,,$(shell nvidia-smi --query-gpu=compute_cap --format=csv,noheader 2> /dev/null | grep -E '^[0-9.]+$$')))
 .PHONY: gpu-report
 gpu-report:
-	@tools/setup.sh build report
-	@NVCC=$(NVCC) tools/gpu-report.sh $(BUILD)/bin/diffmimo $(BUILD)/gpu-report.txt \
+	@tools/scripts/setup.sh build report
+	@NVCC=$(NVCC) tools/scripts/gpu-report.sh $(BUILD)/bin/diffmimo $(BUILD)/gpu-report.txt \
 	$(MAKE) $(JOBS) all CUDA=1 $(if $(HERE_ARCHS),CUDA_ARCHS='$(HERE_ARCHS)')

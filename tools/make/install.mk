@@ -36,7 +36,7 @@ dist:
 	git archive --prefix=diffmimo-$(VERSION)/ --add-file=$(BUILD)/.commit -o $(BUILD)/diffmimo-$(VERSION).tar.gz HEAD
 
 deb:
-	@tools/setup.sh build package
+	@tools/scripts/setup.sh build package
 	@rm -rf $(BUILD)/deb
 	@$(MAKE) $(JOBS) install PREFIX=/usr DESTDIR=$(BUILD)/deb/debian/diffmimo
-	@tools/deb.sh $(BUILD)/deb $(VERSION)
+	@tools/scripts/deb.sh $(BUILD)/deb $(VERSION)

@@ -33,7 +33,7 @@ tidy/folder/%:
 
 .PHONY: lint lint-style lint-python lint-tidy format
 lint:
-	@tools/setup.sh build report test peers clang lint
+	@tools/scripts/setup.sh build report test peers clang lint
 	@$(MAKE) $(JOBS) -k -O lint-style lint-python lint-tidy
 
 lint-style: $(ACTIONLINT)
@@ -45,7 +45,7 @@ lint-style: $(ACTIONLINT)
 lint-python: $(LINTERS)/ruff
 	$(LINTERS)/ruff format --no-cache --quiet --diff tools tests bench examples
 	$(LINTERS)/ruff check --no-cache --quiet tools tests bench examples
-	$(LINTERS)/mypy --cache-dir $(BUILD)/linters/cache tools/python/diffmimo tools/python/__main__.py tools/gate tools/papers $(wildcard tools/*.py bench/*.py bench/trial/*.py)
+	$(LINTERS)/mypy --cache-dir $(BUILD)/linters/cache tools/python/diffmimo tools/python/__main__.py tools/gate tools/papers $(wildcard tools/scripts/*.py bench/*.py bench/trial/*.py)
 
 ifneq ($(filter lint-tidy,$(MAKECMDGOALS)),)
 lint-tidy: $(TIDIED:%=tidy/%)

@@ -5,10 +5,10 @@ WITH_DRIVER := $(if $(wildcard /dev/nvidiactl /dev/dxg),,CUDA=0)
 
 .PHONY: setup run papers reports
 setup:
-	@tools/setup.sh build report
+	@tools/scripts/setup.sh build report
 
 run: setup
-	@tools/tour.sh $(BUILD) $(PYTHON) $(MAKE) $(JOBS) $(WITH_DRIVER) all
+	@tools/scripts/tour.sh $(BUILD) $(PYTHON) $(MAKE) $(JOBS) $(WITH_DRIVER) all
 
 $(BUILD)/tools/sinc: $(BUILD)/obj/tools/papers/sinc.o $(STATIC)
 	$(call say,LINK) $(CC) $^ $(LINK_FLAGS) $(LIBS) -o $@
@@ -25,6 +25,6 @@ reports: setup peers
 	$(PROGRAM) ber --scheme weyl --tx 8 --snr -6:1:8 --method auto --union-bound --json reports/weyl.json
 	$(PROGRAM) ber --scheme cyclic --code 2:1,1 --channel step --snr -5:5:25 --json reports/cyclic.json
 	for file in $(RESULTS)/bench.json $(RESULTS)/score.json $(RESULTS)/peers-*.json; do \
-		$(PYTHON) tools/trim.py $$file reports/$${file##*/} || exit; done
+		$(PYTHON) tools/scripts/trim.py $$file reports/$${file##*/} || exit; done
 	$(PROGRAM) report reports/*.json --out reports/report.html --figures $(RESULTS)/figures
 	cp $(RESULTS)/figures/over-peers-*.svg reports/peers.svg

@@ -22,7 +22,7 @@ test-programs: all $(addprefix $(BUILD)/tests/,unit locales/de_DE.UTF-8) $(TEST_
 
 MARKED = not slow
 test:
-	@tools/setup.sh build report test
+	@tools/scripts/setup.sh build report test
 	@$(MAKE) $(JOBS) test-programs
 	@DIFFMIMO_BUILD=$(BUILD) $(PYTHON) -B -m pytest -q -n auto --maxprocesses 8 -m '$(MARKED)' $(PYTEST)
 
@@ -36,7 +36,7 @@ SANITIZED := BUILD=$(BUILD)/sanitized CC=clang CXX=clang++ CFLAGS='-O1 -g1' SANI
 seeds_of = $(if $(filter results,$(1)),tests/data/version-1 tests/data/release-1.1.0/files,tests/fuzz/seeds/$(1))
 
 # The parsers are compiled again for coverage, and take the place of the library's own.
-PARSERS := $(wildcard $(addprefix core/,base/*.c io/*.c channel/*.c link/*.c link/frame/*.c link/scheme/*.c \
+PARSERS := $(wildcard $(addprefix core/,base/*.c io/*.c channel/*.c channel/*/*.c link/*.c link/frame/*.c link/scheme/*.c \
 	link/order/file.c code/cyclic.c code/unitary.c results/*.c)) tools/cli/parse.c tools/cli/values.c
 $(BUILD)/obj/fuzz/%.o: %.c $(BUILD)/obj/flags
 	$(call say,CC) $(C_COMMAND) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
@@ -54,16 +54,16 @@ sanitized-programs:
 	@$(MAKE) $(JOBS) $(SANITIZED) test-programs $(FUZZERS:%=$(BUILD)/sanitized/fuzz/%)
 
 fuzz:
-	@tools/setup.sh build clang
+	@tools/scripts/setup.sh build clang
 	@$(MAKE) $(JOBS) $(SANITIZED) $(FUZZERS:%=fuzz-%)
 
 test-sanitized:
-	@tools/setup.sh clang
+	@tools/scripts/setup.sh clang
 	@$(MAKE) $(SANITIZED) test MARKED=
 
 # The README's two commands on other systems than this one. It needs root, and micromamba for Ubuntu's versions.
 SYSTEMS ?= bookworm trixie jammy noble
 .PHONY: other-systems
 other-systems:
-	@tools/setup.sh systems
-	tools/other-systems.sh $(BUILD)/systems $(SYSTEMS)
+	@tools/scripts/setup.sh systems
+	tools/scripts/other-systems.sh $(BUILD)/systems $(SYSTEMS)

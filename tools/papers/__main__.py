@@ -8,8 +8,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from diffmimo import plots
-from diffmimo.files import write
+from diffmimo._files.access import write
+from diffmimo._report import plots
 from papers import claims, figures, runs
 from papers.catalogue import PLOTS
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from diffmimo.curves import Point
+from diffmimo._files.ber_file import Point
 from papers.catalogue import PLOTS
 from papers.figures import points_of
 from papers.runs import Rows

@@ -2,8 +2,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from diffmimo import plots
-from diffmimo.curves import BerFile, Point
+from diffmimo._files.ber_file import BerFile, Point
+from diffmimo._report import plots
 from papers.catalogue import Plot
 from papers.runs import Rows
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from diffmimo.files import read_json
+from diffmimo._files.access import read_json
 from papers.catalogue import LIMITS, SPEEDS, Plot
 
 Rows = list[dict[str, Any]]

@@ -22,7 +22,7 @@ needed = ["diffmimo", "numpy", "scipy"] + (
 if sys.flags.isolated and not all(map(find_spec, needed)):
     os.execv(sys.executable, [sys.executable, "-B", *sys.argv])
 
-from diffmimo.cli import main  # noqa: E402
+from diffmimo._cli import main  # noqa: E402
 
 status = main(sys.argv[1:])
 sys.exit(GATE_FAILED if status == 1 else status)

@@ -34,7 +34,7 @@ _MODULES = ("native", "signals", "codes", "curve", "link")
 
 def __getattr__(name: str) -> object:
     if name == "__version__":
-        return import_module("diffmimo.native").version()
+        return import_module("diffmimo._binding.library").version()
     for module in (import_module(f"diffmimo.{m}") for m in _MODULES if name in __all__):
         if hasattr(module, name):
             return globals().setdefault(name, getattr(module, name))

@@ -1,5 +1,5 @@
 """`python -m diffmimo` is the `diffmimo` command."""
 
-from diffmimo.command import main
+from diffmimo._binding.program import main
 
 main()

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from diffmimo import interrupts, native
-from diffmimo.arguments import Samples, address, contiguous, numeric, real, samples, whole
+from diffmimo._binding import interrupts, library
+from diffmimo._binding.arguments import Samples, address, contiguous, numeric, real, samples, whole
 
 _METRICS_IN_A_CALL = 1 << 28  # after which Python can see a Ctrl-C
 _MOST_LISTED_BITS = 24
@@ -50,8 +50,8 @@ class Code:
     and strides, and contiguous complex64 is not copied. Make a code by one of the class methods.
     """
 
-    def __init__(self, handle: native.Handle, recipe: tuple[str, tuple[Any, ...]]) -> None:
-        if not isinstance(handle, native.Handle):
+    def __init__(self, handle: library.Handle, recipe: tuple[str, tuple[Any, ...]]) -> None:
+        if not isinstance(handle, library.Handle):
             raise TypeError(
                 "a Code is made by Code.weyl, .cyclic, .psk, .alamouti or .from_matrices"
             )
@@ -61,7 +61,7 @@ class Code:
     def weyl(cls, tx: int = 2, rate: int = 1) -> "Code":
         """For 2, 4 or 8 antennas, at 1 or 2 bits per channel use."""
         return cls(
-            native.create("code_weyl", whole("tx", tx), whole("rate", rate)), ("weyl", (tx, rate))
+            library.create("code_weyl", whole("tx", tx), whole("rate", rate)), ("weyl", (tx, rate))
         )
 
     @classmethod
@@ -70,20 +70,20 @@ class Code:
         entries = tuple(whole("u", entry) for entry in u)
         array = (c_uint32 * len(entries))(*entries)
         return cls(
-            native.create("code_cyclic", whole("size", size), array, len(entries)),
+            library.create("code_cyclic", whole("size", size), array, len(entries)),
             ("cyclic", (size, entries)),
         )
 
     @classmethod
     def psk(cls, bits: int = 1) -> "Code":
         """Gray-labelled, for one antenna."""
-        return cls(native.create("code_psk", whole("bits", bits)), ("psk", (bits,)))
+        return cls(library.create("code_psk", whole("bits", bits)), ("psk", (bits,)))
 
     @classmethod
     def alamouti(cls, inner: "Code | int" = 1) -> "Code":
         """On two words of `inner`, the first in the high bits. A number is the bits of PSK."""
         code = inner if isinstance(inner, Code) else cls.psk(inner)
-        return cls(native.create("code_alamouti", code._handle), ("alamouti", (code,)))
+        return cls(library.create("code_alamouti", code._handle), ("alamouti", (code,)))
 
     @classmethod
     def from_matrices(cls, matrices: ArrayLike) -> "Code":
@@ -91,12 +91,14 @@ class Code:
         v = np.array(numeric("matrices", matrices), np.complex128, order="C")
         if v.ndim != 3 or v.shape[1] != v.shape[2]:
             raise ValueError(f"matrices has the shape {v.shape}; expected (words, M, M)")
-        return cls(native.create("code_unitary", address(v), *v.shape[:2]), ("from_matrices", (v,)))
+        return cls(
+            library.create("code_unitary", address(v), *v.shape[:2]), ("from_matrices", (v,))
+        )
 
     @classmethod
     def load(cls, path: "str | os.PathLike[str]") -> "Code":
         """From a .npy file of such matrices."""
-        code = cls(native.create("code_read", native.c_text("path", os.fspath(path))), ("", ()))
+        code = cls(library.create("code_read", library.c_text("path", os.fspath(path))), ("", ()))
         # A link knows a code by its words as they were given, but a pipe cannot be read twice.
         given = np.load(path).astype(np.complex128, "C") if os.path.isfile(path) else code.matrices
         code._recipe = ("from_matrices", (given,))
@@ -114,17 +116,17 @@ class Code:
     @property
     def bits(self) -> int:
         """In a word."""
-        return int(native.library().dm_code_bits(self._handle))
+        return int(library.functions().dm_code_bits(self._handle))
 
     @property
     def slots(self) -> int:
         """M: the transmit antennas, and the time slots of a matrix."""
-        return int(native.library().dm_code_slots(self._handle))
+        return int(library.functions().dm_code_slots(self._handle))
 
     @property
     def subcarriers(self) -> int:
         """That a word is spread over."""
-        return int(native.library().dm_code_subcarriers(self._handle))
+        return int(library.functions().dm_code_subcarriers(self._handle))
 
     @property
     def rate(self) -> float:
@@ -138,7 +140,7 @@ class Code:
             options = _MeasureOptions(
                 size=ctypes.sizeof(_MeasureOptions), progress=_MeasureCallback(lambda *_: not stops)
             )
-            native.call(
+            library.call(
                 "code_measure_within", self._handle, ctypes.byref(options), ctypes.byref(geometry)
             )
         if stops.ctrl_c:
@@ -169,7 +171,7 @@ class Code:
         if self.bits > _MOST_LISTED_BITS:
             raise MemoryError(f"a code of 2^{self.bits} words is too large to list")
         out = np.empty((len(self), *self._rows, self.slots), np.complex128)
-        native.call("code_matrices", self._handle, 0, len(self), address(out))
+        library.call("code_matrices", self._handle, 0, len(self), address(out))
         out.flags.writeable = False
         return out
 
@@ -192,9 +194,9 @@ class Code:
         *streams, steps = given.shape
         given = contiguous(given, np.uint32)
         out = np.empty((*streams, steps + 1, *self._rows, self.slots), np.complex64)
-        native.call(
+        library.call(
             "encode",
-            native.context(backend),
+            library.context(backend),
             self._handle,
             address(given),
             math.prod(streams),
@@ -232,9 +234,9 @@ class Code:
     ) -> NDArray[np.uint32]:
         """The maximum-likelihood `words[...]` between pairs of received matrices."""
         a, b, shape = self._pairs(earlier, later)
-        words, context = np.empty(shape, np.uint32), native.context(backend)
+        words, context = np.empty(shape, np.uint32), library.context(backend)
         for count, (first, second, out) in self._pieces(words.size, a, b, words):
-            native.call("detect", context, self._handle, a.shape[-1], first, second, count, out)
+            library.call("detect", context, self._handle, a.shape[-1], first, second, count, out)
         return words
 
     def llrs(
@@ -246,9 +248,9 @@ class Code:
         `Code.kappa` gives that number for Rayleigh fading.
         """
         a, b, shape = self._pairs(earlier, later)
-        llrs, context = np.empty((*shape, self.bits), np.float32), native.context(backend)
+        llrs, context = np.empty((*shape, self.bits), np.float32), library.context(backend)
         for count, (first, second, out) in self._pieces(math.prod(shape), a, b, llrs):
-            native.call(
+            library.call(
                 "llrs",
                 context,
                 self._handle,
@@ -265,5 +267,7 @@ class Code:
     def kappa(snr_db: float, correlation: float = 1) -> float:
         """For gains of power 1 that have this correlation from one matrix to the next."""
         return float(
-            native.library().dm_llr_kappa(real("snr_db", snr_db), real("correlation", correlation))
+            library.functions().dm_llr_kappa(
+                real("snr_db", snr_db), real("correlation", correlation)
+            )
         )

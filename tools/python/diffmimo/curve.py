@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from diffmimo import curves, native, text
-from diffmimo.native import c_text
+from diffmimo._binding import library
+from diffmimo._binding.library import c_text
+from diffmimo._files import ber_file, text
 
 PathName = str | os.PathLike[str]
 
@@ -79,7 +80,7 @@ class Curve:
         """Of the points that may be off."""
         points = (point for point in self._document["points"] if "warning" in point)
         return [
-            f"{p['snr_db']:g} dB: {native.in_python_terms(p['warning'].encode())}" for p in points
+            f"{p['snr_db']:g} dB: {library.in_python_terms(p['warning'].encode())}" for p in points
         ]
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
@@ -90,8 +91,8 @@ class Curve:
             if isinstance(kind, _Column)
         }
 
-    def _as_file(self) -> curves.BerFile:
-        return curves.parse(Path("curve"), self._document)
+    def _as_file(self) -> ber_file.BerFile:
+        return ber_file.parse(Path("curve"), self._document)
 
     def __repr__(self) -> str:
         with_bound = any("union_bound" in point for point in self._document["points"])
@@ -117,7 +118,7 @@ class Curve:
         Each curve on the axes gets a marker and a line style of its own, so that they can be told
         apart in grey. Other keywords are those of Matplotlib's `errorbar`, or their short forms.
         """
-        from diffmimo import ber_plot
+        from diffmimo._files import ber_plot
 
         if axis not in ber_plot.AXIS_LABELS:
             raise ValueError(f'axis is "snr" or "ebn0", not {axis!r}')
@@ -138,25 +139,27 @@ class Curve:
 
         Only with `overwrite` does it replace an unfinished run, or a result of another kind.
         """
-        results = native.create("results_from_text", c_text("curve", self._text))
+        results = library.create("results_from_text", c_text("curve", self._text))
         kind = b"csv" if Path(path).suffix.lower() == ".csv" else b"json"
-        native.call("results_save", results, c_text("path", os.fspath(path)), kind, bool(overwrite))
+        library.call(
+            "results_save", results, c_text("path", os.fspath(path)), kind, bool(overwrite)
+        )
 
 
-def curve_of(results: native.Handle) -> Curve:
+def curve_of(results: library.Handle) -> Curve:
     """A copy of the library's results."""
     document = ctypes.c_void_p()
-    native.call("results_to_text", results, ctypes.byref(document))
+    library.call("results_to_text", results, ctypes.byref(document))
     try:
         return Curve(ctypes.string_at(document).decode(errors="replace"))
     finally:
-        native.library().dm_text_free(document)
+        library.functions().dm_text_free(document)
 
 
 def load(path: PathName) -> Curve:
     """A result file or a checkpoint, of this release or an earlier one."""
     os.stat(path)  # so that a missing file is the usual exception
-    return curve_of(native.create("results_read", c_text("path", os.fspath(path))))
+    return curve_of(library.create("results_read", c_text("path", os.fspath(path))))
 
 
 def merge(paths: PathName | Iterable[PathName]) -> Curve:
@@ -165,5 +168,5 @@ def merge(paths: PathName | Iterable[PathName]) -> Curve:
         paths = [paths]
     names = [c_text("path", os.fspath(path)) for path in paths]
     return curve_of(
-        native.create("results_merge", (ctypes.c_char_p * len(names))(*names), len(names))
+        library.create("results_merge", (ctypes.c_char_p * len(names))(*names), len(names))
     )

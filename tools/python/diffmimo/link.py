@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diffmimo import interrupts, native
-from diffmimo.arguments import (
+from diffmimo._binding import interrupts, library
+from diffmimo._binding.arguments import (
     MOST_COUNT,
     Samples,
     address,
@@ -22,9 +22,10 @@ from diffmimo.arguments import (
     seed_or_fresh,
     whole,
 )
+from diffmimo._binding.library import c_text
 from diffmimo.curve import Curve, curve_of, load
 from diffmimo.link_options import LinkOptions, schema
-from diffmimo.native import DiffmimoWarning, c_text
+from diffmimo.native import DiffmimoWarning
 from diffmimo.progress import Callback, Progress, watching
 
 _DEFAULT_SEED = 1
@@ -85,8 +86,8 @@ def _sweep(snr_db: ArrayLike | None, ebn0_db: ArrayLike | None) -> "np.typing.ND
     return contiguous(sweep, np.float64)
 
 
-def _description_of(handle: native.Handle) -> dict[str, Any]:
-    return dict(json.loads(native.library().dm_link_json(handle)))
+def _description_of(handle: library.Handle) -> dict[str, Any]:
+    return dict(json.loads(library.functions().dm_link_json(handle)))
 
 
 def _order_in(checkpoint: "str | os.PathLike[str]") -> object:
@@ -117,10 +118,12 @@ class Link:
         for keyword, value in options.items():
             self._options.add(keyword, value)
         self._handle = self._make()
-        for message in native.listed(lambda i: native.library().dm_link_warning(self._handle, i)):
-            warnings.warn(native.in_python_terms(message), DiffmimoWarning, stacklevel=2)
+        for message in library.listed(
+            lambda i: library.functions().dm_link_warning(self._handle, i)
+        ):
+            warnings.warn(library.in_python_terms(message), DiffmimoWarning, stacklevel=2)
 
-    def _make(self, order_seed: int = _DEFAULT_SEED) -> native.Handle:
+    def _make(self, order_seed: int = _DEFAULT_SEED) -> library.Handle:
         """Makes the library's link, with this order seed unless the options give one."""
         texts, files = {"order_seed": str(order_seed)} | self._options.texts, self._options.files
         names = (c_char_p * len(texts))(*(schema()[keyword].name for keyword in texts))
@@ -128,11 +131,11 @@ class Link:
         inputs = (_Input * len(files))(
             *(_Input(c_text("path", name), data, len(data)) for name, data in files.items())
         )
-        return native.create("link_parse", names, values, len(texts), inputs, len(files))
+        return library.create("link_parse", names, values, len(texts), inputs, len(files))
 
     def _handle_for_run(
         self, seed: int, checkpoint: "str | os.PathLike[str] | None"
-    ) -> native.Handle:
+    ) -> library.Handle:
         """The link for a run with this seed. A run that release 1.1.0 began keeps its order."""
         if not self._options.order_follows_seed:
             return self._handle
@@ -162,7 +165,7 @@ class Link:
     @property
     def summary(self) -> str:
         """One line on what was read and assumed."""
-        return str(native.library().dm_link_summary(self._handle).decode(errors="replace"))
+        return str(library.functions().dm_link_summary(self._handle).decode(errors="replace"))
 
     @property
     def rate(self) -> float:
@@ -178,11 +181,11 @@ class Link:
         be independent: it gives the same numbers again.
         """
         shape = _ChannelShape(ctypes.sizeof(_ChannelShape))
-        native.call("link_channel_shape", self._handle, byref(shape))
+        library.call("link_channel_shape", self._handle, byref(shape))
         gains = np.empty((whole("frames", frames), *shape.axes), np.complex64)
-        native.call(
+        library.call(
             "link_draw_channel",
-            native.context(backend),
+            library.context(backend),
             self._handle,
             seed_or_fresh(seed),
             len(gains),
@@ -253,13 +256,13 @@ class Link:
             precision=_share(precision or 0),
             union_bound=union_bound,
         )
-        native.call("ber_default_limits", byref(options), min_frame_errors is not None)
+        library.call("ber_default_limits", byref(options), min_frame_errors is not None)
         handle = self._handle_for_run(options.seed, json if resume else None)
         return _run(handle, options, progress, raises=interrupt == "raise")
 
 
 def _run(
-    link: native.Handle,
+    link: library.Handle,
     options: _BerOptions,
     progress: bool | Callable[[Progress], object] | None,
     *,
@@ -269,9 +272,9 @@ def _run(
     made = c_void_p()
     with interrupts.held_back() as stops, watching(progress, stops) as options.progress:
         try:
-            native.call("ber_run", link, byref(options), byref(made), allowed=native.INTERRUPTED)
+            library.call("ber_run", link, byref(options), byref(made), allowed=library.INTERRUPTED)
         finally:
-            results = native.Handle("results", made.value)
+            results = library.Handle("results", made.value)
         curve = curve_of(results)
     if stops.ctrl_c and (raises or stops.ctrl_c_is_repeated):
         interruption = KeyboardInterrupt()
@@ -291,6 +294,6 @@ def _run(
 
 if Link.__doc__:
     Link.__doc__ += "".join(
-        f"\n    {keyword}: {native.in_python_terms(option.help)}"
+        f"\n    {keyword}: {library.in_python_terms(option.help)}"
         for keyword, option in schema().items()
     )

@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from diffmimo import native
-from diffmimo.arguments import numeric
+from diffmimo._binding import library
+from diffmimo._binding.arguments import numeric
 from diffmimo.codes import Code
 
 _MOST_KEPT_BYTES = 64 << 20  # of a file, in a Link and its pickle
@@ -38,9 +38,9 @@ def schema() -> dict[str, _OptionInfo]:
     options: dict[str, _OptionInfo] = {}
     while True:
         info = _OptionInfo(ctypes.sizeof(_OptionInfo))
-        if not native.library().dm_link_option(len(options), ctypes.byref(info)):
+        if not library.functions().dm_link_option(len(options), ctypes.byref(info)):
             return options
-        options[native.in_python_terms(info.name)] = info
+        options[library.in_python_terms(info.name)] = info
 
 
 def _profile_table(profile: Any) -> bytes:

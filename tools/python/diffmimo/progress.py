@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_uint64, c_void_p
 from dataclasses import dataclass
 
-from diffmimo.interrupts import Stops
+from diffmimo._binding.interrupts import Stops
 
 _SECONDS_BETWEEN_LINES = 0.2
 

@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from diffmimo import native
-from diffmimo.arguments import (
+from diffmimo._binding import library
+from diffmimo._binding.arguments import (
     MOST_COUNT,
     Samples,
     address,
@@ -28,9 +28,9 @@ Shape = int | Sequence[int]
 
 
 @lru_cache(maxsize=64)
-def _plan(points: int) -> native.Handle:
+def _plan(points: int) -> library.Handle:
     try:
-        return native.create("fft_create", points)
+        return library.create("fft_create", points)
     except ValueError:
         raise ValueError(
             f"x has a last axis of {points}; expected a length of 2^a 3^b 5^c, up to 8192"
@@ -45,9 +45,9 @@ def _transform(x: ArrayLike, inverse: bool, backend: str | None) -> Samples:
     if points == 1:
         return given.copy()
     plan, out = _plan(points), np.empty(given.shape, np.complex64)
-    native.call(
+    library.call(
         "fft_run",
-        native.context(backend),
+        library.context(backend),
         plan,
         inverse,
         address(given),
@@ -90,9 +90,9 @@ def gaussian(
     independent: noise with the channel's seed is the channel over again.
     """
     out = np.empty(_axes(shape), np.complex64)
-    native.call(
+    library.call(
         "draw_gaussian",
-        native.context(backend),
+        library.context(backend),
         seed_or_fresh(seed),
         whole("first_frame", first_frame, MOST_COUNT),
         math.prod(out.shape[:-1]),
@@ -116,9 +116,9 @@ class Fading:
     @classmethod
     def _made_by(cls, call: str, times: int, parameter: float) -> "Fading":
         times = whole("times", times)
-        made, library = native.create(call, times, parameter), native.library()
-        shape = (times, library.dm_fading_rank(made))
-        return cls(np.ctypeslib.as_array(library.dm_fading_weights(made), shape))
+        made, functions = library.create(call, times, parameter), library.functions()
+        shape = (times, functions.dm_fading_rank(made))
+        return cls(np.ctypeslib.as_array(functions.dm_fading_weights(made), shape))
 
     @classmethod
     def step(cls, times: int) -> "Fading":
@@ -142,9 +142,9 @@ class Fading:
         if given.shape[-1:] != (rank,):
             raise ValueError(f"draws has the shape {given.shape}; expected (..., {rank})")
         out = np.empty((*given.shape[:-1], times), np.complex64)
-        native.call(
+        library.call(
             "synthesize",
-            native.context(backend),
+            library.context(backend),
             address(weights),
             times,
             rank,

@@ -1,0 +1,49 @@
+/* What a heading of a power-delay profile says, word by word. */
+#ifndef DM_CORE_CHANNEL_PROFILE_FILE_HEADING_H
+#define DM_CORE_CHANNEL_PROFILE_FILE_HEADING_H
+
+#include "core/base/util.h"
+
+typedef enum {
+    DM_COLUMN_UNKNOWN,
+    DM_COLUMN_DELAY,
+    DM_COLUMN_POWER,
+    DM_COLUMN_FADING,   /* "Rayleigh" or "LOS path" */
+    DM_COLUMN_LOS,      /* 1 or 0 */
+    DM_COLUMN_K_FACTOR, /* of each path */
+    DM_COLUMN_INDEX,    /* the paths' numbers */
+    DM_COLUMN_CLUSTER,  /* within which those may start again */
+    DM_COLUMN_ORIGIN,   /* a receiver or a snapshot, of which a profile has one */
+    DM_COLUMN_REMARK,   /* angles, phases and comments, on which the model does not depend */
+} dm_column;
+
+typedef enum { DM_IS_POWER, DM_IS_AMPLITUDE, DM_IS_GAIN, DM_IS_LOSS } dm_strength;
+
+/* The units that a heading, a row under it or a cell names. */
+typedef struct {
+    double seconds; /* of a delay; 0 if none is named */
+    bool decibels, linear;
+    bool contradictory;
+} dm_units;
+
+typedef struct {
+    char text[96];
+    dm_column column;
+    char unknown[32]; /* the first word that is not understood, if any */
+    dm_units units;
+    bool normalised;      /* a delay is in RMS delay spreads */
+    bool only_a_time;     /* which is the delay unless another column is */
+    dm_strength strength; /* of a power column */
+} dm_heading;
+
+dm_heading dm_read_heading(const char *text);
+/* Whether a whole line speaks of both a delay and a power. */
+bool dm_names_delay_and_power(const char *line);
+/* Adds the units in `text` to *units. False if it has none, or any other word. */
+bool dm_read_units(const char *text, dm_units *units);
+/* Whether any word of `text` is in `list`, which is lower-case words between spaces. */
+bool dm_has_word(const char *text, const char *list);
+/* Whether every word of `text` is either in `list` or one that a heading may have. */
+bool dm_has_only_known_words(const char *text, const char *list);
+
+#endif

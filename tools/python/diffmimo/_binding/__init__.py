@@ -1,0 +1,1 @@
+"""The binding to the C library, which the public modules are written on."""

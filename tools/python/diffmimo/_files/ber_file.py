@@ -1,0 +1,137 @@
+"""BER files, and the closed forms of the links that have one."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from diffmimo._files.access import BadInput, member, number, refuse_newer
+from diffmimo._files.text import with_prefix
+
+FORMAT = "diffmimo-ber"
+VERSION = 2
+_SETTINGS = {
+    "k_factor": "K",
+    "correlation": "correlation",
+    "tx_correlation": "tx correlation",
+    "rx_correlation": "rx correlation",
+    "window": "window",
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    snr_db: float
+    ber: float
+    ber_low: float
+    ber_high: float
+    bits: float
+    stop: str
+    ebn0_db: float
+    method: str = "count"
+    union_bound: float = 0  # unless it was asked for
+    warning: str = ""  # why it may be off
+
+    @property
+    def is_known(self) -> bool:
+        """Or else only its upper bound is."""
+        return self.ber > 0 and self.stop != "underflow"
+
+
+@dataclass
+class BerFile:
+    path: Path
+    link: dict[str, Any]
+    command: str
+    points: list[Point]  # by SNR
+    notes: list[str] = field(default_factory=list)
+    commit: str = ""  # of the build that wrote the file
+    hardware: dict[str, Any] = field(default_factory=dict)
+
+    def warnings(self) -> list[str]:
+        """The warnings of the curve's points, but for those of a BER too small to hold."""
+        doubted = (point for point in self.points if point.warning and point.stop != "underflow")
+        return [f"{self.path.name}, {point.snr_db:g} dB: {point.warning}" for point in doubted]
+
+    def label(self) -> str:
+        """The link in a few words."""
+        link = self.link
+        words = [
+            f"{link.get('scheme', self.path.stem)} {link.get('tx', '?')}×{link.get('rx', '?')}"
+        ]
+        if "code" in link:
+            words.append(str(link["code"]))
+        elif (rate := number(link.get("bits_per_word")) / (number(link.get("tx")) or 1)) > 0:
+            words.append(f"rate {rate:g}")
+        words += [Path(str(link["codebook"])).stem] if "codebook" in link else []
+        words += [str(link[key]) for key in ("channel", "profile", "order") if key in link]
+        if "delay_spread_s" in link:
+            words.append(with_prefix(number(link["delay_spread_s"]), "s"))
+        words += [f"{name} {link[key]}" for key, name in _SETTINGS.items() if key in link]
+        words += [key for key in ("prune", "coherent") if link.get(key)]
+        if number(link.get("doppler")) > 0:
+            words.append(f"fD·T {number(link['doppler']):.3g}")
+        return ", ".join(words)
+
+    def closed_form(self) -> Callable[[float], float] | None:
+        """The BER at an SNR in dB: binary DPSK, and the repetition code on a static channel."""
+        link = self.link
+        branches, doppler = number(link.get("tx")) * number(link.get("rx")), link.get("doppler", 0)
+        binary = link.get("bits_per_word") == 1 and link.get("scheme") in ("dpsk", "cyclic")
+        every_antenna = "0" not in str(link.get("code", "")).partition(":")[2]
+        exact = link.get("channel") != "sinc" and link.get("domain") != "time"
+        exact &= not any(map(link.get, [*_SETTINGS, "direct_share", "coherent"]))
+        if not (binary and every_antenna and exact and 1 <= branches <= 1024):
+            return None
+        if doppler == 0:
+            return lambda snr_db: _repetition(10 ** (snr_db / 10), int(branches))
+        if branches > 1 or not 0 < number(doppler) <= 1:
+            return None
+        from scipy.special import j0
+
+        r = float(j0(2 * math.pi * number(doppler)))
+        return lambda snr_db: (1 + 10 ** (snr_db / 10) * (1 - r)) / (2 + 2 * 10 ** (snr_db / 10))
+
+
+def _repetition(snr: float, branches: int) -> float:
+    """The negative binomial sum of the docs, which is this incomplete beta function."""
+    from scipy.special import betainc
+
+    return float(betainc(branches, branches, 0.5 / (1 + snr)))
+
+
+def _point(path: Path, index: int, entry: object, rate: float) -> Point:
+    fields = entry if isinstance(entry, dict) else {}
+    snr_db, ber, low, high = (
+        number(fields.get(k)) for k in ("snr_db", "ber", "ber_low", "ber_high")
+    )
+    if not (abs(snr_db) <= 1000 and 0 <= low <= ber <= high <= 1 and high >= 1e-300):
+        raise BadInput(
+            f"{path} is damaged: point {index + 1} lacks an SNR, or a BER in its interval"
+        )
+    ebn0_db = number(fields.get("ebn0_db"))
+    if not abs(ebn0_db) <= 2000:
+        ebn0_db = snr_db - 10 * math.log10(rate) if 0 < rate < math.inf else math.nan
+    bits, stop = number(fields.get("bits")), str(fields.get("stop", ""))
+    method, bound = str(fields.get("method", "count")), number(fields.get("union_bound"))
+    bound = bound if bound > 0 else 0
+    warning = str(fields.get("warning", ""))
+    return Point(snr_db, ber, low, high, bits, stop, ebn0_db, method, bound, warning)
+
+
+def parse(path: Path, document: dict[str, Any]) -> BerFile:
+    refuse_newer(path, document, VERSION)
+    if not isinstance(entries := document.get("points"), list):
+        raise BadInput(f'{path} is damaged: its "points" is not a list')
+    link = member(document, "link")
+    points = [_point(path, i, entry, number(link.get("rate"))) for i, entry in enumerate(entries)]
+    points.sort(key=lambda point: point.snr_db)
+    return BerFile(
+        path,
+        link,
+        command=str(document.get("command", "")),
+        points=points,
+        commit=str(member(document, "build").get("commit", "")),
+        hardware=member(document, "hardware"),
+    )

@@ -1,0 +1,1 @@
+"""`diffmimo report`: one HTML page, with figures and a CSV table, from result files."""
