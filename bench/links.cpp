@@ -20,7 +20,7 @@ public:
     {
         error_ = check_link(target, link, form);
         dm_ber_options options = {};
-        options.backend = target.backend->driver ? "cuda" : target.backend->name;
+        options.backend = target.backend->name;
         options.device = target.device;
         options.threads = threads;
         options.form = dm_form_name(form);

@@ -10,6 +10,7 @@
 
 extern "C" {
 #include "core/backend/cpus.h"
+#include "tools/cli/options.h"
 }
 
 #include <algorithm>

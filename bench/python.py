@@ -54,8 +54,8 @@ def detection() -> None:
         """Correlations, one real matrix product and an argmax, in pieces that fit the cache."""
         decided = []
         for at in range(0, count, piece):
-            cells = earlier[at : at + piece].conj() @ later[at : at + piece].swapaxes(1, 2)
-            decided.append((cells.reshape(piece, 64).view(np.float32) @ table).argmax(1))
+            products = earlier[at : at + piece].conj() @ later[at : at + piece].swapaxes(1, 2)
+            decided.append((products.reshape(piece, 64).view(np.float32) @ table).argmax(1))
         return np.concatenate(decided)
 
     if np.mean(in_numpy() != code.detect(earlier, later)) > 1e-4:

@@ -12,7 +12,7 @@ bool is_wanted(const cli_settings &settings, const char *name)
 {
     return settings.command != CMD_SCORE || settings.run.backend ||
            cli_is_named(settings.require, name) || cli_is_named(dm_fastest_cpu_backend(), name) ||
-           cli_is_named("cuda", name);
+           dm_backend_is_gpu(name);
 }
 
 bool scores_the_cpu(const cli_settings &settings, Target target)

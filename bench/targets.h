@@ -4,7 +4,7 @@
 #include "bench/context.h"
 
 extern "C" {
-#include "tools/cli/cli.h"
+#include "tools/cli/devices.h"
 }
 
 #include <optional>

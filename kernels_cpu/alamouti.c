@@ -27,7 +27,8 @@ INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t 
 void KERNEL(alamouti)(dm_queue *queue, const dm_detect_args *args)
 {
     const dm_detect_args a = *args;
-    if (!(TINY_ALAMOUTI_CODES(DETECT_TINY_OR) detect_if(&a, (known){.entries = 1}) ||
-          detect_if(&a, (known){.entries = 3})))
-        detect_all(&a, (known){0}, a.rx);
+    TINY_ALAMOUTI_CODES(DETECT_AND_RETURN_IF_TINY)
+    if (detect_if(&a, (known){.entries = 1}) || detect_if(&a, (known){.entries = 3}))
+        return;
+    detect_all(&a, (known){0}, a.rx);
 }

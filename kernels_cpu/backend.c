@@ -6,5 +6,8 @@
 
 /* Data alone, so that it is safe to look at on a CPU that cannot run the kernels. */
 extern const dm_backend KERNEL(backend);
-const dm_backend KERNEL(backend) = {
-    .name = NAME(DM_ISA), DM_KERNELS(ROW) ROW(plain_fft) ROW(plain_gaussian) ROW(plain_detect)};
+const dm_backend KERNEL(backend) = {.name = NAME(DM_ISA),
+                                    .plain_fft = KERNEL(plain_fft),
+                                    .plain_gaussian = KERNEL(plain_gaussian),
+                                    .plain_detect = KERNEL(plain_detect),
+                                    DM_KERNELS(ROW)};

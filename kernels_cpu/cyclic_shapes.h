@@ -21,8 +21,10 @@ INLINE bool detect_if(const dm_detect_args *a, const known shape)
     return true;
 }
 
-/* For a list of tiny codes, in a chain of alternatives. The arguments must be named `a`. */
-#define DETECT_TINY_OR(entry_count, words)                                                         \
-    detect_if(&a, (known){.entries = (entry_count), .size = (words)}) ||
+/* A statement for each code of a list of tiny codes: if the arguments, which must be named `a`,
+ * have that code, it runs the detector and returns from the kernel. */
+#define DETECT_AND_RETURN_IF_TINY(entry_count, words)                                              \
+    if (detect_if(&a, (known){.entries = (entry_count), .size = (words)}))                         \
+        return;
 
 #endif

@@ -202,25 +202,35 @@ void KERNEL(adjoint)(dm_queue *queue, const dm_adjoint_args *args)
     }
 }
 
+INLINE void encode_any_cyclic(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
+{
+    if (a->code.size == 16)
+        encode_cyclic(a, words, state, out, 16);
+    else
+        encode_cyclic(a, words, state, out, a->code.size);
+}
+
+INLINE void encode_any_weyl(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
+{
+    if (a->code.factors == 1)
+        encode_weyl(a, words, state, out, 1);
+    else if (a->code.factors == 2)
+        encode_weyl(a, words, state, out, 2);
+    else
+        encode_weyl(a, words, state, out, 3);
+}
+
 void KERNEL(encode)(dm_queue *queue, const dm_encode_args *args)
 {
     const dm_encode_args a = *args;
     for (size_t s = 0; s < a.blocks * STRIPS; s++) {
         const vrow *words = strip(a.words, s);
         vrow *state = strip(a.state, s), *out = strip(a.matrices, s);
-        if (a.code.family == DM_FAMILY_CYCLIC && a.code.size == 16)
-            encode_cyclic(&a, words, state, out, 16);
-        else if (a.code.family == DM_FAMILY_CYCLIC)
-            encode_cyclic(&a, words, state, out, a.code.size);
-        else if (a.code.family == DM_FAMILY_ALAMOUTI)
-            encode_alamouti(&a, words, state, out);
-        else if (a.code.family == DM_FAMILY_UNITARY)
-            encode_unitary(&a, words, state, out);
-        else if (a.code.factors == 1)
-            encode_weyl(&a, words, state, out, 1);
-        else if (a.code.factors == 2)
-            encode_weyl(&a, words, state, out, 2);
-        else
-            encode_weyl(&a, words, state, out, 3);
+        switch (a.code.family) {
+        case DM_FAMILY_CYCLIC: encode_any_cyclic(&a, words, state, out); break;
+        case DM_FAMILY_ALAMOUTI: encode_alamouti(&a, words, state, out); break;
+        case DM_FAMILY_WEYL: encode_any_weyl(&a, words, state, out); break;
+        case DM_FAMILY_UNITARY: encode_unitary(&a, words, state, out); break;
+        }
     }
 }

@@ -6,15 +6,26 @@
 
 enum { MAX_RADIX = 16 };
 
+/* An inverse transform is a forward one with the real and the imaginary rows exchanged. */
+INLINE size_t real_row(const bool inverse)
+{
+    return inverse ? 1 : 0;
+}
+
+INLINE size_t imaginary_row(const bool inverse)
+{
+    return inverse ? 0 : 1;
+}
+
 INLINE vc fetch(const vrow *at, const bool inverse)
 {
-    return (vc){at[inverse].f, at[!inverse].f};
+    return (vc){.re = at[real_row(inverse)].f, .im = at[imaginary_row(inverse)].f};
 }
 
 INLINE void put(vrow *at, vc z, const bool inverse)
 {
-    at[inverse].f = z.re;
-    at[!inverse].f = z.im;
+    at[real_row(inverse)].f = z.re;
+    at[imaginary_row(inverse)].f = z.im;
 }
 
 /* One pass over `count` butterflies. Strides are in rows. */

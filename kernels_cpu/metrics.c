@@ -126,17 +126,26 @@ static void alamouti_metrics(const dm_metrics_args *a, const vrow *earlier, cons
     cyclic_list(&a->code, z2, out + a->code.size);
 }
 
+typedef void word_metrics(const dm_metrics_args *a, const vrow *earlier, const vrow *later,
+                          vrow *out);
+
+static word_metrics *metrics_of(dm_family family)
+{
+    switch (family) {
+    case DM_FAMILY_CYCLIC: return cyclic_metrics;
+    case DM_FAMILY_ALAMOUTI: return alamouti_metrics;
+    case DM_FAMILY_WEYL: return weyl_metrics;
+    case DM_FAMILY_UNITARY: return unitary_metrics;
+    }
+    __builtin_unreachable();
+}
+
 void KERNEL(metrics)(dm_queue *queue, const dm_metrics_args *a)
 {
-    static void (*const of_family[])(const dm_metrics_args *, const vrow *, const vrow *,
-                                     vrow *) = {[DM_FAMILY_CYCLIC] = cyclic_metrics,
-                                                [DM_FAMILY_ALAMOUTI] = alamouti_metrics,
-                                                [DM_FAMILY_WEYL] = weyl_metrics,
-                                                [DM_FAMILY_UNITARY] = unitary_metrics};
+    word_metrics *const find_metrics = metrics_of(a->code.family);
     const size_t rows = dm_metric_lists(&a->code) << dm_list_bits(&a->code);
     for (size_t s = 0; s < a->blocks * STRIPS; s++)
         for (size_t i = 0; i < a->count; i++)
-            of_family[a->code.family](a, strip(a->earlier, s) + 2 * i * a->grid.item,
-                                      strip(a->later, s) + 2 * i * a->grid.item,
-                                      strip(a->words, s) + i * rows);
+            find_metrics(a, strip(a->earlier, s) + 2 * i * a->grid.item,
+                         strip(a->later, s) + 2 * i * a->grid.item, strip(a->words, s) + i * rows);
 }

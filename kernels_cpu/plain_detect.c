@@ -11,7 +11,7 @@
 enum {
     SMALL_MATRIX_CELLS = 12, /* up to here, one and two antennas get their own code */
     MOST_MATRIX_CELLS = 64,  /* beyond it, a tile is as fast */
-    STRETCH = 64,            /* the words of a run that are stored together */
+    WORDS_PER_STORE = 64,    /* the words of a run that are stored together */
 };
 
 typedef struct {
@@ -150,9 +150,10 @@ INLINE void detect_runs(const dm_plain_detect_args *a, const shape s, const bool
     vrow matrices[2][MOST_MATRIX_CELLS];
     vrow *earlier = matrices[0], *later = matrices[1];
     energy sums = transpose_first(a->earlier, a->later, pitch, cells, earlier, later);
-    for (size_t first = 0; first < run.length; first += STRETCH) {
-        const size_t count = run.length - first < STRETCH ? run.length - first : STRETCH;
-        vu decided[STRETCH];
+    for (size_t first = 0; first < run.length; first += WORDS_PER_STORE) {
+        const size_t count =
+            run.length - first < WORDS_PER_STORE ? run.length - first : WORDS_PER_STORE;
+        vu decided[WORDS_PER_STORE];
         for (size_t i = 0; i < count; i++) {
             correlations z;
             correlate(earlier, later, s, &z);
@@ -197,10 +198,28 @@ INLINE bool detect_if_tiny(const dm_plain_detect_args *a, const dm_family family
     return true;
 }
 
+/* A statement for each code of a list of tiny codes: if the arguments `a` are of `family` and have
+ * that code, it runs the detector and returns true. */
+#define DETECT_AND_RETURN_IF_TINY(entries, size)                                                   \
+    if (detect_if_tiny(a, family, entries, size))                                                  \
+        return true;
+
+INLINE bool detect_if_tiny_alamouti(const dm_plain_detect_args *a)
+{
+    const dm_family family = DM_FAMILY_ALAMOUTI;
+    TINY_ALAMOUTI_CODES(DETECT_AND_RETURN_IF_TINY)
+    return false;
+}
+
+INLINE bool detect_if_tiny_cyclic(const dm_plain_detect_args *a)
+{
+    const dm_family family = DM_FAMILY_CYCLIC;
+    TINY_CYCLIC_CODES(DETECT_AND_RETURN_IF_TINY)
+    return false;
+}
+
 bool KERNEL(plain_detect)(dm_queue *queue, const dm_plain_detect_args *args)
 {
     const dm_plain_detect_args a = *args;
-#define ALAMOUTI(entries, size) detect_if_tiny(&a, DM_FAMILY_ALAMOUTI, entries, size) ||
-#define CYCLIC(entries, size) detect_if_tiny(&a, DM_FAMILY_CYCLIC, entries, size) ||
-    return a.count > 0 && (TINY_ALAMOUTI_CODES(ALAMOUTI) TINY_CYCLIC_CODES(CYCLIC) false);
+    return a.count > 0 && (detect_if_tiny_alamouti(&a) || detect_if_tiny_cyclic(&a));
 }

@@ -206,7 +206,7 @@ INLINE void transform_all(const dm_plain_fft_args *args, dm_fft_side down, dm_ff
                .pitch = pitch,
                .inverse = inverse,
                .twiddles = a.split->twiddles,
-               .middle = a.workspace};
+               .middle = a.scratch};
     const bool reads_past_its_end = columns < DM_OCTET;
     float last[2 * (DM_FFT_MAX_SIDE + 1) * DM_OCTET];
     if (reads_past_its_end) {

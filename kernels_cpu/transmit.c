@@ -146,12 +146,26 @@ static void transmit_in_full(const dm_transmit_args *a, size_t s)
             }
 }
 
-INLINE void transmit_strips(const dm_transmit_args *a, size_t block)
+INLINE void transmit_any_diagonal(const dm_transmit_args *a, size_t block)
+{
+    if (a->rx == 1)
+        transmit_diagonal(a, block, 1);
+    else
+        transmit_diagonal(a, block, a->rx);
+}
+
+INLINE void transmit_any_alamouti(const dm_transmit_args *a, size_t block)
+{
+    if (a->rx == 1)
+        transmit_alamouti(a, block, 1);
+    else
+        transmit_alamouti(a, block, a->rx);
+}
+
+INLINE void transmit_any_weyl(const dm_transmit_args *a, size_t block)
 {
     for (size_t s = block * STRIPS; s < (block + 1) * STRIPS; s++)
-        if (a->code.family == DM_FAMILY_UNITARY)
-            transmit_in_full(a, s);
-        else if (a->code.factors == 1)
+        if (a->code.factors == 1)
             transmit_weyl(a, s, 1);
         else if (a->code.factors == 2)
             transmit_weyl(a, s, 2);
@@ -159,14 +173,20 @@ INLINE void transmit_strips(const dm_transmit_args *a, size_t block)
             transmit_weyl(a, s, 3);
 }
 
+INLINE void transmit_any_unitary(const dm_transmit_args *a, size_t block)
+{
+    for (size_t s = block * STRIPS; s < (block + 1) * STRIPS; s++)
+        transmit_in_full(a, s);
+}
+
 void KERNEL(transmit)(dm_queue *queue, const dm_transmit_args *args)
 {
     const dm_transmit_args a = *args;
     for (size_t block = 0; block < a.blocks; block++)
-        if (a.code.family == DM_FAMILY_CYCLIC)
-            a.rx == 1 ? transmit_diagonal(&a, block, 1) : transmit_diagonal(&a, block, a.rx);
-        else if (a.code.family == DM_FAMILY_ALAMOUTI)
-            a.rx == 1 ? transmit_alamouti(&a, block, 1) : transmit_alamouti(&a, block, a.rx);
-        else
-            transmit_strips(args, block);
+        switch (a.code.family) {
+        case DM_FAMILY_CYCLIC: transmit_any_diagonal(&a, block); break;
+        case DM_FAMILY_ALAMOUTI: transmit_any_alamouti(&a, block); break;
+        case DM_FAMILY_WEYL: transmit_any_weyl(args, block); break;
+        case DM_FAMILY_UNITARY: transmit_any_unitary(args, block); break;
+        }
 }

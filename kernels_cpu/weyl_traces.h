@@ -62,10 +62,11 @@ INLINE void gram(const vrow *earlier, const vrow *later, size_t rx, vc *g, const
 INLINE quad times_leader(quad g, const int k)
 {
     UNROLLED (size_t row = 0; row < 4; row += 2) {
-        const vc x = g.at[row],
-                 y = k == 1 || k == 3 || k == 5 ? c_times_i(g.at[row + 1]) : g.at[row + 1];
+        const vc x = g.at[row];
+        const vc y = k == 1 || k == 3 || k == 5 ? c_times_i(g.at[row + 1]) : g.at[row + 1];
+        const vc difference = k < 4 ? c_sub(x, y) : c_times_i(c_sub(x, y));
         g.at[row] = k < 2 ? x : c_add(x, y);
-        g.at[row + 1] = k < 2 ? y : k < 4 ? c_sub(x, y) : c_times_i(c_sub(x, y));
+        g.at[row + 1] = k < 2 ? y : difference;
     }
     return g;
 }

@@ -9,7 +9,7 @@ static bool run_link(dm_queue *queue, const dm_link_args *a)
 {
     // A frame is one thread's or one CUDA block's, and no launch may run for long.
     constexpr size_t MOST_STEPS = 8192;
-    if (a->steps > MOST_STEPS || a->coherent)
+    if (a->steps > MOST_STEPS)
         return false;
     if (a->paths)
         return dm::dsfm_link(queue, *a);
@@ -18,10 +18,15 @@ static bool run_link(dm_queue *queue, const dm_link_args *a)
 
 DM_API const dm_backend *dm_cuda_module(const char *version)
 {
+    // clang-format off
     static const dm_backend backend = {
         .name = "cuda",
         .driver = &dm::driver,
-        DM_KERNELS(ROW) ROW(propagate) ROW(plain_fft).run_link = run_link
+        DM_KERNELS(ROW)
+        .propagate = dm::propagate,
+        .plain_fft = dm::plain_fft,
+        .run_link = run_link,
     };
+    // clang-format on
     return strcmp(version, DM_VERSION) == 0 ? &backend : nullptr;
 }

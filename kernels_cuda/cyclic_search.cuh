@@ -1,5 +1,5 @@
 // The search of kernels_cpu/cyclic_search.h: C and S over a quarter of the words score them all.
-// The block brings the table through shared memory a stretch at a time, and every thread then
+// The block brings the table through shared memory a part at a time, and every thread then
 // reads the same entry, which is a broadcast. So every thread of a block must call it.
 #pragma once
 

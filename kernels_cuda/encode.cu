@@ -156,15 +156,14 @@ void encode(dm_queue *queue, const dm_encode_args *a)
                  .blocks = a->blocks,
                  .pieces = a->chains,
                  .operations = 200.0 * static_cast<double>(a->steps)};
-    if (a->code.family == DM_FAMILY_WEYL) {
+    switch (a->code.family) {
+    case DM_FAMILY_CYCLIC: launch(queue, work, encode_cyclic_kernel, *a); break;
+    case DM_FAMILY_ALAMOUTI: launch(queue, work, encode_alamouti_kernel, *a); break;
+    case DM_FAMILY_WEYL:
         work.pieces *= a->code.factors;
         launch(queue, work, encode_weyl_kernel, *a);
-    } else if (a->code.family == DM_FAMILY_UNITARY) {
-        encode_unitary(queue, *a);
-    } else if (a->code.family == DM_FAMILY_CYCLIC) {
-        launch(queue, work, encode_cyclic_kernel, *a);
-    } else {
-        launch(queue, work, encode_alamouti_kernel, *a);
+        break;
+    case DM_FAMILY_UNITARY: encode_unitary(queue, *a); break;
     }
 }
 

@@ -38,11 +38,11 @@ void copy(dm_queue *queue, const dm_copy_args *a)
 // A CUDA block turns 16 frames by 32 cells in shared memory, so that both sides are coalesced. The
 // two spare columns spread a warp's sixteen frames by two cells over all 32 banks.
 template <bool PACKING>
-__global__ void transpose_kernel(Extent extent, ARGS(dm_pack_args) a, unsigned stretches)
+__global__ void transpose_kernel(Extent extent, ARGS(dm_pack_args) a, unsigned patches)
 {
     __shared__ unsigned patch[DM_LANES][WARP + 2];
-    const unsigned block = cuda_block(extent) / stretches;
-    const size_t first_cell = size_t{cuda_block(extent) % stretches} * WARP;
+    const unsigned block = cuda_block(extent) / patches;
+    const size_t first_cell = size_t{cuda_block(extent) % patches} * WARP;
 #pragma unroll
     for (unsigned side = 0; side < 2; side++) {
         const bool on_plain = (side == 0) == PACKING;
@@ -51,9 +51,9 @@ __global__ void transpose_kernel(Extent extent, ARGS(dm_pack_args) a, unsigned s
                            offset = on_plain ? i % WARP : i / DM_LANES;
             const size_t frame = size_t{block} * DM_LANES + lane, cell = first_cell + offset;
             const bool exists = cell < a.cells && (!on_plain || frame < a.frames);
-            dm_cell *there = !exists    ? nullptr
-                             : on_plain ? a.plain + frame * a.cells + cell
-                                        : dm_at(a.tile, frame, cell);
+            dm_cell *there = nullptr;
+            if (exists)
+                there = on_plain ? a.plain + frame * a.cells + cell : dm_at(a.tile, frame, cell);
             if (side == 0)
                 patch[lane][offset] = exists ? there->u : 0;
             else if (exists)
@@ -67,9 +67,9 @@ __global__ void transpose_kernel(Extent extent, ARGS(dm_pack_args) a, unsigned s
 template <bool PACKING>
 void transpose(dm_queue *queue, const char *name, const dm_pack_args &a)
 {
-    const size_t stretches = divide_up(a.cells, WARP);
-    launch_grid(queue, {.name = name, .cuda_blocks = dm_blocks_for(a.frames) * stretches},
-                transpose_kernel<PACKING>, a, static_cast<unsigned>(stretches));
+    const size_t patches = divide_up(a.cells, WARP);
+    launch_grid(queue, {.name = name, .cuda_blocks = dm_blocks_for(a.frames) * patches},
+                transpose_kernel<PACKING>, a, static_cast<unsigned>(patches));
 }
 
 void pack(dm_queue *queue, const dm_pack_args *a)

@@ -12,20 +12,20 @@ namespace dm
 // What leaves room for three CUDA blocks in 100 KB.
 constexpr unsigned MOST_GAINS = 26;
 
-template <unsigned LANES, unsigned RX>
+template <unsigned ENTRIES, unsigned RX>
 struct DsfmGroup {
-    Complex channel[LANES][RX] = {}, samples[LANES][RX];
+    Complex channel[ENTRIES][RX] = {}, samples[ENTRIES][RX];
 
     // `antenna_of` gives each lane's first gain of a path.
     DEVICE void respond(const dm_link_args &a, unsigned group, const Complex (*gains)[THREADS],
-                        const unsigned antenna_of[LANES])
+                        const unsigned antenna_of[ENTRIES])
     {
         const unsigned paths = a.paths, pitch = a.tx * RX;
-        const float *phasors = a.phasors + 2 * group * LANES * paths;
+        const float *phasors = a.phasors + 2 * group * ENTRIES * paths;
 #pragma unroll 1
         for (unsigned p = 0; p < paths; p++, gains += pitch) {
 #pragma unroll
-            for (unsigned k = 0; k < LANES; k++) {
+            for (unsigned k = 0; k < ENTRIES; k++) {
                 const Complex phasor = table_entry(phasors, k * paths + p);
 #pragma unroll
                 for (unsigned n = 0; n < RX; n++)
@@ -39,9 +39,9 @@ struct DsfmGroup {
     DEVICE void transmit(const dm_link_args &a, Place at, unsigned group, unsigned l)
     {
 #pragma unroll
-        for (unsigned i = 0; i < LANES * RX; i += 2) {
+        for (unsigned i = 0; i < ENTRIES * RX; i += 2) {
             Complex noise[2];
-            gaussian_pair(a.noise, at, (group * LANES * RX + i) / 2, a.noise_variance, noise);
+            gaussian_pair(a.noise, at, (group * ENTRIES * RX + i) / 2, a.noise_variance, noise);
 #pragma unroll
             for (unsigned j = i; j < i + 2; j++)
                 samples[j / RX][j % RX] = mul_add(
@@ -50,10 +50,10 @@ struct DsfmGroup {
     }
 };
 
-template <unsigned LANES, unsigned RX>
+template <unsigned ENTRIES, unsigned RX>
 __global__ void __launch_bounds__(THREADS, 4) dsfm_link_kernel(Extent extent, ARGS(dm_link_args) a)
 {
-    __shared__ SmallCode<LANES> code;
+    __shared__ SmallCode<ENTRIES> code;
     __shared__ Complex gains[MOST_GAINS][THREADS]; // [path][tx][rx]
     code.fetch(a.code);
     const Place at = place(extent);
@@ -66,12 +66,12 @@ __global__ void __launch_bounds__(THREADS, 4) dsfm_link_kernel(Extent extent, AR
         gains[i][threadIdx.x] = pair[0];
         gains[i + 1][threadIdx.x] = pair[1];
     }
-    unsigned antenna_of[LANES];
+    unsigned antenna_of[ENTRIES];
 #pragma unroll
-    for (unsigned k = 0; k < LANES; k++)
-        antenna_of[k] = k * tx / LANES * RX;
+    for (unsigned k = 0; k < ENTRIES; k++)
+        antenna_of[k] = k * tx / ENTRIES * RX;
 
-    Complex earlier[LANES][RX] = {};
+    Complex earlier[ENTRIES][RX] = {};
     uint4 words = {};
     unsigned sum = 0, errors = 0;
 #pragma unroll 1
@@ -81,12 +81,12 @@ __global__ void __launch_bounds__(THREADS, 4) dsfm_link_kernel(Extent extent, AR
         const unsigned word = word_of(words, group, bits);
         sum += group > 0 ? word : 0;
 
-        DsfmGroup<LANES, RX> now;
+        DsfmGroup<ENTRIES, RX> now;
         now.respond(a, group, gains, antenna_of);
         now.transmit(a, at, group, sum);
-        Complex z[LANES] = {};
+        Complex z[ENTRIES] = {};
 #pragma unroll
-        for (unsigned i = 0; i < LANES * RX; i++) {
+        for (unsigned i = 0; i < ENTRIES * RX; i++) {
             const unsigned k = i / RX, n = i % RX;
             z[k] = mul_add(conj(now.samples[k][n]), earlier[k][n], z[k]);
             earlier[k][n] = now.samples[k][n];
@@ -97,18 +97,19 @@ __global__ void __launch_bounds__(THREADS, 4) dsfm_link_kernel(Extent extent, AR
     tally_block(a, at, errors);
 }
 
-template <unsigned LANES, unsigned RX>
+template <unsigned ENTRIES, unsigned RX>
 bool dsfm_link_of(dm_queue *queue, const dm_link_args &a)
 {
-    if (!SmallCode<LANES>::holds(a.code) || a.rx != RX)
+    if (!SmallCode<ENTRIES>::holds(a.code) || a.rx != RX)
         return false;
-    const double per_group = LANES * (RX * (60 + 8.0 * static_cast<double>(a.paths)) + a.code.size);
+    const double per_group =
+        ENTRIES * (RX * (60 + 8.0 * static_cast<double>(a.paths)) + a.code.size);
     launch(queue,
            {.name = "the DSFM link",
             .blocks = a.blocks,
             .pieces = 1,
             .operations = static_cast<double>(a.steps) * per_group},
-           dsfm_link_kernel<LANES, RX>, a);
+           dsfm_link_kernel<ENTRIES, RX>, a);
     return true;
 }
 

@@ -1,5 +1,5 @@
-// Soft decisions. For the metrics, a CUDA block takes a stretch of one list in sixteen frames,
-// whose correlations stay in shared memory. For the LLRs, a thread takes one bit.
+// Soft decisions. For the metrics, a CUDA block takes a range of the words of one list in sixteen
+// frames, whose correlations stay in shared memory. For the LLRs, a thread takes one bit.
 #include "kernels_cuda/correlate.cuh"
 #include "kernels_cuda/encode.cuh"
 
@@ -8,7 +8,7 @@
 namespace dm
 {
 
-constexpr unsigned STRETCH = 512; // words
+constexpr unsigned WORDS_PER_BLOCK = 512; // words
 
 // One frame's correlations, conjugated: a metric is their real dot product with the word.
 struct Correlations {
@@ -23,18 +23,25 @@ DEVICE float dot_add(Complex a, Complex b, float sum)
     return fmaf(a.im, b.im, fmaf(a.re, b.re, sum));
 }
 
+DEVICE Complex alamouti_term(const dm_metrics_args &a, Place at, unsigned list, unsigned term)
+{
+    const size_t entry = at.piece * a.grid.item + term * a.grid.entry;
+    const Complex own = correlation(a, at, entry, list, 0);
+    const Complex other = conj(correlation(a, at, entry, 1 - list, 1));
+    return (list ? own - other : own + other) * 0.707106781F;
+}
+
 DEVICE Complex term_of(const dm_metrics_args &a, Place at, unsigned list, unsigned term)
 {
     const size_t first = at.piece * a.grid.item;
     const unsigned order = a.code.slots;
-    if (a.code.family == DM_FAMILY_CYCLIC)
-        return correlation(a, at, first, term, term);
-    if (a.code.family != DM_FAMILY_ALAMOUTI)
-        return correlation(a, at, first, term / order, term % order);
-    const size_t entry = first + term * a.grid.entry;
-    const Complex own = correlation(a, at, entry, list, 0),
-                  other = conj(correlation(a, at, entry, 1 - list, 1));
-    return (list ? own - other : own + other) * 0.707106781F;
+    switch (a.code.family) {
+    case DM_FAMILY_CYCLIC: return correlation(a, at, first, term, term);
+    case DM_FAMILY_ALAMOUTI: return alamouti_term(a, at, list, term);
+    case DM_FAMILY_WEYL:
+    case DM_FAMILY_UNITARY: return correlation(a, at, first, term / order, term % order);
+    }
+    __builtin_unreachable();
 }
 
 // The sum of c* times the Kronecker product of the last FACTORS, over the square from `corner` on.
@@ -75,47 +82,52 @@ DEVICE float weyl_metric(const dm_codebook &code, Correlations c, unsigned word)
 
 DEVICE float metric_of(const dm_codebook &code, Correlations c, unsigned terms, unsigned word)
 {
-    if (code.family == DM_FAMILY_WEYL)
-        return weyl_metric(code, c, word);
     float sum = 0;
-    for (unsigned k = 0; k < terms; k++)
-        sum = dot_add(c[k],
-                      code.family == DM_FAMILY_UNITARY
-                          ? table_entry(&dm_unitary_word(&code, word)->f, k)
-                          : phasor(code, unlabel(code, word) * code.u[k]),
-                      sum);
+    switch (code.family) {
+    case DM_FAMILY_CYCLIC:
+    case DM_FAMILY_ALAMOUTI:
+        for (unsigned k = 0; k < terms; k++)
+            sum = dot_add(c[k], phasor(code, unlabel(code, word) * code.u[k]), sum);
+        break;
+    case DM_FAMILY_WEYL: sum = weyl_metric(code, c, word); break;
+    case DM_FAMILY_UNITARY:
+        for (unsigned k = 0; k < terms; k++)
+            sum = dot_add(c[k], table_entry(&dm_unitary_word(&code, word)->f, k), sum);
+        break;
+    }
     return sum;
 }
 
 template <unsigned TERMS>
 __global__ void __launch_bounds__(THREADS, 1)
-    metrics_kernel(Extent extent, ARGS(dm_metrics_args) a, unsigned terms, unsigned stretches)
+    metrics_kernel(Extent extent, ARGS(dm_metrics_args) a, unsigned terms, unsigned word_ranges)
 {
     __shared__ Complex shared[TERMS][DM_LANES];
     const unsigned lists = dm_metric_lists(&a.code), words = 1U << dm_list_bits(&a.code),
                    count = a.count;
-    const unsigned first = cuda_block(extent) % stretches * STRETCH,
-                   list = cuda_block(extent) / stretches % lists;
-    const unsigned pair = cuda_block(extent) / stretches / lists, worker = threadIdx.x / DM_LANES;
+    const unsigned first = cuda_block(extent) % word_ranges * WORDS_PER_BLOCK,
+                   list = cuda_block(extent) / word_ranges % lists;
+    const unsigned pair = cuda_block(extent) / word_ranges / lists, worker = threadIdx.x / DM_LANES;
     const Place at = {pair / count, threadIdx.x % DM_LANES, pair % count, true};
     for (unsigned term = worker; term < terms; term += WORKERS_OF_FRAME)
         shared[term][at.lane] = term_of(a, at, list, term);
     __syncthreads();
     const size_t row = (size_t{at.piece} * lists + list) * words;
-    for (unsigned word = first + worker; word < min(first + STRETCH, words);
+    for (unsigned word = first + worker; word < min(first + WORDS_PER_BLOCK, words);
          word += WORKERS_OF_FRAME)
         Frame(a.words, at)[row + word].f = metric_of(a.code, {shared, at.lane}, terms, word);
 }
 
 void metrics(dm_queue *queue, const dm_metrics_args *a)
 {
-    const unsigned terms = a->code.entries ? a->code.entries : a->code.slots * a->code.slots;
-    const unsigned stretches = divide_up(size_t{1} << dm_list_bits(&a->code), STRETCH);
+    const unsigned terms = dm_metric_terms(&a->code);
+    const unsigned word_ranges = divide_up(size_t{1} << dm_list_bits(&a->code), WORDS_PER_BLOCK);
     const Grid grid = {.name = "metrics",
-                       .cuda_blocks = a->blocks * a->count * dm_metric_lists(&a->code) * stretches,
+                       .cuda_blocks =
+                           a->blocks * a->count * dm_metric_lists(&a->code) * word_ranges,
                        .operations = FEW_OPERATIONS + 2048.0 * terms};
     launch_grid(queue, grid, terms <= 64 ? metrics_kernel<64> : metrics_kernel<256>, *a, terms,
-                stretches);
+                word_ranges);
 }
 
 // Each side of the bit keeps its own greatest metric apart, so neither sum overflows or vanishes.

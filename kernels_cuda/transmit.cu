@@ -111,29 +111,41 @@ __global__ void transmit_weyl_kernel(Extent extent, ARGS(dm_propagate_args) args
 }
 
 template <bool FUSED>
-void send(dm_queue *queue, const char *name, const dm_propagate_args &args)
+void send_by_samples(dm_queue *queue, Work work, const dm_propagate_args &args)
 {
     const dm_transmit_args &a = args.transmit;
-    const double operations = FEW_OPERATIONS + 64.0 * static_cast<double>(args.synthesis.rank);
-    if (a.code.family != DM_FAMILY_WEYL) {
-        launch(queue,
-               {.name = name,
-                .blocks = a.blocks,
-                .pieces = runs_touched(args.noise.first, a.count * a.code.slots * a.rx, 2),
-                .frames_per_thread = WIDE,
-                .operations = operations * (a.code.family == DM_FAMILY_UNITARY ? a.code.slots : 1)},
-               transmit_samples_kernel<FUSED>, args);
-        return;
-    }
+    work.pieces = runs_touched(args.noise.first, a.count * a.code.slots * a.rx, 2);
+    work.frames_per_thread = WIDE;
+    launch(queue, work, transmit_samples_kernel<FUSED>, args);
+}
+
+template <bool FUSED>
+void send_weyl(dm_queue *queue, Work work, const dm_propagate_args &args)
+{
+    const dm_transmit_args &a = args.transmit;
     const unsigned antennas = (a.rx | args.noise.first) % 2 ? 1 : 2;
     const std::array kernels = {transmit_weyl_kernel<FUSED, 1>, transmit_weyl_kernel<FUSED, 2>,
                                 transmit_weyl_kernel<FUSED, 3>};
-    launch(queue,
-           {.name = name,
-            .blocks = a.blocks,
-            .pieces = a.count * a.rx / antennas,
-            .operations = operations},
-           kernels[a.code.factors - 1], args, antennas);
+    work.pieces = a.count * a.rx / antennas;
+    launch(queue, work, kernels[a.code.factors - 1], args, antennas);
+}
+
+template <bool FUSED>
+void send(dm_queue *queue, const char *name, const dm_propagate_args &args)
+{
+    const dm_transmit_args &a = args.transmit;
+    Work work = {.name = name,
+                 .blocks = a.blocks,
+                 .operations = FEW_OPERATIONS + 64.0 * static_cast<double>(args.synthesis.rank)};
+    switch (a.code.family) {
+    case DM_FAMILY_CYCLIC:
+    case DM_FAMILY_ALAMOUTI: send_by_samples<FUSED>(queue, work, args); break;
+    case DM_FAMILY_WEYL: send_weyl<FUSED>(queue, work, args); break;
+    case DM_FAMILY_UNITARY:
+        work.operations *= a.code.slots;
+        send_by_samples<FUSED>(queue, work, args);
+        break;
+    }
 }
 
 void transmit(dm_queue *queue, const dm_transmit_args *a)

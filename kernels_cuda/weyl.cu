@@ -48,8 +48,9 @@ DEVICE Quad times_leader(Quad g, unsigned k)
 #pragma unroll
     for (unsigned row = 0; row < 4; row += 2) {
         const Complex x = g.at[row], y = k % 2 ? times_i(g.at[row + 1]) : g.at[row + 1];
+        const Complex difference = k < 4 ? x - y : times_i(x - y);
         g.at[row] = k < 2 ? x : x + y;
-        g.at[row + 1] = k < 2 ? y : k < 4 ? x - y : times_i(x - y);
+        g.at[row + 1] = k < 2 ? y : difference;
     }
     return g;
 }

@@ -71,10 +71,9 @@ DEVICE void correlate(const Samples &samples, unsigned row, unsigned column, Qua
 // tr(g P_p)
 DEVICE Complex pauli_trace(Quad g, unsigned p)
 {
-    return p == 0   ? g.at[0] + g.at[3]
-           : p == 1 ? g.at[0] - g.at[3]
-           : p == 2 ? g.at[2] + g.at[1]
-                    : g.at[2] - g.at[1];
+    if (p < 2)
+        return p == 0 ? g.at[0] + g.at[3] : g.at[0] - g.at[3];
+    return p == 2 ? g.at[2] + g.at[1] : g.at[2] - g.at[1];
 }
 
 DEVICE Complex trace(Quad g, Quad u)
@@ -126,7 +125,9 @@ DEVICE unsigned resolve(Quad g, unsigned phases, unsigned shift)
 #pragma unroll
     for (unsigned i = 1; i < 16; i++) {
         const Complex z = pauli_trace(g, i % 4);
-        const float metric = i < 4 ? z.re : i < 8 ? -z.re : i < 12 ? -z.im : z.im;
+        const float by_phase[4] = {z.re, -z.re, -z.im,
+                                   z.im}; // Re(alpha z), for alpha = 1, -1, i, -i
+        const float metric = by_phase[i / 4];
         if (i / 4 < phases && metric > best) {
             best = metric;
             word = i % 4 + (i / 4 << shift);

@@ -66,15 +66,33 @@ void dm_ref_kronecker(int count, double complex factors[3][4], double complex pr
                     product[i / 2 * (order / 2) + j / 2] * factors[f][i % 2 * 2 + j % 2];
 }
 
-void dm_ref_codeword(const dm_codebook *code, uint32_t word, double complex matrix[DM_REF_MATRIX])
+static void diagonal_matrix(const dm_codebook *code, uint32_t word, double complex *matrix)
 {
-    if (code->family == DM_FAMILY_WEYL) {
-        double complex factors[3][4];
-        dm_ref_weyl_factors(code, word, factors);
-        dm_ref_kronecker(code->factors, factors, matrix);
-        return;
-    }
+    const size_t order = (size_t)code->slots;
+    for (size_t i = 0; i < order * order; i++)
+        matrix[i] = i % (order + 1) ? 0 : dm_ref_symbol(code, word, i / order);
+}
+
+static void weyl_matrix(const dm_codebook *code, uint32_t word, double complex *matrix)
+{
+    double complex factors[3][4];
+    dm_ref_weyl_factors(code, word, factors);
+    dm_ref_kronecker(code->factors, factors, matrix);
+}
+
+static void listed_matrix(const dm_codebook *code, uint32_t word, double complex *matrix)
+{
     const dm_cell *cells = dm_unitary_word(code, word);
     for (size_t i = 0; i < dm_matrix_rows(code) / 2; i++)
         matrix[i] = cells[2 * i].f + I * (double)cells[2 * i + 1].f;
+}
+
+void dm_ref_codeword(const dm_codebook *code, uint32_t word, double complex matrix[DM_REF_MATRIX])
+{
+    switch (code->family) {
+    case DM_FAMILY_CYCLIC: diagonal_matrix(code, word, matrix); break;
+    case DM_FAMILY_ALAMOUTI: dm_ref_alamouti_matrix(code, word, 0, matrix); break;
+    case DM_FAMILY_WEYL: weyl_matrix(code, word, matrix); break;
+    case DM_FAMILY_UNITARY: listed_matrix(code, word, matrix); break;
+    }
 }

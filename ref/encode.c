@@ -43,23 +43,28 @@ static void set_identity(const dm_codebook *code, double complex *x)
 static void advance(const dm_encode_args *a, size_t f, size_t q, double complex *x)
 {
     const dm_codebook *code = &a->code;
-    double complex v[3][4];
-    if (code->family == DM_FAMILY_ALAMOUTI) {
+    double complex v[3][4], word[DM_REF_MATRIX];
+    switch (code->family) {
+    case DM_FAMILY_CYCLIC:
+        for (size_t k = 0; k < (size_t)code->entries; k++)
+            x[k] = x[k] / cabs(x[k]) * dm_ref_symbol(code, dm_at(a->words, f, q)->u, k);
+        break;
+    case DM_FAMILY_ALAMOUTI: {
         const size_t entries = (size_t)code->entries;
         const size_t item = q / (a->groups * entries) * a->groups + q % a->groups;
         dm_ref_alamouti_matrix(code, dm_at(a->words, f, item)->u, q / a->groups % entries, v[0]);
         multiply(x, v[0]);
-    } else if (code->family == DM_FAMILY_WEYL) {
+        break;
+    }
+    case DM_FAMILY_WEYL:
         dm_ref_weyl_factors(code, dm_at(a->words, f, q)->u, v);
         for (size_t k = 0; k < (size_t)code->factors; k++)
             multiply(x + 4 * k, v[k]);
-    } else if (code->family == DM_FAMILY_UNITARY) {
-        double complex word[DM_REF_MATRIX];
+        break;
+    case DM_FAMILY_UNITARY:
         dm_ref_codeword(code, dm_at(a->words, f, q)->u, word);
         multiply_in_full((size_t)code->slots, x, word);
-    } else {
-        for (size_t k = 0; k < (size_t)code->entries; k++)
-            x[k] = x[k] / cabs(x[k]) * dm_ref_symbol(code, dm_at(a->words, f, q)->u, k);
+        break;
     }
 }
 

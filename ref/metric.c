@@ -16,19 +16,24 @@ double dm_ref_metric(const dm_detect_args *a, size_t frame, size_t item, uint32_
 {
     const dm_codebook *code = &a->code;
     double complex v[DM_REF_MATRIX] = {0};
-    if (code->family == DM_FAMILY_WEYL || code->family == DM_FAMILY_UNITARY) {
-        dm_ref_codeword(code, word, v);
-        return trace(a, frame, item, 0, v);
-    }
     double sum = 0;
-    for (size_t k = 0; k < (size_t)code->entries; k++) {
-        if (code->family == DM_FAMILY_ALAMOUTI) {
-            dm_ref_alamouti_matrix(code, word, k, v);
-            sum += trace(a, frame, item, k, v);
-        } else {
+    switch (code->family) {
+    case DM_FAMILY_CYCLIC:
+        for (size_t k = 0; k < (size_t)code->entries; k++)
             sum +=
                 ref_real_product(ref_gram(a, frame, item, 0, k, k), dm_ref_symbol(code, word, k));
+        break;
+    case DM_FAMILY_ALAMOUTI:
+        for (size_t k = 0; k < (size_t)code->entries; k++) {
+            dm_ref_alamouti_matrix(code, word, k, v);
+            sum += trace(a, frame, item, k, v);
         }
+        break;
+    case DM_FAMILY_WEYL:
+    case DM_FAMILY_UNITARY:
+        dm_ref_codeword(code, word, v);
+        sum = trace(a, frame, item, 0, v);
+        break;
     }
     return sum;
 }

@@ -21,7 +21,7 @@ void dm_ref_weyl_factors(const dm_codebook *code, uint32_t word, double complex 
 /* The row-major Kronecker product of `count` factors. */
 void dm_ref_kronecker(int count, double complex factors[3][4], double complex product[64]);
 enum { DM_REF_MATRIX = DM_MAX_ENTRIES * DM_MAX_ENTRIES };
-/* A Weyl or unitary word in full, row-major. */
+/* The matrix that a word puts on its first subcarrier, in full and row-major. */
 void dm_ref_codeword(const dm_codebook *code, uint32_t word, double complex matrix[DM_REF_MATRIX]);
 /* The Alamouti matrix, row-major, that a word puts on one entry. */
 void dm_ref_alamouti_matrix(const dm_codebook *code, uint32_t word, size_t entry,

@@ -4,15 +4,16 @@
 double dm_ref_search_cost(const dm_search_args *a, const dm_search_job *job, size_t next_to_last,
                           size_t last)
 {
+    size_t code[DM_MAX_ENTRIES] = {0}; /* each entry's index among the units */
+    for (size_t k = 0; k + 2 < a->entries; k++)
+        code[k] = job->prefix[k];
+    code[a->entries - 2] = next_to_last;
+    code[a->entries - 1] = last;
     double least = 1;
     for (size_t l = 1; l < a->size; l++) {
         double product = 1;
-        for (size_t k = 0; k < a->entries; k++) {
-            const size_t unit = k + 2 < a->entries    ? job->prefix[k]
-                                : k + 2 == a->entries ? next_to_last
-                                                      : last;
-            product *= sin(M_PI * (double)(a->units[unit] * l % a->size) / (double)a->size);
-        }
+        for (size_t k = 0; k < a->entries; k++)
+            product *= sin(M_PI * (double)(a->units[code[k]] * l % a->size) / (double)a->size);
         least = fmin(least, product);
     }
     return ldexp(-log2(least), DM_COST_BITS);

@@ -4,20 +4,23 @@
 static void expand(const dm_transmit_args *a, size_t f, size_t item, double complex *x)
 {
     const size_t order = (size_t)a->code.slots, size = dm_matrix_rows(&a->code) / 2;
-    if (a->code.family == DM_FAMILY_CYCLIC) {
+    double complex factors[3][4];
+    switch (a->code.family) {
+    case DM_FAMILY_CYCLIC:
         for (size_t i = 0; i < order * order; i++)
             x[i] = i % (order + 1) ? 0 : ref_get(a->matrices, f, item * size + i / order);
-        return;
-    }
-    if (a->code.family == DM_FAMILY_UNITARY) {
+        break;
+    case DM_FAMILY_ALAMOUTI:
+    case DM_FAMILY_WEYL:
+        for (size_t i = 0; i < size; i++)
+            factors[i / 4][i % 4] = ref_get(a->matrices, f, item * size + i);
+        dm_ref_kronecker((int)size / 4, factors, x);
+        break;
+    case DM_FAMILY_UNITARY:
         for (size_t i = 0; i < size; i++)
             x[i] = ref_get(a->matrices, f, item * size + i);
-        return;
+        break;
     }
-    double complex factors[3][4];
-    for (size_t i = 0; i < size; i++)
-        factors[i / 4][i % 4] = ref_get(a->matrices, f, item * size + i);
-    dm_ref_kronecker((int)size / 4, factors, x);
 }
 
 /* Y = H X + W, where W is what the samples held */

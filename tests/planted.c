@@ -64,7 +64,8 @@ const dm_backend *dm_cuda_module(const char *version)
     b = dm_generic_backend;
     b.name = "cuda";
     b.weyl = planted("decision") ? wrong_decision : b.weyl;
-    b.gaussian = planted("nan") ? not_a_number : planted("slow") ? slow : b.gaussian;
+    b.gaussian = planted("nan") ? not_a_number : b.gaussian;
+    b.gaussian = planted("slow") ? slow : b.gaussian;
     b.fft = planted("imaginary") ? wrong_imaginary_part : b.fft;
     b.words = planted("overrun") ? overrun : b.words;
     b.synthesis = planted("idle") ? idle : b.synthesis;

@@ -34,9 +34,11 @@ class Page:
 
     @property
     def rows(self):
-        """The cells of every table's rows."""
-        cells = (re.findall(r"<td.*?>(.*?)</td>", row, re.S) for row in self._all("<tr>(.*?)</tr>"))
-        return [list(map(_words, row)) for row in cells if row]
+        """The fields of every table's rows."""
+        fields = (
+            re.findall(r"<td.*?>(.*?)</td>", row, re.S) for row in self._all("<tr>(.*?)</tr>")
+        )
+        return [list(map(_words, row)) for row in fields if row]
 
     def bars(self, title):
         """The words of each bar, in the first chart with this title."""

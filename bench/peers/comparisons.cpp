@@ -87,10 +87,9 @@ public:
         kernel("gaussian", &dm_gaussian_cases, "count:128/batch:16");
         row("gaussian/itpp/count:4096", [] { return itpp_gaussian(4096); });
 
+        const double target_on_intel = wide_ ? 1.4 : 1.1;
         compare("Gaussian draws, plain", "plain-gaussian", FASTEST,
-                !is_intel() ? 0
-                : wide_     ? 1.4
-                            : 1.1);
+                is_intel() ? target_on_intel : 0);
         for (const int count : {4096, 65536}) {
             const std::string size = "/count:" + to_string(count);
             row("plain-gaussian/" + us_ += size,

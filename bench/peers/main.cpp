@@ -8,7 +8,7 @@
 #include "bench/table.h"
 
 extern "C" {
-#include "tools/cli/cli.h"
+#include "tools/cli/options.h"
 }
 
 #include <algorithm>

@@ -25,12 +25,12 @@ def score(program: str, condition: str) -> dict[str, Figure]:
     done = subprocess.run([program, "score", "--json", "-"], capture_output=True, check=True)
     recorded = json.loads(done.stdout)["score"]
     figures = {key: recorded[key] for key in TOLERANCES if key in recorded}
-    cells = [
+    fields = [
         f"{key} {figure['value']:.1f} ({figure['low']:.1f} to {figure['high']:.1f}; others took "
         f"{figure.get('others_share', 0):.0%}{'; pace fell' if figure.get('pace_fell') else ''})"
         for key, figure in figures.items()
     ]
-    print(f"{condition}, {time.monotonic() - start:.1f} s:", *cells, flush=True)
+    print(f"{condition}, {time.monotonic() - start:.1f} s:", *fields, flush=True)
     return figures
 
 

@@ -3,6 +3,27 @@
 
 #include <stdlib.h>
 
+dm_status dm_backend_choose(const dm_backend_request *request, const char **backend, int *device,
+                            dm_error *error)
+{
+    if (!request || !backend || !device)
+        return DM_NULL_ARGUMENT(error);
+    dm_backend_request ours;
+    DM_TRY(dm_take_struct(&ours, sizeof ours, request, DM_SIZE_THROUGH(dm_backend_request, user),
+                          error));
+    const dm_device_request fastest = {
+        .index = ours.device, .any_gpu = !ours.has_device && !ours.device, .threads = ours.threads};
+    dm_device chosen;
+    dm_warnings warnings = {0};
+    DM_TRY(dm_device_choose(&chosen, fastest, &warnings, error));
+    *backend = chosen.backend->name;
+    *device = chosen.index;
+    dm_device_close(&chosen);
+    for (size_t i = 0; ours.warn && i < warnings.count; i++)
+        ours.warn(warnings.at[i].message, ours.user);
+    return DM_OK;
+}
+
 dm_status dm_context_create(const char *backend, int device, dm_context **context, dm_error *error)
 {
     if (!context)

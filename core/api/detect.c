@@ -95,6 +95,18 @@ static dm_status check_both(const float *earlier, const float *later, size_t cou
     return check_samples("later", later, count, error);
 }
 
+/* How many consecutive words each lane of a tile takes, for matrices of this many cells. */
+static size_t words_per_lane(const dm_device *device, size_t matrix_cells, bool one_stream)
+{
+    if (!dm_device_is_host(device))
+        return 1; /* a GPU wants as many lanes as it can get */
+    if (matrix_cells <= 32)
+        return 16; /* sixteen decided words are transposed as whole vectors */
+    if (one_stream)
+        return 5; /* five words share six matrices, and the tile still fits the cache */
+    return 1;     /* separate pairs of large matrices share nothing, and fill the cache */
+}
+
 dm_status dm_detect(dm_context *context, const dm_code *code, int rx, const float *earlier,
                     const float *later, size_t count, uint32_t *words, dm_error *error)
 {
@@ -116,8 +128,7 @@ dm_status dm_detect(dm_context *context, const dm_code *code, int rx, const floa
         return surely_within ? DM_OK : check_both(earlier, later, matrix * count, error);
     }
 
-    /* Runs of 16 words transpose in whole vectors. Large matrices would leave the cache so. */
-    const size_t run = !host ? 1 : matrix <= 32 ? 16 : later == earlier + matrix ? 5 : 1;
+    const size_t run = words_per_lane(device, matrix, later == earlier + matrix);
     const size_t runs = count / (run * DM_LANES) * DM_LANES, done = runs * run;
     dm_cell largest = {0};
     detect_arrays arrays = {

@@ -163,8 +163,8 @@ dm_status dm_fft_run(dm_context *context, const dm_fft *fft, bool inverse, const
     if (device->backend->plain_fft && !dm_device_is_host(device))
         return transform_on_device(device, plain, error);
     if (device->backend->plain_fft && fft->split.twiddles) {
-        plain.workspace = dm_device_workspace(device, dm_plain_fft_floats(points) * sizeof(float));
-        if (!plain.workspace)
+        plain.scratch = dm_device_scratch(device, dm_plain_fft_floats(points) * sizeof(float));
+        if (!plain.scratch)
             return DM_OUT_OF_MEMORY(error);
         device->backend->plain_fft(device->queue, &plain);
         return DM_OK;

@@ -22,7 +22,7 @@ void dm_device_close(dm_device *device)
         return;
     dm_device_release(device, 0);
     free(device->held);
-    free(device->workspace);
+    free(device->scratch);
     if (!dm_device_is_host(device))
         device->backend->driver->close(device->queue);
     *device = (dm_device){0};
@@ -75,17 +75,17 @@ void *dm_device_reserve(dm_device *device, size_t bytes)
     return memory;
 }
 
-void *dm_device_workspace(dm_device *device, size_t bytes)
+void *dm_device_scratch(dm_device *device, size_t bytes)
 {
-    if (bytes > device->workspace_bytes) {
+    if (bytes > device->scratch_bytes) {
         bytes = dm_divide_up(bytes, sizeof(dm_row)) * sizeof(dm_row);
-        free(device->workspace);
-        device->workspace = aligned_alloc(sizeof(dm_row), bytes);
-        device->workspace_bytes = device->workspace ? bytes : 0;
-        if (device->workspace)
-            memset(device->workspace, 0, bytes);
+        free(device->scratch);
+        device->scratch = aligned_alloc(sizeof(dm_row), bytes);
+        device->scratch_bytes = device->scratch ? bytes : 0;
+        if (device->scratch)
+            memset(device->scratch, 0, bytes);
     }
-    return device->workspace;
+    return device->scratch;
 }
 
 void *dm_device_allocate(dm_device *device, size_t bytes)

@@ -11,8 +11,8 @@ typedef struct {
     int index; /* of the GPU */
     void **held;
     size_t held_count, held_capacity;
-    void *workspace;
-    size_t workspace_bytes;
+    void *scratch;
+    size_t scratch_bytes;
     bool exhausted; /* an allocation has failed, so a run of them needs one test at its end */
 } dm_device;
 
@@ -35,7 +35,7 @@ static inline bool dm_device_is_host(const dm_device *device)
 dm_device_info dm_device_describe(const dm_device *device);
 
 /* Host memory on a row's boundary, which is kept for the next call. NULL if there is none. */
-void *dm_device_workspace(dm_device *device, size_t bytes);
+void *dm_device_scratch(dm_device *device, size_t bytes);
 
 /* 64-byte aligned, and held until it is released or the device closes. Only the first of these
  * leaves it as it was found. */

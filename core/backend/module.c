@@ -35,14 +35,15 @@ bool dm_find_installed(const char *name, char *path, size_t size)
     return access(path, F_OK) == 0;
 }
 
-void *dm_load_module(const char *name, const char *variable, const char *symbol, dm_error *error)
+dm_module dm_load_module(const char *name, const char *variable, const char *symbol,
+                         dm_error *error)
 {
     char found[PATH_MAX];
     const char *path = secure_getenv(variable);
     if (!path || !*path) {
         if (!dm_find_installed(name, found, sizeof found)) {
             dm_explain(error, "this build has no %s: its toolkit was absent or turned off", name);
-            return NULL;
+            return (dm_module){.symbol = NULL};
         }
         path = found;
     }
@@ -51,5 +52,5 @@ void *dm_load_module(const char *name, const char *variable, const char *symbol,
     void *address = module ? dlsym(module, symbol) : NULL;
     if (!address)
         dm_explain(error, "%s does not load: %s", name, dlerror());
-    return address;
+    return (dm_module){.symbol = address, .is_broken = !address};
 }

@@ -63,7 +63,7 @@ dm_status dm_plain_run(dm_device *device, size_t frames, const dm_operand *opera
     const size_t spare = host ? 0 : widest;
     const size_t bytes = blocks * (rows + spare) * sizeof(dm_row);
     const bool kept = host && bytes <= MOST_KEPT_BYTES;
-    dm_row *next = kept ? dm_device_workspace(device, bytes) : dm_device_reserve(device, bytes);
+    dm_row *next = kept ? dm_device_scratch(device, bytes) : dm_device_reserve(device, bytes);
     device->exhausted |= !next;
     for (size_t i = 0; next && i < count; i++) {
         tile.views[i] = (dm_view){.rows = next, .stride = operands[i].lead + operands[i].cells};

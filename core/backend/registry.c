@@ -11,75 +11,85 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const dm_backend *find_ref(dm_error *error)
+/* A back end that has been looked for. */
+typedef struct {
+    const dm_backend *backend; /* NULL if it cannot run here; the error then has the reason */
+    bool is_broken;            /* it was installed to run here, so its absence deserves a warning */
+} finding;
+
+static finding find_ref(dm_error *error)
 {
-    return &dm_ref_backend;
+    return (finding){.backend = &dm_ref_backend};
 }
 
-static const dm_backend *find_generic(dm_error *error)
+static finding find_generic(dm_error *error)
 {
     extern const dm_backend dm_generic_backend;
-    return &dm_generic_backend;
+    return (finding){.backend = &dm_generic_backend};
 }
 
-static const dm_backend *find_avx2(dm_error *error)
+static finding find_avx2(dm_error *error)
 {
 #ifdef __x86_64__
     extern const dm_backend dm_avx2_backend;
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-        return &dm_avx2_backend;
+        return (finding){.backend = &dm_avx2_backend};
 #endif
     dm_explain(error, "this CPU lacks AVX2 with FMA");
-    return NULL;
+    return (finding){.backend = NULL};
 }
 
-static const dm_backend *find_avx512(dm_error *error)
+static finding find_avx512(dm_error *error)
 {
 #ifdef __x86_64__
     extern const dm_backend dm_avx512_backend;
-    if (find_avx2(NULL) && __builtin_cpu_supports("avx512f") &&
+    if (find_avx2(NULL).backend && __builtin_cpu_supports("avx512f") &&
         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
         __builtin_cpu_supports("avx512vl"))
-        return &dm_avx512_backend;
+        return (finding){.backend = &dm_avx512_backend};
 #endif
     dm_explain(error, "this CPU lacks AVX-512 F, DQ, BW and VL");
-    return NULL;
+    return (finding){.backend = NULL};
 }
 
-static const dm_backend *find_cuda(dm_error *error)
+static finding find_cuda(dm_error *error)
 {
-    dm_module_entry *entry;
     char path[PATH_MAX];
     /* The module brings in some 300 MB of cuFFT, which a machine with no driver is spared. */
     if (!getenv("DIFFMIMO_CUDA_MODULE") && dm_find_installed("cuda.so", path, sizeof path) &&
         !dlopen("libcuda.so.1", RTLD_LAZY)) {
         dm_explain(error, "no NVIDIA driver is installed (libcuda.so.1 does not load)");
-        return NULL;
+        return (finding){.backend = NULL};
     }
-    void *symbol = dm_load_module("cuda.so", "DIFFMIMO_CUDA_MODULE", "dm_cuda_module", error);
-    if (!symbol)
-        return NULL;
-    memcpy(&entry, &symbol, sizeof entry);
+    const dm_module module =
+        dm_load_module("cuda.so", "DIFFMIMO_CUDA_MODULE", "dm_cuda_module", error);
+    if (!module.symbol)
+        return (finding){.is_broken = module.is_broken};
+    dm_module_entry *entry;
+    memcpy(&entry, &module.symbol, sizeof entry);
     const dm_backend *backend = entry(DM_VERSION);
     if (!backend)
         dm_explain(error, "the CUDA module is from another release than " DM_VERSION);
-    return backend;
+    return (finding){.backend = backend};
 }
 
 typedef struct {
-    const char *name;                           /* none is part of another */
-    const dm_backend *(*find)(dm_error *error); /* NULL, with the reason, if it cannot run here */
-    bool everywhere;                            /* so DIFFMIMO_DISABLE leaves it alone */
-    int multiply_adds;                          /* in one cycle of a CPU core; 0 for a GPU */
+    const char
+        *name; /* not a part of another row's name, since DIFFMIMO_DISABLE is searched for it */
+    finding (*find)(dm_error *error);
+    bool is_gpu;
+    bool everywhere;   /* every machine can run it, so DIFFMIMO_DISABLE leaves it alone */
+    int multiply_adds; /* of a CPU back end, in one cycle of one core */
 } backend_row;
 
-/* From the slowest up, so the GPU's is the last. */
+/* The CPU rows go from the slowest up, and so do the GPU rows. `auto` tries the GPU rows from the
+ * last to the first, and then takes the last CPU row that can run. */
 static const backend_row BACKENDS[] = {
     {.name = "ref", .find = find_ref, .everywhere = true, .multiply_adds = 1},
     {.name = "generic", .find = find_generic, .everywhere = true, .multiply_adds = 4},
     {.name = "avx2", .find = find_avx2, .multiply_adds = 16},
     {.name = "avx512", .find = find_avx512, .multiply_adds = 32},
-    {.name = "cuda", .find = find_cuda},
+    {.name = "cuda", .find = find_cuda, .is_gpu = true},
 };
 
 const char *dm_backend_name(size_t index)
@@ -92,33 +102,36 @@ const char *dm_backend_choice(size_t index)
     return index ? dm_backend_name(index - 1) : "auto";
 }
 
-static const dm_backend *find(const backend_row *row, dm_error *why)
+bool dm_backend_is_gpu(const char *name)
+{
+    for (size_t i = 0; name && i < DM_COUNT(BACKENDS); i++)
+        if (strcmp(BACKENDS[i].name, name) == 0)
+            return BACKENDS[i].is_gpu;
+    return false;
+}
+
+static finding find(const backend_row *row, dm_error *why)
 {
     const char *disabled = getenv("DIFFMIMO_DISABLE");
     if (row->everywhere || !disabled || !strstr(disabled, row->name))
         return row->find(why);
     dm_explain(why, "it is turned off by DIFFMIMO_DISABLE");
-    return NULL;
+    return (finding){.backend = NULL};
 }
 
 static dm_status open_row(dm_device *device, const backend_row *row, int index, dm_error *error)
 {
     dm_error why;
-    const dm_backend *backend = find(row, &why);
+    const dm_backend *backend = find(row, &why).backend;
     if (backend && dm_device_attach(device, backend, index, &why) == DM_OK)
         return DM_OK;
     return DM_FAIL(error, DM_UNAVAILABLE, "%s is unavailable: %s", row->name, why.message);
 }
 
-static const backend_row *gpu_row(void)
-{
-    return &BACKENDS[DM_COUNT(BACKENDS) - 1];
-}
-
 static const backend_row *fastest_cpu(void)
 {
-    const backend_row *row = gpu_row();
-    while (!row->multiply_adds || !find(row, NULL))
+    const backend_row *row = &BACKENDS[DM_COUNT(BACKENDS) - 1];
+    while (row->is_gpu || !find(row, NULL).backend)
         row--;
     return row;
 }
@@ -128,10 +141,23 @@ const char *dm_fastest_cpu_backend(void)
     return fastest_cpu()->name;
 }
 
+/* The GPU row that `auto` tries after this one, or first if this is NULL; NULL after the last. */
+static const backend_row *next_gpu_row(const backend_row *row)
+{
+    for (size_t i = row ? (size_t)(row - BACKENDS) : DM_COUNT(BACKENDS); i-- > 0;)
+        if (BACKENDS[i].is_gpu)
+            return &BACKENDS[i];
+    return NULL;
+}
+
 int dm_gpu_count(void)
 {
-    const dm_backend *backend = find(gpu_row(), NULL);
-    return backend && backend->driver ? backend->driver->count() : 0;
+    int count = 0;
+    for (const backend_row *row = next_gpu_row(NULL); row && !count; row = next_gpu_row(row)) {
+        const dm_backend *backend = find(row, NULL).backend;
+        count = backend && backend->driver ? backend->driver->count() : 0;
+    }
+    return count;
 }
 
 /* The strongest of those that have not been tried, the first among equals; -1 if none is left. */
@@ -167,19 +193,38 @@ static bool open_faster_gpu(dm_device *device, const dm_backend *backend, dm_dev
     return false;
 }
 
+/* A request for a particular GPU must not end on the CPU. A failure gives each GPU row's reason. */
+static dm_status open_numbered_gpu(dm_device *device, int index, dm_error *error)
+{
+    dm_error reasons = {""};
+    for (const backend_row *row = next_gpu_row(NULL); row; row = next_gpu_row(row)) {
+        dm_error why;
+        if (open_row(device, row, index, &why) == DM_OK)
+            return DM_OK;
+        dm_append(reasons.message, sizeof reasons.message, "%s%s", *reasons.message ? "; " : "",
+                  why.message);
+    }
+    return DM_FAIL(error, DM_UNAVAILABLE, "%s", reasons.message);
+}
+
 static dm_status open_fastest(dm_device *device, dm_device_request request, dm_warnings *warnings,
                               dm_error *error)
 {
-    dm_error why;
-    if (request.index > 0) /* asking for a particular GPU must not end on the CPU */
-        return open_row(device, gpu_row(), request.index, error);
-    const dm_backend *gpu = find(gpu_row(), &why);
-    if (gpu && !gpu->driver)
-        return dm_device_attach(device, gpu, 0, error);
-    if (gpu && open_faster_gpu(device, gpu, request, warnings))
-        return DM_OK;
-    if (!gpu && strstr(why.message, "cuda.so does not load"))
-        dm_warn(warnings, "--backend auto passed over the GPU: %s", why.message);
+    if (request.index > 0)
+        return open_numbered_gpu(device, request.index, error);
+    for (const backend_row *row = next_gpu_row(NULL); row; row = next_gpu_row(row)) {
+        dm_error why;
+        const finding found = find(row, &why);
+        if (found.is_broken)
+            dm_warn(warnings, "--backend auto passed over the GPU: %s", why.message);
+        if (!found.backend)
+            continue;
+        if (!found.backend
+                 ->driver) /* a module that runs on the host has no devices to choose from */
+            return dm_device_attach(device, found.backend, 0, error);
+        if (open_faster_gpu(device, found.backend, request, warnings))
+            return DM_OK;
+    }
     return open_row(device, fastest_cpu(), 0, error);
 }
 

@@ -2,6 +2,7 @@
 #ifndef DM_CORE_BASE_OPTION_H
 #define DM_CORE_BASE_OPTION_H
 
+#include "core/base/shortcut.h"
 #include "core/base/util.h"
 
 typedef enum {
@@ -36,6 +37,14 @@ typedef struct {
     const dm_doubt *doubts;
     dm_name_at *choices;
     const char *json_key; /* under which a result file records it; NULL if none does */
+
+    /* The shortcuts that model a link with this option. No other shortcut runs such a link. */
+    dm_shortcuts shortcuts;
+    /* For an option whose choices are different models: the choices that those shortcuts model,
+     * with spaces between them. NULL if they model every value. */
+    const char *modelled_choices;
+    /* How a shortcut's refusal names and explains the option. NULL gives only the option's name. */
+    const char *as_obstacle;
 } dm_option;
 
 /* `fields` is the struct that the option's offsets are into. */

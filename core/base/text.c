@@ -156,11 +156,19 @@ static size_t distance(const char *a, const char *b)
     return d[rows][columns];
 }
 
+/* The most edits by which a typed word of this length may differ from the name that was meant. */
+static size_t most_edits(size_t length)
+{
+    if (length < 3)
+        return 1;
+    return length < 9 ? 2 : 3;
+}
+
 const char *dm_nearest(const char *typed, const char *const *names)
 {
     const size_t length = strlen(typed);
     const char *nearest = NULL;
-    size_t least = length < 3 ? 2 : length < 9 ? 3 : 4;
+    size_t least = most_edits(length) + 1;
     for (; *names; names++) {
         const bool begun = length >= 3 && strncmp(typed, *names, length) == 0;
         const size_t edits = dm_min(distance(typed, *names), begun ? 2 : SIZE_MAX);
@@ -181,7 +189,8 @@ dm_status dm_choose(const char *option, const char *typed, const char *const *na
             *index = i;
             return DM_OK;
         }
-        dm_append(list, sizeof list, "%s%s", i == 0 ? "" : names[i + 1] ? ", " : " or ", names[i]);
+        const char *separator = names[i + 1] ? ", " : " or ";
+        dm_append(list, sizeof list, "%s%s", i > 0 ? separator : "", names[i]);
     }
     const char *nearest = dm_nearest(typed, names);
     if (nearest)

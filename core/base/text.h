@@ -31,7 +31,7 @@ void dm_vformat(char *to, size_t size, const char *format, va_list arguments);
 
 /* What is legal but may not be meant. Those past the last place are dropped. */
 enum { DM_MAX_WARNINGS = 12 };
-typedef struct {
+typedef struct dm_warnings {
     size_t count;
     dm_error at[DM_MAX_WARNINGS];
 } dm_warnings;

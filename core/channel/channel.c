@@ -52,10 +52,13 @@ static dm_status add_direct_weights(dm_channel *channel, size_t extra, dm_error 
     *wider = (dm_fading){.times = old->times, .rank = rank};
     for (size_t t = 0; t < old->times; t++) {
         const dm_complex turn = dm_channel_direct(channel, t);
-        for (size_t r = 0; r < rank; r++)
-            wider->weights[t * rank + r] =
-                r < old->rank ? old->weights[t * old->rank + r]
-                              : (float)(r == old->rank ? creal(turn) : cimag(turn));
+        float *row = wider->weights + t * rank;
+        for (size_t r = 0; r < old->rank; r++)
+            row[r] = old->weights[t * old->rank + r];
+        if (extra >= 1)
+            row[old->rank] = (float)creal(turn);
+        if (extra == 2)
+            row[old->rank + 1] = (float)cimag(turn);
     }
     dm_fading_free(channel->fading);
     channel->fading = wider;

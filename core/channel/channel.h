@@ -25,7 +25,7 @@ typedef struct {
 dm_status dm_channel_finish(dm_channel *channel, double doppler, dm_error *error);
 void dm_channel_free(dm_channel *channel);
 
-/* Whether its gains are anything but independent Rayleigh ones. */
+/* Whether the channel's gains are anything but independent Rayleigh gains. */
 static inline bool dm_channel_is_coloured(const dm_channel *channel)
 {
     return channel->shaping || channel->tx_correlation.factor || channel->rx_correlation.factor;

@@ -136,11 +136,14 @@ static dm_status load_file(dm_profile_request request, dm_profile *profile, dm_w
         for (size_t i = 0; i + 1 < DM_COUNT(names) && dm_named_profile_at(i); i++)
             names[i] = dm_named_profile_at(i)->name;
         const char *nearest = dm_nearest(path, names);
+        char hint[64] = "";
+        if (nearest)
+            dm_format(hint, sizeof hint, "; did you mean %s?", nearest);
         return DM_REFUSE(
             error,
             "--profile: '%.200s' is neither a file, nor uniform:N or two-ray:DELAY, nor a "
-            "name that `diffmimo info` lists, such as tu6, eva or tdl-a%s%s%s",
-            path, nearest ? "; did you mean " : "", nearest ? nearest : "", nearest ? "?" : "");
+            "name that `diffmimo info` lists, such as tu6, eva or tdl-a%s",
+            path, hint);
     }
     char *text = NULL;
     dm_status status = dm_input_text(request.input, &text, error);

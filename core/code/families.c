@@ -6,31 +6,25 @@
 
 #include <string.h>
 
-static const struct {
-    size_t detector; /* its offset in a dm_backend */
-    void (*codeword)(const dm_codebook *book, uint32_t word, size_t subcarrier, dm_complex *matrix);
-    void (*describe)(const dm_code *code, dm_json into); /* NULL if its shape says it all */
-} FAMILIES[DM_FAMILIES] = {
-    [DM_FAMILY_CYCLIC] = {.detector = offsetof(dm_backend, cyclic),
-                          .codeword = dm_cyclic_codeword,
-                          .describe = dm_cyclic_describe},
-    [DM_FAMILY_ALAMOUTI] = {.detector = offsetof(dm_backend, alamouti),
-                            .codeword = dm_alamouti_codeword,
-                            .describe = dm_cyclic_describe},
-    [DM_FAMILY_WEYL] = {.detector = offsetof(dm_backend, weyl), .codeword = dm_weyl_codeword},
-    [DM_FAMILY_UNITARY] = {.detector = offsetof(dm_backend, unitary),
-                           .codeword = dm_unitary_codeword,
-                           .describe = dm_unitary_describe},
-};
-
 dm_detect_kernel *dm_detect_kernel_of(const dm_backend *backend, const dm_codebook *book)
 {
-    return *(dm_detect_kernel *const *)((const char *)backend + FAMILIES[book->family].detector);
+    switch (book->family) {
+    case DM_FAMILY_CYCLIC: return backend->cyclic;
+    case DM_FAMILY_ALAMOUTI: return backend->alamouti;
+    case DM_FAMILY_WEYL: return backend->weyl;
+    case DM_FAMILY_UNITARY: return backend->unitary;
+    }
+    __builtin_unreachable();
 }
 
 void dm_codeword(const dm_codebook *book, uint32_t word, size_t subcarrier, dm_complex *matrix)
 {
-    FAMILIES[book->family].codeword(book, word, subcarrier, matrix);
+    switch (book->family) {
+    case DM_FAMILY_CYCLIC: dm_cyclic_codeword(book, word, subcarrier, matrix); break;
+    case DM_FAMILY_ALAMOUTI: dm_alamouti_codeword(book, word, subcarrier, matrix); break;
+    case DM_FAMILY_WEYL: dm_weyl_codeword(book, word, subcarrier, matrix); break;
+    case DM_FAMILY_UNITARY: dm_unitary_codeword(book, word, subcarrier, matrix); break;
+    }
 }
 
 void dm_precise_codeword(const dm_code *code, uint32_t word, size_t subcarrier, dm_complex *matrix)
@@ -54,15 +48,20 @@ dm_status dm_code_matrices(const dm_code *code, uint32_t first, size_t count, do
                          first);
     dm_complex *to = (dm_complex *)matrices;
     for (size_t i = 0; i < count; i++)
-        for (size_t k = 0; k < (size_t)book->subcarriers;
-             k++, to += (size_t)book->slots * (size_t)book->slots)
+        for (size_t k = 0; k < (size_t)book->subcarriers; k++) {
             dm_codeword(book, first + (uint32_t)i, k, to);
+            to += (size_t)book->slots * (size_t)book->slots;
+        }
     return DM_OK;
 }
 
 void dm_code_describe(const dm_code *code, dm_json into)
 {
     dm_json_count(into, "bits_per_word", (uint64_t)code->book.bits);
-    if (FAMILIES[code->book.family].describe)
-        FAMILIES[code->book.family].describe(code, into);
+    switch (code->book.family) {
+    case DM_FAMILY_CYCLIC:
+    case DM_FAMILY_ALAMOUTI: dm_cyclic_describe(code, into); break;
+    case DM_FAMILY_WEYL: break; /* its antennas and its bits say which code it is */
+    case DM_FAMILY_UNITARY: dm_unitary_describe(code, into); break;
+    }
 }

@@ -92,9 +92,13 @@ static uint32_t words_to_compare(const dm_codebook *book)
 /* The sent words that stand for all: one for a group, and one in each coset of the Pauli group. */
 static uint32_t step_between_sent(const dm_codebook *book)
 {
-    if (book->family == DM_FAMILY_WEYL && book->factors == 3)
-        return 256;
-    return book->entries ? book->size : 1;
+    switch (book->family) {
+    case DM_FAMILY_CYCLIC:
+    case DM_FAMILY_ALAMOUTI: return book->size;
+    case DM_FAMILY_WEYL: return book->factors == 3 ? 256 : 1;
+    case DM_FAMILY_UNITARY: return 1;
+    }
+    __builtin_unreachable();
 }
 
 typedef struct {

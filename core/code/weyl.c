@@ -30,9 +30,10 @@ static matrix element(uint32_t index)
     static const double complex alpha[4] = {1, -1, I, -I};
     const uint32_t k = index / 16 % 6;
     matrix m = product(leader[k], pauli[index % 4]);
+    const double norm = k < 2 ? 1 : M_SQRT1_2;
+    const double complex eta = index < 96 ? 1 : (1 + I) * M_SQRT1_2;
     for (int i = 0; i < 4; i++)
-        m.at[i] *=
-            alpha[index / 4 % 4] * (k < 2 ? 1 : M_SQRT1_2) * (index < 96 ? 1 : (1 + I) * M_SQRT1_2);
+        m.at[i] *= alpha[index / 4 % 4] * norm * eta;
     return m;
 }
 
@@ -41,7 +42,9 @@ static uint32_t digits(matrix m)
     uint32_t all = 0;
     for (uint32_t i = 0; i < 8; i++) {
         const double part = i % 2 ? cimag(m.at[i / 2]) : creal(m.at[i / 2]), size = fabs(part);
-        const uint32_t level = size < 0.25 ? 0 : size < 0.6 ? 1 : size < 0.85 ? 2 : 3;
+        uint32_t level = 0;
+        while (level < 3 && size > (LEVELS[level] + LEVELS[level + 1]) / 2)
+            level++;
         all |= (level && part < 0 ? 4 + level : level) << 3 * i;
     }
     return all;

@@ -35,9 +35,12 @@ static bool locate(const char *path, location *at)
     dm_format(given, sizeof given, "%s", path);
     for (int links = 0; links < 40 && errno != ENAMETOOLONG; links++) {
         char *slash = strrchr(given, '/');
-        if (slash)
+        const char *folder = ".";
+        if (slash) {
             *slash = '\0';
-        if (!realpath(!slash ? "." : *given ? given : "/", at->folder))
+            folder = *given ? given : "/";
+        }
+        if (!realpath(folder, at->folder))
             return false;
         dm_format(at->file, sizeof at->file, "%s/%s", at->folder, slash ? slash + 1 : given);
         const ssize_t length = readlink(at->file, target, sizeof target - 1);

@@ -9,9 +9,11 @@ static dm_status set_up(dm_link *link, dm_link_options *options, dm_error *error
     DM_TRY(dm_choose_scheme(options, &link->scheme, error));
     options->scheme = link->scheme->name;
     link->chain_type = link->scheme->chain_type;
-    link->version = 1;
+    link->file_version = 1;
+    link->payload = &dm_random_words_payload;
     dm_use_detector(link, &dm_differential_detector, 1);
     DM_TRY(link->scheme->set_up(link, options, error));
+    dm_rule_out_shortcuts(link, options);
     dm_link_review(link, options);
     return dm_link_describe(link, options, error);
 }
@@ -97,6 +99,11 @@ uint64_t dm_link_bits_per_frame(const dm_link *link)
     return link ? link->bits_per_frame : 0;
 }
 
+const char *dm_link_title(const dm_link *link)
+{
+    return link ? link->title : NULL;
+}
+
 const char *dm_link_summary(const dm_link *link)
 {
     return link ? link->summary : NULL;
@@ -105,6 +112,12 @@ const char *dm_link_summary(const dm_link *link)
 const char *dm_link_warning(const dm_link *link, size_t index)
 {
     return link && index < link->warnings.count ? link->warnings.at[index].message : NULL;
+}
+
+/* The data bits per channel use of a DSFM link that sends words on this many of its steps. */
+static double rate_with(const dm_link *link, size_t steps)
+{
+    return (double)steps * link->code->book.bits / (double)link->ofdm->tones;
 }
 
 dm_status dm_link_order(const dm_link *link, dm_order_info *info, dm_error *error)
@@ -121,7 +134,9 @@ dm_status dm_link_order(const dm_link *link, dm_order_info *info, dm_error *erro
                                 .min_mismatch = o->least,
                                 .step_mismatch = o->step_mismatch,
                                 .smooth_steps = o->smooth_steps,
-                                .lane_correlation = o->lane_correlation};
+                                .lane_correlation = o->lane_correlation,
+                                .rate = rate_with(link, o->groups - 1),
+                                .pruned_rate = rate_with(link, o->smooth_steps)};
     return dm_give_struct(info, &ours, sizeof ours,
                           DM_SIZE_THROUGH(dm_order_info, lane_correlation), error);
 }

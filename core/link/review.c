@@ -84,6 +84,8 @@ static void review_delays(dm_link *link)
 
 void dm_link_review(dm_link *link, const dm_link_options *options)
 {
+    dm_format(link->title, sizeof link->title, "%s %zux%zu, %s", options->scheme, link->tx,
+              link->rx, link->channel_label);
     if (link->ofdm) {
         summarise_band(link);
         review_delays(link);

@@ -18,17 +18,32 @@ const char *dm_method_name(size_t method)
 const dm_counter dm_counters[] = {
     {.name = "frame_errors",
      .sampled_name = "scoring_trials",
-     .offset = offsetof(dm_tally, frame_errors)},
-    {.name = "bit_errors", .sampled_name = "scores", .offset = offsetof(dm_tally, bit_errors)},
+     .offset = offsetof(dm_tally, frame_errors),
+     .since = 1},
+    {.name = "bit_errors",
+     .sampled_name = "scores",
+     .offset = offsetof(dm_tally, bit_errors),
+     .since = 1},
     {.name = "squared_errors",
      .sampled_name = "squared_scores",
-     .offset = offsetof(dm_tally, squared_errors)},
+     .offset = offsetof(dm_tally, squared_errors),
+     .since = 1},
     {.name = "most_errors",
      .sampled_name = "greatest_score",
      .offset = offsetof(dm_tally, most_errors),
+     .since = 1,
      .is_maximum = true},
     {0},
 };
+_Static_assert(sizeof(dm_tally) == (DM_COUNT(dm_counters) - 1) * sizeof(uint64_t),
+               "every field of dm_tally needs its row in dm_counters");
+
+const char *dm_counter_key(const dm_counter *counter, dm_method method, uint64_t file_version)
+{
+    if (!counter->since || counter->since > file_version)
+        return NULL;
+    return method == DM_IMPORTANCE ? counter->sampled_name : counter->name;
+}
 
 void dm_tally_add_score(dm_tally *sum, double score)
 {

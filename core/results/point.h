@@ -53,16 +53,25 @@ bool dm_point_underflows(const dm_point_counts *counts);
 /* Why the point may be off, as a static string; or NULL. */
 const char *dm_point_warning(const dm_point_counts *counts);
 
-/* A field of dm_tally. Each is a whole number, so that parts add exactly and in any order. */
+/* A counter is a field of dm_tally. Each is a whole number, so that the parts of a run add up
+ * exactly and in any order. */
 typedef struct {
-    const char *name, *sampled_name; /* in result files */
-    size_t offset;
-    bool is_maximum; /* of its parts, and not their sum */
+    const char *name;         /* the counter's key in a counted point of a BER file */
+    const char *sampled_name; /* its key in a sampled point's "sums"; NULL if those lack it */
+    size_t offset;            /* of its field in dm_tally */
+    /* The version of the BER file that brought the counter. A file of an older version is read and
+     * written without it, and so is every file if this is left at 0. */
+    uint64_t since;
+    bool is_maximum; /* parts are joined by their maximum, and not by their sum */
 } dm_counter;
 
-/* In the order of the checksum. It ends with a NULL name. */
+/* Every counter, in the order of the checksum, so a new one goes last. A NULL name ends the list.
+ */
 extern const dm_counter dm_counters[];
 
+/* The key under which a BER file of this version holds the counter for a point of this method, or
+ * NULL if it does not hold the counter there. */
+const char *dm_counter_key(const dm_counter *counter, dm_method method, uint64_t file_version);
 uint64_t dm_counter_get(const dm_counter *counter, const dm_tally *tally);
 void dm_counter_set(const dm_counter *counter, dm_tally *tally, uint64_t value);
 

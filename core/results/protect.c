@@ -102,10 +102,8 @@ dm_status dm_results_save(const dm_results *results, const char *path, const cha
     dm_lock lock = {0};
     if (!dm_is_stream(path))
         DM_TRY(dm_lock_output(&lock, path, error));
-    dm_status status =
-        overwrite
-            ? DM_OK
-            : dm_check_replaceable("save", path, is_csv ? DM_HOLDS_NO_WORK : DM_HOLDS_BER, error);
+    const dm_content content = is_csv ? DM_HOLDS_NO_WORK : DM_HOLDS_BER;
+    dm_status status = overwrite ? DM_OK : dm_check_replaceable("save", path, content, error);
     if (status == DM_OK)
         status = is_csv ? dm_results_write_csv(results, path, error)
                         : dm_results_write_json(results, path, error);

@@ -44,14 +44,24 @@ static const char *text_at(json_object *object, const char *key)
     return member ? json_object_get_string(member) : "";
 }
 
-static void read_scores(reader *r, json_object *point, dm_point_counts *a)
+/* A counter that the file's version does not have stays 0. */
+static void read_counters(reader *r, json_object *from, uint64_t version, dm_point_counts *a)
+{
+    for (const dm_counter *counter = dm_counters; counter->name; counter++) {
+        const char *key = dm_counter_key(counter, a->method, version);
+        if (key)
+            dm_counter_set(counter, &a->tally, count_at(r, from, key, 0, UINT64_MAX));
+    }
+}
+
+static void read_scores(reader *r, json_object *point, const dm_results *results,
+                        dm_point_counts *a)
 {
     json_object *sums = dm_json_member(point, "sums", json_type_object);
     const uint64_t trials = count_at(r, point, "trials", DM_LANES, DM_MAX_BITS_LIMIT);
     require(r, trials % DM_LANES == 0, "trials");
     a->blocks = trials / DM_LANES;
-    for (const dm_counter *counter = dm_counters; counter->name; counter++)
-        dm_counter_set(counter, &a->tally, count_at(r, sums, counter->sampled_name, 0, UINT64_MAX));
+    read_counters(r, sums, results->version, a);
     const double exponent = real_at(r, sums, "exponent", -1e4, 1e3);
     a->exponent = r->bad ? 0 : (int)exponent;
     if (json_object_get_boolean(dm_json_member(sums, "rounding_matters", json_type_boolean)))
@@ -60,16 +70,17 @@ static void read_scores(reader *r, json_object *point, dm_point_counts *a)
     require(r, a->tally.most_errors <= a->tally.bit_errors, "greatest_score");
 }
 
-static void read_errors(reader *r, json_object *point, uint64_t bits_per_frame, dm_point_counts *a)
+static void read_errors(reader *r, json_object *point, const dm_results *results,
+                        dm_point_counts *a)
 {
+    const uint64_t bits_per_frame = results->bits_per_frame;
     const uint64_t frames =
         count_at(r, point, "frames", DM_LANES, 2 * DM_MAX_BITS_LIMIT / bits_per_frame);
     const uint64_t bits = frames * bits_per_frame;
     require(r, frames % DM_LANES == 0, "frames");
     count_at(r, point, "bits", bits, bits);
     a->blocks = frames / DM_LANES;
-    for (const dm_counter *counter = dm_counters; counter->name; counter++)
-        dm_counter_set(counter, &a->tally, count_at(r, point, counter->name, 0, UINT64_MAX));
+    read_counters(r, point, results->version, a);
     const dm_tally *t = &a->tally;
     require(r, t->frame_errors <= frames, "frame_errors");
     require(r,
@@ -104,9 +115,9 @@ static dm_point_counts read_point(reader *r, json_object *point, const dm_result
     dm_point_counts a = {.snr_db = real_at(r, point, "snr_db", -1000, 1000)};
     if (strcmp(text_at(point, "method"), dm_method_name(DM_IMPORTANCE)) == 0) {
         a.method = DM_IMPORTANCE;
-        read_scores(r, point, &a);
+        read_scores(r, point, results, &a);
     } else {
-        read_errors(r, point, results->bits_per_frame, &a);
+        read_errors(r, point, results, &a);
     }
     if (json_object_object_get_ex(point, "union_bound", NULL))
         a.union_bound = real_at(r, point, "union_bound", 0, 1e30);

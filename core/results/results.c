@@ -92,7 +92,8 @@ uint64_t dm_results_checksum(const dm_results *r)
     for (const dm_point_counts *a = r->points; a < r->points + r->count; a++) {
         dm_format(text, sizeof text, ";%.6f %" PRIu64, a->snr_db + 0.0, a->blocks * DM_LANES);
         for (const dm_counter *counter = dm_counters; counter->name; counter++)
-            dm_append(text, sizeof text, " %" PRIu64, dm_counter_get(counter, &a->tally));
+            if (dm_counter_key(counter, a->method, r->version))
+                dm_append(text, sizeof text, " %" PRIu64, dm_counter_get(counter, &a->tally));
         if (a->method == DM_IMPORTANCE)
             dm_append(text, sizeof text, " 2^%d", a->exponent);
         hash = a->blocks ? dm_hash_text(hash, text) : hash;
@@ -119,6 +120,11 @@ dm_status dm_results_check_same_run(const dm_results *results, const dm_results 
                          "%.300s was drawn from version %" PRIu64 " of the random stream, not "
                          "%" PRIu64,
                          name, other->stream_version, results->stream_version);
+    for (const dm_counter *counter = dm_counters; counter->name; counter++)
+        if (counter->since > other->version && counter->since <= results->version)
+            return DM_REFUSE(error,
+                             "%.300s was made without the counter \"%s\", which this run has", name,
+                             counter->name);
     return DM_OK;
 }
 

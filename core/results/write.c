@@ -6,10 +6,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void add_scores(dm_json to, const dm_point_counts *counts)
+static void add_counters(dm_json to, const dm_point_counts *counts, uint64_t version)
 {
-    for (const dm_counter *counter = dm_counters; counter->name; counter++)
-        dm_json_count(to, counter->sampled_name, dm_counter_get(counter, &counts->tally));
+    for (const dm_counter *counter = dm_counters; counter->name; counter++) {
+        const char *key = dm_counter_key(counter, counts->method, version);
+        if (key)
+            dm_json_count(to, key, dm_counter_get(counter, &counts->tally));
+    }
+}
+
+static void add_scores(dm_json to, const dm_point_counts *counts, uint64_t version)
+{
+    add_counters(to, counts, version);
     dm_json_add(to, "exponent", json_object_new_int(counts->exponent));
     dm_json_flag(to, "rounding_matters", counts->caveats & DM_ROUNDING);
 }
@@ -33,9 +41,9 @@ static void add_point(dm_json points, const dm_results *results, const dm_point_
     dm_json_real(to, "ber_high", p.ber_high);
     dm_json_real(to, "seconds", p.seconds);
     dm_json_text(to, "stop", p.stop);
-    /* Those that stand above keep their place. */
-    for (const dm_counter *counter = dm_counters; counter->name && !p.trials; counter++)
-        dm_json_count(to, counter->name, dm_counter_get(counter, &counts->tally));
+    /* frame_errors and bit_errors are written again here; json-c keeps their first position. */
+    if (!p.trials)
+        add_counters(to, counts, results->version);
     dm_json_text(to, "method", p.method);
     if (p.union_bound > 0)
         dm_json_real(to, "union_bound", p.union_bound);
@@ -44,7 +52,7 @@ static void add_point(dm_json points, const dm_results *results, const dm_point_
     if (counts->caveats || p.trials || p.union_bound > 0)
         dm_caveats_write(counts->caveats, dm_json_array(to, "caveats"));
     if (p.trials)
-        add_scores(dm_json_object(to, "sums"), counts);
+        add_scores(dm_json_object(to, "sums"), counts, results->version);
 }
 
 /* A copy, since counting references would write to results that may be shared between threads. */
@@ -53,6 +61,15 @@ static void add_head(dm_json root, json_object *head)
     json_object_iter member;
     json_object_object_foreachC (head, member)
         dm_json_copy(root, member.key, member.val);
+}
+
+static void add_stages(dm_json to, const dm_results *results)
+{
+    for (size_t i = 0; dm_results_stage(results, i, NULL); i++) {
+        double share;
+        const char *stage = dm_results_stage(results, i, &share);
+        dm_json_real(to, stage, share);
+    }
 }
 
 static dm_json document_of(const dm_results *results, bool *failed)
@@ -67,12 +84,8 @@ static dm_json document_of(const dm_results *results, bool *failed)
     dm_json_count(root, "shard_count", results->shard_count);
     add_head(root, results->head);
 
-    double share;
-    const dm_json stages =
-        dm_results_stage(results, 0, NULL) ? dm_json_object(root, "stages") : root;
-    const char *stage;
-    for (size_t i = 0; (stage = dm_results_stage(results, i, &share)); i++)
-        dm_json_real(stages, stage, share);
+    if (dm_results_stage(results, 0, NULL))
+        add_stages(dm_json_object(root, "stages"), results);
 
     const dm_json points = dm_json_array(root, "points");
     for (size_t i = 0; i < results->count; i++)
@@ -111,7 +124,7 @@ void dm_text_free(char *text)
 
 enum { LINE = 400 };
 
-/* A cell that does not apply to the point is empty. */
+/* A field that does not apply to the point is empty. */
 static void format_row(char *line, const dm_point *p, uint64_t version)
 {
     char counters[96] = ",,,", trials[24] = "";

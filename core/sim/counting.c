@@ -1,22 +1,23 @@
+#include "core/link/chain/run.h"
 #include "core/sim/estimator.h"
 
 /* With fewer, the interval's own width is too uncertain to stop on. */
 enum { LEAST_FRAME_ERRORS = 32 };
 
-static size_t begin(dm_desk *desk, size_t sums)
+static size_t begin(dm_workspace *workspace, size_t sums)
 {
-    dm_device_zero(&desk->chain.device, desk->tallies, sums * sizeof(dm_tally));
-    return desk->chain.capacity;
+    dm_device_zero(&workspace->chain.device, workspace->tallies, sums * sizeof(dm_tally));
+    return workspace->chain.capacity;
 }
 
-static void add(dm_desk *desk, const dm_frames *frames)
+static void add(dm_workspace *workspace, const dm_frames *frames)
 {
-    dm_chain_run(&desk->chain, frames);
+    dm_chain_run(&workspace->chain, frames);
 }
 
-static void end(dm_desk *desk, size_t sums)
+static void end(dm_workspace *workspace, size_t sums)
 {
-    dm_device_download(&desk->chain.device, desk->sampling.sums, desk->tallies,
+    dm_device_download(&workspace->chain.device, workspace->sums, workspace->tallies,
                        sums * sizeof(dm_tally));
 }
 

@@ -37,9 +37,9 @@ static void open_worker(void *context, int thread)
         tile = (dm_chain_options){.max_blocks = 1, .form = DM_FORM_STAGED}; /* no frame will run */
     dm_worker *w = &o->engine->workers[thread];
     dm_device own = o->device;
-    w->desk = (dm_desk){.tallies = dm_device_allocate(&own, sizeof w->share.tallies)};
-    w->status = dm_chain_open(&w->desk.chain, o->link, own, tile, &w->error);
-    w->desk.chain.timed = o->options->time_stages;
+    w->workspace = (dm_workspace){.tallies = dm_device_allocate(&own, sizeof w->share.tallies)};
+    w->status = dm_chain_open(&w->workspace.chain, o->link, own, tile, &w->error);
+    w->workspace.chain.timed = o->options->time_stages;
 }
 
 static dm_status allocate_workers(dm_engine *engine, const dm_device *device, int wanted,
@@ -90,8 +90,8 @@ dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_op
 void dm_engine_close(dm_engine *engine)
 {
     for (int t = 0; t < engine->threads; t++) {
-        dm_sampler_close(&engine->workers[t].desk.sampler);
-        dm_chain_close(&engine->workers[t].desk.chain);
+        dm_sampler_close(&engine->workers[t].workspace.sampler);
+        dm_chain_close(&engine->workers[t].workspace.chain);
     }
     dm_plan_close(&engine->plan);
     dm_pool_close(engine->pool);
@@ -101,9 +101,10 @@ void dm_engine_close(dm_engine *engine)
 
 uint64_t dm_engine_quantum(const dm_engine *engine, dm_method method)
 {
-    const dm_desk *desk = &engine->workers[0].desk;
-    return (uint64_t)engine->threads *
-           (method == DM_COUNTING ? desk->chain.capacity : dm_max(desk->sampler.capacity, 1));
+    const dm_workspace *workspace = &engine->workers[0].workspace;
+    return (uint64_t)engine->threads * (method == DM_COUNTING
+                                            ? workspace->chain.capacity
+                                            : dm_max(workspace->sampler.capacity, 1));
 }
 
 dm_status dm_engine_plan(dm_engine *engine, double snr_db, dm_watch watch, dm_plan **plan,
@@ -126,22 +127,23 @@ typedef struct {
 /* The ticket's blocks from `first` up to `end`, `tile` at a time. */
 typedef struct {
     uint64_t first, end, tile;
-} stretch;
+} block_range;
 
-static void work_off(const dm_engine *engine, dm_desk *desk, const dm_ticket *ticket, stretch part)
+static void work_off(const dm_engine *engine, dm_workspace *workspace, const dm_ticket *ticket,
+                     block_range range)
 {
     dm_frames frames = {
         .stream = {.seed = engine->seed, .block_step = engine->shard_count * DM_LANES},
         .noise_variance = (float)pow(10, -ticket->snr_db / 10),
-        .tallies = desk->tallies,
+        .tallies = workspace->tallies,
         .shift = ticket->shift};
-    for (uint64_t at = part.first; at < part.end; at += frames.blocks) {
+    for (uint64_t at = range.first; at < range.end; at += frames.blocks) {
         /* Shard I of N has the blocks I, I + N, I + 2 N, ... */
         const uint64_t block = (ticket->first + at) * engine->shard_count + engine->shard_index;
-        frames.blocks = dm_min(part.tile, part.end - at);
+        frames.blocks = dm_min(range.tile, range.end - at);
         frames.stream.first_frame = block * DM_LANES;
         frames.first_block = at;
-        dm_estimator_of(ticket->method)->add(desk, &frames);
+        dm_estimator_of(ticket->method)->add(workspace, &frames);
     }
 }
 
@@ -154,19 +156,24 @@ static void work(void *context, int thread)
     const dm_ticket *ticket = shared->ticket;
     const dm_estimator *estimator = dm_estimator_of(ticket->method);
     dm_worker *w = &engine->workers[thread];
-    w->desk.sampling = (dm_sampling){.plan = &engine->plan,
-                                     .tilt = engine->plan.tilts ? engine->plan.tilts[thread] : NULL,
-                                     .exponent = ticket->exponent,
-                                     .sums = w->share.tallies};
-    const uint64_t tile = estimator->begin(&w->desk, dm_ticket_units(ticket));
+    w->workspace.sampling =
+        (dm_sampling){.plan = &engine->plan,
+                      .tilt = engine->plan.tilts ? engine->plan.tilts[thread] : NULL,
+                      .exponent = ticket->exponent};
+    w->workspace.sums = w->share.tallies;
+    const uint64_t tile = estimator->begin(&w->workspace, dm_ticket_units(ticket));
     const uint64_t length = tile * (1 + ticket->blocks / (256 * tile * (uint64_t)engine->threads));
-    for (uint64_t first; (first = atomic_fetch_add(&shared->next, length)) < ticket->blocks;)
-        work_off(
-            engine, &w->desk, ticket,
-            (stretch){.first = first, .end = dm_min(first + length, ticket->blocks), .tile = tile});
+    while (true) {
+        const uint64_t first = atomic_fetch_add(&shared->next, length);
+        if (first >= ticket->blocks)
+            break;
+        const block_range range = {
+            .first = first, .end = dm_min(first + length, ticket->blocks), .tile = tile};
+        work_off(engine, &w->workspace, ticket, range);
+    }
     if (estimator->end)
-        estimator->end(&w->desk, dm_ticket_units(ticket));
-    w->status = dm_device_finish(&w->desk.chain.device, &w->error);
+        estimator->end(&w->workspace, dm_ticket_units(ticket));
+    w->status = dm_device_finish(&w->workspace.chain.device, &w->error);
 }
 
 dm_status dm_engine_run(dm_engine *engine, const dm_ticket *ticket, dm_receipt *receipt,

@@ -6,11 +6,11 @@
 #include "core/backend/pool.h"
 #include "core/link/chain/open.h"
 #include "core/sim/ledger.h"
-#include "diffmimo/ber.h"
+#include "diffmimo/ranks.h"
 
 /* No two workers share a cache line, or its prefetched twin. */
 typedef struct __attribute__((aligned(128))) {
-    dm_desk desk;
+    dm_workspace workspace;
     dm_receipt share;
     dm_status status;
     dm_error error;
@@ -38,7 +38,7 @@ dm_status dm_engine_run(dm_engine *engine, const dm_ticket *ticket, dm_receipt *
 
 static inline const dm_chain *dm_engine_chain(const dm_engine *engine)
 {
-    return &engine->workers[0].desk.chain;
+    return &engine->workers[0].workspace.chain;
 }
 
 static inline const dm_device *dm_engine_device(const dm_engine *engine)

@@ -17,15 +17,17 @@ typedef struct {
     dm_chain chain;
     dm_tally *tallies; /* on the device */
     dm_sampler sampler;
-    dm_sampling sampling; /* whose sums are where every estimator leaves its own */
-} dm_desk;
+    dm_sampling sampling;
+    dm_tally *sums; /* on the host; the estimator's output */
+} dm_workspace;
 
 typedef struct {
-    /* Readies the desk for so many sums, and returns the most blocks that `add` takes at once. */
-    size_t (*begin)(dm_desk *desk, size_t sums);
-    void (*add)(dm_desk *desk, const dm_frames *frames);
+    /* Readies the workspace for so many sums, and returns the most blocks that `add` takes at once.
+     */
+    size_t (*begin)(dm_workspace *workspace, size_t sums);
+    void (*add)(dm_workspace *workspace, const dm_frames *frames);
     /* The sums are on the host after the next dm_device_finish. May be NULL. */
-    void (*end)(dm_desk *desk, size_t sums);
+    void (*end)(dm_workspace *workspace, size_t sums);
     /* From the sums alone, so that a run can be repeated. A point at its cap must end. */
     dm_stop (*verdict)(const dm_limits *limits, const dm_point_counts *counts);
 } dm_estimator;
@@ -35,7 +37,12 @@ extern const dm_estimator dm_counting_estimator, dm_importance_estimator;
 
 static inline const dm_estimator *dm_estimator_of(dm_method method)
 {
-    return method == DM_IMPORTANCE ? &dm_importance_estimator : &dm_counting_estimator;
+    switch (method) {
+    case DM_COUNTING:
+    case DM_EITHER_METHOD: return &dm_counting_estimator;
+    case DM_IMPORTANCE: return &dm_importance_estimator;
+    }
+    __builtin_unreachable();
 }
 
 #endif

@@ -71,7 +71,7 @@ static void choose_method(dm_groundwork *work)
 static bool lacks_bound(const dm_groundwork *work)
 {
     const dm_point_counts *counts = work->counts;
-    if (dm_plan_check(dm_engine_chain(work->engine)->link, "", NULL) != DM_OK)
+    if (dm_plan_check(dm_engine_chain(work->engine)->link, DM_BOUNDED, NULL) != DM_OK)
         return false;
     if (counts->caveats & DM_BOUND_UNFINISHED)
         return counts->union_bound == 0 || work->deadline > dm_now();

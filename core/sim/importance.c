@@ -2,18 +2,19 @@
 
 #include <string.h>
 
-static size_t begin(dm_desk *desk, size_t sums)
+static size_t begin(dm_workspace *workspace, size_t sums)
 {
-    if (!desk->sampler.capacity)
-        dm_sampler_open(&desk->sampler, &desk->chain);
-    memset(desk->sampling.sums, 0, sums * sizeof(dm_tally));
-    return desk->sampler.capacity;
+    if (!workspace->sampler.capacity)
+        dm_sampler_open(&workspace->sampler, &workspace->chain);
+    memset(workspace->sums, 0, sums * sizeof(dm_tally));
+    return workspace->sampler.capacity;
 }
 
-static void add(dm_desk *desk, const dm_frames *frames)
+static void add(dm_workspace *workspace, const dm_frames *frames)
 {
-    if (!desk->chain.device.exhausted)
-        dm_sampler_run(&desk->sampler, &desk->chain, &desk->sampling, frames);
+    if (!workspace->chain.device.exhausted)
+        dm_sampler_run(&workspace->sampler, &workspace->chain, &workspace->sampling, frames,
+                       workspace->sums);
 }
 
 static dm_stop verdict(const dm_limits *limits, const dm_point_counts *counts)

@@ -21,19 +21,31 @@ typedef struct {
 
 enum { RECEIPT_HEAD_BYTES = offsetof(reply, receipt.tallies) };
 
+_Static_assert(sizeof(dm_ticket) <= DM_MOST_BYTES_FROM_RANK_0 &&
+                   (int)DM_MESSAGES_IN_FLIGHT <= DM_MOST_MESSAGES_IN_FLIGHT,
+               "callers size their buffers by the limits in diffmimo/ranks.h");
+
+dm_status dm_take_ranks(dm_ranks *ours, const dm_ranks *theirs, dm_error *error)
+{
+    DM_TRY(dm_take_struct(ours, sizeof *ours, theirs, DM_SIZE_THROUGH(dm_ranks, user), error));
+    if (!ours->send || !ours->poll || ours->rank < 0 || ours->rank >= ours->count)
+        return DM_REFUSE(error, "a dm_ranks needs send, poll, and a rank from 0 to count - 1");
+    return DM_OK;
+}
+
 static void pause_briefly(void)
 {
     nanosleep(&(struct timespec){.tv_nsec = 50000}, NULL);
 }
 
-dm_status dm_scheduler_open(dm_scheduler *scheduler, const dm_communicator *comm, dm_engine *engine,
+dm_status dm_scheduler_open(dm_scheduler *scheduler, const dm_ranks *comm, dm_engine *engine,
                             dm_ledger *ledger, uint64_t identity, dm_error *error)
 {
     *scheduler = (dm_scheduler){.comm = comm,
                                 .engine = engine,
                                 .ledger = ledger,
                                 .identity = identity,
-                                .size = comm ? comm->size : 1};
+                                .size = comm ? comm->count : 1};
     scheduler->ranks = calloc((size_t)scheduler->size, sizeof *scheduler->ranks);
     return scheduler->ranks ? DM_OK : DM_OUT_OF_MEMORY(error);
 }
@@ -80,7 +92,7 @@ static void hand_to(dm_scheduler *scheduler, int rank, const dm_ticket *ticket)
 {
     if (scheduler->ranks[rank].tickets_out++ == 0)
         scheduler->ranks[rank].heard_at = dm_now();
-    scheduler->comm->send(rank, ticket, sizeof *ticket);
+    scheduler->comm->send(rank, ticket, sizeof *ticket, scheduler->comm->user);
 }
 
 /* Twice what a rank needs for all that it holds. */
@@ -125,7 +137,10 @@ static int reassign_overdue(dm_scheduler *scheduler, dm_ticket *ticket)
 static dm_status collect(dm_scheduler *scheduler, dm_error *error)
 {
     reply r;
-    for (int rank; (rank = scheduler->comm->poll(&r, sizeof r)) >= 0;) {
+    while (true) {
+        const int rank = scheduler->comm->poll(&r, sizeof r, scheduler->comm->user);
+        if (rank < 0)
+            return DM_OK;
         scheduler->ranks[rank].tickets_out--;
         if (r.status != DM_OK)
             return DM_FAIL(error, r.status, "rank %d: %s", rank, r.error.message);
@@ -136,7 +151,6 @@ static dm_status collect(dm_scheduler *scheduler, dm_error *error)
                              rank);
         book(scheduler, rank, &r.receipt);
     }
-    return DM_OK;
 }
 
 static void hand_out(dm_scheduler *scheduler)
@@ -169,14 +183,15 @@ dm_status dm_scheduler_turn(dm_scheduler *scheduler, dm_error *error)
     return DM_OK;
 }
 
-int dm_ranks_dismiss(const dm_communicator *comm)
+/* Returns how many ranks did not answer. */
+static int dismiss(const dm_ranks *comm)
 {
-    for (int rank = 1; rank < comm->size; rank++)
-        comm->send(rank, &(dm_ticket){0}, sizeof(dm_ticket));
-    int left = comm->size - 1;
+    for (int rank = 1; rank < comm->count; rank++)
+        comm->send(rank, &(dm_ticket){0}, sizeof(dm_ticket), comm->user);
+    int left = comm->count - 1;
     for (double heard_at = dm_now(); left && dm_now() - heard_at < DISMISSAL_SECONDS;) {
         reply r;
-        if (comm->poll(&r, sizeof r) < 0) {
+        if (comm->poll(&r, sizeof r, comm->user) < 0) {
             pause_briefly();
             continue;
         }
@@ -186,9 +201,21 @@ int dm_ranks_dismiss(const dm_communicator *comm)
     return left;
 }
 
+dm_status dm_ranks_dismiss(const dm_ranks *ranks, int *silent, dm_error *error)
+{
+    if (!ranks || !silent)
+        return DM_NULL_ARGUMENT(error);
+    dm_ranks comm;
+    DM_TRY(dm_take_ranks(&comm, ranks, error));
+    if (comm.rank != 0)
+        return DM_REFUSE(error, "only rank 0 dismisses the ranks, not rank %d", comm.rank);
+    *silent = dismiss(&comm);
+    return DM_OK;
+}
+
 /* The tickets that have come to a rank and are not yet done, the oldest first. */
 typedef struct {
-    const dm_communicator *comm;
+    const dm_ranks *comm;
     size_t count;
     dm_ticket tickets[DM_MESSAGES_IN_FLIGHT];
 } inbox;
@@ -196,7 +223,7 @@ typedef struct {
 static void fetch_tickets(inbox *in)
 {
     while (in->count < DM_COUNT(in->tickets) &&
-           in->comm->poll(&in->tickets[in->count], sizeof(dm_ticket)) >= 0)
+           in->comm->poll(&in->tickets[in->count], sizeof(dm_ticket), in->comm->user) >= 0)
         in->count++;
 }
 
@@ -233,8 +260,8 @@ static dm_status plan_for(const dm_ticket *ticket, dm_engine *engine, inbox *in,
     return DM_OK;
 }
 
-void dm_ranks_serve(const dm_communicator *comm, const dm_link *link, const dm_ber_options *options,
-                    const char *trouble)
+static void serve(const dm_ranks *comm, const dm_link *link, const dm_ber_options *options,
+                  const char *trouble)
 {
     dm_engine engine = {0};
     dm_error error = {""};
@@ -258,8 +285,25 @@ void dm_ranks_serve(const dm_communicator *comm, const dm_link *link, const dm_b
             r.error = error;
             bytes = sizeof r;
         }
-        comm->send(0, &r, bytes);
+        comm->send(0, &r, bytes, comm->user);
     }
-    comm->send(0, &(reply){.identity = identity}, RECEIPT_HEAD_BYTES);
+    comm->send(0, &(reply){.identity = identity}, RECEIPT_HEAD_BYTES, comm->user);
     dm_engine_close(&engine);
+}
+
+dm_status dm_ber_serve(const dm_link *link, const dm_ber_options *options, const char *trouble,
+                       dm_error *error)
+{
+    if (!options || (!link && !trouble))
+        return DM_NULL_ARGUMENT(error);
+    dm_ber_options ours;
+    dm_ranks comm;
+    DM_TRY(dm_take_ber_options(&ours, options, error));
+    if (!ours.ranks)
+        return DM_NULL_ARGUMENT(error);
+    DM_TRY(dm_take_ranks(&comm, ours.ranks, error));
+    if (comm.rank == 0)
+        return DM_REFUSE(error, "rank 0 leads a run with dm_ber_run, and does not serve one");
+    serve(&comm, link, &ours, trouble);
+    return DM_OK;
 }

@@ -29,7 +29,7 @@ static dm_status mend_fingerprint(const dm_link *link, const dm_results *old, dm
 {
     static const char key[] = "codebook_fingerprint";
     json_object *theirs = dm_json_member(dm_results_link(old), key, json_type_string);
-    if (!theirs || link->code->book.family != DM_FAMILY_UNITARY ||
+    if (!theirs || !link->code->precise_words ||
         strcmp(json_object_get_string(theirs), dm_unitary_polished_fingerprint(link->code).text) !=
             0)
         return DM_OK;

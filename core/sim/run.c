@@ -1,8 +1,8 @@
 /* The runner: point after point, with its progress reports and its checkpoints. */
-#include "core/sim/run.h"
 #include "core/backend/machine.h"
 #include "core/io/output.h"
 #include "core/sim/groundwork.h"
+#include "core/sim/ranks.h"
 #include "core/sim/resume.h"
 #include "core/sim/rounding.h"
 #include "core/sim/sweep.h"
@@ -14,6 +14,7 @@ static const double CHECKPOINT_SECONDS = 2, REPORT_SECONDS = 0.04;
 
 typedef struct {
     dm_ber_options options;
+    dm_ranks ranks; /* a copy of the options' ranks; their count is 0 for a run by one process */
     dm_method method;
     dm_results *results;
     size_t sweep; /* how many of the results' points are this run's to do */
@@ -51,13 +52,18 @@ static void take_up(run *r, dm_point_counts *counts)
     dm_ledger_begin(&r->ledger, counts);
 }
 
-static dm_status set_up(run *r, const dm_communicator *comm, const dm_link *link, dm_error *error)
+static dm_status set_up(run *r, const dm_link *link, dm_error *error)
 {
     const dm_ber_options *o = &r->options;
+    if (o->ranks)
+        DM_TRY(dm_take_ranks(&r->ranks, o->ranks, error));
+    if (r->ranks.rank != 0)
+        return DM_REFUSE(error, "only rank 0 calls dm_ber_run; the others call dm_ber_serve");
+    const dm_ranks *comm = r->ranks.count > 1 ? &r->ranks : NULL;
     DM_TRY(dm_sweep_plan(link, o, &r->results, error));
     r->sweep = r->results->count;
     DM_TRY(dm_method_of(o, &r->method, error));
-    if (dm_plan_check(link, "", NULL) != DM_OK)
+    if (!dm_link_can_be_sampled(link))
         r->method = DM_COUNTING;
     if (o->json_path)
         DM_TRY(dm_check_writable("--json", o->json_path, error));
@@ -75,7 +81,7 @@ static dm_status set_up(run *r, const dm_communicator *comm, const dm_link *link
                               .min_ber = o->min_ber};
     DM_TRY(dm_engine_open(&r->engine, link, o, error));
     /* Room for every rank to run on for some seconds while another is stalled. */
-    const size_t window = comm ? 512 + 32 * (size_t)comm->size : 1;
+    const size_t window = comm ? 512 + 32 * (size_t)comm->count : 1;
     DM_TRY(dm_ledger_open(&r->ledger, limits, window, error));
     DM_TRY(dm_scheduler_open(&r->scheduler, comm, &r->engine, &r->ledger, identity, error));
     for (size_t i = 0; i < r->sweep; i++) /* new limits may reopen points that had ended */
@@ -197,7 +203,7 @@ static void review_point(run *r, dm_point_counts *counts)
         counts->caveats &= ~(unsigned)DM_PLAN_CUT_SHORT; /* counting was enough */
     /* The reference works in double precision, except that it has a user's words in single. */
     const bool is_rounded = strcmp(dm_engine_device(&r->engine)->backend->name, "ref") != 0 ||
-                            link->code->book.family == DM_FAMILY_UNITARY;
+                            link->code->precise_words != NULL;
     if (is_rounded && counts->tally.bit_errors &&
         dm_rounding_may_matter(&r->rounding, counts->snr_db))
         counts->caveats |= DM_ROUNDING;
@@ -256,7 +262,7 @@ static dm_status run_sweep(run *r, dm_error *error)
     for (int t = 0; t < r->engine.threads; t++)
         for (size_t stage = 0; stage < DM_STAGES; stage++)
             r->results->stage_seconds[stage] +=
-                r->engine.workers[t].desk.chain.stage_seconds[stage];
+                r->engine.workers[t].workspace.chain.stage_seconds[stage];
     bool counted = false;
     for (size_t i = 0; i < r->results->count; i++)
         counted |= r->results->points[i].blocks > 0;
@@ -270,17 +276,16 @@ static dm_status run_sweep(run *r, dm_error *error)
     return status;
 }
 
-dm_status dm_ber_lead(const dm_communicator *comm, const dm_link *link,
-                      const dm_ber_options *options, dm_results **results, dm_error *error)
+dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options, dm_results **results,
+                     dm_error *error)
 {
     if (results)
         *results = NULL;
     if (!results || !link || !options)
         return DM_NULL_ARGUMENT(error);
     run r = {0};
-    DM_TRY(dm_take_struct(&r.options, sizeof r.options, options,
-                          DM_SIZE_THROUGH(dm_ber_options, user), error));
-    dm_status status = set_up(&r, comm, link, error);
+    DM_TRY(dm_take_ber_options(&r.options, options, error));
+    dm_status status = set_up(&r, link, error);
     if (status == DM_OK) {
         status = run_sweep(&r, error);
         *results = r.results;
@@ -292,10 +297,4 @@ dm_status dm_ber_lead(const dm_communicator *comm, const dm_link *link,
     dm_ledger_close(&r.ledger);
     dm_unlock_output(&r.lock);
     return status;
-}
-
-dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options, dm_results **results,
-                     dm_error *error)
-{
-    return dm_ber_lead(NULL, link, options, results, error);
 }

@@ -35,8 +35,7 @@ dm_status dm_ber_default_limits(dm_ber_options *options, bool keep_frame_errors,
         return DM_NULL_ARGUMENT(error);
     dm_ber_options o;
     dm_method method;
-    const size_t first_size = DM_SIZE_THROUGH(dm_ber_options, user);
-    DM_TRY(dm_take_struct(&o, sizeof o, options, first_size, error));
+    DM_TRY(dm_take_ber_options(&o, options, error));
     DM_TRY(dm_method_of(&o, &method, error));
     if (o.shard_count)
         return DM_OK;
@@ -46,7 +45,12 @@ dm_status dm_ber_default_limits(dm_ber_options *options, bool keep_frame_errors,
         o.min_frame_errors = 200;
     if (!o.max_bits && o.max_seconds == 0 && o.min_ber == 0)
         o.max_bits = o.precision > 0 ? 1000000000 : 100000000;
-    return dm_give_struct(options, &o, sizeof o, first_size, error);
+    return dm_give_struct(options, &o, sizeof o, DM_SIZE_THROUGH(dm_ber_options, user), error);
+}
+
+bool dm_link_can_be_sampled(const dm_link *link)
+{
+    return link && dm_plan_check(link, DM_SAMPLED, NULL) == DM_OK;
 }
 
 static dm_status check_method(const dm_link *link, const dm_ber_options *o, dm_error *error)
@@ -60,14 +64,14 @@ static dm_status check_method(const dm_link *link, const dm_ber_options *o, dm_e
         return DM_REFUSE(
             error, "--shard does not take --precision: a shard cannot see the sums of the others");
     if (o->union_bound)
-        DM_TRY(dm_plan_check(link, "--union-bound", error));
+        DM_TRY(dm_plan_check(link, DM_BOUNDED, error));
     if (method != DM_IMPORTANCE)
         return DM_OK;
     if (o->min_frame_errors)
         return DM_REFUSE(
             error,
             "--min-frame-errors does not apply to --method importance, which stops on --precision");
-    return dm_plan_check(link, "--method importance", error);
+    return dm_plan_check(link, DM_SAMPLED, error);
 }
 
 /* Whether it asks for more than version 1 of the file knows. */
@@ -170,7 +174,7 @@ dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results
     r->bits_per_frame = link->bits_per_frame;
     r->rate = link->rate;
     r->bits_per_word = (uint64_t)link->code->book.bits;
-    r->version = goes_beyond_counting(o) ? 2 : (uint64_t)link->version;
+    r->version = dm_max(goes_beyond_counting(o) ? 2 : 1, (uint64_t)link->file_version);
     DM_TRY(lay_out(r, o, error));
     return write_head(r, link, o, error);
 }

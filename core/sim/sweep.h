@@ -4,6 +4,13 @@
 
 #include "core/results/results.h"
 
+/* Copies a caller's options, which may be those of an older or a newer release. */
+static inline dm_status dm_take_ber_options(dm_ber_options *ours, const dm_ber_options *theirs,
+                                            dm_error *error)
+{
+    return dm_take_struct(ours, sizeof *ours, theirs, DM_SIZE_THROUGH(dm_ber_options, user), error);
+}
+
 dm_status dm_check_snr(const char *option, double snr_db, dm_error *error);
 dm_status dm_method_of(const dm_ber_options *options, dm_method *method, dm_error *error);
 /* Checks the options, and lays out their points with nothing counted. */

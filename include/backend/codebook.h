@@ -11,12 +11,14 @@ enum {
     DM_WEYL_COSETS = 256, /* of the Pauli group, in the 65,536-word codebook */
 };
 
+/* Code that depends on the family is a `switch` without a `default`, so the compiler lists every
+ * place that a new family needs. A family is compared with == only to guard a special case that any
+ * other family can do without. */
 typedef enum {
     DM_FAMILY_CYCLIC,
     DM_FAMILY_ALAMOUTI,
     DM_FAMILY_WEYL,
     DM_FAMILY_UNITARY, /* any list of unitary matrices */
-    DM_FAMILIES
 } dm_family;
 
 typedef struct {
@@ -103,9 +105,13 @@ DM_INLINE bool dm_has_pauli_factors(const dm_codebook *code)
 /* A sent matrix is held as square parts of this order, each row-major. */
 DM_INLINE size_t dm_part_order(const dm_codebook *code)
 {
-    if (code->family == DM_FAMILY_UNITARY)
-        return (size_t)code->slots;
-    return code->family == DM_FAMILY_CYCLIC ? 1 : 2;
+    switch (code->family) {
+    case DM_FAMILY_CYCLIC: return 1;
+    case DM_FAMILY_ALAMOUTI:
+    case DM_FAMILY_WEYL: return 2;
+    case DM_FAMILY_UNITARY: return (size_t)code->slots;
+    }
+    __builtin_unreachable();
 }
 
 /* A unitary word is [row][column] (real, imaginary), padded with zeros to this many cells. */
@@ -131,7 +137,25 @@ DM_INLINE const dm_cell *dm_unitary_bytes(const dm_codebook *code)
 /* The two words of an Alamouti matrix are detected apart, so it has two lists of metrics. */
 DM_INLINE size_t dm_metric_lists(const dm_codebook *code)
 {
-    return code->family == DM_FAMILY_ALAMOUTI ? 2 : 1;
+    switch (code->family) {
+    case DM_FAMILY_ALAMOUTI: return 2;
+    case DM_FAMILY_CYCLIC:
+    case DM_FAMILY_WEYL:
+    case DM_FAMILY_UNITARY: return 1;
+    }
+    __builtin_unreachable();
+}
+
+/* The number of complex products that one metric is the sum of. */
+DM_INLINE int dm_metric_terms(const dm_codebook *code)
+{
+    switch (code->family) {
+    case DM_FAMILY_CYCLIC:
+    case DM_FAMILY_ALAMOUTI: return code->entries;
+    case DM_FAMILY_WEYL:
+    case DM_FAMILY_UNITARY: return code->slots * code->slots;
+    }
+    __builtin_unreachable();
 }
 
 DM_INLINE int dm_list_bits(const dm_codebook *code)

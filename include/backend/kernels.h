@@ -102,13 +102,13 @@ typedef struct DM_NAMED {
 } dm_fft_args;
 
 /* The same on plain arrays, [count][points] of interleaved complex numbers. `out` may be `in`. A
- * host back end needs the split, and `workspace` of dm_plain_fft_floats on a row's boundary. */
+ * host back end needs the split, and `scratch` of dm_plain_fft_floats on a row's boundary. */
 typedef struct DM_NAMED {
     size_t count, points;
     const dm_fft_split *split;
     bool inverse;
     const float *in;
-    float *out, *workspace;
+    float *out, *scratch;
 } dm_plain_fft_args;
 
 static inline size_t dm_plain_fft_floats(size_t points)
@@ -265,7 +265,6 @@ typedef struct DM_NAMED {
     dm_codebook code;
     dm_stream words, channel, noise;
     float noise_variance;
-    bool coherent;
     const uint8_t *active; /* [steps], or NULL */
 
     size_t rank;

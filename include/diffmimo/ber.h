@@ -1,77 +1,103 @@
-/* BER runs. A point depends on the link, the SNR, the seed and the limits alone. */
+/* BER runs. A run simulates a link at each SNR of a sweep, and each SNR gives one point. A point's
+ * counts depend only on the link, the SNR, the seed and the limits, and not on threads or ranks. */
 #ifndef DIFFMIMO_BER_H
 #define DIFFMIMO_BER_H
 
 #include "diffmimo/link.h"
 #include "diffmimo/results.h"
 
+/* The state of a run, as its progress callback sees it. The struct and its point last only for that
+ * call, and its strings are static. */
 typedef struct {
     size_t size;
-    const char *backend;
-    int threads;
-    size_t index, count; /* of the point, in the sweep */
-    const dm_point *point;
-    bool finished; /* true once for each point, in its last call */
-    double bits_per_second;
-    double seconds_left; /* for this point, at the rates so far; infinite when unknown */
-    const char *form;    /* "staged" or "fused" */
-    /* "planning" or "union bound" while the point does that, and NULL while it runs frames. The
-     * point may then have no frames yet. */
+    const char *backend;    /* the name of the back end that runs the link */
+    int threads;            /* the number of threads that run the link in this process */
+    size_t index, count;    /* the point is number `index`, from 0, of the sweep's `count` */
+    const dm_point *point;  /* the point as far as it has got */
+    bool finished;          /* true once for each point, in the last call for that point */
+    double bits_per_second; /* the simulated data bits per second, at this point */
+    double seconds_left;    /* for this point, at the rates so far; infinite when unknown */
+    const char *form;       /* "staged" or "fused" */
+    /* What the point is doing in place of frames: "planning" or "union bound". It is NULL while the
+     * point runs frames. During a task, the point may have no frames yet. */
     const char *task;
-    double task_done; /* the share of that task's present step, 0 to 1 */
+    double task_done; /* the share of the task's present step that is done, from 0 to 1 */
 } dm_progress;
 
+struct dm_ranks;
+
+/* The options of a run. Each is the option of `diffmimo ber` with a similar name. */
 typedef struct {
     size_t size;
-    const double *snr_db;
-    size_t snr_count;
-    bool snr_is_ebn0;
-    uint64_t seed;
+    const double *snr_db; /* the sweep: Es/N0 at each receive antenna, from -100 to 100 dB */
+    size_t snr_count;     /* the number of values in snr_db, from 1 to 4096 */
+    bool snr_is_ebn0;     /* snr_db holds values of Eb/N0 */
+    uint64_t seed;        /* of every random draw; the command's default is 1 */
 
-    /* A point ends at whichever comes first. Zero turns a limit off; one must be on. */
-    uint64_t min_frame_errors;
-    uint64_t max_bits; /* rounded up to 16 frames */
-    double max_seconds;
-    double min_ber; /* ends a point once ber_high is below it */
+    /* A point ends at the first of these four limits and `precision` that it meets. A limit of zero
+     * is off, and at least one must be on. */
+    uint64_t min_frame_errors; /* the point ends after this many frames in error */
+    uint64_t max_bits;         /* the point ends after this many bits, rounded up to 16 frames */
+    double max_seconds;        /* the point ends after this many seconds */
+    double min_ber;            /* the point ends once its ber_high is below this */
 
-    const char *backend; /* NULL: the fastest */
-    int device;
-    int threads; /* 0: all cores */
+    const char *backend; /* a name from dm_backend_name, or "auto" or NULL for the fastest */
+    int device;          /* the number of the GPU; with "auto", 0 takes the strongest */
+    int threads;         /* the number of CPU threads; 0 for all cores */
+    /* The run does share `shard_index`, from 0, of `shard_count` equal shares of max_bits. A
+     * shard_count of 0 is a whole run. dm_results_merge adds up the shards' files. */
     int shard_index, shard_count;
 
-    /* The result file, which is also the checkpoint, or NULL. */
-    const char *json_path;
-    bool resume;    /* go on from it, if it exists */
-    bool overwrite; /* replace it even if it holds an unfinished run */
-    bool time_stages;
-    const char *command; /* recorded in the file */
+    const char *json_path; /* the result file, which is also the checkpoint; NULL for none */
+    bool resume;           /* go on from json_path, if that file exists */
+    bool overwrite;        /* replace json_path even if it holds an unfinished run */
+    bool time_stages;      /* time each stage of the link, for dm_results_stage */
+    const char *command;   /* a text that the file records as what made it; may be NULL */
 
-    /* Called on the calling thread, some twenty times a second. Return false to stop the run. */
+    /* Is called on the calling thread, some twenty times a second, and returns false to stop the
+     * run. May be NULL. */
     bool (*progress)(const dm_progress *progress, void *user);
-    void *user;
+    void *user; /* is passed to `progress` */
 
     /* How a GPU runs the link: "fused" in one kernel, "staged" in several, or "auto" or NULL for
-     * whichever is faster in a short trial. Both give the same counts. */
+     * whichever is faster in a short trial. Both forms give the same counts. */
     const char *form;
 
-    /* "count" or NULL, "importance", or "auto" for whichever is sooner at each point. */
+    /* How the BER is found: "count" or NULL counts errors, "importance" samples them, and "auto"
+     * takes whichever method is sooner at each point. */
     const char *method;
-    double precision; /* a limit too: half of the 95% interval, over the BER */
-    bool union_bound;
+    /* The point ends once half the width of its 95% interval is at most this share of its BER. It
+     * is from 0 to 0.5. */
+    double precision;
+    bool union_bound; /* also find each point's union bound */
+
+    const struct dm_ranks *ranks; /* for a run over several processes (ranks.h); NULL for one */
 } dm_ber_options;
 
-/* Gives the limits that are 0 the defaults of `diffmimo ber`. With `keep_frame_errors`, a
- * min_frame_errors of 0 is meant. */
+/* Sets the limits that are 0 in `options` to the defaults of `diffmimo ber`, which depend on the
+ * method. With `keep_frame_errors`, a min_frame_errors of 0 stays 0. A shard gets no defaults.
+ *
+ * Errors: DM_INVALID if options->method is unknown. */
 DM_API dm_status dm_ber_default_limits(dm_ber_options *options, bool keep_frame_errors,
                                        dm_error *error);
 
-/* When it fails after it has begun, as on DM_INTERRUPTED, *results still holds what was counted;
- * otherwise a failure leaves NULL there. */
+/* Runs `link` at each SNR of `options`, on threads that end with the call. It stores in *results a
+ * handle for the caller to give to dm_results_free. If the run fails after it has begun, *results
+ * still holds what was counted, and must still be freed. An earlier failure stores NULL.
+ *
+ * Errors: DM_INVALID if an option is out of range or does not apply to the link, or if json_path
+ * cannot be written, resumed or replaced. DM_UNAVAILABLE if the back end cannot run here.
+ * DM_WRITE_FAILED if saving fails. DM_DEVICE_FAILED if the GPU fails. DM_INTERRUPTED if the
+ * progress callback returned false. */
 DM_API dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options,
                             dm_results **results, dm_error *error);
 
-/* With time_stages: the name of a stage of the link and its share of the time, or NULL past the
- * last. */
+/* Returns whether the method "importance" applies to `link`. NULL gives false. */
+DM_API bool dm_link_can_be_sampled(const dm_link *link);
+
+/* Returns the name of stage number `index`, from 0, of the `results` of a run with time_stages. The
+ * name is a static string, and NULL past the last stage. Unless `share` is NULL, it stores there
+ * the stage's share of the time, from 0 to 1. */
 DM_API const char *dm_results_stage(const dm_results *results, size_t index, double *share);
 
 #endif

@@ -1,4 +1,5 @@
-/* diffmimo: differential MIMO links and their kernels. This header brings in all the others. */
+/* diffmimo: differential MIMO links and their kernels. This header brings in all the others, and
+ * base.h has the rules that every call follows. */
 #ifndef DIFFMIMO_H
 #define DIFFMIMO_H
 
@@ -6,8 +7,10 @@
 #include "diffmimo/ber.h"
 #include "diffmimo/code.h"
 #include "diffmimo/context.h"
+#include "diffmimo/design.h"
 #include "diffmimo/kernels.h"
 #include "diffmimo/link.h"
+#include "diffmimo/ranks.h"
 #include "diffmimo/results.h"
 
 #endif

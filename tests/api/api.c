@@ -85,6 +85,42 @@ TEST(the_structs_of_release_1_keep_their_layout)
     assert_int_equal(sizeof(dm_error), 512);
 }
 
+TEST(the_calls_that_serve_the_command_check_their_arguments)
+{
+    dm_link *flat, *dsfm;
+    const char *backend;
+    int device;
+    double average_db;
+    dm_link_options options = {.size = sizeof options, .tx = 8};
+    assert_ok(dm_link_create(&options, &flat, &why));
+    options = (dm_link_options){.size = sizeof options, .scheme = "dsfm"};
+    assert_ok(dm_link_create(&options, &dsfm, &why));
+    assert_string_equal(dm_link_title(flat), "weyl 8x8, sinc channel");
+    assert_null(dm_link_title(NULL));
+    assert_false(dm_link_can_be_sampled(NULL));
+
+    assert_ok(dm_link_order_average_snr(dsfm, 20, &average_db, &why));
+    assert_true(average_db > 0 && average_db < 20);
+    assert_refused(dm_link_order_average_snr(flat, 20, &average_db, &why), "dsfm");
+    assert_refused(dm_link_order_average_snr(dsfm, NAN, &average_db, &why), "SNR");
+    assert_refused(dm_link_order_write_json(flat, NULL, 0, NULL, "order.json", &why), "dsfm");
+    assert_refused(dm_link_order_write_json(dsfm, NULL, 1, NULL, "order.json", &why), "NULL");
+    assert_ok(dm_link_order_write_json(dsfm, NULL, 0, NULL, "order.json", &why));
+    assert_refused(dm_code_geometry_write_json(NULL, NULL, NULL, "code.json", &why), "NULL");
+    const dm_design_options search = {.size = sizeof search, .entries = 17};
+    const dm_code_design best = {.size = sizeof best};
+    assert_refused(dm_code_design_write_json(&search, &best, NULL, "code.json", &why), "17");
+
+    assert_true(dm_backend_is_gpu("cuda"));
+    assert_false(dm_backend_is_gpu("avx2") || dm_backend_is_gpu("gpu") || dm_backend_is_gpu(NULL));
+    dm_backend_request request = {.size = sizeof request, .device = -1};
+    assert_refused(dm_backend_choose(&request, &backend, &device, &why), "--device");
+    request.device = 1000;
+    assert_int_equal(dm_backend_choose(&request, &backend, &device, &why), DM_UNAVAILABLE);
+    dm_link_free(flat);
+    dm_link_free(dsfm);
+}
+
 static bool stop_at_the_second_point(const dm_progress *progress, void *user)
 {
     return progress->index == 0;

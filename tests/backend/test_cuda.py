@@ -74,7 +74,7 @@ def test_memory_that_is_out_of_reach_faults(shim, bug):
 def test_an_injected_failure_is_a_clear_error_or_is_overcome(shim, kind):
     """The shim ends with status 70 if anything leaks."""
     expected, failures = counts(ber(RUN, "shim")), 0
-    for n in range(1, 28 if kind == "allocation" else 3 if kind == "plan" else 12):
+    for n in range(1, {"allocation": 28, "plan": 3}.get(kind, 12)):
         Path("r.json").unlink(missing_ok=True)
         env = shim | {"CUDA_HOST_FAIL": f"{kind}:{n}"}
         done = run(f"ber {RUN} --backend cuda --json r.json", None, env)

@@ -46,9 +46,7 @@ int main(int argc, char **argv)
     if (bug != "leak")
         cudaFree(device);
     cudaStreamDestroy(stream);
-    fprintf(stderr, "%s\n",
-            launched ? cudaGetErrorString(launched)
-            : right  ? "right"
-                     : "wrong result");
+    const char *result = right ? "right" : "wrong result";
+    fprintf(stderr, "%s\n", launched ? cudaGetErrorString(launched) : result);
     return !right;
 }

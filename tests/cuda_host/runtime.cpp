@@ -234,10 +234,12 @@ cudaError_t cudaMemGetInfo(size_t *free, size_t *total)
 cudaError_t cudaMalloc(void **address, size_t bytes)
 {
     const auto lock = lock_device();
-    void *memory = broken ? nullptr : allocate_device_memory(bytes);
+    if (broken)
+        return noted(broken);
+    void *memory = allocate_device_memory(bytes);
     if (memory)
         *address = memory;
-    return noted(memory ? cudaSuccess : broken ? broken : cudaErrorMemoryAllocation);
+    return noted(memory ? cudaSuccess : cudaErrorMemoryAllocation);
 }
 
 cudaError_t cudaFree(void *address)

@@ -1,6 +1,6 @@
+#include "tools/cli/options.h"
 #include "core/link/order/build.h"
 #include "tests/fuzz/text.h"
-#include "tools/cli/cli.h"
 
 #include <string.h>
 

@@ -66,8 +66,10 @@ static void fill_cells(dm_case *c, dm_cell *cells, size_t count, int fill)
     for (size_t i = 0; i < count; i++)
         if (fill == DM_FILL_FLOATS)
             cells[i].f = (float)(int32_t)dm_case_random(c) * (1.22474487F * 0x1p-31F);
+        else if (fill > 0) /* that many random bits */
+            cells[i].u = dm_case_random(c) >> (32 - fill);
         else
-            cells[i].u = fill > 0 ? dm_case_random(c) >> (32 - fill) : fill ? DM_GUARD : 0;
+            cells[i].u = fill ? DM_GUARD : 0;
 }
 
 /* `pieces` runs of `cells`, `pitch` apart, between two rows of guards. */

@@ -117,7 +117,8 @@ static effort effort_of_searches(const dm_codebook *code)
     const bool alamouti = code->family == DM_FAMILY_ALAMOUTI;
     const double searches = alamouti ? 2 : 1;
     const double entries = code->entries, rows = code->size / 4.0;
-    const double upkeep = rows <= 4 ? 6 * rows - 1 : 6 + (rows < 64 ? 8 : 4.25) * rows;
+    const double upkeep_of_row = rows < 64 ? 8 : 4.25;
+    const double upkeep = rows <= 4 ? 6 * rows - 1 : 6 + upkeep_of_row * rows;
     const double labelling = 2 * code->gray + searches - 1; /* and joining two words */
     return (effort){.correlation = (alamouti ? 16 : 4) * entries,
                     .search = searches * (2 * entries * rows + upkeep + labelling),
@@ -292,7 +293,7 @@ static void set_up_metrics(dm_case *c)
     set_up_samples(c, code);
     const size_t words = dm_metric_lists(&code) << dm_list_bits(&code);
     a->words = dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, a->count * words);
-    const int terms = code.entries ? code.entries : code.slots * code.slots;
+    const int terms = dm_metric_terms(&code);
     const size_t each = code.family == DM_FAMILY_WEYL ? 1 : 2 * (size_t)terms;
     c->per_frame.operations = (double)(a->count * (4 * (size_t)terms * a->rx + words * each));
 }

@@ -92,7 +92,7 @@ static void set_up_plain_fft(dm_case *c)
     a->out = (float *)dm_case_array(c, DM_CLOSE, DM_FILL_GUARDS, cells);
     if (c->device->backend->plain_fft) {
         c->args.plain_fft.split = copy_split(c->device, fft);
-        a->workspace = dm_device_allocate(c->device, dm_plain_fft_floats(points) * sizeof(float));
+        a->scratch = dm_device_allocate(c->device, dm_plain_fft_floats(points) * sizeof(float));
     } else {
         dm_fft_args *tiled = &c->args.plain_fft.tiled;
         *tiled = (dm_fft_args){.blocks = c->blocks,

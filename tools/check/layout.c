@@ -111,7 +111,10 @@ static void set_up_probe(dm_case *c)
     const bool computes = multiplies || a->probe == DM_PROBE_ADD;
     a->data = dm_case_view(c, writes ? DM_EXACT : DM_INPUT, multiplies ? DM_FILL_FLOATS : 30,
                            computes ? DM_PROBE_CHAINS : a->size);
-    a->out = dm_case_view(c, writes ? DM_INPUT : multiplies ? DM_CLOSE : DM_EXACT, 30, 1);
+    if (writes)
+        a->out = dm_case_view(c, DM_INPUT, 30, 1);
+    else
+        a->out = dm_case_view(c, multiplies ? DM_CLOSE : DM_EXACT, 30, 1);
     c->per_frame.items = (double)(computes ? a->size * DM_PROBE_CHAINS : a->size);
     c->per_frame.operations = computes ? c->per_frame.items : 0;
     c->per_frame.flops = multiplies ? 2 * c->per_frame.operations : 0;

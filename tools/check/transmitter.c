@@ -1,6 +1,17 @@
 /* Cases of encoding, transmission and propagation. An item is one matrix. */
 #include "tools/check/case.h"
 
+static size_t operations_to_encode(const dm_codebook *code)
+{
+    switch (code->family) {
+    case DM_FAMILY_CYCLIC:
+    case DM_FAMILY_WEYL: return 1 + dm_matrix_rows(code) * 5 / 2;
+    case DM_FAMILY_ALAMOUTI: return 38;
+    case DM_FAMILY_UNITARY: return 2 * dm_matrix_rows(code) * (size_t)code->slots;
+    }
+    __builtin_unreachable();
+}
+
 static void set_up_encode(dm_case *c)
 {
     dm_encode_args *a = &c->args.encode;
@@ -22,9 +33,7 @@ static void set_up_encode(dm_case *c)
         a->restart = false;
     }
     c->per_frame.items = (double)count;
-    c->per_frame.operations = (double)(count * (alamouti ? 38 : 1 + rows * 5 / 2));
-    if (a->code.family == DM_FAMILY_UNITARY)
-        c->per_frame.operations = (double)(count * 2 * rows * (size_t)a->code.slots);
+    c->per_frame.operations = (double)(count * operations_to_encode(&a->code));
 }
 
 DM_CASE_RUNNER(encode)

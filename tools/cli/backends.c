@@ -8,46 +8,21 @@ bool cli_is_named(const char *option, const char *name)
     return option && strcmp(option, name) == 0;
 }
 
-dm_status cli_resolve_auto(cli_settings *s, bool any_gpu, dm_error *error)
+static void print_warning(const char *message, void *unused)
 {
-    const bool is_default = s->command == CMD_BER || s->command == CMD_DESIGN_CODE;
-    if (s->run.backend ? !cli_is_named(s->run.backend, "auto") : !is_default)
-        return DM_OK;
-    const dm_device_request request = {
-        .index = s->run.device, .any_gpu = any_gpu, .threads = s->run.threads};
-    dm_device device;
-    dm_warnings warnings = {0};
-    DM_TRY(dm_device_choose(&device, request, &warnings, error));
-    cli_print_warnings(&warnings);
-    s->run.backend = device.backend->name;
-    s->run.device = device.index;
-    dm_device_close(&device);
-    return DM_OK;
+    cli_warn(message);
 }
 
-int cli_open_backend(const cli_settings *s, const char *name, dm_device *device)
+dm_status cli_resolve_auto(cli_settings *s, bool any_gpu, dm_error *error)
 {
-    dm_error error;
-    const bool selected = !s->run.backend || cli_is_named(s->run.backend, name);
-    const bool required = cli_is_named(s->require, name);
-    *device = (dm_device){0};
-    if (!selected && !required)
-        return EXIT_DONE;
-    if (dm_device_open(device, name, s->run.device, &error) == DM_OK) {
-        if (!selected)
-            dm_device_close(device);
-        return EXIT_DONE;
-    }
-    int status = EXIT_DONE;
-    const char *cause = "skipped";
-    if (required) {
-        status = EXIT_FAILED;
-        cause = "--require";
-    } else if (cli_is_named(s->run.backend, name)) {
-        status = EXIT_BAD_INPUT;
-        cause = "--backend";
-    }
-    fflush(stdout);
-    fprintf(stderr, "diffmimo: %s: %s\n", cause, error.message);
-    return status;
+    const bool auto_is_default = s->command == CMD_BER || s->command == CMD_DESIGN_CODE;
+    const bool is_auto = s->run.backend ? cli_is_named(s->run.backend, "auto") : auto_is_default;
+    if (!is_auto)
+        return DM_OK;
+    const dm_backend_request request = {.size = sizeof request,
+                                        .device = s->run.device,
+                                        .has_device = !any_gpu,
+                                        .threads = s->run.threads,
+                                        .warn = print_warning};
+    return dm_backend_choose(&request, &s->run.backend, &s->run.device, error);
 }

@@ -1,7 +1,4 @@
-#include "core/io/output.h"
-#include "core/link/scheme/scheme.h"
-#include "core/sim/run.h"
-#include "core/sim/sampling/plan.h"
+/* diffmimo ber: runs a link's sweep, and shows each point as it ends. */
 #include "tools/cli/cli.h"
 #include "tools/cli/launch.h"
 
@@ -22,15 +19,15 @@ typedef struct {
 static void print_heading(const display *d, const dm_progress *p)
 {
     const dm_link *link = d->link;
-    if (*d->idle_note && strcmp(p->backend, "cuda") != 0)
-        fprintf(stderr, "diffmimo: warning: %s\n", d->idle_note);
-    if (d->wanted_form && strcmp(d->wanted_form, "fused") == 0 && strcmp(p->form, "fused") != 0)
+    if (*d->idle_note && !dm_backend_is_gpu(p->backend))
+        cli_warn(d->idle_note);
+    if (cli_is_named(d->wanted_form, "fused") && strcmp(p->form, "fused") != 0)
         fprintf(stderr,
                 "diffmimo: warning: %s has no fused kernel for this link, so it is staged\n",
                 p->backend);
-    fprintf(d->to, "%s %zux%zu, %s", link->scheme->name, link->tx, link->rx, link->label);
-    fprintf(d->to, ", %.4g bits per channel use, %" PRIu64 " per frame; %s, %d thread%s",
-            link->rate, link->bits_per_frame, p->backend, p->threads, p->threads > 1 ? "s" : "");
+    fprintf(d->to, "%s, %.4g bits per channel use, %" PRIu64 " per frame; %s, %d thread%s",
+            dm_link_title(link), dm_link_rate(link), dm_link_bits_per_frame(link), p->backend,
+            p->threads, p->threads > 1 ? "s" : "");
     if (strcmp(p->form, "fused") == 0)
         fputs(", fused", d->to);
     if (d->gpu_ranks > 0 && d->gpu_ranks < d->ranks)
@@ -43,6 +40,21 @@ static void print_heading(const display *d, const dm_progress *p)
     fflush(d->to);
 }
 
+static void show_frames(const dm_progress *p)
+{
+    char left[48] = "?";
+    if (!isinf(p->seconds_left)) {
+        const uint64_t seconds = (uint64_t)ceil(p->seconds_left);
+        snprintf(left, sizeof left, "%" PRIu64 ":%02" PRIu64 ":%02" PRIu64, seconds / 3600,
+                 seconds / 60 % 60, seconds % 60);
+    }
+    const dm_point *point = p->point;
+    cli_status_line("[%zu/%zu] %.2f dB: BER %.2e, %" PRIu64 " %s, %.1f Mbit/s, %s left",
+                    p->index + 1, p->count, point->snr_db, point->ber,
+                    point->trials + point->frame_errors, point->trials ? "trials" : "frame errors",
+                    p->bits_per_second / 1e6, left);
+}
+
 static bool show(const dm_progress *p, void *user)
 {
     display *d = user;
@@ -52,23 +64,12 @@ static bool show(const dm_progress *p, void *user)
     if (p->finished) {
         cli_clear_status_line();
         cli_print_point(d->to, p->point);
-        return !cli_interrupted();
-    }
-    if (p->task) {
+    } else if (p->task) {
         cli_status_line("[%zu/%zu] %.2f dB: %s, %.0f%%", p->index + 1, p->count, p->point->snr_db,
                         p->task, 100 * p->task_done);
-        return !cli_interrupted();
+    } else {
+        show_frames(p);
     }
-    char left[32] = "?";
-    const uint64_t seconds = isinf(p->seconds_left) ? 0 : (uint64_t)ceil(p->seconds_left);
-    if (!isinf(p->seconds_left))
-        dm_format(left, sizeof left, "%" PRIu64 ":%02" PRIu64 ":%02" PRIu64, seconds / 3600,
-                  seconds / 60 % 60, seconds % 60);
-    char so_far[48];
-    dm_format(so_far, sizeof so_far, "%" PRIu64 " %s", p->point->trials + p->point->frame_errors,
-              p->point->trials ? "trials" : "frame errors");
-    cli_status_line("[%zu/%zu] %.2f dB: BER %.2e, %s, %.1f Mbit/s, %s left", p->index + 1, p->count,
-                    p->point->snr_db, p->point->ber, so_far, p->bits_per_second / 1e6, left);
     return !cli_interrupted();
 }
 
@@ -81,59 +82,75 @@ static dm_status apply_defaults(cli_settings *s, dm_error *error)
     return dm_ber_default_limits(run, cli_given(s, "--min-frame-errors"), error);
 }
 
+static bool is_capped_with_fewer(const dm_point *p, uint64_t frame_errors)
+{
+    const bool is_capped = strcmp(p->stop, "max_bits") == 0 || strcmp(p->stop, "max_seconds") == 0;
+    return is_capped && strcmp(p->method, "count") == 0 && p->frame_errors < frame_errors;
+}
+
 static void mention_few_errors(const dm_link *link, const dm_results *results)
 {
     enum { FEW_FRAME_ERRORS = 20 };
     size_t points = 0;
-    for (const dm_point_counts *p = results->points; p < results->points + results->count; p++)
-        points += p->method == DM_COUNTING &&
-                  (p->stop == DM_MAX_BITS || p->stop == DM_MAX_SECONDS) &&
-                  p->tally.frame_errors < FEW_FRAME_ERRORS;
-    if (points && results->shard_count == 1)
-        fprintf(
-            stderr,
+    for (size_t i = 0; i < dm_results_count(results); i++) {
+        const dm_point point = cli_point_at(results, i);
+        points += is_capped_with_fewer(&point, FEW_FRAME_ERRORS);
+    }
+    if (!points)
+        return;
+    const char *advice = dm_link_can_be_sampled(link)
+                             ? "--method importance, or auto, reaches any BER"
+                             : "a higher cap would see more";
+    fprintf(stderr,
             "diffmimo: note: %zu point%s ended at the cap with fewer than %d frames in error; %s\n",
-            points, points > 1 ? "s" : "", FEW_FRAME_ERRORS,
-            dm_plan_check(link, "", NULL) == DM_OK ? "--method importance, or auto, reaches any BER"
-                                                   : "a higher cap would see more");
+            points, points > 1 ? "s" : "", FEW_FRAME_ERRORS, advice);
+}
+
+static void print_unfinished_points(FILE *to, const dm_results *results)
+{
+    for (size_t i = 0; i < dm_results_count(results); i++) {
+        const dm_point point = cli_point_at(results, i);
+        const bool has_begun = point.frames || point.trials;
+        if (has_begun && strcmp(point.stop, "unfinished") == 0)
+            cli_print_point(to, &point);
+    }
 }
 
 static void print_stages(FILE *to, const dm_results *results)
 {
-    double share;
-    const char *stage;
-    for (size_t i = 0; (stage = dm_results_stage(results, i, &share)); i++)
-        fprintf(to, "%s%-18s %5.1f%%\n", i ? "" : "\nstage               share\n", stage,
-                100 * share);
+    for (size_t i = 0; dm_results_stage(results, i, NULL); i++) {
+        double share;
+        const char *stage = dm_results_stage(results, i, &share);
+        if (i == 0)
+            fputs("\nstage               share\n", to);
+        fprintf(to, "%-18s %5.1f%%\n", stage, 100 * share);
+    }
 }
 
-static dm_status lead(cli_settings *s, const dm_communicator *comm, const dm_link *link,
-                      dm_error *error)
+/* The part of rank 0, or of a process that runs alone. */
+static dm_status lead(cli_settings *s, const dm_link *link, dm_error *error)
 {
     display d = {.link = link,
                  .to = cli_table_stream(s),
-                 .ranks = comm ? comm->size : 1,
+                 .ranks = s->run.ranks ? s->run.ranks->count : 1,
                  .gpu_ranks = s->gpu_ranks,
                  .wanted_form = s->run.form,
                  .with_union_bound = s->run.union_bound,
                  .idle_note = s->idle_note.message};
-    const bool checkpointed = s->run.json_path && !dm_is_stream(s->run.json_path);
+    const bool checkpointed = cli_has_checkpoint(s);
     dm_results *results;
-    DM_TRY(cli_check_outputs(s, error));
-    cli_print_warnings(&link->warnings);
+    CLI_TRY(cli_check_outputs(s, error));
+    cli_print_link_warnings(link);
     s->run.progress = show;
     s->run.user = &d;
-    dm_status status = dm_ber_lead(comm, link, &s->run, &results, error);
+    dm_status status = dm_ber_run(link, &s->run, &results, error);
     cli_clear_status_line();
-    for (size_t i = 0; status == DM_INTERRUPTED && i < results->count; i++) {
-        const dm_point point = dm_results_summary(results, &results->points[i]);
-        if (results->points[i].blocks && !results->points[i].stop)
-            cli_print_point(d.to, &point);
-    }
+    if (status == DM_INTERRUPTED)
+        print_unfinished_points(d.to, results);
     if (status == DM_INTERRUPTED && checkpointed)
-        dm_explain(error, "interrupted; the same command with --resume goes on from %s",
-                   s->run.json_path);
-    if (status == DM_OK)
+        snprintf(error->message, sizeof error->message,
+                 "interrupted; the same command with --resume goes on from %s", s->run.json_path);
+    if (status == DM_OK && s->run.shard_count <= 1)
         mention_few_errors(link, results);
     if (results && s->run.time_stages)
         print_stages(d.to, results);
@@ -146,30 +163,38 @@ static dm_status lead(cli_settings *s, const dm_communicator *comm, const dm_lin
     return status;
 }
 
+/* A rank that could not make its link still serves, so that rank 0 can report why. */
+static dm_status take_part(cli_settings *s, dm_link **link, dm_error *error)
+{
+    const dm_status made = dm_link_create(&s->link, link, error);
+    cli_catch_signals();
+    if (s->run.ranks && s->run.ranks->rank > 0) {
+        const dm_error trouble = *error;
+        return dm_ber_serve(*link, &s->run, trouble.message, error);
+    }
+    cli_print_parser_warnings(s); /* which may explain a refusal */
+    CLI_TRY(made);
+    return lead(s, *link, error);
+}
+
 int cli_ber(cli_settings *s, const char *command)
 {
-    dm_communicator comm = {.size = 1};
+    dm_mpi_job job = CLI_ALONE;
     dm_link *link = NULL;
     dm_error error = {""};
     s->run.command = command;
     dm_status status = apply_defaults(s, &error);
     if (status == DM_OK)
-        status = cli_join_ranks(s, &comm, &error);
-    if (status == DM_OK && comm.size == 1)
+        status = cli_join_ranks(s, &job, &error);
+    if (status == DM_OK && job.ranks.count == 1)
         status = cli_resolve_auto(s, !cli_given(s, "--device"), &error);
     if (status != DM_OK)
         return cli_fail(status, &error);
-    status = dm_link_create(&s->link, &link, &error);
-    cli_catch_signals();
-    if (comm.rank == 0)
-        cli_print_warnings(&s->warnings); /* which may explain a refusal */
-    if (comm.rank > 0)
-        dm_ranks_serve(&comm, link, &s->run, error.message);
-    else if (status == DM_OK)
-        status = lead(s, comm.size > 1 ? &comm : NULL, link, &error);
-    const int exit_status =
-        status != DM_OK && comm.rank == 0 ? cli_fail(status, &error) : EXIT_DONE;
-    cli_leave_ranks(&comm, exit_status);
+    s->run.ranks = job.ranks.count > 1 ? &job.ranks : NULL;
+    status = take_part(s, &link, &error);
+    s->run.ranks = NULL;
+    const int exit_status = status == DM_OK ? EXIT_DONE : cli_fail(status, &error);
+    cli_leave_ranks(&job, exit_status);
     dm_link_free(link);
     return exit_status;
 }

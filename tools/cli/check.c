@@ -1,6 +1,6 @@
 #include "tools/check/check.h"
 #include "diffmimo/context.h"
-#include "tools/cli/cli.h"
+#include "tools/cli/devices.h"
 
 #include <inttypes.h>
 #include <regex.h>
@@ -57,9 +57,9 @@ static void check_links(checker *c, const dm_device *device, dm_form form)
 
 static int check_all(checker *c)
 {
-    const char *name;
     int worst = EXIT_DONE;
-    for (size_t b = 1; (name = dm_backend_name(b)); b++) { /* the first is the reference itself */
+    for (size_t b = 1; dm_backend_name(b); b++) { /* the first is the reference itself */
+        const char *name = dm_backend_name(b);
         dm_device device;
         const int status = cli_open_backend(c->settings, name, &device);
         worst = worst ? worst : status;

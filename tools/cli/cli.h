@@ -1,11 +1,11 @@
-/* The command line. One table of options serves the parser, --help, the man page and completion. */
+/* What the commands share: their settings, the terminal, signals and output files.
+ *
+ * This header includes only the public API. `ber`, `design` and `merge` use nothing else of the
+ * library, so whatever they can do, a C or Python program can do in the same way. */
 #ifndef DM_TOOLS_CLI_CLI_H
 #define DM_TOOLS_CLI_CLI_H
 
-#include "core/backend/module.h"
-#include "core/backend/registry.h"
-#include "core/base/option.h"
-#include "core/sim/sweep.h"
+#include "diffmimo/diffmimo.h"
 
 #include <stdio.h>
 
@@ -25,26 +25,20 @@ typedef enum {
     COMMANDS
 } cli_command_id;
 
-typedef struct {
-    const char *name, *operands; /* NULL if it takes none */
-    const char *summary, *example;
-} cli_command;
+enum { CLI_MAX_OPTIONS = 128, CLI_MAX_POINTS = 4096 };
 
-extern const cli_command cli_commands[COMMANDS];
-
-enum { CLI_MAX_OPTIONS = 128 };
-
+/* A command line, as cli_parse has read it. */
 typedef struct {
     cli_command_id command;
     bool help;
-    bool given[CLI_MAX_OPTIONS];
-    /* Those arguments that are not options, and where rows are timed Google Benchmark's flags. */
+    bool given[CLI_MAX_OPTIONS]; /* for each row of cli_options; read it through cli_given */
+    /* The arguments that are not options. For `bench` and `score`, Google Benchmark's flags. */
     char **operands;
     int operand_count;
 
     dm_link_options link;
     dm_ber_options run;
-    double snr_db[DM_MAX_POINTS];
+    double snr_db[CLI_MAX_POINTS];
     const char *csv_path, *filter, *require;
     int code_size;
     bool quick, serve;
@@ -52,11 +46,12 @@ typedef struct {
     double sustain_seconds;
     const char *label;
     const char *markdown_path, *junit_path, *page_path;
-    dm_warnings warnings; /* of the command line itself */
-    int gpu_ranks;        /* how many ranks of the job run on a GPU */
-    dm_error idle_note;   /* a warning for a run that turns out to be on the CPU */
+    struct dm_warnings *warnings; /* about the command line itself; they are printed later */
+    int gpu_ranks;                /* how many ranks of the job run on a GPU */
+    dm_error idle_note;           /* a warning that is printed only if the run is on the CPU */
 
-    /* Where options go that are only checked here, and then read by the Python package. */
+    /* The options of `compare` and `report` are parsed into this union, only to be checked. The
+     * Python package then reads them again. */
     union {
         const char *text;
         double real;
@@ -65,88 +60,87 @@ typedef struct {
     } passed_on;
 } cli_settings;
 
-typedef struct cli_option {
-    dm_option is;      /* whose offsets are into cli_settings */
-    unsigned commands; /* that take it, a bit for each */
-    /* For a value that is of none of the usual kinds. */
-    dm_status (*parse)(const struct cli_option *option, const char *text, cli_settings *settings,
-                       dm_error *error);
-} cli_option;
+/* Whether the command line had the option of this name, such as "--seed". */
+bool cli_given(const cli_settings *settings, const char *name);
 
-/* The link's options and then the program's own. The list ends with a NULL name. */
-const cli_option *cli_options(void);
-
-static inline bool cli_takes(const cli_option *option, cli_command_id command)
-{
-    return option->commands >> command & 1;
-}
-
-/* `bench` and `score` are one program, which runs under Google Benchmark. */
+/* Whether the command is `bench` or `score`, which are one program on Google Benchmark. */
 static inline bool cli_times_rows(cli_command_id command)
 {
     return command == CMD_BENCH || command == CMD_SCORE;
 }
 
-/* `argv` begins with the command. Its operands are moved to the front, after the command. */
-dm_status cli_parse(int argc, char **argv, cli_settings *settings, dm_error *error);
-bool cli_given(const cli_settings *settings, const char *name);
-dm_status cli_parse_snr_list(const cli_option *option, const char *text, cli_settings *settings,
-                             dm_error *error);
-dm_status cli_parse_shard(const cli_option *option, const char *text, cli_settings *settings,
-                          dm_error *error);
-dm_status cli_parse_device(const cli_option *option, const char *text, cli_settings *settings,
-                           dm_error *error);
+/* ---- The commands. Each returns its exit status. ---- */
 
-void cli_print_overview(FILE *to);
-void cli_print_help(cli_command_id id);
-void cli_print_man_page(void);
-void cli_print_completion(void);
-
-/* Prints the message, and gives the exit status for it. */
-int cli_fail(dm_status status, const dm_error *error);
-
-void cli_print_warnings(const dm_warnings *warnings);
-
-/* From here on SIGINT, SIGTERM and SIGHUP only ask for a stop; a second one ends the process. */
-void cli_catch_signals(void);
-bool cli_interrupted(void);
-/* Dies of the signal that was caught, if any, so that a calling shell stops too. */
-void cli_pass_on_signal(void);
-
-/* Where a command's table goes: standard output, unless a file is written there. */
-FILE *cli_table_stream(const cli_settings *settings);
-/* The file that `bench` or `score` was given for Google Benchmark's own output, or NULL. */
-const char *cli_benchmark_out(const cli_settings *settings);
-/* Refuses output files that cannot be written, or that would replace something of value. */
-dm_status cli_check_outputs(const cli_settings *settings, dm_error *error);
-/* One line on standard error that the next one replaces; nothing unless that is a terminal. */
-void cli_status_line(const char *format, ...) DM_PRINTF(1);
-void cli_clear_status_line(void);
-void cli_print_points_header(FILE *to, bool with_union_bound);
-/* Its warning goes to standard error. */
-void cli_print_point(FILE *to, const dm_point *point);
-
-/* Whether an option that was given as `given`, or left NULL, names this back end. */
-bool cli_is_named(const char *given, const char *name);
-/* Replaces auto by the back end and the device that it stands for, and warns of a GPU that it
- * passes over. `any_gpu` is for when no device has been chosen. */
-dm_status cli_resolve_auto(cli_settings *settings, bool any_gpu, dm_error *error);
-/* Opens a back end for `check`, `bench` or `score`. The device stays closed if the back end is not
- * selected or cannot run; the exit status says whether that ends the command. */
-int cli_open_backend(const cli_settings *settings, const char *name, dm_device *device);
-
-/* `command` is the whole command line, as results record it. */
-int cli_info(const cli_settings *settings);
-int cli_check(const cli_settings *settings);
+/* `command` is the whole command line, as result files record it. */
 int cli_ber(cli_settings *settings, const char *command);
 int cli_design_code(const cli_settings *settings, const char *command);
 int cli_design_order(cli_settings *settings, const char *command);
 int cli_merge(const cli_settings *settings);
-/* `argv` is the program's own. The first replaces the process. */
+int cli_info(const cli_settings *settings);
+int cli_check(const cli_settings *settings);
+/* Replaces this process by `bench`, with the program's own `argv`. Returns only if that fails. */
 int cli_exec_bench(char **argv);
+/* Runs `compare` or `report` in Python, with the program's own `argv`, and waits for it. */
 int cli_run_python(const cli_settings *settings, char **argv);
 
-/* Quoted for a POSIX shell; the caller frees it. NULL when out of memory. */
-char *cli_join_command(int argc, char **argv);
+/* ---- Errors and warnings ---- */
+
+/* Returns from the caller unless `call` gives DM_OK. */
+#define CLI_TRY(call)                                                                              \
+    do {                                                                                           \
+        const dm_status tried = (call);                                                            \
+        if (tried != DM_OK)                                                                        \
+            return tried;                                                                          \
+    } while (0)
+
+/* Prints the error's message, and returns the exit status that `status` calls for. */
+int cli_fail(dm_status status, const dm_error *error);
+/* Prints one warning on standard error. */
+void cli_warn(const char *message);
+/* Prints the warnings that the command line itself has given rise to. */
+void cli_print_parser_warnings(const cli_settings *settings);
+void cli_print_link_warnings(const dm_link *link);
+
+/* ---- The terminal ---- */
+
+/* Prints a line on standard error that the next status line replaces. It prints nothing unless
+ * standard error is a terminal. */
+void cli_status_line(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void cli_clear_status_line(void);
+void cli_print_points_header(FILE *to, bool with_union_bound);
+/* Prints a row of the BER table to `to`, and any warning of the point to standard error. */
+void cli_print_point(FILE *to, const dm_point *point);
+/* The point at `index`, which must be below dm_results_count. */
+dm_point cli_point_at(const dm_results *results, size_t index);
+
+/* ---- Signals ---- */
+
+/* After this call, SIGINT, SIGTERM, SIGHUP and SIGPIPE only ask for a stop. A second signal ends
+ * the process. */
+void cli_catch_signals(void);
+/* Whether a signal has asked for a stop. */
+bool cli_interrupted(void);
+/* Ends the process by the signal that was caught, if there was one, so that a calling shell stops
+ * too. */
+void cli_pass_on_signal(void);
+
+/* ---- Output files ---- */
+
+/* Where a command's table goes: standard output, or standard error if a file is written to "-". */
+FILE *cli_table_stream(const cli_settings *settings);
+/* Whether the run has a --json that is a regular file, and so a checkpoint. */
+bool cli_has_checkpoint(const cli_settings *settings);
+/* The file that `bench` or `score` was given for Google Benchmark's own output, or NULL. */
+const char *cli_benchmark_out(const cli_settings *settings);
+/* Refuses output files that cannot be written, or that would replace something of value. */
+dm_status cli_check_outputs(const cli_settings *settings, dm_error *error);
+
+/* ---- Back ends ---- */
+
+/* Whether the value `given` of an option, which is NULL if the option is absent, is `name`. */
+bool cli_is_named(const char *given, const char *name);
+/* Replaces --backend auto in the settings by the back end and the device that it stands for, and
+ * warns of any GPU that it passes over. With `any_gpu`, the settings' device is not binding. */
+dm_status cli_resolve_auto(cli_settings *settings, bool any_gpu, dm_error *error);
 
 #endif

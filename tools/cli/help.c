@@ -1,5 +1,5 @@
 /* --help, the man page and bash completion, all from the table of options. */
-#include "tools/cli/cli.h"
+#include "tools/cli/options.h"
 
 #include <string.h>
 

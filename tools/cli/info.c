@@ -1,7 +1,8 @@
 #include "core/backend/machine.h"
+#include "core/backend/module.h"
 #include "core/channel/named_profiles.h"
 #include "core/channel/profile.h"
-#include "tools/cli/cli.h"
+#include "tools/cli/devices.h"
 
 static const struct {
     const char *title, *file;
@@ -66,8 +67,8 @@ static dm_status list_profiles(FILE *to, dm_json root, dm_error *error)
     const double spread_s = 1e-9; /* for those that need one */
     const dm_json list = dm_json_array(root, "profiles");
     fputs("\nprofiles, with their RMS delay spreads\n", to);
-    const dm_named_profile *named;
-    for (size_t i = 0; (named = dm_named_profile_at(i)); i++) {
+    for (size_t i = 0; dm_named_profile_at(i); i++) {
+        const dm_named_profile *named = dm_named_profile_at(i);
         dm_profile profile;
         DM_TRY(dm_profile_from_text(named->name, named->table, spread_s, &profile,
                                     &(dm_warnings){0}, error));

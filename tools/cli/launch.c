@@ -1,6 +1,9 @@
 /* How this process joins the other ranks, and what it may take of its machine. */
 #include "tools/cli/launch.h"
 #include "core/backend/cgroup.h"
+#include "core/backend/cpus.h"
+#include "core/backend/module.h"
+#include "core/backend/registry.h"
 #include "tools/cli/launcher.h"
 
 #include <math.h>
@@ -8,27 +11,27 @@
 #include <string.h>
 
 /* Fails unless MPI sees several ranks. */
-static dm_status start_mpi(cli_launch launch, dm_communicator *comm, dm_error *error)
+static dm_status start_mpi(cli_launch launch, dm_mpi_job *job, dm_error *error)
 {
     dm_error why;
-    dm_communicator_entry *entry;
+    dm_mpi_entry *entry;
     char ranks[48];
     dm_format(ranks, sizeof ranks, "%s%ld", launch.may_have_more ? "at least " : "",
               launch.least_ranks);
-    void *symbol = dm_load_module("mpi.so", "DIFFMIMO_MPI_MODULE", "dm_mpi_module", &why);
+    void *symbol = dm_load_module("mpi.so", "DIFFMIMO_MPI_MODULE", "dm_mpi_module", &why).symbol;
     if (!symbol)
         return DM_FAIL(error, DM_UNAVAILABLE,
                        "started as %s MPI ranks, but without MPI each would repeat the "
                        "same run (%s); rebuild with MPI installed, or use --shard",
                        ranks, why.message);
     memcpy(&entry, &symbol, sizeof entry);
-    if (!entry(DM_VERSION, comm))
+    if (!entry(DM_VERSION, job))
         return DM_FAIL(error, DM_UNAVAILABLE,
                        "MPI did not start, or its module is from another release");
-    if (comm->size > 1)
+    if (job->ranks.count > 1)
         return DM_OK;
-    comm->finish();
-    *comm = (dm_communicator){.size = 1};
+    job->finish();
+    *job = CLI_ALONE;
     return DM_FAIL(error, DM_UNAVAILABLE,
                    "started as %s ranks, but MPI sees one; use the mpirun of the "
                    "MPI that diffmimo was built with",
@@ -37,15 +40,16 @@ static dm_status start_mpi(cli_launch launch, dm_communicator *comm, dm_error *e
 
 /* The ranks of a machine take its GPUs in turn. One whose GPU fails under auto says so and takes
  * the CPU, since the others can carry on. */
-static void choose_backend(cli_settings *s, const dm_communicator *comm)
+static void choose_backend(cli_settings *s, const dm_mpi_job *job)
 {
     dm_error why;
     const bool chosen = cli_given(s, "--device");
     if (!chosen)
-        s->run.device = comm->local_rank % (int)dm_max((uint64_t)dm_gpu_count(), 1);
+        s->run.device = job->local_rank % (int)dm_max((uint64_t)dm_gpu_count(), 1);
     if (cli_resolve_auto(s, false, &why) == DM_OK || chosen)
         return;
-    fprintf(stderr, "diffmimo: warning: rank %d runs on the CPU: %s\n", comm->rank, why.message);
+    fprintf(stderr, "diffmimo: warning: rank %d runs on the CPU: %s\n", job->ranks.rank,
+            why.message);
     s->run.backend = dm_fastest_cpu_backend();
     s->run.device = 0;
 }
@@ -81,19 +85,19 @@ static void note_idle_cpus(cli_settings *s, int busy)
                   cpus - busy, cpus);
 }
 
-static dm_status share_the_cpus(cli_settings *s, const dm_communicator *comm, dm_error *error)
+static dm_status share_the_cpus(cli_settings *s, const dm_mpi_job *job, dm_error *error)
 {
     const dm_cpu_set mine = dm_allowed_cpus();
-    dm_cpu_set *all = calloc((size_t)comm->local_size, sizeof *all);
+    dm_cpu_set *all = calloc((size_t)job->local_count, sizeof *all);
     if (!all)
         return DM_OUT_OF_MEMORY(error);
-    comm->gather_local(&mine, all, sizeof mine);
+    job->gather_local(&mine, all, sizeof mine);
     int busy = 0;
-    for (int rank = 0; rank < comm->local_size; rank++)
-        busy += fair_threads(all, comm->local_size, rank);
+    for (int rank = 0; rank < job->local_count; rank++)
+        busy += fair_threads(all, job->local_count, rank);
     note_idle_cpus(s, busy);
     if (!threads_are_chosen(s))
-        s->run.threads = fair_threads(all, comm->local_size, comm->local_rank);
+        s->run.threads = fair_threads(all, job->local_count, job->local_rank);
     free(all);
     return DM_OK;
 }
@@ -104,56 +108,58 @@ typedef struct {
 } rank_facts;
 
 /* Ranks that each have a shard of their own are a job array, and part again. */
-static dm_status meet_the_others(cli_settings *s, dm_communicator *comm, dm_error *error)
+static dm_status meet_the_others(cli_settings *s, dm_mpi_job *job, dm_error *error)
 {
     const rank_facts mine = {.shard = s->run.shard_count ? s->run.shard_index : -1,
-                             .on_gpu = s->run.backend && strcmp(s->run.backend, "cuda") == 0};
-    rank_facts *all = calloc((size_t)comm->size, sizeof *all);
+                             .on_gpu = dm_backend_is_gpu(s->run.backend)};
+    rank_facts *all = calloc((size_t)job->ranks.count, sizeof *all);
     if (!all)
         return DM_OUT_OF_MEMORY(error);
-    comm->gather(&mine, all, sizeof mine);
+    job->gather(&mine, all, sizeof mine);
     bool differ = false, all_sharded = true;
-    for (int rank = 0; rank < comm->size; rank++) {
+    for (int rank = 0; rank < job->ranks.count; rank++) {
         differ |= all[rank].shard != mine.shard;
         all_sharded &= all[rank].shard >= 0;
         s->gpu_ranks += all[rank].on_gpu;
     }
     free(all);
     if (differ && all_sharded) {
-        comm->finish();
-        *comm = (dm_communicator){.size = 1};
+        job->finish();
+        *job = CLI_ALONE;
     }
     return DM_OK;
 }
 
-dm_status cli_join_ranks(cli_settings *settings, dm_communicator *comm, dm_error *error)
+dm_status cli_join_ranks(cli_settings *settings, dm_mpi_job *job, dm_error *error)
 {
     const bool sharded = settings->run.shard_count > 0;
-    const cli_launch launch = cli_find_launch(sharded ? &(dm_warnings){0} : &settings->warnings);
+    const cli_launch launch = cli_find_launch(sharded ? &(dm_warnings){0} : settings->warnings);
     const bool may_have_others = launch.least_ranks > 1 || launch.may_have_more;
     dm_status status = DM_OK;
     if (may_have_others && (launch.is_mpirun || !sharded))
-        status = start_mpi(launch, comm, error);
+        status = start_mpi(launch, job, error);
     /* A shard can run alone, and so can a first rank that may be the only one. */
     if (status != DM_OK && !sharded && launch.least_ranks > 1)
         return status;
-    if (comm->size == 1) {
+    if (job->ranks.count == 1) {
         if (launch.least_ranks == 1 && launch.is_mpirun)
             note_idle_cpus(settings, dm_default_threads());
         return DM_OK;
     }
-    DM_TRY(share_the_cpus(settings, comm, error));
-    choose_backend(settings, comm);
-    return meet_the_others(settings, comm, error);
+    DM_TRY(share_the_cpus(settings, job, error));
+    choose_backend(settings, job);
+    return meet_the_others(settings, job, error);
 }
 
-void cli_leave_ranks(const dm_communicator *comm, int exit_status)
+void cli_leave_ranks(const dm_mpi_job *job, int exit_status)
 {
-    if (comm->size == 1)
+    if (job->ranks.count == 1)
         return;
-    const int stalled = comm->rank == 0 ? dm_ranks_dismiss(comm) : 0;
+    int stalled = 0;
+    if (job->ranks.rank == 0)
+        dm_ranks_dismiss(&job->ranks, &stalled, NULL);
     if (!stalled) {
-        comm->finish();
+        job->finish();
         return;
     }
     fflush(stdout);
@@ -161,5 +167,5 @@ void cli_leave_ranks(const dm_communicator *comm, int exit_status)
             "diffmimo: warning: %d of the ranks stalled, so the job is ended through MPI_Abort; "
             "the others did their work\n",
             stalled);
-    comm->abandon(exit_status);
+    job->abandon(exit_status);
 }

@@ -1,4 +1,4 @@
-#include "tools/cli/cli.h"
+#include "tools/cli/options.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,10 @@
 /* Every command, and every option that is not a link's. */
 #include "core/link/options.h"
 #include "core/backend/cpus.h"
+#include "core/backend/registry.h"
 #include "core/link/chain/open.h"
-#include "tools/cli/cli.h"
+#include "core/results/point.h"
+#include "tools/cli/options.h"
 
 #include <assert.h>
 #include <string.h>

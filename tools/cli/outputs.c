@@ -63,6 +63,11 @@ FILE *cli_table_stream(const cli_settings *s)
     return stdout;
 }
 
+bool cli_has_checkpoint(const cli_settings *s)
+{
+    return s->run.json_path && !dm_is_stream(s->run.json_path);
+}
+
 static dm_status check_differs(const output *out, const char *input, dm_error *error)
 {
     if (input && access(input, F_OK) == 0 && dm_same_output(input, out->path))
@@ -105,9 +110,9 @@ dm_status cli_check_outputs(const cli_settings *s, dm_error *error)
             if (dm_same_output(other->path, out->path))
                 return DM_REFUSE(error, "%s and %s name the same file", other->option, out->option);
     }
-    /* A BER file is looked at by the run itself, under its lock. */
+    /* `ber` may resume from its --json, so the run itself looks at that file, under its lock. */
     for (const output *out = outputs; out < outputs + count; out++)
-        if (out->content != DM_HOLDS_BER)
+        if (s->command != CMD_BER || out->content != DM_HOLDS_BER)
             DM_TRY(check_holds_no_work(s, out, error));
     return DM_OK;
 }

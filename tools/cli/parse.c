@@ -1,5 +1,5 @@
 /* From arguments to a command and its options. */
-#include "tools/cli/cli.h"
+#include "tools/cli/options.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -69,12 +69,16 @@ static dm_status take_option(int argc, char **argv, int *at, cli_settings *s, dm
     s->given[option - cli_options()] = true;
     if (option->parse)
         return option->parse(option, value, s, error);
-    return dm_option_parse(&option->is, value, s, &s->warnings, error);
+    return dm_option_parse(&option->is, value, s, s->warnings, error);
 }
 
 dm_status cli_parse(int argc, char **argv, cli_settings *s, dm_error *error)
 {
-    *s = (cli_settings){.link.size = sizeof s->link, .run = {.size = sizeof s->run, .seed = 1}};
+    static dm_warnings warnings;
+    warnings.count = 0;
+    *s = (cli_settings){.link.size = sizeof s->link,
+                        .run = {.size = sizeof s->run, .seed = 1},
+                        .warnings = &warnings};
     int words;
     DM_TRY(find_command(argc, argv, &s->command, &words, error));
     s->operands = argv + words;
@@ -115,6 +119,12 @@ bool cli_given(const cli_settings *settings, const char *name)
         if (strcmp(option->is.name, name) == 0)
             return settings->given[option - cli_options()];
     return false;
+}
+
+void cli_print_parser_warnings(const cli_settings *settings)
+{
+    for (size_t i = 0; i < settings->warnings->count; i++)
+        cli_warn(settings->warnings->at[i].message);
 }
 
 char *cli_join_command(int argc, char **argv)

@@ -30,7 +30,7 @@ static void note_signal(int number)
 void cli_catch_signals(void)
 {
     static const int stops[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
-    for (size_t i = 0; i < DM_COUNT(stops); i++) {
+    for (size_t i = 0; i < sizeof stops / sizeof *stops; i++) {
         struct sigaction old, ours = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
         sigaction(stops[i], NULL, &old);
         const bool under_nohup = stops[i] == SIGHUP && old.sa_handler == SIG_IGN;

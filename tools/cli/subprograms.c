@@ -1,6 +1,7 @@
 /* The commands that are programs of their own: `bench` and `score` in C++, and `compare` and
  * `report` in Python. */
 #include "core/backend/cpus.h"
+#include "core/backend/module.h"
 #include "tools/cli/cli.h"
 
 #include <errno.h>

@@ -2,6 +2,7 @@
 #include "tools/cli/cli.h"
 
 #include <inttypes.h>
+#include <stdarg.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -14,10 +15,15 @@ int cli_fail(dm_status status, const dm_error *error)
     return status == DM_INVALID || status == DM_UNAVAILABLE ? EXIT_BAD_INPUT : EXIT_FAILED;
 }
 
-void cli_print_warnings(const dm_warnings *warnings)
+void cli_warn(const char *message)
 {
-    for (size_t i = 0; i < warnings->count; i++)
-        fprintf(stderr, "diffmimo: warning: %s\n", warnings->at[i].message);
+    fprintf(stderr, "diffmimo: warning: %s\n", message);
+}
+
+void cli_print_link_warnings(const dm_link *link)
+{
+    for (size_t i = 0; dm_link_warning(link, i); i++)
+        cli_warn(dm_link_warning(link, i));
 }
 
 void cli_status_line(const char *format, ...)
@@ -28,16 +34,23 @@ void cli_status_line(const char *format, ...)
         return;
     va_list arguments;
     va_start(arguments, format);
-    dm_vformat(line, sizeof line, format, arguments);
+    vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
     ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
-    fprintf(stderr, "\r%.*s\033[K", window.ws_col ? window.ws_col - 1 : 120,
-            line); /* a wrapped line would stay */
+    const int width = window.ws_col ? window.ws_col - 1 : 120; /* a wrapped line would stay */
+    fprintf(stderr, "\r%.*s\033[K", width, line);
 }
 
 void cli_clear_status_line(void)
 {
     cli_status_line("%s", "");
+}
+
+dm_point cli_point_at(const dm_results *results, size_t index)
+{
+    dm_point point = {.size = sizeof point};
+    dm_results_point(results, index, &point, NULL);
+    return point;
 }
 
 void cli_print_points_header(FILE *to, bool with_union_bound)
@@ -49,17 +62,20 @@ void cli_print_points_header(FILE *to, bool with_union_bound)
 
 void cli_print_point(FILE *to, const dm_point *p)
 {
-    const bool is_known = p->ber > 0 && strcmp(p->stop, dm_stop_names[DM_UNDERFLOW]) != 0;
+    const bool is_known = p->ber > 0 && strcmp(p->stop, "underflow") != 0;
     char ber[16], interval[32], effort[64];
-    dm_format(ber, sizeof ber, is_known ? "%.3e" : "< %.2e", is_known ? p->ber : p->ber_high);
-    dm_format(interval, sizeof interval, "%.2e .. %.2e", p->ber_low, p->ber_high);
-    if (!is_known)
-        dm_format(interval, sizeof interval, "%s", p->ber > 0 ? "too small to hold" : "no errors");
+    if (is_known) {
+        snprintf(ber, sizeof ber, "%.3e", p->ber);
+        snprintf(interval, sizeof interval, "%.2e .. %.2e", p->ber_low, p->ber_high);
+    } else {
+        snprintf(ber, sizeof ber, "< %.2e", p->ber_high);
+        snprintf(interval, sizeof interval, "%s", p->ber > 0 ? "too small to hold" : "no errors");
+    }
     if (p->trials)
-        dm_format(effort, sizeof effort, "sampled, in %" PRIu64 " trials", p->trials);
+        snprintf(effort, sizeof effort, "sampled, in %" PRIu64 " trials", p->trials);
     else
-        dm_format(effort, sizeof effort, "%11" PRIu64 " %13" PRIu64 " %9.2e", p->bit_errors,
-                  p->frame_errors, (double)p->bits);
+        snprintf(effort, sizeof effort, "%11" PRIu64 " %13" PRIu64 " %9.2e", p->bit_errors,
+                 p->frame_errors, (double)p->bits);
     fprintf(to, "%7.2f %7.2f %11s %22s %35s %8.2f  ", p->snr_db, p->ebn0_db, ber, interval, effort,
             p->seconds);
     if (p->union_bound > 0)

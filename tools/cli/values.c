@@ -1,9 +1,12 @@
 /* The values that are more than one number: a list of SNRs, a shard with its count, and all GPUs.
  */
-#include "tools/cli/cli.h"
+#include "core/results/results.h"
+#include "tools/cli/options.h"
 
 #include <math.h>
 #include <string.h>
+
+_Static_assert((int)CLI_MAX_POINTS == DM_MAX_POINTS, "the settings hold the longest sweep");
 
 static dm_status add_range(const cli_option *option, const double *part, int parts, cli_settings *s,
                            dm_error *error)
@@ -81,7 +84,7 @@ dm_status cli_parse_device(const cli_option *option, const char *text, cli_setti
 {
     settings->all_devices = strcmp(text, "all") == 0;
     if (!settings->all_devices)
-        return dm_option_parse(&option->is, text, settings, &settings->warnings, error);
+        return dm_option_parse(&option->is, text, settings, settings->warnings, error);
     settings->run.device = 0;
     if (!cli_times_rows(settings->command))
         return DM_REFUSE(error,

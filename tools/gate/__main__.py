@@ -41,7 +41,9 @@ def _store() -> store.Store | None:
     folder, branch = _setting("HISTORY"), _setting("HISTORY_BRANCH")
     if folder and branch:
         raise BadInput("HISTORY and HISTORY_BRANCH say the same thing; give one of them")
-    return store.Folder(_path("HISTORY")) if folder else store.Branch(branch) if branch else None
+    if folder:
+        return store.Folder(_path("HISTORY"))
+    return store.Branch(branch) if branch else None
 
 
 def _own_and_passed_on(words: list[str]) -> tuple[argparse.Namespace, list[str]]:

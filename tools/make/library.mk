@@ -13,7 +13,8 @@ JSON_LIBS := $(or $(strip $(call with_rpath,$(call libs_of,json-c))),-ljson-c)
 
 CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
 # A frame may take half of the stack that docs/limits.md asks of a thread.
-WARNINGS := -Wall -Wextra -Wshadow -Wframe-larger-than=524288 \
+# A switch that lacks a case is always an error, since that is how a new code family is completed.
+WARNINGS := -Wall -Wextra -Werror=switch -Wshadow -Wframe-larger-than=524288 \
 	-Wno-unused-parameter -Wno-missing-field-initializers \
 	$(if $(CLANG),-Wno-pass-failed) $(if $(WERROR),-Werror)
 # No contraction: every fused multiply-add is written out, so that avx2 and avx512 agree.
@@ -66,7 +67,7 @@ define_text = printf '\#define %s "%s"\n' $(1) $(call quote,$(subst ",\",$(subst
 COMMIT = $(or $(shell test -e .git && git describe --always --dirty --abbrev=12 2>/dev/null),$(shell cat .commit 2>/dev/null),unknown)
 
 $(BUILD)/obj/flags: FORCE
-	@echo $(call quote,$(subst -Werror,,$(C_COMMAND) $(CXX_COMMAND) $(KERNEL_FLAGS) $(LDFLAGS) $(LIBS) $(BENCH_FLAGS) $(MPI_CFLAGS))) | { $(update); }
+	@echo $(call quote,$(filter-out -Werror,$(C_COMMAND) $(CXX_COMMAND) $(KERNEL_FLAGS) $(LDFLAGS) $(LIBS) $(BENCH_FLAGS) $(MPI_CFLAGS))) | { $(update); }
 
 $(BUILD)/include/build_info.h: FORCE
 	@{ $(call define_text,DM_BUILD_COMMIT,$(COMMIT)); \

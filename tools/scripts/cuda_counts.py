@@ -1,8 +1,8 @@
 """cuda_counts.py FOLDER: what the fused links cost for each bit, counted from their sm_80 code.
 
 FOLDER holds the objects of kernels_cuda. The machine code is cut into its loops and the long
-stretches that a branch skips. Each link below says how often a frame's threads go through each of
-those, in their order in the code; short branches count as always taken the long way. Nothing is
+runs of instructions that a branch skips. Each link below says how often a frame's threads go
+through each loop and run, in code order; a short branch always counts as the long way. Nothing is
 timed. The status is 1 if a target is missed, or if the code no longer has the shape given here.
 """
 
@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 WARP = 32
-LONG_STRETCH = 60  # instructions outside of any loop
+LONG_RUN = 60  # instructions outside of any loop
 SECTOR_BYTES = 32  # the least that DRAM moves
 
 
@@ -101,9 +101,9 @@ def find_parts(code: list[str]) -> list[range]:
     ]
     loops = [range(target, at + 1) for at, target in jumps if target <= at]
 
-    def is_long(stretch: range) -> bool:
-        inner = [loop for loop in loops if loop.start in stretch]
-        return sum(all(at not in loop for loop in inner) for at in stretch) >= LONG_STRETCH
+    def is_long(run: range) -> bool:
+        inner = [loop for loop in loops if loop.start in run]
+        return sum(all(at not in loop for loop in inner) for at in run) >= LONG_RUN
 
     skipped = [range(at + 1, target) for at, target in jumps if at < target <= len(code)]
     return sorted(loops + list(filter(is_long, skipped)), key=lambda r: (r.start, -r.stop))

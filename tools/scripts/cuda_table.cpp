@@ -171,10 +171,13 @@ void print(const Entry &entry, Resources used)
     dm_device_close(&host);
     const double operations = c.per_frame.operations / c.per_frame.items;
     const double bytes = (c.per_frame.bytes_read + c.per_frame.bytes_written) / c.per_frame.items;
-    const char *bound = entry.cases->unbounded    ? "latency"
-                        : operations < 5 * bytes  ? "memory"
-                        : operations > 40 * bytes ? "arithmetic"
-                                                  : "either";
+    const char *bound = "either";
+    if (entry.cases->unbounded)
+        bound = "latency";
+    else if (operations < 5 * bytes)
+        bound = "memory";
+    else if (operations > 40 * bytes)
+        bound = "arithmetic";
     char counted[32] = "varies";
     if (!entry.cases->unbounded)
         snprintf(counted, sizeof counted, "%.0f", operations);

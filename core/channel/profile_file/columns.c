@@ -92,29 +92,30 @@ dm_status dm_find_path_columns(dm_sheet *sheet, dm_path_columns *found, dm_warni
     return DM_OK;
 }
 
-static bool same_cell(const dm_sheet *sheet, size_t column, size_t row, size_t other_row)
+static bool same_field(const dm_sheet *sheet, size_t column, size_t row, size_t other_row)
 {
-    return strcmp(sheet->cells[row][column].text, sheet->cells[other_row][column].text) == 0;
+    return strcmp(sheet->fields[row][column].text, sheet->fields[other_row][column].text) == 0;
 }
 
 /* Whether this column says that the row belongs to another profile than those above it. */
 static bool begins_another(const dm_sheet *sheet, size_t column, size_t row, const double *delays)
 {
     size_t clusters[DM_MAX_COLUMNS];
-    const bool changes = *sheet->cells[row][column].text && !same_cell(sheet, column, row, row - 1);
+    const bool changes =
+        *sheet->fields[row][column].text && !same_field(sheet, column, row, row - 1);
     switch (sheet->headings[column].column) {
-    case DM_COLUMN_ORIGIN: return changes && !same_cell(sheet, column, row, 0);
+    case DM_COLUMN_ORIGIN: return changes && !same_field(sheet, column, row, 0);
     case DM_COLUMN_INDEX:
-        return changes && same_cell(sheet, column, row, 0) &&
+        return changes && same_field(sheet, column, row, 0) &&
                !find_all(sheet, DM_COLUMN_CLUSTER, clusters);
     case DM_COLUMN_UNKNOWN:
     case DM_COLUMN_REMARK:
         /* A label that has held since the top changes just where the delays start again. */
         for (size_t above = 1; changes && above < row; above++)
-            if (!same_cell(sheet, column, above, 0) || delays[above] <= delays[above - 1])
+            if (!same_field(sheet, column, above, 0) || delays[above] <= delays[above - 1])
                 return false;
         return changes && row >= 2 && delays[row] < delays[1] && row + 1 < sheet->rows &&
-               same_cell(sheet, column, row, row + 1);
+               same_field(sheet, column, row, row + 1);
     default: return false;
     }
 }
@@ -124,14 +125,14 @@ static dm_status check_numbered(const dm_sheet *sheet, size_t row, const double 
                                 dm_error *error)
 {
     for (size_t c = 0; c < sheet->columns; c++) {
-        const dm_sheet_cell *cell = &sheet->cells[row][c];
+        const dm_sheet_field *field = &sheet->fields[row][c];
         if (sheet->headings[c].column == DM_COLUMN_INDEX &&
-            dm_is_numeric(sheet->cells[0][c].text) && !dm_is_numeric(cell->text) &&
+            dm_is_numeric(sheet->fields[0][c].text) && !dm_is_numeric(field->text) &&
             delays[row] != delays[row - 1])
             return DM_REFUSE(error,
                              "%s, line %zu: the row '%s' is not numbered like the paths above it; "
                              "number it if it is a path, or else remove it",
-                             sheet->name, cell->line, cell->text);
+                             sheet->name, field->line, field->text);
     }
     return DM_OK;
 }
@@ -145,13 +146,13 @@ dm_status dm_check_one_profile(const dm_sheet *sheet, const double *delays, dm_e
                 return DM_REFUSE(error,
                                  "%s, line %zu: a second profile begins, where '%s' becomes '%s'; "
                                  "keep one profile in a file",
-                                 sheet->name, sheet->cells[row][c].line, sheet->headings[c].text,
-                                 sheet->cells[row][c].text);
+                                 sheet->name, sheet->fields[row][c].line, sheet->headings[c].text,
+                                 sheet->fields[row][c].text);
         if (delays[row] == delays[0] && delays[row - 1] > delays[0])
             return DM_REFUSE(error,
                              "%s, line %zu: the delays start again, as if a second profile began; "
                              "keep one profile in a file, or sort it by delay",
-                             sheet->name, sheet->cells[row][0].line);
+                             sheet->name, sheet->fields[row][0].line);
     }
     return DM_OK;
 }

@@ -19,7 +19,7 @@ typedef enum {
 
 typedef enum { DM_IS_POWER, DM_IS_AMPLITUDE, DM_IS_GAIN, DM_IS_LOSS } dm_strength;
 
-/* The units that a heading, a row under it or a cell names. */
+/* The units that a heading, a row under it or a field names. */
 typedef struct {
     double seconds; /* of a delay; 0 if none is named */
     bool decibels, linear;

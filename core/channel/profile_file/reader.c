@@ -1,4 +1,4 @@
-/* From a sheet's cells to paths. What the headings and cells leave open is never guessed. */
+/* From a sheet's fields to paths. What the headings and fields leave open is never guessed. */
 #include "core/channel/profile_file/reader.h"
 #include "core/channel/profile_file/rows.h"
 
@@ -14,12 +14,12 @@ typedef struct {
     double delays[DM_MAX_ROWS], powers[DM_MAX_ROWS], second_powers[DM_MAX_ROWS];
 } reader;
 
-static dm_status refuse_cell(const reader *r, size_t row, size_t column, const char *problem,
-                             dm_error *error)
+static dm_status refuse_field(const reader *r, size_t row, size_t column, const char *problem,
+                              dm_error *error)
 {
-    const dm_sheet_cell *cell = &r->sheet.cells[row][column];
-    return DM_REFUSE(error, "%s, line %zu: '%s' under '%s': %s", r->sheet.name, cell->line,
-                     cell->text, r->sheet.headings[column].text, problem);
+    const dm_sheet_field *field = &r->sheet.fields[row][column];
+    return DM_REFUSE(error, "%s, line %zu: '%s' under '%s': %s", r->sheet.name, field->line,
+                     field->text, r->sheet.headings[column].text, problem);
 }
 
 static dm_status refuse_heading(const reader *r, size_t column, const char *problem,
@@ -30,19 +30,19 @@ static dm_status refuse_heading(const reader *r, size_t column, const char *prob
 }
 
 /* A number, and the units of its heading together with any that follow it, as in "50 ns". */
-static dm_status read_cell(const reader *r, size_t row, size_t column, const char *what,
-                           double *value, dm_units *units, dm_error *error)
+static dm_status read_field(const reader *r, size_t row, size_t column, const char *what,
+                            double *value, dm_units *units, dm_error *error)
 {
-    dm_sheet_cell cell = r->sheet.cells[row][column];
-    char *suffix = cell.text + strspn(cell.text, "+-.,0123456789eE");
+    dm_sheet_field field = r->sheet.fields[row][column];
+    char *suffix = field.text + strspn(field.text, "+-.,0123456789eE");
     *units = r->sheet.headings[column].units;
-    if (dm_is_numeric(cell.text) && dm_read_units(suffix, units))
+    if (dm_is_numeric(field.text) && dm_read_units(suffix, units))
         *suffix = '\0';
-    const dm_place place = {.file = r->sheet.name, .line = cell.line, .what = what};
-    DM_TRY(dm_read_field(place, cell.text, r->marks, value, error));
+    const dm_place place = {.file = r->sheet.name, .line = field.line, .what = what};
+    DM_TRY(dm_read_field(place, field.text, r->marks, value, error));
     const bool is_delay = column == r->columns.delay;
     if (units->contradictory || (is_delay ? units->decibels || units->linear : units->seconds > 0))
-        return refuse_cell(r, row, column, "its unit is not its column's", error);
+        return refuse_field(r, row, column, "its unit is not its column's", error);
     return DM_OK;
 }
 
@@ -51,32 +51,32 @@ static dm_status read_delay(reader *r, size_t row, bool normalised, dm_error *er
     const size_t column = r->columns.delay;
     double delay;
     dm_units units;
-    DM_TRY(read_cell(r, row, column, "delay", &delay, &units, error));
+    DM_TRY(read_field(r, row, column, "delay", &delay, &units, error));
     const bool bare_zero = delay == 0 && r->sheet.rows > 1; /* beside "50 ns" */
     if (!normalised && units.seconds == 0 && !bare_zero)
         return refuse_heading(r, column,
                               "the delay column has no unit; name it delay_s, delay_us or delay_ns",
                               error);
     if (delay < 0)
-        return refuse_cell(r, row, column, "the delay is negative", error);
+        return refuse_field(r, row, column, "the delay is negative", error);
     r->delays[row] = fabs(delay) * (normalised ? 1 : units.seconds);
     if (!normalised && r->delays[row] >= 1)
-        return refuse_cell(r, row, column,
-                           "the delay is a second or more; check the unit in the header", error);
+        return refuse_field(r, row, column,
+                            "the delay is a second or more; check the unit in the header", error);
     return DM_OK;
 }
 
-/* A "dB" in any cell is the whole column's, and a cell's mW beside another's W is not read. */
-static dm_status adopt_cells_unit(reader *r, size_t column, dm_error *error)
+/* A "dB" in any field is the whole column's, and a field's mW beside another's W is not read. */
+static dm_status adopt_unit_of_fields(reader *r, size_t column, dm_error *error)
 {
     const char *first = "";
     for (size_t row = 0; row < r->sheet.rows; row++) {
-        const char *text = r->sheet.cells[row][column].text;
+        const char *text = r->sheet.fields[row][column].text;
         const char *suffix = text + strspn(text, "+-.,0123456789eE ");
         if (!dm_is_numeric(text) || !dm_read_units(suffix, &r->sheet.headings[column].units))
             continue;
         if (*first && strcasecmp(first, suffix) != 0)
-            return refuse_cell(r, row, column, "its unit is not that of the rows above", error);
+            return refuse_field(r, row, column, "its unit is not that of the rows above", error);
         first = suffix;
     }
     return DM_OK;
@@ -88,20 +88,20 @@ static dm_status read_power(const reader *r, size_t row, size_t column, double *
     const dm_strength strength = r->sheet.headings[column].strength;
     double value;
     dm_units units;
-    DM_TRY(read_cell(r, row, column, "power", &value, &units, error));
+    DM_TRY(read_field(r, row, column, "power", &value, &units, error));
     if (!units.decibels && (strength == DM_IS_GAIN || strength == DM_IS_LOSS))
         return refuse_heading(r, column,
                               "without dB, it could be of an amplitude or a power; give powers in "
                               "a column named power or power_db",
                               error);
     if (value < 0 && strength == DM_IS_LOSS)
-        return refuse_cell(
+        return refuse_field(
             r, row, column,
             "a negative loss may be meant as a gain; if so, name the column power_db", error);
     if (value < 0 && !units.decibels)
-        return refuse_cell(r, row, column,
-                           "the power is negative; if it is in dB, name the column power_db",
-                           error);
+        return refuse_field(r, row, column,
+                            "the power is negative; if it is in dB, name the column power_db",
+                            error);
     if (units.decibels)
         *power = pow(10, (strength == DM_IS_LOSS ? -value : value) / 10);
     else
@@ -121,9 +121,9 @@ static dm_status check_powers_agree(const reader *r, dm_error *error)
         const double first = r->powers[row] / first_total;
         const double second = r->second_powers[row] / second_total;
         if (fabs(first - second) > 0.15 * fmax(first, second) + 1e-3)
-            return refuse_cell(r, row, r->columns.second_power,
-                               "there are several power columns, and they disagree; remove one",
-                               error);
+            return refuse_field(r, row, r->columns.second_power,
+                                "there are several power columns, and they disagree; remove one",
+                                error);
     }
     return DM_OK;
 }
@@ -139,8 +139,8 @@ static dm_status check_last_is_a_path(const reader *r, dm_error *error)
     }
     if (last >= 3 && fabs(r->delays[last] - delays) < 1e-9 * delays &&
         fabs(r->powers[last] - powers) < 1e-9 * powers)
-        return refuse_cell(r, last, r->columns.power,
-                           "the row is the sum of those above it; remove it", error);
+        return refuse_field(r, last, r->columns.power,
+                            "the row is the sum of those above it; remove it", error);
     return DM_OK;
 }
 
@@ -174,7 +174,7 @@ static bool is_nothing(const char *text)
 static dm_status read_fading(const reader *r, size_t row, size_t column, double *direct_share,
                              dm_error *error)
 {
-    const char *text = r->sheet.cells[row][column].text;
+    const char *text = r->sheet.fields[row][column].text;
     if (dm_has_word(text, " nlos non no rayleigh classic classical class jakes clarke ") ||
         is_nothing(text))
         return DM_OK;
@@ -185,12 +185,12 @@ static dm_status read_fading(const reader *r, size_t row, size_t column, double 
     if (dm_has_word(text, " flat gaus gaus1 gaus2 gauss gauss1 gauss2 gaussian ")) {
         if (!r->warnings->count)
             dm_warn(r->warnings, "%s, line %zu: the spectrum '%s' is run as Clarke's",
-                    r->sheet.name, r->sheet.cells[row][column].line, text);
+                    r->sheet.name, r->sheet.fields[row][column].line, text);
         return DM_OK;
     }
     if (*direct_share > 0 && dm_has_word(text, " rice rician ricean "))
         return DM_OK; /* a column of K-factors has said how much */
-    return refuse_cell(
+    return refuse_field(
         r, row, column,
         "this fading is not known; a path is Rayleigh, and a line of sight has a row "
         "of its own, marked LOS",
@@ -202,12 +202,12 @@ static dm_status read_k_factor(const reader *r, size_t row, size_t column, doubl
 {
     double k;
     dm_units units;
-    if (is_nothing(r->sheet.cells[row][column].text))
+    if (is_nothing(r->sheet.fields[row][column].text))
         return DM_OK;
-    DM_TRY(read_cell(r, row, column, "K-factor", &k, &units, error));
+    DM_TRY(read_field(r, row, column, "K-factor", &k, &units, error));
     k = units.decibels ? pow(10, k / 10) : k;
     if (!(k >= 0 && k <= 1e12))
-        return refuse_cell(r, row, column, "a K-factor is from 0 to 1e12, or headed dB", error);
+        return refuse_field(r, row, column, "a K-factor is from 0 to 1e12, or headed dB", error);
     *direct_share = k / (k + 1);
     return DM_OK;
 }
@@ -222,26 +222,26 @@ static dm_status read_direct_share(const reader *r, size_t row, double *share, d
             DM_TRY(read_k_factor(r, row, c, share, error));
     for (size_t c = 0; c < sheet->columns; c++) {
         const dm_column column = sheet->headings[c].column;
-        const dm_sheet_cell *cell = &sheet->cells[row][c];
+        const dm_sheet_field *field = &sheet->fields[row][c];
         double flag;
-        const bool is_flag = dm_read_quantity(cell->text, NULL, &flag) && (flag == 0 || flag == 1);
-        if (column == DM_COLUMN_LOS && (is_flag || dm_has_word(cell->text, " true yes false ")))
-            *share = is_flag ? flag : dm_has_word(cell->text, " true yes ");
+        const bool is_flag = dm_read_quantity(field->text, NULL, &flag) && (flag == 0 || flag == 1);
+        if (column == DM_COLUMN_LOS && (is_flag || dm_has_word(field->text, " true yes false ")))
+            *share = is_flag ? flag : dm_has_word(field->text, " true yes ");
         else if (column == DM_COLUMN_LOS || column == DM_COLUMN_FADING)
             DM_TRY(read_fading(r, row, c, share, error));
-        else if (dm_has_word(cell->text, " los rice rician ricean ") &&
-                 strcmp(cell->text, sheet->cells[row ? 0 : sheet->rows - 1][c].text) != 0)
-            return refuse_cell(r, row, c,
-                               "if this is a line of sight, head its column 'fading' and mark it "
-                               "LOS; if it fades like the others, remove the word",
-                               error);
+        else if (dm_has_word(field->text, " los rice rician ricean ") &&
+                 strcmp(field->text, sheet->fields[row ? 0 : sheet->rows - 1][c].text) != 0)
+            return refuse_field(r, row, c,
+                                "if this is a line of sight, head its column 'fading' and mark it "
+                                "LOS; if it fades like the others, remove the word",
+                                error);
     }
     return DM_OK;
 }
 
 static dm_status add_path(const reader *r, size_t row, dm_profile *profile, dm_error *error)
 {
-    const size_t line = r->sheet.cells[row][r->columns.power].line;
+    const size_t line = r->sheet.fields[row][r->columns.power].line;
     double share;
     DM_TRY(read_direct_share(r, row, &share, error));
     if (share > 0 && profile->direct_line)
@@ -264,10 +264,10 @@ static dm_status read_numbers(reader *r, bool normalised, dm_error *error)
 {
     const dm_path_columns columns = r->columns;
     for (size_t row = 0; row < r->sheet.rows; row++) {
-        dm_note_marks(r->sheet.cells[row][columns.delay].text, &r->marks);
-        dm_note_marks(r->sheet.cells[row][columns.power].text, &r->marks);
+        dm_note_marks(r->sheet.fields[row][columns.delay].text, &r->marks);
+        dm_note_marks(r->sheet.fields[row][columns.power].text, &r->marks);
     }
-    DM_TRY(adopt_cells_unit(r, columns.power, error));
+    DM_TRY(adopt_unit_of_fields(r, columns.power, error));
     dm_drop_padding(&r->sheet, columns);
     for (size_t row = 0; row < r->sheet.rows; row++) {
         DM_TRY(read_delay(r, row, normalised, error));

@@ -5,22 +5,22 @@
 static const char TOTALS[] =
     " total totals sum subtotal mean average avg rms median std \u03A3 \u2211 ";
 
-/* The cell before a row's figures that has a word such as "total", or NULL. */
-static const dm_sheet_cell *label_of_total(const dm_sheet *sheet, size_t row)
+/* The field before a row's figures that has a word such as "total", or NULL. */
+static const dm_sheet_field *label_of_total(const dm_sheet *sheet, size_t row)
 {
-    for (size_t c = 0; c < sheet->columns && !dm_is_numeric(sheet->cells[row][c].text); c++)
-        if (dm_has_word(sheet->cells[row][c].text, TOTALS))
-            return &sheet->cells[row][c];
+    for (size_t c = 0; c < sheet->columns && !dm_is_numeric(sheet->fields[row][c].text); c++)
+        if (dm_has_word(sheet->fields[row][c].text, TOTALS))
+            return &sheet->fields[row][c];
     return NULL;
 }
 
-/* Whether a cell is, to three digits, the sum or the mean of the two or more above it. */
+/* Whether a field is, to three digits, the sum or the mean of the two or more above it. */
 static bool sums_up(const dm_sheet *sheet, size_t row, size_t column)
 {
     double sum = 0, value;
     for (size_t above = 0; above < row; above++)
-        sum += dm_glance_at_number(sheet->cells[above][column].text, &value) ? value : 0;
-    if (row < 2 || !dm_glance_at_number(sheet->cells[row][column].text, &value))
+        sum += dm_glance_at_number(sheet->fields[above][column].text, &value) ? value : 0;
+    if (row < 2 || !dm_glance_at_number(sheet->fields[row][column].text, &value))
         return false;
     return fmin(fabs(value - sum), fabs(value - sum / (double)row)) <= 5e-3 * fabs(value);
 }
@@ -29,14 +29,14 @@ static bool sums_up(const dm_sheet *sheet, size_t row, size_t column)
 static bool is_total(const dm_sheet *sheet, size_t row, dm_path_columns columns,
                      dm_warnings *warnings)
 {
-    const dm_sheet_cell *label = label_of_total(sheet, row), *cells = sheet->cells[row];
+    const dm_sheet_field *label = label_of_total(sheet, row), *fields = sheet->fields[row];
     if (!label)
         return false;
     if (sums_up(sheet, row, columns.delay) && sums_up(sheet, row, columns.power))
         return true;
     double unused;
-    const bool has_both_numbers = dm_glance_at_number(cells[columns.delay].text, &unused) &&
-                                  dm_glance_at_number(cells[columns.power].text, &unused);
+    const bool has_both_numbers = dm_glance_at_number(fields[columns.delay].text, &unused) &&
+                                  dm_glance_at_number(fields[columns.power].text, &unused);
     const bool says_only_total = dm_has_only_known_words(label->text, TOTALS);
     if (says_only_total && !has_both_numbers)
         return true;
@@ -60,7 +60,7 @@ void dm_drop_totals(dm_sheet *sheet, dm_path_columns columns, dm_warnings *warni
 
 static bool has_no_power(const dm_sheet *sheet, size_t row, size_t column)
 {
-    const char *text = sheet->cells[row][column].text;
+    const char *text = sheet->fields[row][column].text;
     const dm_heading *heading = &sheet->headings[column];
     double value;
     if (heading->units.decibels)

@@ -22,9 +22,9 @@ dm_status dm_sheet_put(dm_sheet *sheet, size_t row, size_t column, const char *t
         text += 2; /* Markdown's bold */
         length -= 4;
     }
-    dm_sheet_cell *cell = &sheet->cells[row][column];
-    dm_format(cell->text, sizeof cell->text, "%.*s", (int)length, text);
-    cell->line = line;
+    dm_sheet_field *field = &sheet->fields[row][column];
+    dm_format(field->text, sizeof field->text, "%.*s", (int)length, text);
+    field->line = line;
     sheet->rows = dm_max(sheet->rows, row + 1);
     return DM_OK;
 }
@@ -37,7 +37,7 @@ bool dm_is_numeric(const char *field)
 
 bool dm_glance_at_number(const char *text, double *value)
 {
-    char plain[sizeof(dm_sheet_cell)];
+    char plain[sizeof(dm_sheet_field)];
     dm_format(plain, sizeof plain, "%s", text);
     char *comma = strchr(plain, ',');
     if (comma)
@@ -49,10 +49,11 @@ bool dm_glance_at_number(const char *text, double *value)
 void dm_sheet_drop_row(dm_sheet *sheet, size_t row)
 {
     sheet->rows--;
-    memmove(sheet->cells + row, sheet->cells + row + 1, (sheet->rows - row) * sizeof *sheet->cells);
+    memmove(sheet->fields + row, sheet->fields + row + 1,
+            (sheet->rows - row) * sizeof *sheet->fields);
 }
 
-void dm_split_cells(const char *line, char separator, dm_fields *fields)
+void dm_split_row(const char *line, char separator, dm_fields *fields)
 {
     dm_split(line, separator, fields);
     if (separator != ' ' || fields->count > DM_MAX_FIELDS)
@@ -82,7 +83,7 @@ size_t dm_count_numbers(const dm_fields *fields)
 bool dm_looks_like_data(const dm_line *line)
 {
     dm_fields fields;
-    dm_split_cells(line->text, dm_guess_separator(line->text), &fields);
+    dm_split_row(line->text, dm_guess_separator(line->text), &fields);
     const size_t numbers = dm_count_numbers(&fields);
     return !line->comment && numbers >= 2 &&
            (2 * numbers > fields.count || dm_is_numeric(fields.at[0]));

@@ -9,11 +9,11 @@ static char choose_separator(const dm_line *header, const dm_line *row)
 {
     dm_fields fields;
     const char own = dm_guess_separator(header->text);
-    dm_split_cells(row->text, own, &fields);
+    dm_split_row(row->text, own, &fields);
     if (dm_count_numbers(&fields) >= 2 && (own != ' ' || !strstr(row->text, ", ")))
         return own;
     const char other = dm_guess_separator(row->text);
-    dm_split_cells(row->text, other, &fields);
+    dm_split_row(row->text, other, &fields);
     return (char)(dm_count_numbers(&fields) >= 2 ? other : own);
 }
 
@@ -49,17 +49,17 @@ typedef struct {
     char separator;
     bool unheaded_index;
     double first_index;
-    bool runs_of_tabs; /* several tabs in a row only align the columns, and hold no empty cell */
+    bool runs_of_tabs; /* several tabs in a row only align the columns, and hold no empty field */
 } row_format;
 
 static void split_row(const dm_line *line, row_format format, dm_fields *fields)
 {
-    dm_split_cells(line->text, format.separator, fields);
+    dm_split_row(line->text, format.separator, fields);
     if (format.runs_of_tabs)
         dm_drop_empty_fields(fields);
 }
 
-/* Tabs align the columns if every row has as many filled cells as the header. */
+/* Tabs align the columns if every row has as many filled fields as the header. */
 static dm_status find_runs_of_tabs(dm_line line, row_format *format, dm_error *error)
 {
     dm_fields fields;
@@ -94,7 +94,7 @@ static bool is_delay_or_power(dm_column column)
 
 /* A path's label may begin as a footnote does, as in "Source,0,-3". The line is then a row if it
  * has numbers for its delay and its power. One number is enough where it cannot be part of a
- * sentence, so that a row with a bad cell is reported. */
+ * sentence, so that a row with a bad field is reported. */
 static bool is_footnote(const dm_sheet *sheet, const dm_line *line, row_format format)
 {
     if (!dm_is_footnote(line->text))
@@ -118,7 +118,7 @@ static void note_hidden_row(dm_sheet *sheet, const dm_line *comment, const dm_li
     dm_fields headings, fields;
     const char separator = dm_guess_separator(header->text);
     dm_split(header->text, separator, &headings);
-    dm_split_cells(comment->text, separator, &fields);
+    dm_split_row(comment->text, separator, &fields);
     const dm_column first = dm_read_heading(headings.at[0]).column;
     if (!sheet->hidden_row && isdigit((unsigned char)comment->text[0]) &&
         dm_count_numbers(&fields) >= 3 && !is_delay_or_power(first))

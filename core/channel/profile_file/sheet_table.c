@@ -69,7 +69,7 @@ static void split_labelled(const char *line, dm_fields *fields)
         }
         *sign = dm_guess_separator(sign + 1);
     }
-    dm_split_cells(text, dm_guess_separator(text), fields);
+    dm_split_row(text, dm_guess_separator(text), fields);
 }
 
 static dm_status add_labelled(dm_sheet *sheet, const dm_line *line, const dm_fields *fields,

@@ -50,7 +50,6 @@ typedef struct {
     const dm_link *link;
     dm_form form; /* never auto */
     dm_device device;
-    dm_detect_kernel *detect;
     size_t capacity; /* blocks in a tile */
     size_t segment;  /* steps of a flat frame that are held at once */
 
@@ -66,9 +65,9 @@ typedef struct {
     dm_view words, decided, errors, state, matrices, gains, channel, samples;
     dm_view bins, signal, received; /* of the time domain */
 
-    /* Of decision feedback: what it keeps of a frame, and its predictor at one noise variance. */
-    dm_view memory;
-    float *taps, taps_variance;
+    /* The rows that the detector and the payload keep for each frame. Only they look inside. */
+    dm_view detector_memory, payload_memory;
+    void *detector_state; /* on the host; what the detector keeps from tile to tile */
 
     dm_frames frames; /* the tile at hand */
 
@@ -78,22 +77,19 @@ typedef struct {
 
 /* Rows per block of each of a chain's arrays. */
 typedef struct {
-    size_t words, state, matrices, gains, channel, samples, bins, signal, received, memory;
+    size_t words, state, matrices, gains, channel, samples, bins, signal, received;
 } dm_chain_rows;
 
 /* The order of the steps, for one kind of frame. */
 typedef struct dm_chain_type {
     dm_chain_rows (*rows)(const dm_chain *chain, size_t segment);
     void (*share_tables)(dm_chain *chain); /* beyond the code's and the channel's; may be NULL */
-    void (*run)(dm_chain *chain);          /* leaves each frame's bit errors in `errors` */
-    /* Adds the frame's shape and tables to `whole`; false if that struct cannot describe it. */
-    bool (*describe_whole)(const dm_chain *chain, dm_link_args *whole);
+    /* Takes a tile of frames from the payload's `send` to its `receive`. */
+    void (*run)(dm_chain *chain);
+    /* Adds the frame's shape and tables to the arguments of a fused link. It is called only for a
+     * link that DM_FUSED models, so a chain type without such links leaves it NULL. */
+    void (*describe_whole)(const dm_chain *chain, dm_link_args *whole);
 } dm_chain_type;
-
-/* Queues no more frames than the chain's capacity. */
-void dm_chain_run(dm_chain *chain, const dm_frames *frames);
-
-bool dm_chain_can_fuse(dm_chain *chain);
 
 /* Complex noise samples in one frame. */
 size_t dm_chain_noise_samples(const dm_link *link);
@@ -109,7 +105,8 @@ typedef struct {
 } dm_draws;
 
 void dm_chain_draw(dm_chain *chain, dm_draws draws);
-void dm_chain_draw_words(dm_chain *chain, size_t first, size_t count);
+/* The random stream of the tile's frames for one of the DM_DRAW purposes. */
+dm_stream dm_chain_stream(const dm_chain *chain, uint32_t purpose);
 
 /* `count` of the matrices at hand, on their way to `samples`. */
 typedef struct {

@@ -9,7 +9,14 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Rows in the chain's memory. The history is a ring of the last matrices, without their X. */
+/* The detector's state: its predictor, which is made again when the noise variance changes. */
+typedef struct {
+    float *taps; /* on the device: [step][place in the ring], complex */
+    float noise_variance;
+} predictor;
+
+/* The row at which each part of a frame's memory begins. The history is a ring of the last received
+ * matrices, each with its X taken off. */
 typedef struct {
     size_t state, x, adjoint, zeros, predicted, reference, history, end;
 } layout;
@@ -32,20 +39,20 @@ static layout layout_of(const dm_link *link)
                     .end = 3 * sent + (3 + link->references) * matrix};
 }
 
-static size_t rows_of(const dm_link *link)
+static size_t rows_of(const dm_link *link, size_t words)
 {
     return layout_of(link).end;
 }
 
-/* [step][place in the ring], complex */
 static size_t taps_bytes(const dm_link *link)
 {
     return link->steps * link->references * 2 * sizeof(float);
 }
 
-static void share_tables(dm_chain *c)
+static void open_predictor(dm_chain *c)
 {
-    c->taps = dm_device_allocate(&c->device, taps_bytes(c->link));
+    predictor *state = c->detector_state;
+    state->taps = dm_device_allocate(&c->device, taps_bytes(c->link));
 }
 
 /* E[h(time) h(other_time)*] */
@@ -96,7 +103,7 @@ static void solve_taps(const dm_link *link, size_t step, double noise_variance, 
     }
 }
 
-static void update_taps(dm_chain *c)
+static void update_taps(dm_chain *c, predictor *state)
 {
     const dm_link *link = c->link;
     float *taps = calloc(1, taps_bytes(link));
@@ -105,71 +112,81 @@ static void update_taps(dm_chain *c)
         return;
     for (size_t step = link->references; step < link->steps; step++)
         solve_taps(link, step, c->frames.noise_variance, taps + 2 * step * link->references);
-    dm_device_upload(&c->device, c->taps, taps, taps_bytes(link));
-    c->taps_variance = c->frames.noise_variance;
+    dm_device_upload(&c->device, state->taps, taps, taps_bytes(link));
+    state->noise_variance = c->frames.noise_variance;
     free(taps);
 }
 
-/* product = samples times matrix */
-static void multiply(dm_chain *c, dm_view samples, size_t matrix, size_t product)
+/* One received matrix of the tile's frames, and what the detector has of those frames. */
+typedef struct {
+    size_t step;
+    dm_view samples, word, memory;
+} arrival;
+
+/* Writes `samples` times the matrix at row `matrix` of the memory to row `product` of the memory.
+ */
+static void multiply(dm_chain *c, dm_view memory, dm_view samples, size_t matrix, size_t product)
 {
-    const dm_view zeros = dm_skip(c->memory, layout_of(c->link).zeros),
-                  out = dm_skip(c->memory, product);
+    const dm_view zeros = dm_skip(memory, layout_of(c->link).zeros), out = dm_skip(memory, product);
     DM_CALL(c, DM_STAGE_DETECT, copy, .rows = matrix_rows(c->link), .in = zeros, .out = out);
     DM_CALL(c, DM_STAGE_DETECT, transmit, .count = 1, .rx = c->link->rx, .code = c->code,
-            .grid = dm_plain_grid(&c->code, c->link->rx), .matrices = dm_skip(c->memory, matrix),
+            .grid = dm_plain_grid(&c->code, c->link->rx), .matrices = dm_skip(memory, matrix),
             .channel = samples, .second_channel = samples, .samples = out);
 }
 
-static void detect(dm_chain *c, size_t step, dm_view samples, dm_view word)
+static void detect(dm_chain *c, const predictor *state, const arrival *a)
 {
     const dm_link *link = c->link;
     const layout at = layout_of(link);
-    const dm_view predicted = dm_skip(c->memory, at.predicted);
+    const dm_view predicted = dm_skip(a->memory, at.predicted);
     /* The ring's matrices are weighed and added, as a subcarrier's paths are. */
     DM_CALL(c, DM_STAGE_DETECT, response, .groups = 1, .width = 1, .paths = link->references,
-            .tx = 1, .rx = link->tx * link->rx, .phasors = c->taps + 2 * step * link->references,
-            .gains = dm_skip(c->memory, at.history), .out = predicted);
-    multiply(c, predicted, at.x, at.reference);
-    c->detect(c->device.queue, &(dm_detect_args){.blocks = c->frames.blocks,
-                                                 .count = 1,
-                                                 .rx = link->rx,
-                                                 .code = c->code,
-                                                 .grid = dm_plain_grid(&c->code, link->rx),
-                                                 .earlier = dm_skip(c->memory, at.reference),
-                                                 .later = samples,
-                                                 .words = word});
+            .tx = 1, .rx = link->tx * link->rx,
+            .phasors = state->taps + 2 * a->step * link->references,
+            .gains = dm_skip(a->memory, at.history), .out = predicted);
+    multiply(c, a->memory, predicted, at.x, at.reference);
+    const dm_received one = {
+        .count = 1, .grid = dm_plain_grid(&c->code, link->rx), .samples = a->samples};
+    dm_decide_against(c, &one, dm_skip(a->memory, at.reference), a->word);
 }
 
-static void remember(dm_chain *c, size_t step, dm_view samples, dm_view word)
+static void remember(dm_chain *c, const arrival *a)
 {
     const layout at = layout_of(c->link);
     const size_t order = dm_part_order(&c->code);
-    const dm_view x = dm_skip(c->memory, at.x);
+    const dm_view x = dm_skip(a->memory, at.x);
     DM_CALL(c, DM_STAGE_DETECT, encode, .steps = 1, .chains = 1, .groups = 1, .code = c->code,
-            .restart = step == 0, .words = word, .state = dm_skip(c->memory, at.state),
+            .restart = a->step == 0, .words = a->word, .state = dm_skip(a->memory, at.state),
             .matrices = x);
     DM_CALL(c, DM_STAGE_DETECT, adjoint, .count = dm_matrix_rows(&c->code) / (2 * order * order),
-            .order = order, .in = x, .out = dm_skip(c->memory, at.adjoint));
-    multiply(c, samples, at.adjoint,
-             at.history + step % c->link->references * matrix_rows(c->link));
+            .order = order, .in = x, .out = dm_skip(a->memory, at.adjoint));
+    multiply(c, a->memory, a->samples, at.adjoint,
+             at.history + a->step % c->link->references * matrix_rows(c->link));
 }
 
-/* The words before the first are known, and their matrices lie just before the samples. */
-static void decide(dm_chain *c, const dm_received *received)
+/* The receiver knows the words of the references. Their matrices lie just before the samples. */
+static void decide(dm_chain *c, const dm_received *received, dm_detector_arrays arrays)
 {
+    predictor *state = c->detector_state;
     const size_t known = received->first_word, rows = matrix_rows(c->link);
-    if (c->taps_variance != c->frames.noise_variance)
-        update_taps(c);
-    dm_view samples = received->samples;
-    samples.rows -= known * rows;
-    for (size_t i = 0; i < known + received->count; i++, samples = dm_skip(samples, rows)) {
-        const dm_view word = i < known ? dm_skip(c->words, i) : dm_skip(c->decided, i - known);
+    if (state->noise_variance != c->frames.noise_variance)
+        update_taps(c, state);
+    dm_view first_samples = received->samples;
+    first_samples.rows -= known * rows;
+    for (size_t i = 0; i < known + received->count; i++) {
+        const arrival next = {.step = received->first_step + i,
+                              .samples = dm_skip(first_samples, i * rows),
+                              .word = i < known ? dm_skip(c->words, i)
+                                                : dm_skip(arrays.decided, i - known),
+                              .memory = arrays.memory};
         if (i >= known)
-            detect(c, received->first_step + i, samples, word);
-        remember(c, received->first_step + i, samples, word);
+            detect(c, state, &next);
+        remember(c, &next);
     }
 }
 
-const dm_detector dm_feedback_detector = {
-    .rows = rows_of, .share_tables = share_tables, .decide = decide};
+const dm_detector dm_feedback_detector = {.name = "decision feedback",
+                                          .state_bytes = sizeof(predictor),
+                                          .open = open_predictor,
+                                          .rows = rows_of,
+                                          .decide = decide};

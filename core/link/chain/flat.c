@@ -11,8 +11,7 @@ static dm_chain_rows rows_of(const dm_chain *c, size_t segment)
                            .state = sent,
                            .matrices = segment * sent,
                            .channel = stores_channel ? segment * matrix : 0,
-                           .samples = (segment + 1) * matrix,
-                           .memory = link->detector->rows ? link->detector->rows(link) : 0};
+                           .samples = (segment + 1) * matrix};
 }
 
 static void run_segment(dm_chain *c, size_t first, size_t count)
@@ -24,9 +23,9 @@ static void run_segment(dm_chain *c, size_t first, size_t count)
     const dm_grid grid = dm_plain_grid(&c->code, link->rx);
     const dm_view fresh = dm_skip(c->samples, 2 * size);
 
-    dm_chain_draw_words(c, first, count);
+    link->payload->send(c, first, count);
     DM_CALL(c, DM_STAGE_ENCODE, encode, .steps = count, .chains = 1, .groups = 1, .code = c->code,
-            .restart = first == 0, .coherent = link->detector->knows_channel, .words = c->words,
+            .restart = first == 0, .coherent = link->detector->takes_plain_words, .words = c->words,
             .state = c->state, .matrices = c->matrices);
     dm_passage passage = {
         .count = count,
@@ -41,14 +40,14 @@ static void run_segment(dm_chain *c, size_t first, size_t count)
         passage.synthesis = (dm_synthesis_args){.times = 0};
     }
     dm_chain_propagate(c, &passage);
-    dm_chain_receive(c, &(dm_received){.first_word = references,
-                                       .count = count - references,
-                                       .first_step = first,
-                                       .first_of_frame = first == 0,
-                                       .grid = grid,
-                                       .samples = dm_skip(fresh, 2 * size * references),
-                                       .earlier = dm_skip(c->samples, 2 * size * references),
-                                       .channel = c->channel});
+    link->payload->receive(c, &(dm_received){.first_word = references,
+                                             .count = count - references,
+                                             .first_step = first,
+                                             .first_of_frame = first == 0,
+                                             .grid = grid,
+                                             .samples = dm_skip(fresh, 2 * size * references),
+                                             .earlier = dm_skip(c->samples, 2 * size * references),
+                                             .channel = c->channel});
     if (first + count < link->steps)
         DM_CALL(c, DM_STAGE_DETECT, copy, .rows = 2 * size,
                 .in = dm_skip(c->samples, 2 * size * count), .out = c->samples);
@@ -60,20 +59,11 @@ static void run(dm_chain *c)
         run_segment(c, first, dm_min(c->segment, c->link->steps - first));
 }
 
-static bool describe_whole(const dm_chain *c, dm_link_args *whole)
+static void describe_whole(const dm_chain *c, dm_link_args *whole)
 {
     whole->steps = c->link->steps;
     whole->rank = c->link->channel.fading->rank;
     whole->weights = c->fading.weights;
-    whole->coherent = c->link->detector->knows_channel;
-    return c->link->references <= 1;
 }
 
-static void share_tables(dm_chain *c)
-{
-    if (c->link->detector->share_tables)
-        c->link->detector->share_tables(c);
-}
-
-const dm_chain_type dm_flat_chain = {
-    .share_tables = share_tables, .describe_whole = describe_whole, .rows = rows_of, .run = run};
+const dm_chain_type dm_flat_chain = {.describe_whole = describe_whole, .rows = rows_of, .run = run};

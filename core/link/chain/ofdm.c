@@ -68,11 +68,11 @@ static void encode(dm_chain *c, size_t step)
 {
     const dm_ofdm *o = c->link->ofdm;
     const size_t count = matrix_count(c->link);
-    dm_chain_draw_words(c, step * o->words, o->words);
+    c->link->payload->send(c, step * o->words, o->words);
     DM_CALL(c, DM_STAGE_ENCODE, encode, .steps = o->along_time ? 1 : count,
             .chains = o->along_time ? count : 1, .groups = o->words, .code = c->code,
-            .restart = step == 0, .coherent = c->link->detector->knows_channel, .words = c->words,
-            .state = c->state, .matrices = c->matrices);
+            .restart = step == 0, .coherent = c->link->detector->takes_plain_words,
+            .words = c->words, .state = c->state, .matrices = c->matrices);
 }
 
 /* The response in the middle of a symbol. A channel that does not move is its own draws. */
@@ -143,7 +143,7 @@ static void pass_in_time(dm_chain *c, size_t step)
     if (step == 0)
         send_frame_in_time(c);
     else
-        dm_chain_draw_words(c, step * o->words, o->words);
+        c->link->payload->send(c, step * o->words, o->words);
     dm_chain_draw(c, (dm_draws){.purpose = DM_DRAW_NOISE,
                                 .first = step * step_rows(link) / 2,
                                 .count = step_rows(link) / 2,
@@ -160,6 +160,7 @@ static void receive(dm_chain *c, size_t step)
     const dm_ofdm *o = c->link->ofdm;
     const size_t references = c->link->references;
     dm_received received = {.count = o->words,
+                            .first_step = step,
                             .first_of_frame = true,
                             .grid = grid_of(c),
                             .samples = samples_of(c, step),
@@ -175,7 +176,7 @@ static void receive(dm_chain *c, size_t step)
         received.earlier = received.samples;
         received.samples = dm_skip(received.samples, 2 * received.grid.item * references);
     }
-    dm_chain_receive(c, &received);
+    c->link->payload->receive(c, &received);
 }
 
 static void run(dm_chain *c)
@@ -189,15 +190,13 @@ static void run(dm_chain *c)
     }
 }
 
-/* One symbol on a channel that stands still. */
-static bool describe_whole(const dm_chain *c, dm_link_args *whole)
+/* The only OFDM scheme that claims DM_FUSED is DSFM, whose frame is one symbol. */
+static void describe_whole(const dm_chain *c, dm_link_args *whole)
 {
     const dm_ofdm *o = c->link->ofdm;
     whole->steps = o->words;
     whole->paths = c->link->channel.profile.count;
     whole->phasors = c->phasors;
-    whole->coherent = c->link->detector->knows_channel;
-    return o->slots == 1 && !o->along_time && !o->time.fft && !moves(c->link);
 }
 
 const dm_chain_type dm_ofdm_chain = {

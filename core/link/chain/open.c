@@ -1,10 +1,11 @@
 /* Sets a chain up on its device: its tables, the size and memory of its tile, and its form. */
 #include "core/link/chain/open.h"
+#include "core/link/chain/payload.h"
 
 #include <math.h>
 
 /* A CPU's tile stays in the second cache; one that fits the first gains less than its more
- * frequent calls cost. A GPU's holds a short stretch of as many frames as keep its cores busy. */
+ * frequent calls cost. A GPU's holds a short segment of as many frames as keep its cores busy. */
 enum {
     HOST_TILE_BYTES = 96 << 10,
     HOST_MIN_SEGMENT = 12,
@@ -13,13 +14,19 @@ enum {
     DEVICE_MAX_BLOCKS = 1 << 16,
 };
 
+static size_t payload_rows(const dm_link *link)
+{
+    return link->payload->rows ? link->payload->rows(link) : 0;
+}
+
 static size_t block_bytes(const dm_chain *c, size_t segment)
 {
     const dm_link *link = c->link;
     const dm_chain_rows r = link->chain_type->rows(c, segment);
     const size_t counting = 2 * r.words + 1, draws = 2 * dm_channel_draws(&link->channel);
+    const size_t memory = dm_detector_rows(link, r.words) + payload_rows(link);
     return sizeof(dm_row) * (counting + draws + r.state + r.matrices + r.gains + r.channel +
-                             r.samples + r.bins + r.signal + r.received + r.memory);
+                             r.samples + r.bins + r.signal + r.received + memory);
 }
 
 static void choose_tile(dm_chain *c)
@@ -27,7 +34,7 @@ static void choose_tile(dm_chain *c)
     const bool host = dm_device_is_host(&c->device);
     const size_t per_step = block_bytes(c, 2) - block_bytes(c, 1);
     const size_t longest =
-        !host ? DEVICE_SEGMENT : dm_max(HOST_TILE_BYTES / dm_max(per_step, 1), HOST_MIN_SEGMENT);
+        host ? dm_max(HOST_TILE_BYTES / dm_max(per_step, 1), HOST_MIN_SEGMENT) : DEVICE_SEGMENT;
     c->segment = dm_divide_up(c->link->steps, dm_max(c->link->steps / longest, 1));
     const size_t budget =
         host ? HOST_TILE_BYTES
@@ -52,7 +59,8 @@ static bool allocate_tile(dm_chain *c)
     c->bins = dm_device_view(device, c->capacity, rows.bins);
     c->signal = dm_device_view(device, c->capacity, rows.signal);
     c->received = dm_device_view(device, c->capacity, rows.received);
-    c->memory = dm_device_view(device, c->capacity, rows.memory);
+    c->detector_memory = dm_detector_memory(c, c->capacity, rows.words);
+    c->payload_memory = dm_device_view(device, c->capacity, payload_rows(c->link));
     return !device->exhausted;
 }
 
@@ -134,13 +142,12 @@ static dm_status open_faster(dm_chain *chain, size_t max_blocks, dm_error *error
 dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device,
                         dm_chain_options options, dm_error *error)
 {
-    *chain = (dm_chain){.link = link,
-                        .device = device,
-                        .detect = dm_detect_kernel_of(device.backend, &link->code->book)};
+    *chain = (dm_chain){.link = link, .device = device};
     chain->code = dm_code_on(&chain->device, link->code);
     chain->fading = dm_channel_on(&chain->device, &link->channel);
     if (link->chain_type->share_tables)
         link->chain_type->share_tables(chain);
+    dm_detector_open(chain);
     DM_TRY(dm_device_finish(&chain->device, error));
     if (options.form == DM_FORM_STAGED || !dm_chain_can_fuse(chain))
         return open_staged(chain, options.max_blocks, error);
@@ -152,5 +159,6 @@ dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device,
 
 void dm_chain_close(dm_chain *chain)
 {
+    dm_detector_close(chain);
     dm_device_close(&chain->device);
 }

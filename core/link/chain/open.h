@@ -1,7 +1,7 @@
 #ifndef DM_CORE_LINK_CHAIN_OPEN_H
 #define DM_CORE_LINK_CHAIN_OPEN_H
 
-#include "core/link/chain/chain.h"
+#include "core/link/chain/run.h"
 
 /* NULL past the last. */
 const char *dm_form_name(size_t form);

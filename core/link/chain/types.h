@@ -2,7 +2,7 @@
 #ifndef DM_CORE_LINK_CHAIN_TYPES_H
 #define DM_CORE_LINK_CHAIN_TYPES_H
 
-#include "core/link/chain/detector.h"
+#include "core/link/chain/payload.h"
 
 extern const dm_chain_type dm_flat_chain, dm_ofdm_chain;
 

@@ -98,7 +98,7 @@ dm_status dm_flat_set_up(dm_link *link, dm_link_options *options, dm_error *erro
     int channel;
     const bool coherence_is_given = options->coherence != 0;
     DM_TRY(choose_channel(link, options, &channel, error));
-    dm_format(link->label, sizeof link->label, "%s channel", options->channel);
+    dm_format(link->channel_label, sizeof link->channel_label, "%s channel", options->channel);
     link->channel.is_interpolated = channel == SINC;
     link->channel.profile.count = 1;
     link->channel.profile.paths[0].power = 1;

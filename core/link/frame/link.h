@@ -3,6 +3,7 @@
 #define DM_CORE_LINK_FRAME_LINK_H
 
 #include "core/backend/fft_plan.h"
+#include "core/base/shortcut.h"
 #include "core/channel/channel.h"
 #include "core/code/code.h"
 #include "core/io/json.h"
@@ -41,6 +42,7 @@ struct dm_link {
     const struct dm_scheme *scheme;
     const struct dm_chain_type *chain_type;
     const struct dm_detector *detector;
+    const struct dm_payload *payload;
     size_t references; /* matrices at the start of a chain that carry no data */
     size_t tx, rx;
     dm_code *code;
@@ -52,13 +54,41 @@ struct dm_link {
     uint64_t bits_per_frame;
     double rate;
 
-    int version;              /* of the first BER files that can hold it */
+    /* For each shortcut, the first part of the link that it does not model; NULL if it models all.
+     * Read it through dm_link_obstacle. */
+    const char *obstacles[DM_SHORTCUT_COUNT];
+
+    int file_version;         /* the oldest BER format that can record this link */
     json_object *description; /* as result files have it */
     const char *json;         /* its text, which it owns */
-    char label[320];          /* of its channel, in a few words */
+    char channel_label[320];  /* the channel in a few words */
+    char title[352];          /* the scheme, the antennas and that label */
     char summary[384];
     dm_warnings warnings;
 };
+
+/* Records that only these shortcuts model a part of the link. `part` names it in refusals, and must
+ * be a static string. */
+static inline void dm_link_allow_only(dm_link *link, dm_shortcuts allowed, const char *part)
+{
+    for (size_t bit = 0; bit < DM_SHORTCUT_COUNT; bit++)
+        if (!(allowed >> bit & 1) && !link->obstacles[bit])
+            link->obstacles[bit] = part;
+}
+
+/* The name of a part of the link that the shortcut does not model, or NULL if it models them all.
+ */
+static inline const char *dm_link_obstacle(const dm_link *link, dm_shortcut shortcut)
+{
+    return link->obstacles[dm_log2(shortcut)];
+}
+
+/* Records that a BER file older than this version cannot hold the link. */
+static inline void dm_link_needs_file_version(dm_link *link, int version)
+{
+    if (version > link->file_version)
+        link->file_version = version;
+}
 
 /* A tone's subcarrier, counted from DC. */
 static inline int dm_ofdm_frequency(const dm_ofdm *ofdm, size_t tone)

@@ -51,9 +51,10 @@ dm_status dm_ofdm_set_band(dm_link *link, dm_link_options *o, dm_band_defaults d
     *link->ofdm = (dm_ofdm){.subcarriers = (size_t)o->subcarriers,
                             .fft = (size_t)o->fft,
                             .bandwidth_hz = o->bandwidth_hz};
-    dm_format(link->label, sizeof link->label, "%d subcarriers, %s", o->subcarriers, o->profile);
+    dm_format(link->channel_label, sizeof link->channel_label, "%d subcarriers, %s", o->subcarriers,
+              o->profile);
     if (o->delay_spread_s > 0)
-        link->version = 2;
+        dm_link_needs_file_version(link, 2);
     const dm_profile_request request = {.input = dm_link_input(o, o->profile),
                                         .bandwidth_hz = o->bandwidth_hz,
                                         .delay_spread_s = o->delay_spread_s};

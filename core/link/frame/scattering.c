@@ -106,8 +106,10 @@ dm_status dm_set_scattering(dm_link *link, dm_link_options *o, dm_error *error)
     DM_TRY(set_line_of_sight(link, o, error));
     warn_of_single_antennas(link, o);
     DM_TRY(set_correlation(&link->channel, o, error));
+    if (channel->profile.direct_share > 0) /* which a profile can bring without any option */
+        dm_link_allow_only(link, DM_SAMPLED | DM_BOUNDED, "a line of sight");
     if (channel->profile.direct_share > 0 || channel->tx_correlation.matrix ||
         channel->rx_correlation.matrix)
-        link->version = 2;
+        dm_link_needs_file_version(link, 2);
     return DM_OK;
 }

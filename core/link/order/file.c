@@ -128,7 +128,7 @@ static dm_status read_group(dm_order *order, const dm_line *line, const dm_field
     return DM_OK;
 }
 
-/* Under a header one number will do, so that a bad cell is reported and its row not skipped. */
+/* Under a header one number will do, so that a bad field is reported and its row not skipped. */
 static bool begins_the_data(const dm_fields *fields, const columns *lanes)
 {
     double number;

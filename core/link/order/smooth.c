@@ -100,7 +100,7 @@ static double rejoin(const dm_order *order, const int32_t *lane, size_t at, size
     return dm_order_distance(order, lane[at], other) - dm_order_distance(order, lane[at], lane[to]);
 }
 
-/* Reverses stretches of a lane, and exchanges the tails of two. */
+/* Reverses runs of subcarriers within a lane, and exchanges the tails of two lanes. */
 static bool shorten(const dm_order *order, int32_t *lanes)
 {
     const size_t groups = order->groups;

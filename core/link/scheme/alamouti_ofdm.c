@@ -26,9 +26,11 @@ static dm_status set_up_sf(dm_link *link, dm_link_options *o, dm_error *error)
 const dm_scheme dm_alamouti_st_scheme = {.name = "alamouti-st",
                                          .options = "--rate --code " DM_OFDM_OPTIONS,
                                          .chain_type = &dm_ofdm_chain,
+                                         .shortcuts = DM_SAMPLED | DM_BOUNDED,
                                          .set_up = set_up_st};
 
 const dm_scheme dm_alamouti_sf_scheme = {.name = "alamouti-sf",
                                          .options = "--rate --code " DM_OFDM_OPTIONS,
                                          .chain_type = &dm_ofdm_chain,
+                                         .shortcuts = DM_SAMPLED | DM_BOUNDED,
                                          .set_up = set_up_sf};

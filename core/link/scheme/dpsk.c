@@ -24,10 +24,12 @@ static dm_status set_up_ofdm(dm_link *link, dm_link_options *o, dm_error *error)
 const dm_scheme dm_dpsk_scheme = {.name = "dpsk",
                                   .options = "--rate " DM_FLAT_OPTIONS,
                                   .chain_type = &dm_flat_chain,
+                                  .shortcuts = DM_SAMPLED | DM_BOUNDED,
                                   .set_up = set_up_flat};
 
 const dm_scheme dm_dpsk_ofdm_scheme = {.name = "dpsk",
                                        .with_option = "--profile",
                                        .options = "--rate " DM_OFDM_OPTIONS,
                                        .chain_type = &dm_ofdm_chain,
+                                       .shortcuts = DM_SAMPLED | DM_BOUNDED,
                                        .set_up = set_up_ofdm};

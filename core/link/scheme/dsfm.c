@@ -96,5 +96,6 @@ const dm_scheme dm_dsfm_scheme = {
     .name = "dsfm",
     .options = "--rate --code --gamma --order --prune --coherent " DM_OFDM_OPTIONS,
     .chain_type = &dm_ofdm_chain,
+    .shortcuts = DM_SAMPLED | DM_BOUNDED | DM_FUSED,
     .set_up = set_up,
     .describe = describe};

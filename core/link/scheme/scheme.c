@@ -57,6 +57,6 @@ dm_status dm_use_flat_channel(dm_link *link, dm_link_options *o, dm_error *error
     if (o->window)
         dm_use_detector(link, &dm_feedback_detector, (size_t)o->window - 1);
     if (link->references != 1)
-        link->version = 2;
+        dm_link_needs_file_version(link, 2);
     return dm_flat_set_up(link, o, error);
 }

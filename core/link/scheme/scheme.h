@@ -13,6 +13,7 @@ typedef struct dm_scheme {
      * is refused. */
     const char *options;
     const dm_chain_type *chain_type;
+    dm_shortcuts shortcuts; /* the shortcuts that model the scheme's code and frame */
     /* Gives the link its code, antennas and frame, and another detector if it likes. Defaults go
      * into `options`, as frame.h says. */
     dm_status (*set_up)(dm_link *link, dm_link_options *options, dm_error *error);

@@ -32,7 +32,7 @@ static dm_status review_code(dm_link *link, dm_error *error)
 
 static dm_status set_up(dm_link *link, dm_link_options *o, dm_error *error)
 {
-    link->version = 2;
+    dm_link_needs_file_version(link, 2);
     DM_TRY(load_code(link, o, error));
     DM_TRY(dm_use_antennas_of_code(link, o, 1, error));
     DM_TRY(dm_use_flat_channel(link, o, error));
@@ -42,4 +42,5 @@ static dm_status set_up(dm_link *link, dm_link_options *o, dm_error *error)
 const dm_scheme dm_unitary_scheme = {.name = "unitary",
                                      .options = "--codebook " DM_FLAT_OPTIONS,
                                      .chain_type = &dm_flat_chain,
+                                     .shortcuts = DM_SAMPLED | DM_BOUNDED,
                                      .set_up = set_up};

@@ -12,4 +12,5 @@ static dm_status set_up(dm_link *link, dm_link_options *o, dm_error *error)
 const dm_scheme dm_weyl_scheme = {.name = "weyl",
                                   .options = "--rate " DM_FLAT_OPTIONS,
                                   .chain_type = &dm_flat_chain,
+                                  .shortcuts = DM_SAMPLED | DM_BOUNDED | DM_FUSED,
                                   .set_up = set_up};

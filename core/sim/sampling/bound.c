@@ -13,28 +13,28 @@ static const double WANTED_ERROR = 5e-3, ROUGH_ERROR = 0.1;
 bool dm_union_bound_is_drawn(const dm_plan *plan)
 {
     const double classes = (double)plan->rivals.classes;
-    const bool stretches_are_exact =
-        dm_places_are_alike(plan->link) || plan->stretches == plan->places;
-    return dm_state_matters(plan->link) || !stretches_are_exact ||
+    const bool place_ranges_are_exact =
+        dm_places_are_alike(plan->link) || plan->place_ranges == plan->places;
+    return dm_state_matters(plan->link) || !place_ranges_are_exact ||
            classes * (double)plan->rivals.variants > 0x1p22 ||
-           classes * (double)plan->stretches * dm_plan_tilt_cost(plan) > EXACT_BUDGET;
+           classes * (double)plan->place_ranges * dm_plan_tilt_cost(plan) > EXACT_BUDGET;
 }
 
 /* ---- Every term: one for each class at each place ---- */
 
-static void find_odds(const dm_plan *plan, size_t index, dm_tilt *tilt, void *context)
+static void find_probability(const dm_plan *plan, size_t index, dm_tilt *tilt, void *context)
 {
     const dm_union_bound *bound = context;
-    const size_t place = index % plan->stretches;
-    const dm_decision_case term = {.place = place,
-                                   .state_place = place,
-                                   .pair =
-                                       dm_rivals_member(&plan->rivals, index / plan->stretches, 0),
-                                   .precise = true};
-    dm_chance unused = dm_chance_of(DM_PLAN_SEED, 0);
+    const size_t place = index % plan->place_ranges;
+    const dm_decision_case term = {
+        .place = place,
+        .state_place = place,
+        .pair = dm_rivals_member(&plan->rivals, index / plan->place_ranges, 0),
+        .precise = true};
+    dm_rng unused = dm_rng_of(DM_PLAN_SEED, 0);
     dm_decision_at(plan->link, term, &unused, &tilt->decision);
     dm_tilt_solve(tilt);
-    bound->log_terms[index] = dm_tilt_log_odds(tilt);
+    bound->log_terms[index] = dm_tilt_log_probability(tilt);
 }
 
 /* How often a sent word meets the class, times the share of its bits that are then wrong. */
@@ -48,19 +48,20 @@ static double weight_of_class(const dm_rivals *rivals, size_t class_index)
 
 static void add_all(dm_union_bound *bound, const dm_plan *plan)
 {
-    const size_t terms = plan->rivals.classes * plan->stretches;
+    const size_t terms = plan->rivals.classes * plan->place_ranges;
     bound->done = dm_plan_spread(
-        plan,
-        (dm_plan_jobs){.job = find_odds, .context = bound, .first = bound->done, .end = terms});
+        plan, (dm_plan_jobs){
+                  .job = find_probability, .context = bound, .first = bound->done, .end = terms});
     bound->finished = bound->done == terms;
     if (!bound->finished)
         return;
     double log_bound = -INFINITY;
     for (size_t class_index = 0; class_index < plan->rivals.classes; class_index++) {
-        const double *places = bound->log_terms + class_index * plan->stretches;
-        const double log_odds = dm_log_sum(places, plan->stretches);
+        const double *places = bound->log_terms + class_index * plan->place_ranges;
+        const double log_probability = dm_log_sum(places, plan->place_ranges);
         const double weight = weight_of_class(&plan->rivals, class_index);
-        log_bound = dm_log_add(log_bound, log_odds + log(weight / (double)plan->stretches));
+        log_bound =
+            dm_log_add(log_bound, log_probability + log(weight / (double)plan->place_ranges));
     }
     bound->value = fmax(exp(log_bound), DM_LEAST_BER);
 }
@@ -70,9 +71,10 @@ static void add_all(dm_union_bound *bound, const dm_plan *plan)
 static void draw_term(const dm_plan *plan, size_t index, dm_tilt *tilt, void *context)
 {
     const dm_union_bound *bound = context;
-    const dm_trial trial = dm_plan_draw_precisely(plan, dm_chance_of(DM_PLAN_SEED, index), tilt);
-    bound->log_terms[index % ROUND_TERMS] =
-        trial.pair.wrong_bits ? trial.log_weight + dm_tilt_log_odds(tilt) : (double)-INFINITY;
+    const dm_trial trial = dm_plan_draw_precisely(plan, dm_rng_of(DM_PLAN_SEED, index), tilt);
+    bound->log_terms[index % ROUND_TERMS] = trial.pair.wrong_bits
+                                                ? trial.log_weight + dm_tilt_log_probability(tilt)
+                                                : (double)-INFINITY;
 }
 
 /* Returns whether it came to the end of the round. */
@@ -110,7 +112,7 @@ dm_status dm_union_bound_work(dm_union_bound *bound, const dm_plan *plan, dm_err
 {
     const bool is_drawn = dm_union_bound_is_drawn(plan);
     if (!bound->log_terms) {
-        const size_t terms = is_drawn ? ROUND_TERMS : plan->rivals.classes * plan->stretches;
+        const size_t terms = is_drawn ? ROUND_TERMS : plan->rivals.classes * plan->place_ranges;
         *bound = (dm_union_bound){.log_terms = malloc(terms * sizeof *bound->log_terms),
                                   .drawn = dm_no_moments()};
     }

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     const dm_link *link;
     dm_words words;
-    dm_chance *chance;
+    dm_rng *rng;
     uint32_t word;
     size_t size, times[TIMES];
     sample samples[2 * DM_MAX_SAMPLES];
@@ -33,12 +33,11 @@ bool dm_places_are_alike(const dm_link *link)
     return link->ofdm ? !link->ofdm->order.at : !link->channel.is_interpolated;
 }
 
-static void draw_state(const layout *l, dm_chance *chance, size_t words, size_t subcarrier,
-                       dm_complex *x)
+static void draw_state(const layout *l, dm_rng *rng, size_t words, size_t subcarrier, dm_complex *x)
 {
     const dm_product product = {
         .link = l->link, .precise = l->words.precise, .words = words, .subcarrier = subcarrier};
-    dm_draw_state(product, chance, x);
+    dm_draw_state(product, rng, x);
 }
 
 /* The columns of X, which then goes on to the later matrix, whose columns follow. */
@@ -61,14 +60,14 @@ static void lay_out_flat(layout *l, dm_decision_case which, dm_decision *d)
     dm_complex x[DM_MAX_MATRIX];
     const size_t steered = dm_is_steered(l->link) ? dm_min(which.state_place, DM_STEERED_WORDS) : 0;
     uint32_t last_words[DM_STEERED_WORDS];
-    draw_state(l, l->chance, references ? which.state_place - steered : 0, 0, x);
+    draw_state(l, l->rng, references ? which.state_place - steered : 0, 0, x);
     if (steered) {
         const dm_steering steering = {.link = l->link,
                                       .noise_variance = d->noise_variance,
                                       .state = x,
                                       .difference = d->difference,
                                       .count = steered};
-        d->log_weight = dm_steer(&steering, l->chance, last_words);
+        d->log_weight = dm_steer(&steering, l->rng, last_words);
     }
     for (size_t i = 0; i < steered; i++)
         dm_advance_state(l->words, last_words[i], 0, x);
@@ -129,8 +128,8 @@ static void lay_out_along_time(layout *l, size_t place)
     const dm_ofdm *o = l->link->ofdm;
     for (size_t k = 0; k < l->size / o->slots; k++) {
         dm_complex x[4];
-        dm_chance chance = *l->chance; /* every subcarrier of a word has had the same words */
-        draw_state(l, &chance, place / o->words, k, x);
+        dm_rng rng = *l->rng; /* every subcarrier of a word has had the same words */
+        draw_state(l, &rng, place / o->words, k, x);
         send_pair(l, k, x);
     }
     place_words(l, place % o->words, 1 + place / o->words);
@@ -145,9 +144,9 @@ static void lay_out_along_frequency(layout *l, size_t place)
     dm_complex x[4];
     dm_matrix_identity(o->slots, x);
     for (size_t k = 0; k < entries; k++) {
-        dm_chance chance = *l->chance;
+        dm_rng rng = *l->rng;
         for (size_t group = 0; group < (k + 1 < entries ? o->words : own + 1); group++) {
-            const uint32_t word = dm_random_word(l->link->code, &chance);
+            const uint32_t word = dm_random_word(l->link->code, &rng);
             if (group == own)
                 send_pair(l, k, x);
             else if (k > 0 || group > 0)
@@ -228,13 +227,12 @@ static void take_difference(dm_words words, dm_rivalry pair, dm_decision *d)
     }
 }
 
-void dm_decision_at(const dm_link *link, dm_decision_case which, dm_chance *chance,
-                    dm_decision *decision)
+void dm_decision_at(const dm_link *link, dm_decision_case which, dm_rng *rng, dm_decision *decision)
 {
     layout l;
     l.link = link;
     l.words = (dm_words){.code = link->code, .precise = which.precise};
-    l.chance = chance;
+    l.rng = rng;
     l.word = which.pair.sent;
     l.size = decision->size = dm_decision_size(link);
     memset(l.times, 0, sizeof l.times);

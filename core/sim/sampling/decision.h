@@ -39,7 +39,7 @@ typedef struct {
 } dm_decision_case;
 
 /* Draws the case's state, and finds its moments. */
-void dm_decision_at(const dm_link *link, dm_decision_case which, dm_chance *chance,
+void dm_decision_at(const dm_link *link, dm_decision_case which, dm_rng *rng,
                     dm_decision *decision);
 
 #endif

@@ -5,7 +5,7 @@
 
 enum { PILOT_TRIALS = 256, SURVEY_ROUND_TRIALS = 64, LEAST_EXPONENT = -4096 };
 
-/* The relative variance that a trial's 32 decisions add to that of its odds. */
+/* The relative variance that a trial's 32 decisions add to that of its probabilities. */
 static const double DECISIONS_VARIANCE = 0.3;
 /* A plan that takes fewer nanoseconds than this is made without a survey. */
 static const double CHEAP_PLAN = 1e7;
@@ -13,7 +13,7 @@ static const double CHEAP_PLAN = 1e7;
 static const double SURVEY_SHARE = 1.0 / 32;
 
 typedef struct {
-    double log_bound, log_odds; /* times the trial's weight */
+    double log_bound, log_probability; /* times the trial's weight */
     double rounding;
 } look;
 
@@ -25,14 +25,26 @@ typedef struct {
 static void look_at_trial(const dm_plan *plan, size_t index, dm_tilt *tilt, void *context)
 {
     const survey *s = context;
-    const dm_trial trial = dm_plan_draw(plan, dm_chance_of(DM_PLAN_SEED, index), tilt);
-    look found = {.log_bound = -INFINITY, .log_odds = -INFINITY};
+    const dm_trial trial = dm_plan_draw(plan, dm_rng_of(DM_PLAN_SEED, index), tilt);
+    look found = {.log_bound = -INFINITY, .log_probability = -INFINITY};
     if (trial.pair.wrong_bits) {
         found.log_bound = trial.log_weight + tilt->log_moment;
-        found.log_odds = trial.log_weight + dm_tilt_log_odds(tilt);
+        found.log_probability = trial.log_weight + dm_tilt_log_probability(tilt);
         found.rounding = DM_SINGLE_ROUNDING * tilt->theta * dm_tilt_factors(tilt, NULL);
     }
     s->looks[index - s->first] = found;
+}
+
+/* About the operations that the detector spends on each word that it compares with the samples. */
+static double operations_per_rival(const dm_codebook *book)
+{
+    switch (book->family) {
+    case DM_FAMILY_CYCLIC:
+    case DM_FAMILY_ALAMOUTI: return book->entries / 2.0;
+    case DM_FAMILY_WEYL: return 1.4;
+    case DM_FAMILY_UNITARY: return dm_metric_terms(book);
+    }
+    __builtin_unreachable();
 }
 
 /* About the nanoseconds in which a counted run makes and detects one word. */
@@ -40,10 +52,8 @@ static double word_cost(const dm_link *link)
 {
     const dm_codebook *book = &link->code->book;
     const double size = (double)dm_decision_size(link), words = ldexp(1, dm_list_bits(book));
-    const double per_word = book->family == DM_FAMILY_WEYL ? 1.4
-                            : book->entries                ? book->entries / 2.0
-                                                           : size * size;
-    return 0.022 * (size * (double)link->rx * (130 + 10 * size) + words * per_word);
+    return 0.022 *
+           (size * (double)link->rx * (130 + 10 * size) + words * operations_per_rival(book));
 }
 
 /* The nanoseconds in which counting would reach a standard error as large as the BER. With little
@@ -58,11 +68,11 @@ static double counting_effort(const dm_plan *plan, double log_union_bound)
 }
 
 /* The nanoseconds in which sampling would reach a standard error as large as the BER. */
-static double sampling_effort(const dm_plan *plan, double variance_of_odds)
+static double sampling_effort(const dm_plan *plan, double variance_of_probabilities)
 {
     const double trial_cost =
         1.5 * dm_plan_tilt_cost(plan) + 2 * DM_SAMPLES_IN_TRIAL * word_cost(plan->link);
-    return trial_cost * (variance_of_odds + DECISIONS_VARIANCE);
+    return trial_cost * (variance_of_probabilities + DECISIONS_VARIANCE);
 }
 
 dm_forecast dm_forecast_of(const dm_plan *plan)
@@ -71,20 +81,21 @@ dm_forecast dm_forecast_of(const dm_plan *plan)
     const size_t count = dm_plan_spread(plan, (dm_plan_jobs){.job = look_at_trial,
                                                              .context = &(survey){.looks = looks},
                                                              .end = PILOT_TRIALS});
-    dm_moments bounds = dm_no_moments(), odds = dm_no_moments();
+    dm_moments bounds = dm_no_moments(), probabilities = dm_no_moments();
     for (size_t i = 0; i < count; i++) {
         dm_moments_add(&bounds, looks[i].log_bound);
-        dm_moments_add(&odds, looks[i].log_odds);
+        dm_moments_add(&probabilities, looks[i].log_probability);
     }
     double rounding = 0;
     for (size_t i = 0; i < count; i++)
-        rounding += looks[i].rounding * exp(looks[i].log_odds - odds.log_sum);
+        rounding += looks[i].rounding * exp(looks[i].log_probability - probabilities.log_sum);
     const double exponent = count ? fmax(dm_log_mean(&bounds) / M_LN2, LEAST_EXPONENT) : 0;
     return (dm_forecast){.is_whole = count == PILOT_TRIALS,
                          .exponent = (int)round(exponent),
                          .rounding_matters = rounding > DM_MOST_ROUNDING,
-                         .counting_is_sooner = counting_effort(plan, dm_log_mean(&odds)) <
-                                               sampling_effort(plan, dm_relative_variance(&odds))};
+                         .counting_is_sooner =
+                             counting_effort(plan, dm_log_mean(&probabilities)) <
+                             sampling_effort(plan, dm_relative_variance(&probabilities))};
 }
 
 /* The sum of some terms without the greatest of them. Trials that are spread evenly mostly miss the
@@ -120,7 +131,7 @@ bool dm_counting_beats_planning(const dm_plan *even_plan, double precision)
         if (dm_plan_spread(even_plan, round) < round.end)
             return false;
         for (size_t i = 0; i < SURVEY_ROUND_TRIALS; i++)
-            add_trimmed(&sum, looks[i].log_odds);
+            add_trimmed(&sum, looks[i].log_probability);
         if (counting_effort(even_plan, sum.log_others - log((double)round.end)) < affordable_effort)
             return true;
     }

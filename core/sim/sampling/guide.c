@@ -28,7 +28,7 @@ dm_guide dm_guide_of(const dm_link *link, const dm_decision *d)
 /* Whether a pair meets the channel in the same way whatever was sent before it. */
 static bool state_is_fixed(const dm_link *link)
 {
-    return link->detector->knows_channel || !dm_state_matters(link);
+    return link->detector->takes_plain_words || !dm_state_matters(link);
 }
 
 /* Whether the channel has directions that no state hides: those of a line of sight, and those of
@@ -36,8 +36,8 @@ static bool state_is_fixed(const dm_link *link)
 static bool has_directions(const dm_link *link)
 {
     const dm_channel *channel = &link->channel;
-    return channel->shaping || (channel->tx_correlation.matrix && link->detector->knows_channel &&
-                                dm_state_matters(link));
+    return channel->shaping || (channel->tx_correlation.matrix &&
+                                link->detector->takes_plain_words && dm_state_matters(link));
 }
 
 double dm_guide_cost(const dm_link *link)

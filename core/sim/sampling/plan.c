@@ -5,34 +5,38 @@
 #include <stdlib.h>
 
 enum {
-    MOST_FLAT_STRETCHES = 256, /* along which a channel's moments change smoothly */
-    MOST_CELLS = 1 << 23,
-    STATES_TRIED = 8, /* for each cell, where the state matters */
+    MOST_FLAT_PLACE_RANGES = 256, /* along which a channel's moments change smoothly */
+    MOST_CLASS_RANGES = 1 << 23,
+    STATES_TRIED = 8, /* for each class range, where the state matters */
 };
 
-/* The nanoseconds that exact bounds for every cell of every stretch may take. */
+/* The nanoseconds that exact bounds for every class range of every place range may take. */
 static const double TABLE_BUDGET = 3e8;
 /* The nanoseconds that a trial's state may take. With more, sixteen trials would last too long for
  * a signal or a time limit to wait for them. */
 static const double MOST_STATE_COST = 0x1p24;
 
-dm_status dm_plan_check(const dm_link *link, const char *option, dm_error *error)
+/* The part of a link that the shortcut does not model, or would take too long over; or NULL. */
+static const char *obstacle_to(dm_shortcut shortcut, const dm_link *link)
 {
+    if (dm_link_obstacle(link, shortcut))
+        return dm_link_obstacle(link, shortcut);
     const dm_rivals rivals = dm_rivals_of(&link->code->book);
-    const char *obstacle = NULL;
-    if (link->ofdm && link->ofdm->time.fft)
-        obstacle = "--domain time, in which a decision's samples are not Gaussian";
-    else if (link->references > 1)
-        obstacle = "decision feedback (--window), in which a decision depends on those before it";
-    else if (dm_rivals_are_too_many(&rivals))
-        obstacle = "a codebook this large, whose words squared times M cubed are above 2^36";
-    else if (dm_long_state_cost(link) > MOST_STATE_COST)
-        obstacle = "a frame this long of a codebook this large, under a line of sight or transmit "
-                   "correlation, where --coherence times M squared is above 2^25";
-    if (obstacle)
-        return DM_REFUSE(error, "%s does not apply to %s; counting does (--method count)", option,
-                         obstacle);
-    return DM_OK;
+    if (dm_rivals_are_too_many(&rivals))
+        return "a codebook this large, whose words squared times M cubed are above 2^36";
+    if (dm_long_state_cost(link) > MOST_STATE_COST)
+        return "a frame this long of a codebook this large, under a line of sight or transmit "
+               "correlation, where --coherence times M squared is above 2^25";
+    return NULL;
+}
+
+dm_status dm_plan_check(const dm_link *link, dm_shortcut shortcut, dm_error *error)
+{
+    const char *obstacle = obstacle_to(shortcut, link);
+    if (!obstacle)
+        return DM_OK;
+    return DM_REFUSE(error, "%s does not apply to %s; counting does (--method count)",
+                     shortcut == DM_BOUNDED ? "--union-bound" : "--method importance", obstacle);
 }
 
 double dm_plan_tilt_cost(const dm_plan *plan)
@@ -62,17 +66,19 @@ dm_status dm_plan_open(dm_plan *plan, const dm_link *link, dm_pool *pool, dm_err
                       .rivals = dm_rivals_of(&link->code->book),
                       .snr_db = NAN,
                       .places = dm_places(link),
-                      .stretches = 1};
+                      .place_ranges = 1};
     if (!dm_places_are_alike(link))
-        plan->stretches = link->ofdm ? plan->places : dm_min(plan->places, MOST_FLAT_STRETCHES);
-    plan->cells = dm_min(plan->rivals.classes, MOST_CELLS);
-    plan->row_for_each = (double)plan->stretches * dm_plan_row_cost(plan) <= TABLE_BUDGET;
+        plan->place_ranges =
+            link->ofdm ? plan->places : dm_min(plan->places, MOST_FLAT_PLACE_RANGES);
+    plan->class_ranges = dm_min(plan->rivals.classes, MOST_CLASS_RANGES);
+    plan->has_row_per_place_range =
+        (double)plan->place_ranges * dm_plan_row_cost(plan) <= TABLE_BUDGET;
     const size_t threads = (size_t)dm_pool_threads(pool);
-    plan->by_stretch = malloc(plan->stretches * DM_CELLS_TRIED * sizeof(double));
-    plan->by_cell =
-        malloc((plan->row_for_each ? plan->stretches : 1) * plan->cells * sizeof(double));
+    plan->by_place_range = malloc(plan->place_ranges * DM_CLASS_RANGES_TRIED * sizeof(double));
+    plan->by_class_range = malloc((plan->has_row_per_place_range ? plan->place_ranges : 1) *
+                                  plan->class_ranges * sizeof(double));
     plan->tilts = calloc(threads, sizeof(dm_tilt *));
-    bool whole = plan->by_stretch && plan->by_cell && plan->tilts;
+    bool whole = plan->by_place_range && plan->by_class_range && plan->tilts;
     for (size_t t = 0; whole && t < threads; t++)
         whole = (plan->tilts[t] = dm_tilt_create(link)) != NULL;
     return whole ? DM_OK : DM_OUT_OF_MEMORY(error);
@@ -83,8 +89,8 @@ void dm_plan_close(dm_plan *plan)
     for (int t = 0; plan->tilts && t < dm_pool_threads(plan->pool); t++)
         free(plan->tilts[t]);
     free((void *)plan->tilts);
-    free(plan->by_stretch);
-    free(plan->by_cell);
+    free(plan->by_place_range);
+    free(plan->by_class_range);
     *plan = (dm_plan){0};
 }
 
@@ -116,31 +122,30 @@ static dm_range part_of(uint64_t total, uint64_t parts, uint64_t index)
     return (dm_range){.first = first, .count = total * (index + 1) / parts - first};
 }
 
-dm_range dm_plan_places(const dm_plan *plan, size_t stretch)
+dm_range dm_plan_places(const dm_plan *plan, size_t place_range)
 {
-    return part_of(plan->places, plan->stretches, stretch);
+    return part_of(plan->places, plan->place_ranges, place_range);
 }
 
-dm_range dm_plan_classes(const dm_plan *plan, size_t cell)
+dm_range dm_plan_classes(const dm_plan *plan, size_t class_range)
 {
-    return part_of(plan->rivals.classes, plan->cells, cell);
+    return part_of(plan->rivals.classes, plan->class_ranges, class_range);
 }
 
-static uint64_t any_of(dm_range r, dm_chance *chance)
+static uint64_t any_of(dm_range r, dm_rng *rng)
 {
-    return r.first + dm_chance_below(chance, r.count);
+    return r.first + dm_rng_below(rng, r.count);
 }
 
-size_t dm_plan_any_place(const dm_plan *plan, size_t stretch, dm_chance *chance)
+size_t dm_plan_any_place(const dm_plan *plan, size_t place_range, dm_rng *rng)
 {
-    return any_of(dm_plan_places(plan, stretch), chance);
+    return any_of(dm_plan_places(plan, place_range), rng);
 }
 
-dm_rivalry dm_plan_any_pair(const dm_plan *plan, size_t cell, dm_chance *chance)
+dm_rivalry dm_plan_any_pair(const dm_plan *plan, size_t class_range, dm_rng *rng)
 {
-    const uint64_t class_index = any_of(dm_plan_classes(plan, cell), chance);
-    return dm_rivals_member(&plan->rivals, class_index,
-                            dm_chance_below(chance, plan->rivals.variants));
+    const uint64_t class_index = any_of(dm_plan_classes(plan, class_range), rng);
+    return dm_rivals_member(&plan->rivals, class_index, dm_rng_below(rng, plan->rivals.variants));
 }
 
 size_t dm_look_up(const double *cumulative, size_t count, double share, double *log_weight)
@@ -169,45 +174,47 @@ void dm_plan_set_snr(dm_plan *plan, double snr_db)
 }
 
 /* One of `count` entries of a table. It takes that entry's odds off `log_weight`. */
-static size_t draw_entry(const dm_plan *plan, const double *cumulative, size_t count,
-                         dm_chance *chance, double *log_weight)
+static size_t draw_entry(const dm_plan *plan, const double *cumulative, size_t count, dm_rng *rng,
+                         double *log_weight)
 {
     if (!plan->is_even)
-        return dm_look_up(cumulative, count, dm_chance_share(chance), log_weight);
+        return dm_look_up(cumulative, count, dm_rng_uniform(rng), log_weight);
     *log_weight += log((double)count);
-    return dm_chance_below(chance, count);
+    return dm_rng_below(rng, count);
 }
 
-static dm_trial draw_trial(const dm_plan *plan, dm_chance chance, bool precise, dm_tilt *tilt)
+static dm_trial draw_trial(const dm_plan *plan, dm_rng rng, bool precise, dm_tilt *tilt)
 {
     dm_trial trial = {0};
-    const size_t stretch =
-        draw_entry(plan, plan->by_stretch, plan->stretches, &chance, &trial.log_weight);
-    const double *row = plan->by_cell + (plan->row_for_each ? stretch * plan->cells : 0);
-    const size_t cell = draw_entry(plan, row, plan->cells, &chance, &trial.log_weight);
-    trial.pair = dm_plan_any_pair(plan, cell, &chance);
+    const size_t place_range =
+        draw_entry(plan, plan->by_place_range, plan->place_ranges, &rng, &trial.log_weight);
+    const double *row = plan->by_class_range +
+                        (plan->has_row_per_place_range ? place_range * plan->class_ranges : 0);
+    const size_t class_range = draw_entry(plan, row, plan->class_ranges, &rng, &trial.log_weight);
+    trial.pair = dm_plan_any_pair(plan, class_range, &rng);
     const double share_of_places =
-        (double)dm_plan_places(plan, stretch).count / (double)plan->places;
-    const double meetings = (double)dm_plan_classes(plan, cell).count * plan->rivals.per_word;
+        (double)dm_plan_places(plan, place_range).count / (double)plan->places;
+    const double meetings =
+        (double)dm_plan_classes(plan, class_range).count * plan->rivals.per_word;
     trial.log_weight +=
         log(share_of_places * meetings * trial.pair.wrong_bits / plan->rivals.book->bits);
     if (!trial.pair.wrong_bits)
         return trial;
-    const size_t place = dm_plan_any_place(plan, stretch, &chance);
+    const size_t place = dm_plan_any_place(plan, place_range, &rng);
     const dm_decision_case drawn = {
         .place = place, .state_place = place, .pair = trial.pair, .precise = precise};
-    dm_decision_at(plan->link, drawn, &chance, &tilt->decision);
+    dm_decision_at(plan->link, drawn, &rng, &tilt->decision);
     dm_tilt_solve(tilt);
     trial.log_weight += tilt->decision.log_weight;
     return trial;
 }
 
-dm_trial dm_plan_draw(const dm_plan *plan, dm_chance chance, dm_tilt *tilt)
+dm_trial dm_plan_draw(const dm_plan *plan, dm_rng rng, dm_tilt *tilt)
 {
-    return draw_trial(plan, chance, false, tilt);
+    return draw_trial(plan, rng, false, tilt);
 }
 
-dm_trial dm_plan_draw_precisely(const dm_plan *plan, dm_chance chance, dm_tilt *tilt)
+dm_trial dm_plan_draw_precisely(const dm_plan *plan, dm_rng rng, dm_tilt *tilt)
 {
-    return draw_trial(plan, chance, true, tilt);
+    return draw_trial(plan, rng, true, tilt);
 }

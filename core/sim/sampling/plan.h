@@ -18,15 +18,16 @@ typedef struct {
     dm_rivals rivals;
     double snr_db;
 
-    /* A stretch is a run of places that count as alike, and a cell is such a run of classes. */
-    size_t places, stretches, cells;
+    /* A place range is a run of places that count as alike, and a class range is such a run of
+     * classes. */
+    size_t places, place_ranges, class_ranges;
     bool is_even;                 /* the two tables are not made, and all trials are as likely */
-    bool row_for_each;            /* stretch, or else one row of cells for all */
-    double *by_stretch, *by_cell; /* cumulative probabilities */
+    bool has_row_per_place_range; /* place range, or else one row of class ranges for all */
+    double *by_place_range, *by_class_range; /* cumulative probabilities */
 } dm_plan;
 
-/* Says why importance sampling does not apply to a link, if it does not. `option` is for that. */
-dm_status dm_plan_check(const dm_link *link, const char *option, dm_error *error);
+/* Refuses a link that the shortcut, DM_SAMPLED or DM_BOUNDED, does not apply to, and says why. */
+dm_status dm_plan_check(const dm_link *link, dm_shortcut shortcut, dm_error *error);
 /* Close it whatever this returns. */
 dm_status dm_plan_open(dm_plan *plan, const dm_link *link, dm_pool *pool, dm_error *error);
 void dm_plan_close(dm_plan *plan);
@@ -42,28 +43,28 @@ typedef struct {
 
 /* dm_plan_draw takes a user's words as the kernels hold them, and dm_plan_draw_precisely takes them
  * in double precision. */
-dm_trial dm_plan_draw(const dm_plan *plan, dm_chance chance, dm_tilt *tilt);
-dm_trial dm_plan_draw_precisely(const dm_plan *plan, dm_chance chance, dm_tilt *tilt);
+dm_trial dm_plan_draw(const dm_plan *plan, dm_rng rng, dm_tilt *tilt);
+dm_trial dm_plan_draw_precisely(const dm_plan *plan, dm_rng rng, dm_tilt *tilt);
 
 /* ---- For the making of a plan's tables ---- */
 
-/* Where the stretches share one row, so many cells are tried in each. `by_stretch` has room for
- * all. */
-enum { DM_CELLS_TRIED = 8 };
+/* Where the place ranges share one row, so many class ranges are tried in each. `by_place_range`
+ * has room for all. */
+enum { DM_CLASS_RANGES_TRIED = 8 };
 
 typedef struct {
     uint64_t first, count;
 } dm_range;
 
-dm_range dm_plan_places(const dm_plan *plan, size_t stretch);
-dm_range dm_plan_classes(const dm_plan *plan, size_t cell);
-size_t dm_plan_any_place(const dm_plan *plan, size_t stretch, dm_chance *chance);
-dm_rivalry dm_plan_any_pair(const dm_plan *plan, size_t cell, dm_chance *chance);
+dm_range dm_plan_places(const dm_plan *plan, size_t place_range);
+dm_range dm_plan_classes(const dm_plan *plan, size_t class_range);
+size_t dm_plan_any_place(const dm_plan *plan, size_t place_range, dm_rng *rng);
+dm_rivalry dm_plan_any_pair(const dm_plan *plan, size_t class_range, dm_rng *rng);
 /* The entry at this share of a cumulative table. It takes that entry's odds off `log_weight`. */
 size_t dm_look_up(const double *cumulative, size_t count, double share, double *log_weight);
-/* The number of states over which a cell's exact bound is averaged. */
+/* The number of states over which a class range's exact bound is averaged. */
 size_t dm_plan_states_tried(const dm_plan *plan);
-/* About the nanoseconds that exact bounds for every cell of one stretch take. */
+/* About the nanoseconds that exact bounds for every class range of one place range take. */
 double dm_plan_row_cost(const dm_plan *plan);
 
 /* ---- For what else is worked out from a plan ---- */

@@ -1,4 +1,5 @@
-/* The making of a plan's tables, from a bound on the odds of each cell in each stretch. */
+/* The making of a plan's tables, from a bound on the odds of each class range in each place range.
+ */
 #ifndef DM_CORE_SIM_SAMPLING_PLANNING_H
 #define DM_CORE_SIM_SAMPLING_PLANNING_H
 

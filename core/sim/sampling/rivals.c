@@ -34,23 +34,41 @@ static dm_rivalry any_two(const dm_codebook *book, uint64_t class_index, uint64_
                         .mask = UINT32_MAX};
 }
 
-dm_rivals dm_rivals_of(const dm_codebook *book)
+/* The rivals in a group, where each of `classes` elements turns any sent word into a rival. */
+static dm_rivals by_element(const dm_codebook *book, uint64_t classes, dm_pair_maker *pair)
+{
+    return (dm_rivals){.book = book,
+                       .classes = classes,
+                       .variants = UINT64_C(1) << book->bits,
+                       .per_word = 1,
+                       .pair = pair};
+}
+
+/* The rivals in a code without a structure, where every two words are a class. */
+static dm_rivals by_pair(const dm_codebook *book)
 {
     const uint64_t words = UINT64_C(1) << book->bits;
-    dm_rivals rivals = {.book = book, .variants = words, .per_word = 1};
-    if (book->entries) {
-        rivals.classes = dm_metric_lists(book) * (book->size - 1);
-        rivals.pair = step_round_the_circle;
-    } else if (book->factors == 3) {
-        rivals.classes = (words == 256 ? words : DM_WEYL_8X8_GROUP) - 1;
-        rivals.pair = times_an_element;
-    } else {
-        rivals.classes = words * (words - 1) / 2;
-        rivals.variants = 2;
-        rivals.per_word = 2 / (double)words;
-        rivals.pair = any_two;
+    return (dm_rivals){.book = book,
+                       .classes = words * (words - 1) / 2,
+                       .variants = 2,
+                       .per_word = 2 / (double)words,
+                       .pair = any_two};
+}
+
+dm_rivals dm_rivals_of(const dm_codebook *book)
+{
+    switch (book->family) {
+    case DM_FAMILY_CYCLIC:
+    case DM_FAMILY_ALAMOUTI:
+        return by_element(book, dm_metric_lists(book) * (book->size - 1), step_round_the_circle);
+    case DM_FAMILY_WEYL:
+        if (book->factors < 3)
+            return by_pair(book);
+        /* The 256 words of rate 1 are a group of their own. */
+        return by_element(book, (book->bits == 8 ? 256 : DM_WEYL_8X8_GROUP) - 1, times_an_element);
+    case DM_FAMILY_UNITARY: return by_pair(book);
     }
-    return rivals;
+    __builtin_unreachable();
 }
 
 dm_rivalry dm_rivals_member(const dm_rivals *rivals, uint64_t class_index, uint64_t variant)

@@ -13,11 +13,14 @@ typedef struct {
     int wrong_bits; /* 0 if the rival lies in the group but outside the codebook */
 } dm_rivalry;
 
+/* Gives one member of a class of rivals, without its wrong_bits. */
+typedef dm_rivalry dm_pair_maker(const dm_codebook *book, uint64_t class_index, uint64_t variant);
+
 typedef struct dm_rivals {
     const dm_codebook *book;
     uint64_t classes, variants; /* the members of each class */
     double per_word;            /* how often a sent word meets each class, on average */
-    dm_rivalry (*pair)(const dm_codebook *book, uint64_t class_index, uint64_t variant);
+    dm_pair_maker *pair;
 } dm_rivals;
 
 dm_rivals dm_rivals_of(const dm_codebook *book);

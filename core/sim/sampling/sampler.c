@@ -31,7 +31,8 @@ void dm_sampler_open(dm_sampler *s, dm_chain *chain)
     const size_t cells = layout_of(chain->link).end;
     const size_t rows =
         2 * (size_t)SAMPLES_AT_ONCE * dm_decision_size(chain->link) * chain->link->rx;
-    const size_t fit = DEVICE_TILE_BYTES / sizeof(dm_row) / (2 * cells + 4 * rows);
+    const size_t detector_rows = dm_detector_rows(chain->link, SAMPLES_AT_ONCE);
+    const size_t fit = DEVICE_TILE_BYTES / sizeof(dm_row) / (2 * cells + 4 * rows + detector_rows);
     const size_t blocks = host ? 1 : dm_max(dm_min(fit, DEVICE_MAX_BLOCKS), 1),
                  trials = blocks * DM_LANES;
     s->capacity = blocks;
@@ -39,7 +40,8 @@ void dm_sampler_open(dm_sampler *s, dm_chain *chain)
     s->draws = dm_device_view(device, blocks, 2 * rows);
     s->earlier = dm_device_view(device, blocks, rows);
     s->later = dm_device_view(device, blocks, rows);
-    s->decided = dm_device_view(device, blocks, SAMPLES_AT_ONCE);
+    s->detector.memory = dm_detector_memory(chain, blocks, SAMPLES_AT_ONCE);
+    s->detector.decided = dm_device_view(device, blocks, SAMPLES_AT_ONCE);
     s->sums = dm_device_view(device, blocks, 1);
     s->staging = host ? NULL : dm_device_allocate(device, trials * cells * sizeof(dm_cell));
     s->settings = calloc(trials * cells, sizeof *s->settings);
@@ -56,11 +58,11 @@ void dm_sampler_close(dm_sampler *s)
 }
 
 /* Returns ln of the greatest score that the trial can have. */
-static double set_up_trial(const dm_sampling *how, dm_chance chance, dm_cell *setting)
+static double set_up_trial(const dm_sampling *how, dm_rng rng, dm_cell *setting)
 {
     const layout at = layout_of(how->plan->link);
     dm_tilt *tilt = how->tilt;
-    const dm_trial trial = dm_plan_draw(how->plan, chance, tilt);
+    const dm_trial trial = dm_plan_draw(how->plan, rng, tilt);
     if (!trial.pair.wrong_bits) {
         memset(setting, 0, at.end * sizeof *setting);
         return -INFINITY;
@@ -83,7 +85,7 @@ static void set_up_tile(dm_sampler *s, dm_chain *c, const dm_sampling *how)
     for (size_t i = 0; i < trials; i++) {
         const uint64_t frame = stream.first_frame + i / DM_LANES * stream.block_step + i % DM_LANES;
         s->log_bounds[i] =
-            set_up_trial(how, dm_chance_of(stream.seed, frame), s->settings + i * cells);
+            set_up_trial(how, dm_rng_of(stream.seed, frame), s->settings + i * cells);
     }
     if (s->staging)
         dm_device_upload(&c->device, s->staging, s->settings, trials * cells * sizeof(dm_cell));
@@ -105,22 +107,22 @@ static void sample(dm_sampler *s, dm_chain *c, size_t first)
     DM_CALL(c, DM_STAGE_CHANNEL, tilt, .count = SAMPLES_AT_ONCE, .size = size, .rx = link->rx,
             .alike = dm_tilt_antennas(link) == 1, .tilts = s->setting, .draws = s->draws,
             .earlier = s->earlier, .later = s->later);
-    c->detect(c->device.queue, &(dm_detect_args){.blocks = c->frames.blocks,
-                                                 .count = SAMPLES_AT_ONCE,
-                                                 .rx = link->rx,
-                                                 .code = c->code,
-                                                 .grid = dm_plain_grid(&c->code, link->rx),
-                                                 .earlier = s->earlier,
-                                                 .later = s->later,
-                                                 .words = s->decided});
-    dm_chain_lap(c, DM_STAGE_DETECT);
+    /* For a detector that knows the channel, the earlier half of a decision is that channel. */
+    const dm_received received = {.count = SAMPLES_AT_ONCE,
+                                  .first_of_frame = true,
+                                  .grid = dm_plain_grid(&c->code, link->rx),
+                                  .samples = s->later,
+                                  .earlier = s->earlier,
+                                  .channel = s->earlier};
+    dm_detector_decide(c, &received, s->detector);
     DM_CALL(c, DM_STAGE_COUNT, weigh, .count = SAMPLES_AT_ONCE, .size = size, .rx = link->rx,
             .restart = first == 0, .slope = dm_skip(s->setting, at.slope),
             .rival = dm_skip(s->setting, at.rival), .earlier = s->earlier, .later = s->later,
-            .decided = s->decided, .sums = s->sums);
+            .decided = s->detector.decided, .sums = s->sums);
 }
 
-void dm_sampler_run(dm_sampler *s, dm_chain *c, const dm_sampling *how, const dm_frames *frames)
+void dm_sampler_run(dm_sampler *s, dm_chain *c, const dm_sampling *how, const dm_frames *frames,
+                    dm_tally *sums)
 {
     const size_t trials = frames->blocks * DM_LANES;
     c->frames = *frames;
@@ -133,7 +135,7 @@ void dm_sampler_run(dm_sampler *s, dm_chain *c, const dm_sampling *how, const dm
         return;
     for (size_t i = 0; i < trials; i++) {
         const double bound = exp(fmin(s->log_bounds[i] - how->exponent * M_LN2, 100));
-        dm_tally_add_score(&how->sums[(frames->first_block + i / DM_LANES) >> frames->shift],
+        dm_tally_add_score(&sums[(frames->first_block + i / DM_LANES) >> frames->shift],
                            bound * s->weights[i] / DM_SAMPLES_IN_TRIAL);
     }
 }

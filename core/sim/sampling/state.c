@@ -1,5 +1,4 @@
 #include "core/sim/sampling/state.h"
-#include "core/code/unitary.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,9 +13,9 @@ void dm_load_word(dm_words words, uint32_t word, size_t subcarrier, dm_complex *
         dm_codeword(&words.code->book, word, subcarrier, matrix);
 }
 
-uint32_t dm_random_word(const dm_code *code, dm_chance *chance)
+uint32_t dm_random_word(const dm_code *code, dm_rng *rng)
 {
-    return (uint32_t)dm_chance_below(chance, UINT64_C(1) << code->book.bits);
+    return (uint32_t)dm_rng_below(rng, UINT64_C(1) << code->book.bits);
 }
 
 void dm_advance_state(dm_words words, uint32_t word, size_t subcarrier, dm_complex *x)
@@ -28,12 +27,25 @@ void dm_advance_state(dm_words words, uint32_t word, size_t subcarrier, dm_compl
     memcpy(x, product, order * order * sizeof *x);
 }
 
+dm_state_kind dm_state_kind_of(const dm_codebook *book)
+{
+    switch (book->family) {
+    case DM_FAMILY_CYCLIC: return DM_STATE_DIAGONAL;
+    case DM_FAMILY_ALAMOUTI: return DM_STATE_MIXING;
+    case DM_FAMILY_WEYL:
+        return book->factors > 1 && !dm_has_pauli_factors(book) ? DM_STATE_MIXING_WIDELY
+                                                                : DM_STATE_MIXING;
+    case DM_FAMILY_UNITARY: return DM_STATE_ARBITRARY;
+    }
+    __builtin_unreachable();
+}
+
 /* A diagonal state only turns each sample's phase. Any other is lost on independent Rayleigh gains
  * that are the same in every slot. */
 bool dm_state_matters(const dm_link *link)
 {
     const dm_channel *channel = &link->channel;
-    return link->code->book.family != DM_FAMILY_CYCLIC &&
+    return dm_state_kind_of(&link->code->book) != DM_STATE_DIAGONAL &&
            (link->ofdm || channel->shaping || channel->tx_correlation.matrix);
 }
 
@@ -46,7 +58,7 @@ static size_t longest_product(const dm_link *link)
 
 bool dm_state_is_long(const dm_link *link)
 {
-    return link->code->book.family == DM_FAMILY_UNITARY &&
+    return dm_state_kind_of(&link->code->book) == DM_STATE_ARBITRARY &&
            longest_product(link) > LONGEST_SHORT_PRODUCT;
 }
 
@@ -59,33 +71,32 @@ double dm_long_state_cost(const dm_link *link)
 
 /* The words are in double precision, since the rounding of thousands of others would add up. Each
  * draw of 64 bits gives several of them. */
-static void multiply_out(const dm_code *code, size_t words, dm_chance *chance, dm_complex *x)
+static void multiply_out(const dm_code *code, size_t words, dm_rng *rng, dm_complex *x)
 {
-    const size_t order = (size_t)code->book.slots;
     const int bits = code->book.bits;
     const size_t words_in_a_draw = (size_t)(64 / bits);
-    dm_complex product[DM_MAX_MATRIX];
+    const dm_words precise = {.code = code, .precise = true};
     for (size_t first = 0; first < words; first += words_in_a_draw) {
-        uint64_t drawn = dm_chance_bits(chance);
-        for (size_t i = first; i < dm_min(first + words_in_a_draw, words); i++, drawn >>= bits) {
-            dm_matrix_multiply(order, x, dm_precise_word(code, drawn % (1U << bits)), product);
-            memcpy(x, product, order * order * sizeof *x);
+        uint64_t drawn = dm_rng_bits(rng);
+        for (size_t i = first; i < dm_min(first + words_in_a_draw, words); i++) {
+            dm_advance_state(precise, (uint32_t)(drawn % (1U << bits)), 0, x);
+            drawn >>= bits;
         }
     }
 }
 
-void dm_draw_state(dm_product product, dm_chance *chance, dm_complex *x)
+void dm_draw_state(dm_product product, dm_rng *rng, dm_complex *x)
 {
     const dm_words words = {.code = product.link->code, .precise = product.precise};
     dm_matrix_identity((size_t)words.code->book.slots, x);
     if (!dm_state_matters(product.link))
         return;
     if (dm_state_is_long(product.link)) {
-        multiply_out(words.code, product.words, chance, x);
+        multiply_out(words.code, product.words, rng, x);
         return;
     }
     if (product.words > LONGEST_SHORT_PRODUCT)
         product.words = MIXING_WORDS + product.words % PERIOD;
     for (size_t i = 0; i < product.words; i++)
-        dm_advance_state(words, dm_random_word(words.code, chance), product.subcarrier, x);
+        dm_advance_state(words, dm_random_word(words.code, rng), product.subcarrier, x);
 }

@@ -7,7 +7,7 @@
 #ifndef DM_CORE_SIM_SAMPLING_STATE_H
 #define DM_CORE_SIM_SAMPLING_STATE_H
 
-#include "core/sim/sampling/chance.h"
+#include "core/sim/sampling/rng.h"
 
 /* A code's words, either as the kernels hold them or in double precision. */
 typedef struct {
@@ -16,9 +16,20 @@ typedef struct {
 } dm_words;
 
 void dm_load_word(dm_words words, uint32_t word, size_t subcarrier, dm_complex *matrix);
-uint32_t dm_random_word(const dm_code *code, dm_chance *chance);
+uint32_t dm_random_word(const dm_code *code, dm_rng *rng);
 /* Replaces the state x by x V, for the matrix V of this word. */
 void dm_advance_state(dm_words words, uint32_t word, size_t subcarrier, dm_complex *x);
+
+/* How the products of a code's words behave, which decides how a trial's state is drawn. */
+typedef enum {
+    DM_STATE_DIAGONAL,      /* every product is diagonal */
+    DM_STATE_MIXING,        /* products forget their start, and random ones meet every kind */
+    DM_STATE_MIXING_WIDELY, /* they forget their start, but are of so many kinds that they are
+                               steered */
+    DM_STATE_ARBITRARY,     /* nothing is known: they are made in full, and steered */
+} dm_state_kind;
+
+dm_state_kind dm_state_kind_of(const dm_codebook *book);
 
 /* Whether the odds of a rival depend on the state and the sent word, and not only on its class. */
 bool dm_state_matters(const dm_link *link);
@@ -35,6 +46,6 @@ typedef struct {
 } dm_product;
 
 /* Makes x the product of so many random words, or the identity if the state does not matter. */
-void dm_draw_state(dm_product product, dm_chance *chance, dm_complex *x);
+void dm_draw_state(dm_product product, dm_rng *rng, dm_complex *x);
 
 #endif

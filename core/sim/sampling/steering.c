@@ -100,7 +100,7 @@ static size_t choose(double *logs, size_t count, double share, double *probabili
     }
 }
 
-double dm_steer(const dm_steering *s, dm_chance *chance, uint32_t words[DM_STEERED_WORDS])
+double dm_steer(const dm_steering *s, dm_rng *rng, uint32_t words[DM_STEERED_WORDS])
 {
     const dm_link *link = s->link;
     const size_t firsts = s->count == 2 ? CANDIDATES : 1, count = firsts * CANDIDATES;
@@ -109,17 +109,17 @@ double dm_steer(const dm_steering *s, dm_chance *chance, uint32_t words[DM_STEER
     double logs[CANDIDATES * CANDIDATES], probability;
     factor_pair(s, lower);
     for (size_t b = 0; b < firsts; b++) {
-        first[b] = (uint32_t)dm_chance_below(chance, UINT64_C(1) << link->code->book.bits);
+        first[b] = (uint32_t)dm_rng_below(rng, UINT64_C(1) << link->code->book.bits);
         direct_part(s, s->count == 2 ? &first[b] : NULL, r + b * link->tx);
     }
     for (size_t c = 0; c < CANDIDATES; c++) {
-        last[c] = (uint32_t)dm_chance_below(chance, UINT64_C(1) << link->code->book.bits);
+        last[c] = (uint32_t)dm_rng_below(rng, UINT64_C(1) << link->code->book.bits);
         align(link, lower, last[c], r, firsts, logs + c * firsts);
     }
     const double gain = dm_sharpness(&link->channel);
     for (size_t i = 0; i < count; i++)
         logs[i] *= gain;
-    const size_t chosen = choose(logs, count, dm_chance_share(chance), &probability);
+    const size_t chosen = choose(logs, count, dm_rng_uniform(rng), &probability);
     words[0] = first[chosen % firsts];
     words[s->count - 1] = last[chosen / firsts];
     return -log(probability * (double)count);

@@ -8,15 +8,14 @@
 #ifndef DM_CORE_SIM_SAMPLING_STEERING_H
 #define DM_CORE_SIM_SAMPLING_STEERING_H
 
-#include "core/sim/sampling/chance.h"
+#include "core/sim/sampling/state.h"
 
 enum { DM_STEERED_WORDS = 2 };
 
 static inline bool dm_is_steered(const dm_link *link)
 {
-    const dm_codebook *book = &link->code->book;
-    const bool has_many_states =
-        book->family == DM_FAMILY_UNITARY || (book->factors > 1 && !dm_has_pauli_factors(book));
+    const dm_state_kind kind = dm_state_kind_of(&link->code->book);
+    const bool has_many_states = kind == DM_STATE_MIXING_WIDELY || kind == DM_STATE_ARBITRARY;
     return has_many_states && link->channel.shaping && link->references;
 }
 
@@ -29,7 +28,7 @@ typedef struct {
 } dm_steering;
 
 /* Returns ln of the weight that makes up for the choice. */
-double dm_steer(const dm_steering *steering, dm_chance *chance, uint32_t words[DM_STEERED_WORDS]);
+double dm_steer(const dm_steering *steering, dm_rng *rng, uint32_t words[DM_STEERED_WORDS]);
 /* About the nanoseconds that it takes, or 0 for a link that is not steered. */
 double dm_steering_cost(const dm_link *link);
 

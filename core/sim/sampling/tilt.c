@@ -174,24 +174,37 @@ static double size_of_form(const dm_tilt *t)
     return largest;
 }
 
+typedef struct {
+    double log_theta;
+    double cost; /* ln(M(theta) / theta^power) */
+} candidate;
+
+static candidate try_at(const dm_tilt *t, double power, double log_theta)
+{
+    return (candidate){.log_theta = log_theta,
+                       .cost = log_moment(t, exp(log_theta)) - power * log_theta};
+}
+
 /* The theta of least M(theta) / theta^power, by golden sections of its logarithm. */
 static double least_theta(const dm_tilt *t, double power)
 {
     enum { SECTIONS = 20 };
     const double golden = 0.6180339887498949, unit = -log(size_of_form(t));
     double low = unit - 16, high = unit + 32;
-    double x[2] = {high - golden * (high - low), low + golden * (high - low)}, f[2];
-    for (size_t i = 0; i < 2; i++)
-        f[i] = log_moment(t, exp(x[i])) - power * x[i];
+    candidate left = try_at(t, power, high - golden * (high - low));
+    candidate right = try_at(t, power, low + golden * (high - low));
     for (int section = 0; section < SECTIONS; section++) {
-        const size_t kept = f[1] < f[0]; /* so, between two poles, the lower */
-        *(kept ? &low : &high) = x[!kept];
-        x[!kept] = x[kept];
-        f[!kept] = f[kept];
-        x[kept] = kept ? low + golden * (high - low) : high - golden * (high - low);
-        f[kept] = log_moment(t, exp(x[kept])) - power * x[kept];
+        if (right.cost < left.cost) {
+            low = left.log_theta;
+            left = right;
+            right = try_at(t, power, low + golden * (high - low));
+        } else { /* also when both costs are infinite: theta is then past the pole, so go down */
+            high = right.log_theta;
+            right = left;
+            left = try_at(t, power, high - golden * (high - low));
+        }
     }
-    return exp(x[f[1] < f[0]]);
+    return exp(right.cost < left.cost ? right.log_theta : left.log_theta);
 }
 
 void dm_tilt_solve(dm_tilt *t)
@@ -302,7 +315,7 @@ static integral integrate(const dm_tilt *t, contour line, double step)
 
 /* Halving the step squares the rule's error, so a step is accepted if twice that step is good to
  * three digits. The first step nearly always is. Chernoff's bound stands in if none is. */
-double dm_tilt_log_odds(const dm_tilt *t)
+double dm_tilt_log_probability(const dm_tilt *t)
 {
     enum { STEPS_TRIED = 5 };
     contour line = {.saddle = least_theta(t, 1)};
@@ -312,9 +325,9 @@ double dm_tilt_log_odds(const dm_tilt *t)
         line.log_peak - creal(complex_log_moment(t, dm_complex_of(line.saddle, probe)));
     line.width = 1 / sqrt(2 * fmax(fall, 0) / (probe * probe) + 1 / (line.saddle * line.saddle));
     for (int halvings = 0; halvings < STEPS_TRIED; halvings++) {
-        const integral odds = integrate(t, line, ldexp(0.15, -halvings));
-        if (odds.difference < 1e-3 * odds.value)
-            return fmin(line.log_peak + log(odds.value), t->log_moment);
+        const integral probability = integrate(t, line, ldexp(0.15, -halvings));
+        if (probability.difference < 1e-3 * probability.value)
+            return fmin(line.log_peak + log(probability.value), t->log_moment);
     }
     return t->log_moment;
 }

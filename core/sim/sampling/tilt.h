@@ -47,6 +47,6 @@ void dm_tilt_solve(dm_tilt *tilt);
  * the samples' mean energy. */
 double dm_tilt_factors(dm_tilt *tilt, float *factors);
 /* ln P(Q > 0), exactly. */
-double dm_tilt_log_odds(const dm_tilt *tilt);
+double dm_tilt_log_probability(const dm_tilt *tilt);
 
 #endif

@@ -13,7 +13,7 @@ _NAMED = 3  # failed rows, in the summary
 _UNCHANGED = ("same", "agrees")
 
 
-def _cells(comparison: Comparison, row: Verdict) -> list[str]:
+def _fields(comparison: Comparison, row: Verdict) -> list[str]:
     def value(x: float | None) -> str:
         if x is None:
             return ""
@@ -33,8 +33,8 @@ def _cells(comparison: Comparison, row: Verdict) -> list[str]:
 
 def figures_of(comparison: Comparison, row: Verdict) -> str:
     """A row of the table as a line of its own: "base 1 ms, new 2 ms, change +100.0%, ..."."""
-    cells = zip(_HEADINGS[1:], _cells(comparison, row)[1:], strict=True)
-    return ", ".join(f"{heading} {cell}" for heading, cell in cells if cell)
+    fields = zip(_HEADINGS[1:], _fields(comparison, row)[1:], strict=True)
+    return ", ".join(f"{heading} {field}" for heading, field in fields if field)
 
 
 def in_words(row: Verdict) -> str:
@@ -117,8 +117,8 @@ def _terminal_table(part: Comparison, all_rows: bool) -> list[str]:
     changed, unchanged = _changed_and_unchanged(part)
     folded = [] if all_rows or part.kind == "ber" else unchanged
     shown = changed if folded else loudest_first(part)
-    cells = [_cells(part, row) for row in shown]
-    lines = [text.columns([_HEADINGS, *cells], range(1, 6))] if shown else []
+    fields = [_fields(part, row) for row in shown]
+    lines = [text.columns([_HEADINGS, *fields], range(1, 6))] if shown else []
     if folded:
         lines.append(f"{text.counted(len(folded), 'unchanged row')}, which --all lists")
     return [*lines, ""]
@@ -143,7 +143,7 @@ def for_terminal(comparison: Comparison, all_rows: bool = False) -> str:
 def _markdown_table(part: Comparison, rows: Sequence[Verdict], quote: Quote) -> list[str]:
     lines = [f"| {' | '.join(_HEADINGS)} |", "|---|--:|--:|--:|--:|--:|---|---|"]
     for row in rows:
-        name, *figures, verdict, note = _cells(part, row)
+        name, *figures, verdict, note = _fields(part, row)
         verdict = verdict if row.passed else f"**{verdict}**"
         lines.append(f"| {' | '.join([quote(name), *figures, verdict, quote(note)])} |")
     return [*lines, ""] if rows else []

@@ -110,9 +110,8 @@ def decide(rows: list[Verdict], threshold: float, plain: Set[str] = frozenset())
             continue
         significant = row.p_value is None or row.p_value < ALPHA or row.name in plain
         if abs(row.change) > threshold + 1e-12:
-            row.verdict = (
-                "too noisy" if not significant else "slower" if row.change > 0 else "faster"
-            )
+            direction = "slower" if row.change > 0 else "faster"
+            row.verdict = direction if significant else "too noisy"
         else:
             row.verdict = "same" if (row.margin or 0) <= threshold or significant else "too noisy"
         row.passed = row.verdict != "slower"

@@ -5,9 +5,13 @@ import re
 from collections.abc import Sequence
 
 
+def _stand_in_for(unprintable: str) -> str:
+    return " " if unprintable.isspace() else "?"
+
+
 def printable(text: str) -> str:
     """Without control characters, or the halves of characters that JSON can hold."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+    return "".join(c if c.isprintable() else _stand_in_for(c) for c in text)
 
 
 def markdown(text: str) -> str:
@@ -28,7 +32,7 @@ def markdown_code(text: str, most_characters: int = 300) -> str:
 
 
 def spreadsheet(text: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
+    """A spreadsheet would run a field that begins like a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
@@ -43,14 +47,14 @@ def with_prefix(value: float, unit: str = "") -> str:
 
 def columns(rows: Sequence[Sequence[str]], numeric: range) -> str:
     """A table for a terminal; the `numeric` columns are set flush right."""
-    cells = [[printable(cell) for cell in row] for row in rows]
-    widths = [min(max(map(len, column)), 100) for column in zip(*cells, strict=True)]
+    fields = [[printable(field) for field in row] for row in rows]
+    widths = [min(max(map(len, column)), 100) for column in zip(*fields, strict=True)]
     return "\n".join(
         "  ".join(
-            cell.rjust(widths[i]) if i in numeric else cell.ljust(widths[i])
-            for i, cell in enumerate(row)
+            field.rjust(widths[i]) if i in numeric else field.ljust(widths[i])
+            for i, field in enumerate(row)
         ).rstrip()
-        for row in cells
+        for row in fields
     )
 
 

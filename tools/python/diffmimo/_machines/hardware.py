@@ -70,4 +70,5 @@ def sockets(file: Benchmarks) -> str:
 
 def memory(file: Benchmarks) -> str:
     gibibytes = number(file.context.get("memory_bytes")) / 2**30
-    return f"{gibibytes:,.{0 if gibibytes >= 10 else 1}f} GiB" if 0 < gibibytes < 1e9 else ""
+    decimals = 0 if gibibytes >= 10 else 1
+    return f"{gibibytes:,.{decimals}f} GiB" if 0 < gibibytes < 1e9 else ""

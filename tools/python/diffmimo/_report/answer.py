@@ -8,7 +8,7 @@ from diffmimo._machines import hardware, score_2
 from diffmimo._machines.conditions import warnings_of
 from diffmimo._machines.machines import Machine
 from diffmimo._machines.score import HOT_LOOPS, LINKS, WORKS, Scope, Standing
-from diffmimo._report.page import Answer, Bar, Cell, Chart, Table
+from diffmimo._report.page import Answer, Bar, Chart, Field, Table
 from diffmimo._report.ranking import Place, Ranking, Standings, headline, rank_in, takes_part
 
 
@@ -69,15 +69,15 @@ def score_charts(field: Sequence[Standings], baseline: Machine | None) -> list[C
     return [chart_of(ranking, baseline) for ranking in shown]
 
 
-def _score_cell(standing: Standing | None, leading: Sequence[Standing]) -> Cell:
+def _score_field(standing: Standing | None, leading: Sequence[Standing]) -> Field:
     if not standing:
-        return Cell("")
+        return Field("")
     if standing.score:
         detail = ", ".join(filter(None, [standing.backend, standing.extent]))
         text = f"{rounded(standing.score.value)} {plus_minus(standing.score.margin)}"
-        return Cell(text, detail, "best" if any(standing is one for one in leading) else "")
+        return Field(text, detail, "best" if any(standing is one for one in leading) else "")
     lack = f"lacks {len(standing.lacking)} of {len(WORKS)} works" if standing.lacking else ""
-    return Cell("no score", standing.extent if standing.withheld else lack, "missing")
+    return Field("no score", standing.extent if standing.withheld else lack, "missing")
 
 
 def _systems(field: Sequence[Standings], ranking: Ranking) -> Table:
@@ -91,12 +91,12 @@ def _systems(field: Sequence[Standings], ranking: Ranking) -> Table:
         machine = standings[Scope.CPU].machine
         parts = [hardware.cpu_name(machine.file), hardware.gpu_names(machine.file)]
         unsaid = " + ".join(part for part in parts if part not in machine.name)
-        cells = [
-            Cell(machine.name, unsaid),
-            Cell(hardware.cores(machine.file), hardware.sockets(machine.file), "whole"),
-            Cell(hardware.memory(machine.file)),
+        fields = [
+            Field(machine.name, unsaid),
+            Field(hardware.cores(machine.file), hardware.sockets(machine.file), "whole"),
+            Field(hardware.memory(machine.file)),
         ]
-        rows.append(cells + [_score_cell(standings.get(scope), leading) for scope in scopes])
+        rows.append(fields + [_score_field(standings.get(scope), leading) for scope in scopes])
     rows.sort(key=lambda row: order.index(row[0].text) if row[0].text in order else len(order))
     headings = ["system", "CPUs", "memory", *(scope.value for scope in scopes)]
     return Table(headings, rows, numeric=range(2, len(headings)))

@@ -5,7 +5,7 @@ import math
 from diffmimo._compare import render
 from diffmimo._files.text import counted
 from diffmimo._report import plots
-from diffmimo._report.page import Cell, Section, Sparkline, Table
+from diffmimo._report.page import Field, Section, Sparkline, Table
 from diffmimo._report.timeline import Reading, Timeline, changes_from_first
 
 MOST_FIGURES = 12
@@ -42,10 +42,10 @@ def _steps(timeline: Timeline, readings: dict[int, Reading]) -> str:
 def _table(timeline: Timeline, names: list[str], caption: str) -> Table:
     rows = [
         [
-            Cell(name),
-            Cell("", sparkline=_sparkline(timeline, timeline.rows[name])),
-            Cell(f"{_overall(timeline.rows[name]):+.1%}"),
-            Cell(_steps(timeline, timeline.rows[name])),
+            Field(name),
+            Field("", sparkline=_sparkline(timeline, timeline.rows[name])),
+            Field(f"{_overall(timeline.rows[name]):+.1%}"),
+            Field(_steps(timeline, timeline.rows[name])),
         ]
         for name in names
     ]

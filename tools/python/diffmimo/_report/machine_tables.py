@@ -11,7 +11,7 @@ from diffmimo._machines import analysis, score_1, score_2
 from diffmimo._machines.analysis import Entry
 from diffmimo._machines.machines import Machine
 from diffmimo._machines.score import LINKS, WORKS, Scope, Speed, Work
-from diffmimo._report.page import Cell, Section, Table
+from diffmimo._report.page import Field, Section, Table
 from diffmimo._report.side_by_side import unit_of, unscored_works
 
 _CALLS = {
@@ -42,22 +42,22 @@ def latency(machines: list[Machine]) -> Section:
     return section
 
 
-def _thread_rows(machine: Machine) -> Iterator[list[Cell]]:
+def _thread_rows(machine: Machine) -> Iterator[list[Field]]:
     """For each number of threads, from the fewest up, on the machine's best back end."""
     efficiencies = analysis.efficiencies(machine.entries)
     threaded = [entry for entry in machine.entries if entry.row.name in efficiencies]
     links = [(link, entry) for link in LINKS for entry in threaded if link.is_done_by(entry)]
     backend = max((entry.backend for _, entry in links), key=backend_names().index, default="")
-    cells: dict[float, dict[Work, Cell]] = defaultdict(dict)
+    fields: dict[float, dict[Work, Field]] = defaultdict(dict)
     for link, entry in links:
         if entry.backend == backend:
             efficiency = f"{efficiencies[entry.row.name]:.0%}"
-            cells[entry.value("threads")][link] = Cell(
+            fields[entry.value("threads")][link] = Field(
                 efficiency, with_prefix(entry.row.rate, "bit/s")
             )
-    for threads in sorted(cells):
-        of_links = [cells[threads].get(link, Cell("")) for link in LINKS]
-        yield [Cell(machine.name, backend), Cell(f"{threads:,.0f}"), *of_links]
+    for threads in sorted(fields):
+        of_links = [fields[threads].get(link, Field("")) for link in LINKS]
+        yield [Field(machine.name, backend), Field(f"{threads:,.0f}"), *of_links]
 
 
 def thread_efficiency(machines: list[Machine]) -> list[Table]:
@@ -109,8 +109,8 @@ def _conditions(machine: Machine) -> Table:
     for scope in Scope:
         if figure := score_2.figure_of(machine, scope):
             facts = {form: number(figure.get(key)) for key, form in formats.items()}
-            cells = [form.format(fact) if abs(fact) < 1e15 else "" for form, fact in facts.items()]
-            rows.append([scope.value, *cells])
+            fields = [form.format(fact) if abs(fact) < 1e15 else "" for form, fact in facts.items()]
+            rows.append([scope.value, *fields])
     headings = ["score", "duration", "taken by others", "change of pace", "average over the run"]
     return Table(headings, rows, range(1, len(headings)))
 

@@ -7,14 +7,14 @@ from matplotlib.figure import Figure
 
 @dataclass(frozen=True)
 class Sparkline:
-    """A small chart in a table's cell. In each point, x is from 0 to 1 and y from -1 to 1."""
+    """A small chart in a table's field. In each point, x is from 0 to 1 and y from -1 to 1."""
 
     points: list[tuple[float, float]]
     marked: list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Cell:
+class Field:
     text: str
     detail: str = ""  # in small print, below the text
     style: str = ""  # a class of report.html
@@ -26,7 +26,7 @@ class Table:
     """On a phone, each row of a table with many columns becomes a card."""
 
     headings: list[str]
-    rows: list[list[str]] | list[list[Cell]]
+    rows: list[list[str]] | list[list[Field]]
     numeric: range = range(0)
     folded_as: str = ""  # the label of a table that starts closed
     caption: str = ""

@@ -110,6 +110,8 @@ def table(
     writer = csv.DictWriter(out, COLUMNS)
     writer.writeheader()
     for line in lines:
-        words = {key: text.spreadsheet(cell) for key, cell in line.items() if isinstance(cell, str)}
+        words = {
+            key: text.spreadsheet(field) for key, field in line.items() if isinstance(field, str)
+        }
         writer.writerow(line | words)
     return out.getvalue()

@@ -1,0 +1,48 @@
+#include "core/link/chain/run.h"
+#include "core/link/chain/payload.h"
+
+/* Returns whether the back end has a kernel for the link. A tile of no blocks only asks that. */
+static bool run_fused(dm_chain *c)
+{
+    dm_link_args whole = {.blocks = c->frames.blocks,
+                          .tx = c->link->tx,
+                          .rx = c->link->rx,
+                          .code = c->code,
+                          .words = dm_chain_stream(c, DM_DRAW_WORDS),
+                          .channel = dm_chain_stream(c, DM_DRAW_CHANNEL),
+                          .noise = dm_chain_stream(c, DM_DRAW_NOISE),
+                          .noise_variance = c->frames.noise_variance,
+                          .active = c->active,
+                          .first_block = c->frames.first_block,
+                          .shift = c->frames.shift,
+                          .tallies = c->frames.tallies};
+    c->link->chain_type->describe_whole(c, &whole);
+    return c->device.backend->run_link(c->device.queue, &whole);
+}
+
+bool dm_chain_can_fuse(dm_chain *chain)
+{
+    if (!chain->device.backend->run_link || dm_link_obstacle(chain->link, DM_FUSED))
+        return false;
+    chain->frames = (dm_frames){0};
+    return run_fused(chain);
+}
+
+void dm_chain_run(dm_chain *chain, const dm_frames *frames)
+{
+    chain->frames = *frames;
+    if (chain->form == DM_FORM_FUSED) {
+        run_fused(chain);
+        return;
+    }
+    if (chain->timed)
+        chain->lap_start = dm_now();
+    dm_channel_draw(&chain->device, &chain->fading, frames->blocks,
+                    dm_chain_stream(chain, DM_DRAW_CHANNEL));
+    dm_chain_lap(chain, DM_STAGE_CHANNEL_DRAWS);
+    chain->link->chain_type->run(chain);
+    if (chain->link->payload->finish)
+        chain->link->payload->finish(chain);
+    DM_CALL(chain, DM_STAGE_COUNT, tally, .first_block = frames->first_block,
+            .shift = frames->shift, .errors = chain->errors, .tallies = frames->tallies);
+}

@@ -1,0 +1,118 @@
+/* diffmimo design code: searches for a cyclic code, or measures a user's codebook. */
+#include "tools/cli/cli.h"
+
+static dm_status refuse(dm_error *error, const char *message)
+{
+    snprintf(error->message, sizeof error->message, "%s", message);
+    return DM_INVALID;
+}
+
+static bool show_search(const dm_code_design *best, void *user)
+{
+    cli_status_line("%.0f s, %.3g%% searched, diversity product %.6f", best->seconds,
+                    100 * best->covered, best->diversity_product);
+    return !cli_interrupted();
+}
+
+static void print_design(FILE *to, const dm_design_options *options, const dm_code_design *best)
+{
+    fprintf(to, "code               %u", options->words);
+    for (int k = 0; k < options->entries; k++)
+        fprintf(to, "%c%u", k == 0 ? ':' : ',', best->u[k]);
+    fprintf(to, "\ndiversity product  %.6f\n", best->diversity_product);
+    if (best->proven)
+        fprintf(to, "proven best, in %.2f s\n", best->seconds);
+    else
+        fprintf(to, "not proven: the best found in %.2f s, with %.3g%% of the search done\n",
+                best->seconds, 100 * best->covered);
+}
+
+static dm_status design_code(const cli_settings *s, const char *command, dm_error *error)
+{
+    if (!s->link.tx)
+        return refuse(error, "design code needs --tx, the number of entries, from 1 to 16");
+    const dm_design_options options = {.size = sizeof options,
+                                       .entries = s->link.tx,
+                                       .words =
+                                           s->code_size ? (uint32_t)s->code_size : 1U << s->link.tx,
+                                       .max_seconds = s->run.max_seconds,
+                                       .backend = s->run.backend,
+                                       .device = s->run.device,
+                                       .threads = s->run.threads,
+                                       .progress = show_search};
+    dm_code_design best = {.size = sizeof best};
+    CLI_TRY(cli_check_outputs(s, error));
+    cli_catch_signals();
+    CLI_TRY(dm_design_code(&options, &best, error));
+    cli_clear_status_line();
+
+    print_design(cli_table_stream(s), &options, &best);
+    if (!s->run.json_path)
+        return DM_OK;
+    return dm_code_design_write_json(&options, &best, command, s->run.json_path, error);
+}
+
+/* Six decimals would hide most of a small length. */
+static void print_length(FILE *to, const char *name, double length)
+{
+    fprintf(to, length > 0 && length < 1e-3 ? "%-18s %.3e\n" : "%-18s %.6f\n", name, length);
+}
+
+static void print_geometry(FILE *to, const dm_code *code, const dm_code_geometry *g)
+{
+    const int order = dm_code_slots(code);
+    fprintf(to, "words              %u, each %dx%d\n", 1U << dm_code_bits(code), order, order);
+    fprintf(to, "rate               %.6g\n", g->rate);
+    print_length(to, "diversity product", g->diversity_product);
+    print_length(to, "least distance", g->least_distance);
+    fprintf(to, "weakest pair       words %u and %u\n", g->weakest_pair[0], g->weakest_pair[1]);
+    if (g->covered < 1)
+        fprintf(to, "not proven: these are upper bounds, from %.3g%% of the pairs\n",
+                100 * g->covered);
+}
+
+static bool show_measuring(double covered, void *user)
+{
+    cli_status_line("%.0f%% of the pairs of words compared", 100 * covered);
+    return true; /* a signal ends the process, since nothing has been written */
+}
+
+static dm_status read_codebook(const char *path, dm_code **code, dm_error *error)
+{
+    dm_error why;
+    const dm_status status = dm_code_read(path, code, &why);
+    if (status != DM_OK)
+        snprintf(error->message, sizeof error->message, "%s%.499s",
+                 status == DM_INVALID ? "--codebook: " : "", why.message);
+    return status;
+}
+
+static dm_status measure_code(const cli_settings *s, const char *command, dm_code **code,
+                              dm_error *error)
+{
+    dm_code_geometry g = {.size = sizeof g};
+    if (s->link.tx || s->code_size)
+        return refuse(error,
+                      "--tx and --size do not apply with --codebook, which is measured as it is");
+    CLI_TRY(cli_check_outputs(s, error));
+    CLI_TRY(read_codebook(s->link.codebook, code, error));
+    const dm_measure_options options = {
+        .size = sizeof options, .max_seconds = s->run.max_seconds, .progress = show_measuring};
+    CLI_TRY(dm_code_measure_within(*code, &options, &g, error));
+    cli_clear_status_line();
+    print_geometry(cli_table_stream(s), *code, &g);
+    if (!s->run.json_path)
+        return DM_OK;
+    return dm_code_geometry_write_json(*code, &g, command, s->run.json_path, error);
+}
+
+int cli_design_code(const cli_settings *settings, const char *command)
+{
+    dm_error error;
+    dm_code *code = NULL;
+    const dm_status status = settings->link.codebook
+                                 ? measure_code(settings, command, &code, &error)
+                                 : design_code(settings, command, &error);
+    dm_code_free(code);
+    return status == DM_OK ? EXIT_DONE : cli_fail(status, &error);
+}
