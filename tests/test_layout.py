@@ -1,7 +1,10 @@
-"""The folders of core use only those before them, and no files call each other in a circle."""
+"""Where code may stand and what it may use, as docs/architecture.md lays that down."""
 
+import ast
 import re
 from graphlib import TopologicalSorter
+
+import pytest
 
 from support import BUILD, ROOT, execute, unsanitized
 
@@ -22,7 +25,7 @@ CORE = ROOT / "core"
 
 
 def module(path):
-    """A source and its header are one."""
+    """The name that a source of core shares with its header."""
     return str(path.relative_to(CORE).with_suffix(""))
 
 
@@ -67,3 +70,68 @@ def test_no_files_form_a_circle():
 
 def test_no_folder_is_crowded():
     assert max(len(list((CORE / folder).glob("*.c"))) for folder in FOLDERS) <= MOST_SOURCES
+
+
+def test_tools_has_no_loose_files():
+    assert [path.name for path in (ROOT / "tools").iterdir() if path.is_file()] == []
+
+
+@pytest.mark.parametrize("name", ["ber", "design_code", "design_order", "merge"])
+def test_a_command_is_a_client_of_the_public_api(name):
+    def symbols(*arguments):
+        return set(re.findall(r"\b(dm_\w+)$", execute(["nm", *arguments]).stdout, re.M))
+
+    command = BUILD / "obj" / "tools" / "cli" / f"{name}.o"
+    headers = re.findall(r"(\S+\.h):$", command.with_suffix(".d").read_text(), re.M)
+    assert "include/diffmimo/base.h" in headers
+    assert [path for path in headers if not path.startswith(("include/diffmimo/", "tools/"))] == []
+    used = symbols("--undefined-only", command)
+    assert used and used <= symbols("-D", "--defined-only", BUILD / "lib" / "libdiffmimo.so")
+
+
+def test_no_switch_on_a_code_family_has_a_default():
+    """Without a default, the compiler names each switch that lacks the case of a new family."""
+    folders = ("bench", "core", "include", "kernels_cpu", "kernels_cuda", "ref", "tools")
+    sources = [path for folder in folders for path in (ROOT / folder).rglob("*.[ch]*")]
+    switches = [
+        (path.name, body)
+        for path in sources
+        if path.suffix in (".c", ".h", ".cpp", ".cu", ".cuh")
+        for _, body in re.findall(r"^( +)switch \((.*?)^\1\}", path.read_text(), re.M | re.S)
+        if "case DM_FAMILY_" in body
+    ]
+    assert len(switches) > 20
+    assert [name for name, body in switches if "default:" in body] == []
+
+
+# What each private folder of the Python package may import, besides itself. "" is the public API.
+PYTHON_LAYERS = {
+    "_binding": set(),
+    "_files": {"_binding"},
+    "": {"_binding", "_files"},
+    "_machines": {"_binding", "_files"},
+    "_compare": {"_binding", "_files", "_machines"},
+    "_report": {"_binding", "_files", "_machines", "_compare"},
+    "_cli": {"_files", "_compare", "_report"},
+}
+PACKAGE = ROOT / "tools" / "python" / "diffmimo"
+
+
+def test_the_package_has_no_module_without_an_underscore_but_those_of_its_api():
+    public = {path.stem for path in PACKAGE.iterdir() if not path.name.startswith(("_", "py."))}
+    assert public == {"codes", "curve", "link", "link_options", "native", "progress", "signals"}
+
+
+def test_a_part_of_the_package_imports_only_the_parts_below_it():
+    def layer(name):
+        return name if name in PYTHON_LAYERS else ""
+
+    for path in PACKAGE.rglob("*.py"):
+        user = layer(path.relative_to(PACKAGE).with_suffix("").parts[0])
+        modules = [
+            node.module
+            for node in ast.walk(ast.parse(path.read_text()))
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("diffmimo.")
+        ]
+        used = {layer(module.split(".")[1]) for module in modules}
+        assert used <= PYTHON_LAYERS[user] | {user}, path

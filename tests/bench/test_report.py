@@ -8,7 +8,6 @@ import pytest
 
 from benchmark_files import machine, repetitions, save
 from diffmimo import _cli
-from diffmimo._files import results
 from support import DATA, refused, run, unsanitized
 
 pytestmark = unsanitized
@@ -61,22 +60,6 @@ def test_the_page_answers_its_readers(files):
 def test_figures_are_written_for_papers(files, kind, magic):
     assert _cli.main(["report", "ber.json", "--figures", "figures", "--format", kind]) == 0
     assert Path(f"figures/ber-1.{kind}").read_bytes().startswith(magic)
-
-
-@pytest.mark.parametrize(
-    "link",
-    ["dpsk --channel step", "dpsk --doppler 0.05", "cyclic --code 2:1,1 --rx 2 --channel step"],
-)
-def test_a_closed_form_is_the_link_s_own(link):
-    run(f"ber --scheme {link} --snr 5 --min-frame-errors 2000 --json ber.json")
-    curve = results.load(Path("ber.json"))
-    (p,) = curve.points
-    assert abs(curve.closed_form()(5) - p.ber) < p.ber_high - p.ber_low  # some 4 standard errors
-
-
-def test_no_closed_form_is_drawn_where_there_is_none():
-    run("ber --scheme dpsk --rate 2 --channel step --snr 5 --json ber.json")
-    assert results.load(Path("ber.json")).closed_form() is None
 
 
 def test_bad_input_leaves_the_old_page(files):

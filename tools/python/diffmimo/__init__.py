@@ -1,8 +1,18 @@
 """Bit error rates of differential MIMO links, and their kernels on NumPy arrays.
 
->>> import diffmimo as dm
->>> curve = dm.Link(scheme="weyl", tx=8).ber(snr_db=[-1, 0, 7], method="auto")
->>> words = dm.Code.weyl(tx=8).detect(earlier, later)  # doctest: +SKIP
+`Link` simulates a link, and gives a `Curve`. `Code`, `Fading`, `gaussian`, `fft` and `ifft` are the
+parts of a link, for your own arrays.
+
+Every call raises TypeError for an argument of the wrong type, ValueError for a wrong value or a bad
+file, MemoryError if memory runs out, and RuntimeError if a back end cannot run here or a GPU fails.
+Each docstring adds that call's own causes. A call never changes the arrays that it is given, and an
+array that it returns is the caller's unless its docstring says otherwise.
+
+Example:
+    >>> import diffmimo as dm
+    >>> curve = dm.Link(scheme="weyl", tx=2).ber(snr_db=[0, 30], method="auto")
+    >>> curve.method.tolist()
+    ['count', 'importance']
 """
 
 from importlib import import_module

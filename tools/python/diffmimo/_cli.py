@@ -1,4 +1,5 @@
-"""The two commands. The C program has already checked their options, and gives their help."""
+"""Runs `diffmimo compare` or `diffmimo report`. The C program has already checked the command's
+options, and is also what prints its help."""
 
 import argparse
 import io

@@ -1,53 +1,41 @@
 """Codebooks: their matrices, encoding, and hard and soft detection."""
 
-import ctypes
 import math
 import os
 from collections.abc import Callable, Iterator, Sequence
-from ctypes import c_bool, c_double, c_size_t, c_uint32, c_void_p
+from ctypes import byref, c_uint32
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from diffmimo._binding import interrupts, library
+from diffmimo._binding import interrupts, library, structs
 from diffmimo._binding.arguments import Samples, address, contiguous, numeric, real, samples, whole
 
-_METRICS_IN_A_CALL = 1 << 28  # after which Python can see a Ctrl-C
+_METRICS_IN_A_CALL = 1 << 28  # Python can see a Ctrl-C only between calls into the library
 _MOST_LISTED_BITS = 24
-
-
-class _Geometry(ctypes.Structure):
-    _fields_ = (
-        ("size", c_size_t),
-        ("rate", c_double),
-        ("diversity_product", c_double),
-        ("least_distance", c_double),
-        ("weakest_pair", c_uint32 * 2),
-        ("covered", c_double),
-    )
-
-
-_MeasureCallback = ctypes.CFUNCTYPE(c_bool, c_double, c_void_p)
-
-
-class _MeasureOptions(ctypes.Structure):
-    _fields_ = (
-        ("size", c_size_t),
-        ("max_pairs", c_double),
-        ("max_seconds", c_double),
-        ("progress", _MeasureCallback),
-        ("user", c_void_p),
-    )
 
 
 class Code:
     """A codebook of unitary matrices V, which multiply from the right: X[t] = X[t - 1] V.
 
-    A word is a matrix's index, and its bits. Received matrices are `[..., slots, rx]`, or
-    `[..., subcarriers, slots, rx]` for an Alamouti code on a cyclic one. They may have any dtype
-    and strides, and contiguous complex64 is not copied. Make a code by one of the class methods.
+    A word is the index of one matrix, and the binary digits of that index are the bits that it
+    carries. `len(code)` is the number of words. Make a code with `weyl`, `cyclic`, `psk`,
+    `alamouti`, `from_matrices` or `load`. A code never changes, may be shared between threads, and
+    can be pickled.
+
+    Received matrices have the shape `[..., slots, rx]`, or `[..., subcarriers, slots, rx]` for an
+    Alamouti code on a cyclic code. They may have any dtype and strides. A contiguous complex64
+    array is not copied.
+
+    Example:
+        >>> import diffmimo as dm
+        >>> code = dm.Code.weyl(tx=4)
+        >>> gains = dm.gaussian((4, 2), seed=1)  # [tx, rx]
+        >>> received = code.encode([3, 14, 15]) @ gains
+        >>> code.detect(received[:-1], received[1:]).tolist()
+        [3, 14, 15]
     """
 
     def __init__(self, handle: library.Handle, recipe: tuple[str, tuple[Any, ...]]) -> None:
@@ -59,14 +47,36 @@ class Code:
 
     @classmethod
     def weyl(cls, tx: int = 2, rate: int = 1) -> "Code":
-        """For 2, 4 or 8 antennas, at 1 or 2 bits per channel use."""
+        """Makes the Weyl group code of Ji, Zaharia and Hélard.
+
+        Args:
+            tx: The number of transmit antennas: 2, 4 or 8.
+            rate: The bits per channel use: 1 or 2.
+
+        Raises:
+            ValueError: There is no such code for `tx` and `rate`.
+        """
         return cls(
             library.create("code_weyl", whole("tx", tx), whole("rate", rate)), ("weyl", (tx, rate))
         )
 
     @classmethod
     def cyclic(cls, size: int, u: Sequence[int]) -> "Code":
-        """diag(exp(2j pi u l / size)), for l from 0 to size - 1."""
+        """Makes the cyclic code whose word l is diag(exp(2j pi u l / size)).
+
+        Args:
+            size: The number of words, a power of two from 2 to 65536.
+            u: From 1 to 16 whole numbers below `size`, one for each transmit antenna.
+
+        Raises:
+            ValueError: `size` or `u` is out of range, or every entry of `u` is even, so that words
+                would repeat.
+
+        Example:
+            >>> import diffmimo as dm
+            >>> round(dm.Code.cyclic(16, [1, 3, 5, 7]).diversity_product, 4)
+            0.5453
+        """
         entries = tuple(whole("u", entry) for entry in u)
         array = (c_uint32 * len(entries))(*entries)
         return cls(
@@ -76,18 +86,44 @@ class Code:
 
     @classmethod
     def psk(cls, bits: int = 1) -> "Code":
-        """Gray-labelled, for one antenna."""
+        """Makes Gray-labelled PSK, for one transmit antenna.
+
+        Args:
+            bits: The bits in a symbol, from 1 to 8.
+
+        Raises:
+            ValueError: `bits` is out of range.
+        """
         return cls(library.create("code_psk", whole("bits", bits)), ("psk", (bits,)))
 
     @classmethod
     def alamouti(cls, inner: "Code | int" = 1) -> "Code":
-        """On two words of `inner`, the first in the high bits. A number is the bits of PSK."""
+        """Makes the Alamouti code whose matrix carries two words of `inner`.
+
+        The first of the two words is in the high bits. If `inner` is a cyclic code of D entries, a
+        word has D matrices, one for each of D subcarriers.
+
+        Args:
+            inner: A PSK code, a cyclic code, or the number of bits in a PSK symbol.
+
+        Raises:
+            ValueError: `inner` is neither PSK nor a cyclic code.
+        """
         code = inner if isinstance(inner, Code) else cls.psk(inner)
         return cls(library.create("code_alamouti", code._handle), ("alamouti", (code,)))
 
     @classmethod
     def from_matrices(cls, matrices: ArrayLike) -> "Code":
-        """Any `matrices[word, row, column]`: 2^n unitary ones, of at most 16 by 16."""
+        """Makes a code from a copy of your own unitary matrices.
+
+        Args:
+            matrices: An array `[word, row, column]`. The number of words is a power of two from 2
+                to 65536, and a matrix is at most 16 by 16.
+
+        Raises:
+            ValueError: The shape is wrong, a number is not finite, two matrices are the same, or a
+                matrix is not unitary to within 1e-3.
+        """
         v = np.array(numeric("matrices", matrices), np.complex128, order="C")
         if v.ndim != 3 or v.shape[1] != v.shape[2]:
             raise ValueError(f"matrices has the shape {v.shape}; expected (words, M, M)")
@@ -97,7 +133,14 @@ class Code:
 
     @classmethod
     def load(cls, path: "str | os.PathLike[str]") -> "Code":
-        """From a .npy file of such matrices."""
+        """Makes a code from a NumPy file of unitary matrices.
+
+        Args:
+            path: A .npy file that holds an array `[word, row, column]`.
+
+        Raises:
+            ValueError: The file cannot be read, or holds matrices that `from_matrices` refuses.
+        """
         code = cls(library.create("code_read", library.c_text("path", os.fspath(path))), ("", ()))
         # A link knows a code by its words as they were given, but a pipe cannot be read twice.
         given = np.load(path).astype(np.complex128, "C") if os.path.isfile(path) else code.matrices
@@ -115,58 +158,64 @@ class Code:
 
     @property
     def bits(self) -> int:
-        """In a word."""
+        """The number of bits in a word."""
         return int(library.functions().dm_code_bits(self._handle))
 
     @property
     def slots(self) -> int:
-        """M: the transmit antennas, and the time slots of a matrix."""
+        """The order M of a matrix, which is both its transmit antennas and its time slots."""
         return int(library.functions().dm_code_slots(self._handle))
 
     @property
     def subcarriers(self) -> int:
-        """That a word is spread over."""
+        """The number of subcarriers that a word is spread over. It is above 1 only for an Alamouti
+        code on a cyclic code."""
         return int(library.functions().dm_code_subcarriers(self._handle))
 
     @property
     def rate(self) -> float:
-        """Bits per channel use."""
+        """The code's bits per channel use."""
         return self.bits / (self.slots * self.subcarriers)
 
     @cached_property
-    def _geometry(self) -> _Geometry:
-        geometry = _Geometry(ctypes.sizeof(_Geometry))
+    def _geometry(self) -> structs.CodeGeometry:
+        geometry = structs.CodeGeometry()
         with interrupts.held_back() as stops:
-            options = _MeasureOptions(
-                size=ctypes.sizeof(_MeasureOptions), progress=_MeasureCallback(lambda *_: not stops)
-            )
-            library.call(
-                "code_measure_within", self._handle, ctypes.byref(options), ctypes.byref(geometry)
-            )
+            options = structs.MeasureOptions(progress=structs.MeasureCallback(lambda *_: not stops))
+            library.call("code_measure_within", self._handle, byref(options), byref(geometry))
         if stops.ctrl_c:
             raise KeyboardInterrupt
         return geometry
 
     @property
     def diversity_product(self) -> float:
-        """The least |det(V - V')|^(1/M) / 2. It compares every pair of a code's own matrices."""
+        """The least |det(V - V')|^(1/M) / 2 over all pairs of words, from 0 to 1.
+
+        For a code of your own matrices, the first use compares every pair of words, which can take
+        minutes for a large code. Ctrl-C stops the comparison.
+        """
         return float(self._geometry.diversity_product)
 
     @property
     def least_distance(self) -> float:
-        """Between two words, in the Frobenius norm."""
+        """The least Frobenius norm of V - V' over all pairs of words."""
         return float(self._geometry.least_distance)
 
     @property
     def _rows(self) -> tuple[int, ...]:
-        """The axes of a word's matrix, but for the last."""
+        """The lengths of all axes of a word's array but the last, which counts antennas."""
         return (self.slots,) if self.subcarriers == 1 else (self.subcarriers, self.slots)
 
     @cached_property
     def matrices(self) -> NDArray[np.complex128]:
-        """`[word, row, column]`, or `[word, subcarrier, row, column]`. It is read-only.
+        """The code's matrices, as a read-only complex128 array that the code owns.
 
-        A user's words come as they are sent: the nearest unitary matrices, in single precision.
+        The shape is `[word, row, column]`, or `[word, subcarrier, row, column]` for a code that
+        spans several subcarriers. Your own matrices come as they are sent: moved to the nearest
+        unitary matrices, and rounded to single precision.
+
+        Raises:
+            MemoryError: The code has more than 2^24 words.
         """
         if self.bits > _MOST_LISTED_BITS:
             raise MemoryError(f"a code of 2^{self.bits} words is too large to list")
@@ -177,14 +226,25 @@ class Code:
 
     @property
     def _given_matrices(self) -> NDArray[np.complex128]:
-        """A user's words as they were given, by which a link knows them; or else `matrices`."""
+        """The matrices from which a link is to make this code: a user's own as they were given, or
+        else `matrices`."""
         maker, arguments = self._recipe
         return arguments[0] if maker == "from_matrices" else self.matrices
 
     def encode(self, words: ArrayLike, *, backend: str | None = None) -> Samples:
-        """From `words[..., steps]` to what is sent, `[..., steps + 1, slots, antennas]`.
+        """Encodes words differentially: each stream has X[0] = I, and X[t] = X[t - 1] V.
 
-        Each matrix is X transposed, from X[0] = I, so `sent @ gains[antennas, rx]` is received.
+        Args:
+            words: An array `[..., steps]` of whole numbers below `len(code)`.
+            backend: The name of a back end. The default is the fastest on the CPU.
+
+        Returns:
+            The complex64 array `[..., steps + 1, slots, antennas]` that is sent. Each matrix is X
+            transposed, so `sent @ gains[antennas, rx]` is what is received. A code that spans
+            subcarriers has their axis before the slots.
+
+        Raises:
+            ValueError: `words` has no axis, or holds a number that is not a word of the code.
         """
         given = numeric("words", words, "biuf")
         if not given.ndim:
@@ -208,7 +268,8 @@ class Code:
     def _pairs(
         self, earlier: ArrayLike, later: ArrayLike
     ) -> tuple[Samples, Samples, tuple[int, ...]]:
-        """With their leading shape."""
+        """Checks two arrays of received matrices, and returns them as complex64, with the shape of
+        their leading axes."""
         a, b, rows = samples("earlier", earlier), samples("later", later), self._rows
         if a.shape[-len(rows) - 1 : -1] != rows or not 1 <= a.shape[-1] <= 64:
             expected = ", ".join(map(str, rows))
@@ -221,7 +282,8 @@ class Code:
         return a, b, a.shape[: -len(rows) - 1]
 
     def _pieces(self, count: int, *arrays: NDArray[Any]) -> Iterator[tuple[int, list[int]]]:
-        """A count of pairs, and where they begin in each array."""
+        """Cuts `count` pairs into pieces for one call each. Yields a piece's number of pairs, and
+        the address at which it begins in each array."""
         step = _METRICS_IN_A_CALL >> min(self.bits, 16)
         for first in range(0, count, step):
             yield (
@@ -232,7 +294,20 @@ class Code:
     def detect(
         self, earlier: ArrayLike, later: ArrayLike, *, backend: str | None = None
     ) -> NDArray[np.uint32]:
-        """The maximum-likelihood `words[...]` between pairs of received matrices."""
+        """Decides the maximum-likelihood word between each pair of received matrices.
+
+        Args:
+            earlier: The complex array `[..., slots, rx]` of each pair's first matrix.
+            later: The array of each pair's second matrix, of the same shape.
+            backend: The name of a back end. The default is the fastest on the CPU.
+
+        Returns:
+            The uint32 array `[...]` of words.
+
+        Raises:
+            ValueError: A shape is wrong, rx is above 64, or a sample is not finite or is beyond
+                1e15.
+        """
         a, b, shape = self._pairs(earlier, later)
         words, context = np.empty(shape, np.uint32), library.context(backend)
         for count, (first, second, out) in self._pieces(words.size, a, b, words):
@@ -242,10 +317,27 @@ class Code:
     def llrs(
         self, earlier: ArrayLike, later: ArrayLike, kappa: float, *, backend: str | None = None
     ) -> NDArray[np.float32]:
-        """Exact log-likelihood ratios `[..., bits]`, the most significant bit first.
+        """Gives the exact log-likelihood ratio of each bit between pairs of received matrices.
 
-        Positive means 0; Sionna has the other sign. A word's likelihood is exp(kappa metric), and
-        `Code.kappa` gives that number for Rayleigh fading.
+        Args:
+            earlier: The complex array `[..., slots, rx]` of each pair's first matrix.
+            later: The array of each pair's second matrix, of the same shape.
+            kappa: The factor in a word's likelihood, exp(kappa metric). `Code.kappa` gives it for
+                Rayleigh fading.
+            backend: The name of a back end. The default is the fastest on the CPU.
+
+        Returns:
+            The float32 array `[..., bits]` of natural logarithms, with the most significant bit
+            first. A positive LLR means that the bit is more likely 0; Sionna has the other sign.
+
+        Raises:
+            ValueError: `kappa` is not from 0 to 1e38, or `detect` would refuse the matrices.
+
+        Example:
+            >>> import diffmimo as dm
+            >>> code = dm.Code.psk(bits=1)
+            >>> code.llrs([[1]], [[-1]], kappa=2).round(3).tolist()
+            [-4.0]
         """
         a, b, shape = self._pairs(earlier, later)
         llrs, context = np.empty((*shape, self.bits), np.float32), library.context(backend)
@@ -265,7 +357,13 @@ class Code:
 
     @staticmethod
     def kappa(snr_db: float, correlation: float = 1) -> float:
-        """For gains of power 1 that have this correlation from one matrix to the next."""
+        """Returns the `kappa` of `llrs` for independent Rayleigh gains of power 1.
+
+        Args:
+            snr_db: Es/N0 at each receive antenna, in dB.
+            correlation: The correlation of a gain from one matrix to the next. It is 1 for a
+                channel that stands still.
+        """
         return float(
             library.functions().dm_llr_kappa(
                 real("snr_db", snr_db), real("correlation", correlation)

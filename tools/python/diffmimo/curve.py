@@ -19,7 +19,7 @@ PathName = str | os.PathLike[str]
 
 
 class _Column:
-    """One field of every point."""
+    """An attribute of a Curve that gives one field of every point, as a new array."""
 
     def __init__(self, meaning: str) -> None:
         self.__doc__ = meaning
@@ -34,26 +34,38 @@ class _Column:
 
 
 class Curve:
-    """The points of a run, in its order, from `Link.ber` or `load`.
+    """The points of a run, in the run's order. `Link.ber`, `load` and `merge` make a curve.
 
-    Each column is a NumPy array. One that does not apply to a point is NaN there: a sampled point
-    has trials, and no counters.
+    Each column, such as `snr_db` or `ber`, is a new NumPy array with one value for each point. A
+    column holds NaN at a point that it does not apply to. `len(curve)` is the number of points, and
+    printing a curve shows its table. A curve never changes, and can be pickled.
+
+    Args:
+        document: The JSON text of a BER file.
+
+    Example:
+        >>> import diffmimo as dm
+        >>> curve = dm.Link(scheme="dpsk").ber(snr_db=[0, 10])
+        >>> curve.stop.tolist()
+        ['frame_errors', 'frame_errors']
+        >>> bool(all((curve.ber_low < curve.ber) & (curve.ber < curve.ber_high)))
+        True
     """
 
-    snr_db = _Column("Es/N0 at each receive antenna.")
-    ebn0_db = _Column("The SNR over the link's rate.")
-    ber = _Column("The bit error rate; 0 where no error was counted.")
-    ber_low = _Column("The lower end of its 95% interval.")
-    ber_high = _Column("The upper end, which holds even without errors.")
-    bit_errors = _Column("That were counted.")
-    bits = _Column("That were sent.")
-    frame_errors = _Column("The frames with any error.")
-    frames = _Column("That were sent.")
-    trials = _Column("Of importance sampling.")
-    union_bound = _Column("Where it was asked for.")
-    seconds = _Column("That each point took.")
-    method = _Column('"count" or "importance".')
-    stop = _Column("The limit that ended each point.")
+    snr_db = _Column("The SNR of each point, as Es/N0 at each receive antenna, in dB.")
+    ebn0_db = _Column("The Eb/N0 of each point, which is its SNR over the link's rate, in dB.")
+    ber = _Column("The bit error rate of each point; 0 where no error was counted.")
+    ber_low = _Column("The lower end of the 95% interval of each point's BER.")
+    ber_high = _Column("The upper end of each BER's 95% interval. It holds even without errors.")
+    bit_errors = _Column("The number of data bits in error; NaN at a sampled point.")
+    bits = _Column("The number of data bits sent; NaN at a sampled point.")
+    frame_errors = _Column("The number of frames with any error; NaN at a sampled point.")
+    frames = _Column("The number of frames sent; NaN at a sampled point.")
+    trials = _Column("The number of trials of importance sampling; NaN at a counted point.")
+    union_bound = _Column("The union bound on each point's BER; NaN unless the run asked for it.")
+    seconds = _Column("The time that each point took, in seconds.")
+    method = _Column('The method that found each point\'s BER: "count" or "importance".')
+    stop = _Column('The limit that ended each point, such as "frame_errors"; or "unfinished".')
 
     def __init__(self, document: str) -> None:
         self._text = document
@@ -67,24 +79,24 @@ class Curve:
 
     @property
     def link(self) -> dict[str, Any]:
-        """As `Link.description`."""
+        """The settings of the link that was run, as `Link.description` gives them."""
         return dict(self._document["link"])
 
     @property
     def complete(self) -> bool:
-        """Whether every point has met one of its limits."""
+        """Whether every point has met one of its limits. An interrupted run's curve has not."""
         return bool(self._document["complete"])
 
     @property
     def warnings(self) -> list[str]:
-        """Of the points that may be off."""
+        """One message for each point whose BER may be wrong, with its SNR and the reason."""
         points = (point for point in self._document["points"] if "warning" in point)
         return [
             f"{p['snr_db']:g} dB: {library.in_python_terms(p['warning'].encode())}" for p in points
         ]
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
-        """The columns by name, as `pandas.DataFrame` takes them."""
+        """Returns a new dict of all columns by name, which `pandas.DataFrame` accepts."""
         return {
             key: getattr(self, key)
             for key, kind in vars(Curve).items()
@@ -112,11 +124,22 @@ class Curve:
     def plot(
         self, ax: Any = None, *, label: str | None = None, axis: str = "snr", **style: Any
     ) -> Any:
-        """Draws the BER with its intervals on `ax`, or on the current axes, and returns those.
+        """Draws the BER, with its 95% intervals, on Matplotlib axes.
 
-        `axis` is "snr" or "ebn0". Sampled points are hollow, and a union bound is a dotted line.
-        Each curve on the axes gets a marker and a line style of its own, so that they can be told
-        apart in grey. Other keywords are those of Matplotlib's `errorbar`, or their short forms.
+        Sampled points are hollow, and a union bound is a dotted line. Each curve on the axes gets a
+        marker and a line style of its own, so that the curves can be told apart in grey.
+
+        Args:
+            ax: The axes to draw on. The default is pyplot's current axes.
+            label: The curve's entry in the legend. The default describes the link.
+            axis: What the x axis shows, in dB: "snr" or "ebn0".
+            **style: Keywords of Matplotlib's `errorbar`, or their short forms.
+
+        Returns:
+            The axes.
+
+        Raises:
+            ValueError: `axis` is neither "snr" nor "ebn0".
         """
         from diffmimo._files import ber_plot
 
@@ -135,9 +158,15 @@ class Curve:
         return ax
 
     def save(self, path: PathName, *, overwrite: bool = False) -> None:
-        """As the program's JSON file, or as its table if the name ends in .csv.
+        """Writes the curve as the command's JSON file, or as CSV if the name ends in .csv.
 
-        Only with `overwrite` does it replace an unfinished run, or a result of another kind.
+        Args:
+            path: The file to write. An existing file is replaced atomically.
+            overwrite: Replace even a file that holds an unfinished run or another kind of result.
+
+        Raises:
+            ValueError: The file needs `overwrite`, or a run is writing it.
+            OSError: The file cannot be written.
         """
         results = library.create("results_from_text", c_text("curve", self._text))
         kind = b"csv" if Path(path).suffix.lower() == ".csv" else b"json"
@@ -147,7 +176,7 @@ class Curve:
 
 
 def curve_of(results: library.Handle) -> Curve:
-    """A copy of the library's results."""
+    """Copies the library's results into a new Curve."""
     document = ctypes.c_void_p()
     library.call("results_to_text", results, ctypes.byref(document))
     try:
@@ -157,13 +186,43 @@ def curve_of(results: library.Handle) -> Curve:
 
 
 def load(path: PathName) -> Curve:
-    """A result file or a checkpoint, of this release or an earlier one."""
+    """Reads a curve from a result file or a checkpoint, of this release or an earlier one.
+
+    Args:
+        path: A JSON file from `Curve.save`, `Link.ber` or `diffmimo ber`, of at most 16 MiB.
+
+    Raises:
+        OSError: The file does not exist.
+        ValueError: The file is damaged, is no BER file, or is of a newer format.
+
+    Example:
+        >>> import diffmimo as dm
+        >>> dm.Link(scheme="dpsk").ber(snr_db=[0, 5]).save("dpsk.json")
+        >>> dm.load("dpsk.json").snr_db.tolist()
+        [0.0, 5.0]
+    """
     os.stat(path)  # so that a missing file is the usual exception
     return curve_of(library.create("results_read", c_text("path", os.fspath(path))))
 
 
 def merge(paths: PathName | Iterable[PathName]) -> Curve:
-    """Adds up the files of all of a run's shards. A run of one shard may be given as one path."""
+    """Adds up the files of all shards of a run, and returns the curve of the whole run.
+
+    Args:
+        paths: The shards' JSON files, in any order. A run of one shard may be given as one path.
+
+    Raises:
+        ValueError: A file cannot be read, or a shard is missing, repeated, unfinished or of another
+            run.
+
+    Example:
+        >>> import diffmimo as dm
+        >>> link = dm.Link(scheme="dpsk")
+        >>> for i in range(2):
+        ...     _ = link.ber(5, max_bits=64000, shard=(i, 2), json=f"shard-{i}.json")
+        >>> dm.merge(["shard-0.json", "shard-1.json"]).bits.tolist()
+        [64000]
+    """
     if isinstance(paths, str | bytes | os.PathLike):
         paths = [paths]
     names = [c_text("path", os.fspath(path)) for path in paths]

@@ -1,17 +1,16 @@
 """A link, and its bit error rate."""
 
-import ctypes
 import json
 import os
 import warnings
 from collections.abc import Callable
-from ctypes import byref, c_bool, c_char_p, c_double, c_int, c_size_t, c_uint64, c_void_p
+from ctypes import byref, c_char_p, c_void_p
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diffmimo._binding import interrupts, library
+from diffmimo._binding import interrupts, library, structs
 from diffmimo._binding.arguments import (
     MOST_COUNT,
     Samples,
@@ -26,51 +25,14 @@ from diffmimo._binding.library import c_text
 from diffmimo.curve import Curve, curve_of, load
 from diffmimo.link_options import LinkOptions, schema
 from diffmimo.native import DiffmimoWarning
-from diffmimo.progress import Callback, Progress, watching
+from diffmimo.progress import Progress, watching
 
 _DEFAULT_SEED = 1
-_ORDER_SEED_OF_RELEASE_1_1 = 0  # with which that release's Python built every greedy order
-
-
-class _Input(ctypes.Structure):
-    _fields_ = (("name", c_char_p), ("bytes", c_char_p), ("size", c_size_t))
-
-
-class _ChannelShape(ctypes.Structure):
-    _fields_ = (("size", c_size_t), ("axes", c_size_t * 4))
-
-
-class _BerOptions(ctypes.Structure):
-    _fields_ = (
-        ("size", c_size_t),
-        ("snr_db", c_void_p),
-        ("snr_count", c_size_t),
-        ("snr_is_ebn0", c_bool),
-        ("seed", c_uint64),
-        ("min_frame_errors", c_uint64),
-        ("max_bits", c_uint64),
-        ("max_seconds", c_double),
-        ("min_ber", c_double),
-        ("backend", c_char_p),
-        ("device", c_int),
-        ("threads", c_int),
-        ("shard_index", c_int),
-        ("shard_count", c_int),
-        ("json_path", c_char_p),
-        ("resume", c_bool),
-        ("overwrite", c_bool),
-        ("time_stages", c_bool),
-        ("command", c_char_p),
-        ("progress", Callback),
-        ("user", c_void_p),
-        ("form", c_char_p),
-        ("method", c_char_p),
-        ("precision", c_double),
-        ("union_bound", c_bool),
-    )
+_ORDER_SEED_OF_RELEASE_1_1 = 0  # that release's Python built every greedy order from this seed
 
 
 def _share(precision: float | str) -> float:
+    """Reads a precision that is given as a share, such as 0.02, or as a text, such as "2%"."""
     if isinstance(precision, str):
         return float(precision[:-1]) / 100 if precision.endswith("%") else float(precision)
     return real("precision", precision)
@@ -91,7 +53,8 @@ def _description_of(handle: library.Handle) -> dict[str, Any]:
 
 
 def _order_in(checkpoint: "str | os.PathLike[str]") -> object:
-    """A checkpoint's subcarrier order. One that cannot be read is for the run to complain of."""
+    """The subcarrier order in a checkpoint, or None. An unreadable checkpoint also gives None,
+    because the run will report it."""
     try:
         return (
             load(checkpoint).link.get("order_subcarriers") if os.path.isfile(checkpoint) else None
@@ -103,14 +66,36 @@ def _order_in(checkpoint: "str | os.PathLike[str]") -> object:
 class Link:
     """A scheme, its antennas, its code and its channel.
 
-    The keywords are the link options of `diffmimo ber`, with _ for -, and have its defaults. A
-    value is a number in the base unit, or a text such as "20MHz". In place of a file, `codebook`
-    takes a Code or its matrices, a correlation its matrix, and `order` an array [group, lane].
-    `profile` takes rows of a delay in seconds and a linear power, or columns by their headings:
-    {"delay_ns": ..., "power_db": ...}.
+    The keywords are the link options of `diffmimo ber`, with _ for -, and have the command's
+    defaults. A value is a number in the base unit (Hz, s or m/s), or a text with a unit, such as
+    "20MHz". None stands for the default.
+
+    An option that takes a file also takes the data itself. `codebook` takes a Code or its matrices,
+    `tx_correlation` and `rx_correlation` take a matrix, and `order` takes an array [group, lane] of
+    subcarriers. `profile` takes rows of a delay in seconds and a linear power, or columns by their
+    headings, such as {"delay_ns": ..., "power_db": ...}.
+
+    The link keeps a copy of those arrays, and of files of up to 64 MiB. It never changes, may be
+    shared between threads, and can be pickled.
 
     Without an `order_seed`, a greedy order is built from the seed of each run, as the command
     builds it. `description` then shows the order of seed 1.
+
+    Raises:
+        TypeError: A keyword is not an option of a link, or its value has the wrong type.
+        ValueError: An option is out of range, does not apply to the scheme, contradicts another, or
+            names a file that cannot be read or understood.
+
+    Warns:
+        DiffmimoWarning: A setting is valid but may not be meant, such as a short prefix.
+
+    Example:
+        >>> import diffmimo as dm
+        >>> link = dm.Link(scheme="dsfm", bandwidth="5MHz", subcarriers=64)
+        >>> link.description["bandwidth_hz"], link.rate
+        (5000000.0, 0.9375)
+
+    Args:
     """
 
     def __init__(self, **options: Any) -> None:
@@ -128,15 +113,16 @@ class Link:
         texts, files = {"order_seed": str(order_seed)} | self._options.texts, self._options.files
         names = (c_char_p * len(texts))(*(schema()[keyword].name for keyword in texts))
         values = (c_char_p * len(texts))(*(c_text(*item) for item in texts.items()))
-        inputs = (_Input * len(files))(
-            *(_Input(c_text("path", name), data, len(data)) for name, data in files.items())
+        inputs = (structs.Input * len(files))(
+            *(structs.Input(c_text("path", name), data, len(data)) for name, data in files.items())
         )
         return library.create("link_parse", names, values, len(texts), inputs, len(files))
 
     def _handle_for_run(
         self, seed: int, checkpoint: "str | os.PathLike[str] | None"
     ) -> library.Handle:
-        """The link for a run with this seed. A run that release 1.1.0 began keeps its order."""
+        """The library's link for a run with this seed. A run whose checkpoint release 1.1.0 wrote
+        keeps the greedy order that it began with."""
         if not self._options.order_follows_seed:
             return self._handle
         if checkpoint is not None and (its_order := _order_in(checkpoint)):
@@ -159,30 +145,44 @@ class Link:
 
     @property
     def description(self) -> dict[str, Any]:
-        """With every default filled in, as a result file records it."""
+        """A new dict of the link's settings, with every default filled in, as a result file records
+        them."""
         return _description_of(self._handle)
 
     @property
     def summary(self) -> str:
-        """One line on what was read and assumed."""
+        """One line on what the link has read and assumed: its paths, its band and its Doppler."""
         return str(library.functions().dm_link_summary(self._handle).decode(errors="replace"))
 
     @property
     def rate(self) -> float:
-        """Data bits per channel use: the SNR over Eb/N0."""
+        """The link's data bits per channel use, which is its SNR over its Eb/N0."""
         return float(self.description["rate"])
 
     def draw_channel(
         self, frames: int, *, seed: int | None = None, backend: str | None = None
     ) -> Samples:
-        """`gains[frame, time, path, tx, rx]`, of power 1, as a run with this seed has them.
+        """Draws the link's channel for some frames, as a run with the same seed has it.
 
-        Without a seed, each call draws fresh gains. Do not use one seed twice for gains that should
-        be independent: it gives the same numbers again.
+        Args:
+            frames: The number of frames.
+            seed: A whole number below 2^64. Without one, each call draws fresh gains. A seed always
+                gives the same gains, so do not use one twice for draws that should be independent.
+            backend: The name of a back end. The default is the fastest on the CPU.
+
+        Returns:
+            The complex64 array `gains[frame, time, path, tx, rx]`. Every path has the mean power 1,
+            whatever power the profile gives it.
+
+        Example:
+            >>> import diffmimo as dm
+            >>> dm.Link(scheme="alamouti", coherence=20).draw_channel(5, seed=1).shape
+            (5, 11, 1, 2, 1)
         """
-        shape = _ChannelShape(ctypes.sizeof(_ChannelShape))
+        shape = structs.ChannelShape()
         library.call("link_channel_shape", self._handle, byref(shape))
-        gains = np.empty((whole("frames", frames), *shape.axes), np.complex64)
+        axes = (whole("frames", frames), shape.times, shape.paths, shape.tx, shape.rx)
+        gains = np.empty(axes, np.complex64)
         library.call(
             "link_draw_channel",
             library.context(backend),
@@ -217,23 +217,66 @@ class Link:
         progress: bool | Callable[[Progress], object] | None = None,
         interrupt: str | None = "warn",
     ) -> Curve:
-        """Runs the link at each SNR in dB, with the options and the defaults of `diffmimo ber`.
+        """Finds the link's bit error rate at each SNR, as `diffmimo ber` does.
 
-        `method` is "count", "importance" or "auto". `precision` is a share, or a text such as "2%".
-        `json` is a result file that is also the checkpoint, and `shard` is (index, count).
-        Progress is shown in a terminal or a notebook, unless `progress` is False or a function.
-        None stands for the default of every option but the seed.
+        A point ends at the first of its limits that it meets. None stands for the command's default
+        in every argument but the seed. The run releases the GIL.
 
-        After a Ctrl-C it warns, and returns what was counted. A second Ctrl-C within five seconds,
-        in this call or a later one, raises KeyboardInterrupt, and with `interrupt="raise"` the
-        first one does. The exception's `curve` then has what was counted.
+        Args:
+            snr_db: Es/N0 at each receive antenna, in dB: one value or several, from -100 to 100.
+                The default is 0, 2, ..., 20.
+            ebn0_db: Values of Eb/N0 in dB, in place of `snr_db`.
+            method: "count" counts errors, "importance" samples them, and "auto" takes whichever
+                method is sooner at each point.
+            precision: Ends a point once half the width of its 95% interval is at most this share of
+                its BER. Give a share such as 0.02, or a text such as "2%".
+            union_bound: Whether to find each point's union bound too.
+            min_frame_errors: Ends a point after this many frames in error; 0 for no such limit.
+            max_bits: Ends a point after this many data bits.
+            max_seconds: Ends a point after this many seconds.
+            min_ber: Ends a point once its `ber_high` is below this.
+            seed: The seed of every random draw, a whole number below 2^64.
+            backend: The name of a back end, or "auto" for the fastest.
+            device: The number of the GPU. With the back end "auto", 0 takes the strongest.
+            threads: The number of CPU threads. The default is all cores.
+            form: How a GPU runs the link: "fused", "staged", or "auto" for the faster.
+            shard: A pair (index, count). The run does that share of `max_bits`, and `merge` adds up
+                the shards' files.
+            json: The path of the result file, which is also the run's checkpoint.
+            resume: Whether to go on from `json`, if that file exists.
+            overwrite: Whether to replace `json` even if it holds an unfinished run.
+            progress: True or False to show or hide a line of progress, or a function to call with
+                each `diffmimo.progress.Progress`. By default the line is shown in a terminal or a
+                notebook.
+            interrupt: What a first Ctrl-C does. "warn" warns and returns what was counted, and
+                "raise" raises KeyboardInterrupt.
+
+        Returns:
+            A Curve with one point for each SNR.
+
+        Raises:
+            ValueError: An argument is out of range, the method does not apply to the link, or
+                `json` cannot be written, resumed or replaced.
+            OSError: Saving `json` failed during the run.
+            KeyboardInterrupt: A Ctrl-C came within five seconds of another, in this call or an
+                earlier one, or with `interrupt="raise"`. The exception's `curve` has what was
+                counted.
+
+        Warns:
+            DiffmimoWarning: A point's BER may be wrong, or the run was interrupted.
+
+        Example:
+            >>> import diffmimo as dm
+            >>> link = dm.Link(scheme="dpsk", channel="step")
+            >>> curve = link.ber(snr_db=[20, 60], method="importance", precision="1%")
+            >>> [f"{ber:.0e}" for ber in curve.ber]
+            ['5e-03', '5e-07']
         """
         if interrupt not in ("warn", "raise", None):
             raise ValueError(f'interrupt is "warn" or "raise", not {interrupt!r}')
         sweep = _sweep(snr_db, ebn0_db)
         shard_index, shard_count = shard or (0, 0)
-        options = _BerOptions(
-            size=ctypes.sizeof(_BerOptions),
+        options = structs.BerOptions(
             snr_db=address(sweep),
             snr_count=sweep.size,
             snr_is_ebn0=ebn0_db is not None,
@@ -263,7 +306,7 @@ class Link:
 
 def _run(
     link: library.Handle,
-    options: _BerOptions,
+    options: structs.BerOptions,
     progress: bool | Callable[[Progress], object] | None,
     *,
     raises: bool,
@@ -292,8 +335,11 @@ def _run(
     return curve
 
 
+def _list_keywords() -> str:
+    """The lines of Link's docstring that explain the library's options."""
+    lines = (f"{key}: {library.in_python_terms(option.help)}" for key, option in schema().items())
+    return "\n" + "\n".join(f"        {line}" for line in lines)
+
+
 if Link.__doc__:
-    Link.__doc__ += "".join(
-        f"\n    {keyword}: {library.in_python_terms(option.help)}"
-        for keyword, option in schema().items()
-    )
+    Link.__doc__ = Link.__doc__.rstrip() + _list_keywords()

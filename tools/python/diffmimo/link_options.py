@@ -1,13 +1,12 @@
-"""From a Link's keywords to the library's options: texts, and files in memory."""
+"""Turns a Link's keywords into the library's options, which are texts and files in memory."""
 
 import csv
-import ctypes
 import difflib
 import io
 import json
 import numbers
 import os
-from ctypes import c_bool, c_char_p, c_size_t
+from ctypes import byref
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -15,36 +14,27 @@ from typing import Any
 
 import numpy as np
 
-from diffmimo._binding import library
+from diffmimo._binding import library, structs
 from diffmimo._binding.arguments import numeric
 from diffmimo.codes import Code
 
-_MOST_KEPT_BYTES = 64 << 20  # of a file, in a Link and its pickle
-
-
-class _OptionInfo(ctypes.Structure):
-    _fields_ = (
-        ("size", c_size_t),
-        ("name", c_char_p),
-        ("help", c_char_p),
-        ("is_flag", c_bool),
-        ("takes_file", c_bool),
-    )
+_MOST_KEPT_BYTES = 64 << 20  # a larger file stays on disk, and not in a Link and its pickle
 
 
 @cache
-def schema() -> dict[str, _OptionInfo]:
-    """The library's options, by keyword."""
-    options: dict[str, _OptionInfo] = {}
+def schema() -> dict[str, structs.OptionInfo]:
+    """The library's link options, by their Python keywords."""
+    options: dict[str, structs.OptionInfo] = {}
     while True:
-        info = _OptionInfo(ctypes.sizeof(_OptionInfo))
-        if not library.functions().dm_link_option(len(options), ctypes.byref(info)):
+        info = structs.OptionInfo()
+        if not library.functions().dm_link_option(len(options), byref(info)):
             return options
         options[library.in_python_terms(info.name)] = info
 
 
 def _profile_table(profile: Any) -> bytes:
-    """From columns by their headings, a pair (delays_s, powers), or rows of those two."""
+    """Writes a profile as CSV. The profile is columns by their headings, a pair (delays_s, powers),
+    or rows of a delay and a power."""
     if hasattr(profile, "keys"):
         columns = {str(key): np.ravel(profile[key]).tolist() for key in profile.keys()}  # noqa: SIM118
     else:
@@ -65,6 +55,7 @@ def _profile_table(profile: Any) -> bytes:
 
 
 def _as_file(keyword: str, value: Any) -> bytes:
+    """The contents of a file that would give the option this array."""
     if keyword == "profile":
         return _profile_table(value)
     if keyword == "order":
@@ -86,7 +77,8 @@ def _as_text(keyword: str, value: object) -> str:
 
 
 def _is_a_small_file(text: str) -> bool:
-    """A number is never a file's name."""
+    """Whether an option's value names a file that a Link should keep a copy of. A value that reads
+    as a number is never taken for a file's name."""
     try:
         float(text)
     except ValueError:
@@ -96,11 +88,11 @@ def _is_a_small_file(text: str) -> bool:
 
 @dataclass
 class LinkOptions:
-    """All that makes a link, so that another process can make it again."""
+    """The options and files that make a link. A Link's pickle holds only these."""
 
-    texts: dict[str, str] = field(default_factory=dict)  # by keyword
-    files: dict[str, bytes] = field(default_factory=dict)  # by the name that a text gives
-    pickle_version = 1  # of a pickle from release 1.1.0, which does not record one
+    texts: dict[str, str] = field(default_factory=dict)  # each option's value, by keyword
+    files: dict[str, bytes] = field(default_factory=dict)  # each file's contents, by its name
+    pickle_version = 1  # the default stands for release 1.1.0, whose pickles record no version
 
     def __post_init__(self) -> None:
         self.pickle_version = 2
@@ -111,7 +103,7 @@ class LinkOptions:
         return self.texts.get("order") == "greedy" and "order_seed" not in self.texts
 
     def add(self, keyword: str, value: Any) -> None:
-        """None, and a flag that is False, stand for the default."""
+        """Adds one keyword of a Link. None, and False for a flag, stand for the default."""
         if keyword not in schema():
             nearest = difflib.get_close_matches(keyword, schema(), n=1)
             hint = f"did you mean {nearest[0]}?" if nearest else f"they are {', '.join(schema())}"

@@ -6,60 +6,38 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from ctypes import c_bool, c_char_p, c_double, c_int, c_size_t, c_uint64, c_void_p
 from dataclasses import dataclass
 
+from diffmimo._binding import structs
 from diffmimo._binding.interrupts import Stops
 
 _SECONDS_BETWEEN_LINES = 0.2
 
 
-class _Point(ctypes.Structure):
-    """The start of a dm_point."""
-
-    _fields_ = (
-        ("size", c_size_t),
-        ("snr_db", c_double),
-        ("ebn0_db", c_double),
-        ("counters", c_uint64 * 4),
-        ("ber", c_double),
-    )
-
-
-class _Report(ctypes.Structure):
-    """A dm_progress."""
-
-    _fields_ = (
-        ("size", c_size_t),
-        ("backend", c_char_p),
-        ("threads", c_int),
-        ("index", c_size_t),
-        ("count", c_size_t),
-        ("point", ctypes.POINTER(_Point)),
-        ("finished", c_bool),
-        ("bits_per_second", c_double),
-        ("seconds_left", c_double),
-        ("form", c_char_p),
-        ("task", c_char_p),
-        ("task_done", c_double),
-    )
-
-
-Callback = ctypes.CFUNCTYPE(c_bool, ctypes.POINTER(_Report), c_void_p)
-
-
 @dataclass(frozen=True)
 class Progress:
-    """Of point `index` among `count`."""
+    """The state of a run, as the `progress` function of `Link.ber` gets it.
+
+    Attributes:
+        index: The number of the point that is running, from 0.
+        count: The number of points in the run.
+        snr_db: The point's SNR, in dB.
+        ber: The point's BER so far.
+        seconds_left: The time that the point still needs, in seconds; infinite when unknown.
+        finished: True once for each point, in the last report of that point.
+        task: What the point is doing in place of frames: "planning" or "union bound". It is None
+            while the point runs frames.
+        task_done: The share of the task's present step that is done, from 0 to 1.
+    """
 
     index: int
     count: int
     snr_db: float
     ber: float
-    seconds_left: float  # for this point; infinite when unknown
+    seconds_left: float
     finished: bool
-    task: str | None = None  # "planning" or "union bound"; None while the point runs frames
-    task_done: float = 0  # the share of that task's present step
+    task: str | None = None
+    task_done: float = 0
 
     def __str__(self) -> str:
         point = f"[{self.index + 1}/{self.count}] {self.snr_db:g} dB"
@@ -69,7 +47,7 @@ class Progress:
         return f"{point}: BER {self.ber:.2e}, {left} left"
 
 
-def _progress_of(report: _Report) -> Progress:
+def _progress_of(report: structs.Progress) -> Progress:
     point = report.point.contents
     return Progress(
         index=report.index,
@@ -84,7 +62,8 @@ def _progress_of(report: _Report) -> Progress:
 
 
 class _Line:
-    """On standard error, where each replaces the last. A short run shows none."""
+    """A line of progress on standard error, which each report overwrites. A run of less than a
+    fifth of a second shows none."""
 
     def __init__(self) -> None:
         self._width, self._shown_at = 0, time.monotonic()
@@ -100,19 +79,30 @@ class _Line:
 
 
 def _is_watched() -> bool:
+    """Whether a person would see a line of progress, in a notebook or a terminal."""
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def _listener(
+    progress: bool | Callable[[Progress], object] | None, line: _Line
+) -> Callable[[Progress], object] | None:
+    """The function that the `progress` argument of Link.ber stands for; None for silence."""
+    if callable(progress):
+        return progress
+    is_shown = _is_watched() if progress is None else progress
+    return line.show if is_shown else None
 
 
 @contextmanager
 def watching(
     progress: bool | Callable[[Progress], object] | None, stops: Stops
 ) -> Iterator[object]:
-    """Gives the library's callback, which ends the run once `stops` holds a reason to."""
+    """Gives the callback for a run of the library. The callback passes each report on as `progress`
+    asks, and ends the run once `stops` holds a reason to."""
     line = _Line()
-    wanted = _is_watched() if progress is None else progress
-    listener = progress if callable(progress) else line.show if wanted else None
+    listener = _listener(progress, line)
 
-    def report(pointer: "ctypes._Pointer[_Report]", _: int) -> bool:
+    def report(pointer: "ctypes._Pointer[structs.Progress]", _: int) -> bool:
         try:
             if listener:
                 listener(_progress_of(pointer.contents))
@@ -121,6 +111,6 @@ def watching(
         return not stops
 
     try:
-        yield Callback(report)
+        yield structs.ProgressCallback(report)
     finally:
         line.clear()

@@ -1,7 +1,7 @@
 """The kernels that need no codebook: the FFT, Gaussian draws and fading.
 
-They take arrays of any leading shape, dtype and strides, and work in single precision. A contiguous
-complex64 array is not copied. `backend` is by default the fastest on the CPU.
+These kernels take arrays of any leading shape, dtype and strides, and work in single precision on
+the calling thread. A contiguous complex64 array is not copied.
 """
 
 import math
@@ -58,12 +58,39 @@ def _transform(x: ArrayLike, inverse: bool, backend: str | None) -> Samples:
 
 
 def fft(x: ArrayLike, *, backend: str | None = None) -> Samples:
-    """As numpy.fft.fft, along the last axis, whose length is 2^a 3^b 5^c and at most 8192."""
+    """Transforms the last axis of an array, as numpy.fft.fft does.
+
+    Args:
+        x: An array `[..., points]`, where points is 2^a 3^b 5^c and at most 8192.
+        backend: The name of a back end. The default is the fastest on the CPU.
+
+    Returns:
+        The complex64 spectrum, of the same shape and without scaling.
+
+    Raises:
+        ValueError: `x` has no axis, or its last axis has another length.
+
+    Example:
+        >>> import diffmimo as dm
+        >>> dm.fft([1, 1, 1, 1]).real.tolist()
+        [4.0, 0.0, 0.0, 0.0]
+    """
     return _transform(x, inverse=False, backend=backend)
 
 
 def ifft(x: ArrayLike, *, backend: str | None = None) -> Samples:
-    """As numpy.fft.ifft, along the last axis."""
+    """Transforms the last axis of an array back, as numpy.fft.ifft does.
+
+    Args:
+        x: An array `[..., points]`, where points is 2^a 3^b 5^c and at most 8192.
+        backend: The name of a back end. The default is the fastest on the CPU.
+
+    Returns:
+        The complex64 signal, of the same shape, divided by the number of points.
+
+    Raises:
+        ValueError: `x` has no axis, or its last axis has another length.
+    """
     out = _transform(x, inverse=True, backend=backend)
     out *= np.float32(1 / out.shape[-1])
     return out
@@ -81,13 +108,31 @@ def gaussian(
     first_frame: int = 0,
     backend: str | None = None,
 ) -> Samples:
-    """Complex Gaussians of mean 0.
+    """Draws circular complex Gaussians of mean 0.
 
-    Each row along the last axis is a frame, with a Philox stream of its own, from `first_frame` on.
+    A seed always gives the same numbers, whatever the shape, and `Fading.draw` uses those numbers
+    too. So never use one seed twice for draws that should be independent: noise that is drawn with
+    the channel's seed repeats the channel.
 
-    Without a seed, each call draws fresh numbers. A seed always gives the same ones, whatever the
-    shape, and `Fading.draw` uses them too. So never use one seed twice for draws that should be
-    independent: noise with the channel's seed is the channel over again.
+    Args:
+        shape: The shape of the result. Each row along the last axis is a frame, with a Philox
+            stream of its own.
+        seed: A whole number below 2^64. Without one, each call draws fresh numbers.
+        variance: The mean of |z|^2, from 1e-24 to 1e24.
+        first_frame: The number of the first row's stream. The other rows follow in order.
+        backend: The name of a back end. The default is the fastest on the CPU.
+
+    Returns:
+        A complex64 array of that shape.
+
+    Raises:
+        ValueError: `variance` is out of range, or a length is negative.
+
+    Example:
+        >>> import diffmimo as dm
+        >>> noise = dm.gaussian((1000, 100), seed=1, variance=0.5)
+        >>> round(float(noise.var()), 2)
+        0.5
     """
     out = np.empty(_axes(shape), np.complex64)
     library.call(
@@ -104,7 +149,23 @@ def gaussian(
 
 
 class Fading:
-    """A Rayleigh fading process, as real `weights[time, rank]` on a few independent draws."""
+    """A Rayleigh fading process, held as real weights on a few independent Gaussian draws.
+
+    `step`, `sinc` and `clarke` make the processes that links use. The number of draws is the
+    process's rank.
+
+    Args:
+        weights: A real array `[time, rank]`. The attribute `weights` is a float32 copy of it.
+
+    Raises:
+        ValueError: `weights` is empty, or does not have two axes.
+
+    Example:
+        >>> import diffmimo as dm
+        >>> fading = dm.Fading.clarke(times=100, doppler=0.01)
+        >>> fading.draw((8, 2), seed=1).shape
+        (8, 2, 100)
+    """
 
     def __init__(self, weights: ArrayLike) -> None:
         self.weights: NDArray[np.float32] = np.array(
@@ -115,6 +176,7 @@ class Fading:
 
     @classmethod
     def _made_by(cls, call: str, times: int, parameter: float) -> "Fading":
+        """Makes a process by the library's `call`, which takes `times` and one parameter."""
         times = whole("times", times)
         made, functions = library.create(call, times, parameter), library.functions()
         shape = (times, functions.dm_fading_rank(made))
@@ -122,21 +184,57 @@ class Fading:
 
     @classmethod
     def step(cls, times: int) -> "Fading":
-        """One that stands still."""
+        """Makes a process that stands still.
+
+        Args:
+            times: The number of instants, from 1 to 1,000,001.
+
+        Raises:
+            ValueError: `times` is out of range.
+        """
         return cls.clarke(times, doppler=0)
 
     @classmethod
     def sinc(cls, times: int, half_width: int = 30) -> "Fading":
-        """One interval of sinc interpolation, both of its ends included."""
+        """Makes one interval of sinc interpolation between independent gains.
+
+        Args:
+            times: The number of instants, from 1 to 1,000,001. They include both ends of the
+                interval.
+            half_width: The number of independent gains on each side, from 1 to 4096.
+
+        Raises:
+            ValueError: `times` or `half_width` is out of range.
+        """
         return cls._made_by("fading_sinc", times, whole("half_width", half_width))
 
     @classmethod
     def clarke(cls, times: int, doppler: float) -> "Fading":
-        """With the autocorrelation J0(2 pi doppler lag)."""
+        """Makes Clarke's process, whose autocorrelation is J0(2 pi doppler lag).
+
+        Args:
+            times: The number of instants, from 1 to 1,000,001.
+            doppler: The Doppler frequency, in cycles per instant.
+
+        Raises:
+            ValueError: `times` is out of range, `doppler` is negative, or a process of more than 64
+                instants would span more than 16 Doppler cycles.
+        """
         return cls._made_by("fading_clarke", times, real("doppler", doppler))
 
     def synthesize(self, draws: ArrayLike, *, backend: str | None = None) -> Samples:
-        """From `draws[..., rank]` to `gains[..., times]`."""
+        """Turns your own Gaussian draws into gains of this process.
+
+        Args:
+            draws: A complex array `[..., rank]`.
+            backend: The name of a back end. The default is the fastest on the CPU.
+
+        Returns:
+            The complex64 array `gains[..., times]`.
+
+        Raises:
+            ValueError: The last axis of `draws` is not as long as the process's rank.
+        """
         weights, given = contiguous(self.weights, np.float32), samples("draws", draws)
         times, rank = weights.shape
         if given.shape[-1:] != (rank,):
@@ -157,11 +255,17 @@ class Fading:
     def draw(
         self, shape: Shape = (), *, seed: int | None = None, backend: str | None = None
     ) -> Samples:
-        """Independent `gains[*shape, times]` of power 1.
+        """Draws independent realisations of this process, each of mean power 1.
 
-        Without a seed, each call draws fresh gains. With one, they are made from the numbers that
-        `gaussian` gives for it. So never use one seed twice, here or there, for draws that should
-        be independent.
+        Args:
+            shape: The leading axes of the result. The default gives one realisation.
+            seed: A whole number below 2^64. Without one, each call draws fresh gains. With one, the
+                gains are made from the numbers that `gaussian` gives for that seed, so use another
+                seed for any draw that should be independent of them.
+            backend: The name of a back end. The default is the fastest on the CPU.
+
+        Returns:
+            The complex64 array `gains[*shape, times]`.
         """
         draws = gaussian((*_axes(shape), self.weights.shape[1]), seed=seed, backend=backend)
         return self.synthesize(draws, backend=backend)

@@ -1,4 +1,4 @@
-"""Checks what a caller gives, since C would take a wrong number or shape on trust."""
+"""Checks a caller's arguments, since C would take a wrong number or shape on trust."""
 
 import numbers
 import secrets
@@ -12,7 +12,7 @@ MOST_INT, MOST_COUNT = 2**31 - 1, 2**64 - 1
 
 
 def whole(name: str, value: object, most: int = MOST_INT) -> int:
-    """From 0 to `most`. A float such as 1e6 will do."""
+    """Returns `value` as an int from 0 to `most`. A whole float, such as 1e6, is accepted."""
     if not isinstance(value, numbers.Real):
         raise TypeError(f"{name} is a whole number, not {value!r}")
     if not 0 <= value <= most or value != int(value):  # type: ignore[operator, call-overload]
@@ -21,7 +21,7 @@ def whole(name: str, value: object, most: int = MOST_INT) -> int:
 
 
 def seed_or_fresh(seed: object) -> int:
-    """A given seed, or for None a new one from the system, which no other call or process has."""
+    """Returns the caller's seed, or for None a new seed from the operating system."""
     return secrets.randbits(64) if seed is None else whole("seed", seed, MOST_COUNT)
 
 
@@ -32,7 +32,7 @@ def real(name: str, value: object) -> float:
 
 
 def numeric(name: str, values: ArrayLike, kinds: str = "biufc") -> NDArray[Any]:
-    """As an array of one of these kinds of dtype."""
+    """Returns `values` as an array, if its dtype is of one of NumPy's `kinds`."""
     if np.ma.is_masked(values):  # type: ignore[no-untyped-call, unused-ignore]
         raise ValueError(f"{name} has masked entries; fill them first")
     array = np.asarray(values)
@@ -43,7 +43,7 @@ def numeric(name: str, values: ArrayLike, kinds: str = "biufc") -> NDArray[Any]:
 
 
 def contiguous(array: NDArray[Any], dtype: type) -> NDArray[Any]:
-    """The array itself, if it is already aligned, in C order and of that type."""
+    """Returns an aligned array of `dtype` in C order: `array` itself if it is one, or a copy."""
     if array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned:
         return array
     with np.errstate(over="ignore"):
@@ -55,5 +55,6 @@ def samples(name: str, values: ArrayLike) -> Samples:
 
 
 def address(array: NDArray[Any]) -> int:
-    """The caller keeps the array alive."""
+    """The address of an array's first number. The caller must keep the array alive while C uses
+    that address."""
     return array.ctypes.data

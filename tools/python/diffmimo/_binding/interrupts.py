@@ -21,13 +21,13 @@ class Stops:
     def __init__(self) -> None:
         self.failure: BaseException | None = None
         self.ctrl_c = False
-        self.ctrl_c_is_repeated = False  # within five seconds, in this call or an earlier one
+        self.ctrl_c_is_repeated = False  # another Ctrl-C came within the last five seconds
 
     def __bool__(self) -> bool:
         return self.ctrl_c or self.failure is not None
 
     def note(self, exception: BaseException) -> None:
-        """Takes an exception that a callback has raised, or the one that a Ctrl-C stands for."""
+        """Records an exception from a callback. A KeyboardInterrupt counts as a Ctrl-C."""
         global _last_ctrl_c_at
         if not isinstance(exception, KeyboardInterrupt):
             self.failure = self.failure or exception
@@ -40,8 +40,11 @@ class Stops:
 
 @contextmanager
 def held_back() -> Iterator[Stops]:
-    """Notes a Ctrl-C, where Python would raise it. On leaving, it raises a noted failure; what a
-    Ctrl-C leads to is for the caller to say."""
+    """Within the block, a Ctrl-C is recorded in the Stops, and not raised.
+
+    On leaving the block, any other exception that was recorded is raised. The caller decides what a
+    recorded Ctrl-C leads to.
+    """
     stops = Stops()
     takes_signal = (
         threading.current_thread() is threading.main_thread()

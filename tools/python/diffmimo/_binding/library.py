@@ -6,127 +6,73 @@ import re
 import threading
 import weakref
 from collections.abc import Callable
-from ctypes import (
-    byref,
-    c_bool,
-    c_char_p,
-    c_double,
-    c_float,
-    c_int,
-    c_size_t,
-    c_uint32,
-    c_uint64,
-    c_void_p,
-)
+from ctypes import byref, c_void_p
 from functools import cache
-from typing import Any
 
+from diffmimo._binding import structs
 from diffmimo._binding.program import installed_tree
+from diffmimo._binding.signatures import SIGNATURES
 
-GPU = "cuda"
-INTERRUPTED = 6
-_EXCEPTIONS: dict[int, type[Exception]] = {1: ValueError, 3: MemoryError, 4: OSError}
-_P = c_void_p
+GPU = "cuda"  # the name under which benchmark files hold a GPU's rows
 
-# The arguments of each call that returns a dm_status, without its last, the dm_error.
-_FALLIBLE: dict[str, list[Any]] = {
-    "context_create": [c_char_p, c_int, _P],
-    "code_weyl": [c_int, c_int, _P],
-    "code_cyclic": [c_uint32, _P, c_int, _P],
-    "code_psk": [c_int, _P],
-    "code_alamouti": [_P, _P],
-    "code_unitary": [_P, c_size_t, c_size_t, _P],
-    "code_read": [c_char_p, _P],
-    "code_matrices": [_P, c_uint32, c_size_t, _P],
-    "code_measure_within": [_P, _P, _P],
-    "encode": [_P, _P, _P, c_size_t, c_size_t, _P],
-    "detect": [_P, _P, c_int, _P, _P, c_size_t, _P],
-    "llrs": [_P, _P, c_int, _P, _P, c_size_t, c_double, _P],
-    "draw_gaussian": [_P, c_uint64, c_uint64, c_size_t, c_size_t, c_float, _P],
-    "fading_sinc": [c_size_t, c_int, _P],
-    "fading_clarke": [c_size_t, c_double, _P],
-    "synthesize": [_P, _P, c_size_t, c_size_t, _P, c_size_t, _P],
-    "fft_create": [c_size_t, _P],
-    "fft_run": [_P, _P, c_bool, _P, c_size_t, _P],
-    "link_parse": [_P, _P, c_size_t, _P, c_size_t, _P],
-    "link_channel_shape": [_P, _P],
-    "link_draw_channel": [_P, _P, c_uint64, c_size_t, _P],
-    "ber_default_limits": [_P, c_bool],
-    "ber_run": [_P, _P, _P],
-    "results_read": [c_char_p, _P],
-    "results_merge": [_P, c_size_t, _P],
-    "results_from_text": [c_char_p, _P],
-    "results_to_text": [_P, _P],
-    "results_save": [_P, c_char_p, c_char_p, c_bool],
-}
-# The result and the arguments of every other call.
-_OTHERS: dict[str, list[Any]] = {
-    "version": [c_char_p],
-    "backend_name": [c_char_p, c_size_t],
-    "code_bits": [c_int, _P],
-    "code_slots": [c_int, _P],
-    "code_subcarriers": [c_int, _P],
-    "llr_kappa": [c_double, c_double, c_double],
-    "fading_rank": [c_size_t, _P],
-    "fading_weights": [ctypes.POINTER(c_float), _P],
-    "link_option": [c_bool, c_size_t, _P],
-    "link_json": [c_char_p, _P],
-    "link_summary": [c_char_p, _P],
-    "link_warning": [c_char_p, _P, c_size_t],
-    **{
-        f"{kind}_free": [None, _P]
-        for kind in ("context", "code", "fading", "fft", "link", "results", "text")
-    },
+# The values of dm_status that the package tells apart. Any other failure is a RuntimeError.
+INVALID, NO_MEMORY, WRITE_FAILED, INTERRUPTED = 1, 3, 4, 6
+_EXCEPTIONS: dict[int, type[Exception]] = {
+    INVALID: ValueError,
+    NO_MEMORY: MemoryError,
+    WRITE_FAILED: OSError,
 }
 
 
 @cache
 def functions() -> ctypes.CDLL:
+    """Loads the library, once, and gives each of its calls its signature."""
     loaded = ctypes.CDLL(str(installed_tree() / "lib" / "libdiffmimo.so.1"))
-    signatures = _OTHERS | {name: [c_int, *types, c_char_p] for name, types in _FALLIBLE.items()}
-    for name, (result, *arguments) in signatures.items():
+    for name, (result, *arguments) in SIGNATURES.items():
         function = getattr(loaded, f"dm_{name}")
         function.restype, function.argtypes = result, arguments
     return loaded
 
 
 def in_python_terms(message: bytes) -> str:
-    """The library names an option by its flag, and Python by its keyword."""
+    """Rewrites the flags in a message of the library, such as --max-bits, as Python's keywords."""
     text = message.decode(errors="replace")
     return re.sub(r"(?<![\w/-])--([a-z][\w-]*)", lambda flag: flag[1].replace("-", "_"), text)
 
 
 def call(name: str, *arguments: object, allowed: int = 0) -> int:
-    """Raises a failure as an exception, unless its status is `allowed`."""
-    error = ctypes.create_string_buffer(512)
-    status: int = getattr(functions(), f"dm_{name}")(*arguments, error)
+    """Calls dm_`name`, and raises its failure as an exception, unless the status is `allowed`."""
+    error = structs.Error()
+    status: int = getattr(functions(), f"dm_{name}")(*arguments, byref(error))
     if status and status != allowed:
-        raise _EXCEPTIONS.get(status, RuntimeError)(in_python_terms(error.value))
+        raise _EXCEPTIONS.get(status, RuntimeError)(in_python_terms(error.message))
     return status
 
 
 class Handle:
-    """One of the library's objects, which is freed with this one."""
+    """Owns one of the library's objects, and frees that object when Python drops the handle."""
 
     def __init__(self, kind: str, address: int | None) -> None:
         self._as_parameter_ = c_void_p(address)
-        # At exit, another thread may still be using it.
+        # The object is not freed at exit, when another thread may still be using it.
         weakref.finalize(self, getattr(functions(), f"dm_{kind}_free"), address).atexit = False
 
 
 def create(name: str, *arguments: object) -> Handle:
-    """By a call whose name begins with the kind of thing that it makes."""
+    """Makes an object by calling dm_`name`. The first word of `name` is the kind of object, which
+    tells how to free it."""
     address = c_void_p()
     call(name, *arguments, byref(address))
     return Handle(name.partition("_")[0], address.value)
 
 
 def listed(item_at: Callable[[int], bytes | None]) -> list[bytes]:
-    """Of a call that returns NULL past the last."""
+    """Collects the texts that `item_at` gives for 0, 1, 2 and so on, until it returns NULL."""
     return list(filter(None, itertools.takewhile(bool, map(item_at, itertools.count()))))
 
 
 def c_text(name: str, text: object) -> bytes:
+    """Encodes the argument called `name` as a C string."""
     if not isinstance(text, str | bytes):
         raise TypeError(f"{name} is a text, not {text!r}")
     encoded = text if isinstance(text, bytes) else text.encode(errors="surrogateescape")
@@ -141,12 +87,13 @@ def version() -> str:
 
 @cache
 def backend_names() -> tuple[str, ...]:
-    """From the slowest up, whether or not they can run here."""
+    """The names of all back ends, from the slowest up, whether or not they can run here."""
     return tuple(name.decode() for name in listed(functions().dm_backend_name))
 
 
 def _fastest_on_the_cpu() -> Handle:
-    *faster, slowest = (name for name in reversed(backend_names()) if name != GPU)
+    is_gpu = functions().dm_backend_is_gpu
+    *faster, slowest = (name for name in reversed(backend_names()) if not is_gpu(name.encode()))
     for name in faster:
         try:
             return create("context_create", name.encode(), 0)
@@ -159,7 +106,11 @@ _of_this_thread = threading.local()
 
 
 def context(backend: str | None) -> Handle:
-    """This thread's own. Arrays lie on the host, so a GPU is used only when it is named."""
+    """The calling thread's context for a back end, which is opened on its first use.
+
+    None takes the fastest CPU back end: the arrays lie on the host, so a GPU is used only when it
+    is named.
+    """
     contexts: dict[str, Handle] = vars(_of_this_thread)
     key = backend or ""
     if key not in contexts:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 
 def installed_tree() -> Path:
-    """The folder with bin and lib: a wheel's own, or a prefix, or a checkout's build."""
+    """The folder that holds this package's bin and lib: that of a wheel, an installation's prefix,
+    or a checkout's build."""
     package = Path(__file__).resolve().parents[1]
     trees = [package / "_native"]
     trees += [prefix for prefix in package.parents[3:4] if package.parents[1].name == "diffmimo"]
@@ -19,7 +20,8 @@ def installed_tree() -> Path:
 
 
 def main() -> None:
-    """Its `compare` and `report` come back to this Python."""
+    """Replaces this process by the C program, and tells the program to run `compare` and `report`
+    with this same Python."""
     for ignored_by_python in (signal.SIGPIPE, signal.SIGXFSZ):
         signal.signal(ignored_by_python, signal.SIG_DFL)
     program = installed_tree() / "bin" / "diffmimo"

@@ -1,7 +1,6 @@
 """BER files, and the closed forms of the links that have one."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from diffmimo._files.text import with_prefix
 
 FORMAT = "diffmimo-ber"
 VERSION = 2
-_SETTINGS = {
+_LABELLED_SETTINGS = {
     "k_factor": "K",
     "correlation": "correlation",
     "tx_correlation": "tx correlation",
@@ -68,37 +67,11 @@ class BerFile:
         words += [str(link[key]) for key in ("channel", "profile", "order") if key in link]
         if "delay_spread_s" in link:
             words.append(with_prefix(number(link["delay_spread_s"]), "s"))
-        words += [f"{name} {link[key]}" for key, name in _SETTINGS.items() if key in link]
+        words += [f"{name} {link[key]}" for key, name in _LABELLED_SETTINGS.items() if key in link]
         words += [key for key in ("prune", "coherent") if link.get(key)]
         if number(link.get("doppler")) > 0:
             words.append(f"fD·T {number(link['doppler']):.3g}")
         return ", ".join(words)
-
-    def closed_form(self) -> Callable[[float], float] | None:
-        """The BER at an SNR in dB: binary DPSK, and the repetition code on a static channel."""
-        link = self.link
-        branches, doppler = number(link.get("tx")) * number(link.get("rx")), link.get("doppler", 0)
-        binary = link.get("bits_per_word") == 1 and link.get("scheme") in ("dpsk", "cyclic")
-        every_antenna = "0" not in str(link.get("code", "")).partition(":")[2]
-        exact = link.get("channel") != "sinc" and link.get("domain") != "time"
-        exact &= not any(map(link.get, [*_SETTINGS, "direct_share", "coherent"]))
-        if not (binary and every_antenna and exact and 1 <= branches <= 1024):
-            return None
-        if doppler == 0:
-            return lambda snr_db: _repetition(10 ** (snr_db / 10), int(branches))
-        if branches > 1 or not 0 < number(doppler) <= 1:
-            return None
-        from scipy.special import j0
-
-        r = float(j0(2 * math.pi * number(doppler)))
-        return lambda snr_db: (1 + 10 ** (snr_db / 10) * (1 - r)) / (2 + 2 * 10 ** (snr_db / 10))
-
-
-def _repetition(snr: float, branches: int) -> float:
-    """The negative binomial sum of the docs, which is this incomplete beta function."""
-    from scipy.special import betainc
-
-    return float(betainc(branches, branches, 0.5 / (1 + snr)))
 
 
 def _point(path: Path, index: int, entry: object, rate: float) -> Point:

@@ -22,6 +22,7 @@ from diffmimo._files.ber_file import BerFile
 from diffmimo._files.ber_plot import AXIS_LABELS, MARKERS, draw_curve, plain, x_of
 from diffmimo._machines.analysis import Bounds, Entry, Series
 from diffmimo._machines.score import Speed
+from diffmimo._report.closed_forms import closed_form
 from diffmimo._report.page import Chart
 from diffmimo._report.timeline import Reading, changes_from_first
 
@@ -241,7 +242,7 @@ def ber_curves(
     has_theory = False
     for (label, curve), colour, marker in zip(curves, cycle(COLOURS), cycle(MARKERS), strict=False):
         draw_curve(axes, curve, label, {"color": colour, "marker": marker}, axis)
-        if curve.points and (theory := curve.closed_form()):
+        if curve.points and (theory := closed_form(curve.link)):
             floor = min(point.ber or point.ber_high for point in curve.points) / 10
             x = np.linspace(curve.points[0].snr_db, curve.points[-1].snr_db, 80)
             y = [value if (value := theory(snr_db)) > floor else np.nan for snr_db in x]
