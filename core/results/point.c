@@ -42,7 +42,7 @@ const char *dm_counter_key(const dm_counter *counter, dm_method method, uint64_t
 {
     if (!counter->since || counter->since > file_version)
         return NULL;
-    return method == DM_IMPORTANCE ? counter->sampled_name : counter->name;
+    return dm_is_sampled(method) ? counter->sampled_name : counter->name;
 }
 
 void dm_tally_add_score(dm_tally *sum, double score)
@@ -77,7 +77,7 @@ static dm_interval scaled_interval(const dm_point_counts *counts)
 bool dm_point_underflows(const dm_point_counts *counts)
 {
     const dm_interval scaled = scaled_interval(counts);
-    return counts->method == DM_IMPORTANCE && !(counts->caveats & DM_PLAN_CUT_SHORT) &&
+    return dm_is_sampled(counts->method) && !(counts->caveats & DM_PLAN_CUT_SHORT) &&
            ldexp(scaled.ber > 0 ? scaled.ber : scaled.high, counts->exponent) < DM_LEAST_BER;
 }
 
@@ -101,7 +101,7 @@ const char *dm_point_warning(const dm_point_counts *counts)
     if (counts->stop && dm_point_underflows(counts))
         return "the BER is below 1e-300, the least that a point can hold";
     const char *warning = dm_caveats_warning(counts->caveats);
-    if (!warning && counts->method == DM_IMPORTANCE)
+    if (!warning && dm_is_sampled(counts->method))
         warning = sampled_warning(counts);
     if (!warning && counts->caveats & DM_BOUND_UNFINISHED && counts->union_bound == 0 &&
         counts->stop)
@@ -112,7 +112,7 @@ const char *dm_point_warning(const dm_point_counts *counts)
 
 dm_interval dm_point_interval(const dm_point_counts *counts, uint64_t bits_per_frame)
 {
-    if (counts->method == DM_COUNTING)
+    if (!dm_is_sampled(counts->method))
         return dm_ber_interval(&counts->tally, counts->blocks * DM_LANES, bits_per_frame);
     const dm_interval scaled = scaled_interval(counts);
     const double high = fmin(ldexp(scaled.high, counts->exponent), 1);
@@ -125,8 +125,8 @@ dm_interval dm_point_interval(const dm_point_counts *counts, uint64_t bits_per_f
 
 double dm_point_precision(const dm_point_counts *counts, uint64_t bits_per_frame)
 {
-    const dm_interval i = counts->method == DM_COUNTING ? dm_point_interval(counts, bits_per_frame)
-                                                        : scaled_interval(counts);
+    const dm_interval i = dm_is_sampled(counts->method) ? scaled_interval(counts)
+                                                        : dm_point_interval(counts, bits_per_frame);
     return i.ber > 0 ? (i.high - i.low) / (2 * i.ber) : (double)INFINITY;
 }
 

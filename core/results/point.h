@@ -18,9 +18,29 @@ typedef enum {
 } dm_stop;
 extern const char *const dm_stop_names[];
 
-/* A point has one of the first two. */
+/* How a BER is found. DM_EITHER_METHOD is only ever a run's method: it gives each point of the run
+ * DM_COUNTING or DM_IMPORTANCE. */
 typedef enum { DM_COUNTING, DM_IMPORTANCE, DM_EITHER_METHOD } dm_method;
-const char *dm_method_name(size_t method); /* NULL past the last */
+/* The name of a method, as --method and result files have it; NULL past the last method. */
+const char *dm_method_name(size_t method);
+
+/* Whether the points of a method hold the scores of trials, and not the errors of frames. Code that
+ * depends on that difference asks here, so that a new method has to say which kind it is. */
+static inline bool dm_is_sampled(dm_method method)
+{
+    switch (method) {
+    case DM_IMPORTANCE: return true;
+    case DM_COUNTING:
+    case DM_EITHER_METHOD: return false;
+    }
+    __builtin_unreachable();
+}
+
+/* Whether a run by this method may sample any of its points. */
+static inline bool dm_may_sample(dm_method method)
+{
+    return dm_is_sampled(method) || method == DM_EITHER_METHOD;
+}
 
 #define DM_LEAST_BER 1e-300
 enum { DM_SAMPLES_IN_TRIAL = 32 };

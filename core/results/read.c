@@ -105,20 +105,29 @@ static unsigned caveats_of_old_point(const dm_point_counts *point, const dm_resu
     const bool was_cut_off =
         state_mattered && results->bits_per_frame / results->bits_per_word > LONGEST_WHOLE_FRAME;
     unsigned caveats = point->union_bound > 0 ? DM_BOUND_ROUNDED : 0;
-    if (was_cut_off && (point->method == DM_IMPORTANCE || point->union_bound > 0))
+    if (was_cut_off && (dm_is_sampled(point->method) || point->union_bound > 0))
         caveats |= DM_STATE_CUT_OFF;
     return caveats;
+}
+
+/* A point that names no method, as none of release 1.0.0 does, was counted. */
+static dm_method method_of(json_object *point)
+{
+    const char *name = text_at(point, "method");
+    for (size_t method = 0; dm_method_name(method); method++)
+        if (method != DM_EITHER_METHOD && strcmp(name, dm_method_name(method)) == 0)
+            return (dm_method)method;
+    return DM_COUNTING;
 }
 
 static dm_point_counts read_point(reader *r, json_object *point, const dm_results *results)
 {
     dm_point_counts a = {.snr_db = real_at(r, point, "snr_db", -1000, 1000)};
-    if (strcmp(text_at(point, "method"), dm_method_name(DM_IMPORTANCE)) == 0) {
-        a.method = DM_IMPORTANCE;
+    a.method = method_of(point);
+    if (dm_is_sampled(a.method))
         read_scores(r, point, results, &a);
-    } else {
+    else
         read_errors(r, point, results, &a);
-    }
     if (json_object_object_get_ex(point, "union_bound", NULL))
         a.union_bound = real_at(r, point, "union_bound", 0, 1e30);
     json_object *caveats = dm_json_member(point, "caveats", json_type_array);

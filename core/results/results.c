@@ -34,7 +34,7 @@ dm_point dm_results_summary(const dm_results *results, const dm_point_counts *co
                       .method = dm_method_name(counts->method),
                       .union_bound = counts->union_bound,
                       .warning = dm_point_warning(counts)};
-    if (counts->method == DM_COUNTING) {
+    if (!dm_is_sampled(counts->method)) {
         point.frames = frames;
         point.frame_errors = counts->tally.frame_errors;
         point.bits = frames * results->bits_per_frame;
@@ -94,7 +94,7 @@ uint64_t dm_results_checksum(const dm_results *r)
         for (const dm_counter *counter = dm_counters; counter->name; counter++)
             if (dm_counter_key(counter, a->method, r->version))
                 dm_append(text, sizeof text, " %" PRIu64, dm_counter_get(counter, &a->tally));
-        if (a->method == DM_IMPORTANCE)
+        if (dm_is_sampled(a->method))
             dm_append(text, sizeof text, " 2^%d", a->exponent);
         hash = a->blocks ? dm_hash_text(hash, text) : hash;
     }

@@ -45,8 +45,8 @@ dm_status dm_results_check_same_run(const dm_results *results, const dm_results 
 /* A trial's bits are those of its samples. */
 static inline uint64_t dm_results_bits_in_frame(const dm_results *results, dm_method method)
 {
-    return method == DM_COUNTING ? results->bits_per_frame
-                                 : DM_SAMPLES_IN_TRIAL * results->bits_per_word;
+    return dm_is_sampled(method) ? DM_SAMPLES_IN_TRIAL * results->bits_per_word
+                                 : results->bits_per_frame;
 }
 
 /* The blocks that are a shard's share of a bit cap. */

@@ -1,11 +1,11 @@
 #include "core/sim/engine.h"
 #include "core/backend/registry.h"
 #include "core/base/option.h"
+#include "core/sim/sweep.h"
 
 #include <math.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <string.h>
 
 static dm_status first_failure(const dm_engine *engine, dm_error *error)
 {
@@ -22,6 +22,7 @@ typedef struct {
     const dm_ber_options *options;
     dm_device device;
     dm_form form;
+    dm_method method;
 } opening;
 
 /* A fresh host device holds nothing, so each thread fills a copy of its own. */
@@ -33,7 +34,7 @@ static void open_worker(void *context, int thread)
         .max_blocks =
             max_bits ? dm_divide_up(max_bits, o->link->bits_per_frame * DM_LANES) : SIZE_MAX,
         .form = o->form};
-    if (o->options->method && strcmp(o->options->method, dm_method_name(DM_IMPORTANCE)) == 0)
+    if (dm_is_sampled(o->method))
         tile = (dm_chain_options){.max_blocks = 1, .form = DM_FORM_STAGED}; /* no frame will run */
     dm_worker *w = &o->engine->workers[thread];
     dm_device own = o->device;
@@ -73,6 +74,7 @@ dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_op
                           .shard_count = dm_max((uint64_t)options->shard_count, 1)};
     opening o = {.engine = engine, .link = link, .options = options};
     DM_TRY(read_form(options, &o.form, error));
+    DM_TRY(dm_method_of(options, &o.method, error));
     const dm_device_request request = {.name = options->backend,
                                        .index = options->device,
                                        .any_gpu = options->device == 0,
@@ -102,9 +104,9 @@ void dm_engine_close(dm_engine *engine)
 uint64_t dm_engine_quantum(const dm_engine *engine, dm_method method)
 {
     const dm_workspace *workspace = &engine->workers[0].workspace;
-    return (uint64_t)engine->threads * (method == DM_COUNTING
-                                            ? workspace->chain.capacity
-                                            : dm_max(workspace->sampler.capacity, 1));
+    const size_t tile =
+        dm_is_sampled(method) ? dm_max(workspace->sampler.capacity, 1) : workspace->chain.capacity;
+    return (uint64_t)engine->threads * tile;
 }
 
 dm_status dm_engine_plan(dm_engine *engine, double snr_db, dm_watch watch, dm_plan **plan,

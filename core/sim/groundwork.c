@@ -34,9 +34,10 @@ static void begin_task(dm_groundwork *work, const char *task, double deadline)
     work->task_deadline = deadline;
 }
 
-static void sample_by(dm_point_counts *counts, dm_forecast forecast)
+static void sample_by(dm_groundwork *work, dm_forecast forecast)
 {
-    counts->method = DM_IMPORTANCE;
+    dm_point_counts *counts = work->counts;
+    counts->method = work->method == DM_EITHER_METHOD ? DM_IMPORTANCE : work->method;
     counts->exponent = forecast.exponent;
     counts->caveats |= forecast.rounding_matters ? DM_ROUNDING : 0;
 }
@@ -49,7 +50,7 @@ static void do_without_plan(dm_groundwork *work)
     if (work->method == DM_EITHER_METHOD)
         return;
     begin_task(work, PLANNING, dm_now() + LEAST_SECONDS / 3);
-    sample_by(work->counts, dm_forecast_of(work->plan));
+    sample_by(work, dm_forecast_of(work->plan));
 }
 
 static void choose_method(dm_groundwork *work)
@@ -65,7 +66,7 @@ static void choose_method(dm_groundwork *work)
     if (!forecast.is_whole)
         do_without_plan(work);
     else if (!may_count || !forecast.counting_is_sooner)
-        sample_by(work->counts, forecast);
+        sample_by(work, forecast);
 }
 
 static bool lacks_bound(const dm_groundwork *work)
@@ -100,9 +101,11 @@ static dm_status work_on_bound(dm_groundwork *work, double deadline, dm_error *e
 
 dm_status dm_groundwork_begin(dm_groundwork *work, dm_error *error)
 {
-    const dm_point_counts *counts = work->counts;
-    const bool is_new = !counts->blocks && work->method != DM_COUNTING;
-    const bool samples_on = counts->blocks && counts->method == DM_IMPORTANCE && !counts->stop;
+    dm_point_counts *counts = work->counts;
+    if (!counts->blocks && !dm_may_sample(work->method))
+        counts->method = work->method;
+    const bool is_new = !counts->blocks && dm_may_sample(work->method);
+    const bool samples_on = counts->blocks && dm_is_sampled(counts->method) && !counts->stop;
     if (is_new || samples_on) {
         DM_TRY(take_plan(work, error));
         begin_task(work, PLANNING, fmax(work->deadline, dm_now() + LEAST_SECONDS));

@@ -250,7 +250,7 @@ static bool is_still_wanted(void *context, dm_advance unused)
 /* A rank makes its own copy of the plan, and gives that up if it is dismissed meanwhile. */
 static dm_status plan_for(const dm_ticket *ticket, dm_engine *engine, inbox *in, dm_error *error)
 {
-    if (ticket->method != DM_IMPORTANCE)
+    if (!dm_is_sampled(ticket->method))
         return DM_OK;
     dm_plan *plan;
     const dm_watch watch = {.goes_on = is_still_wanted, .context = in};

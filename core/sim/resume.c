@@ -46,9 +46,9 @@ static void drop_what_is_redone(dm_point_counts *point, const dm_ber_options *o,
         point->union_bound = 0;
         point->caveats = (point->caveats & ~(unsigned)DM_BOUND_ROUNDED) | DM_BOUND_UNFINISHED;
     }
-    if (point->method == DM_COUNTING)
+    if (!dm_is_sampled(point->method))
         point->caveats &= ~(unsigned)DM_STATE_CUT_OFF; /* only its bound was sampled */
-    if (point->method == DM_COUNTING && method == DM_COUNTING)
+    if (!dm_is_sampled(point->method) && !dm_may_sample(method))
         point->caveats &= ~(unsigned)DM_PLAN_CUT_SHORT;
     const bool has_time = o->max_seconds == 0 || o->max_seconds > point->seconds;
     if (point->caveats & DM_STATE_CUT_OFF || (point->caveats & DM_PLAN_CUT_SHORT && has_time))

@@ -63,7 +63,7 @@ static dm_status set_up(run *r, const dm_link *link, dm_error *error)
     DM_TRY(dm_sweep_plan(link, o, &r->results, error));
     r->sweep = r->results->count;
     DM_TRY(dm_method_of(o, &r->method, error));
-    if (!dm_link_can_be_sampled(link))
+    if (r->method == DM_EITHER_METHOD && !dm_link_can_be_sampled(link))
         r->method = DM_COUNTING;
     if (o->json_path)
         DM_TRY(dm_check_writable("--json", o->json_path, error));
@@ -122,7 +122,7 @@ static double seconds_left(const dm_limits *limits, const dm_point_counts *a,
         blocks = fmin(
             blocks, (double)a->blocks *
                         pow(dm_point_precision(a, limits->bits_per_frame) / limits->precision, 2));
-    if (limits->min_frame_errors && a->tally.frame_errors && a->method == DM_COUNTING)
+    if (limits->min_frame_errors && a->tally.frame_errors && !dm_is_sampled(a->method))
         blocks = fmin(blocks, (double)a->blocks * (double)limits->min_frame_errors /
                                   (double)a->tally.frame_errors);
     double left = fmax(blocks - (double)a->blocks, 0) / blocks_per_second;
@@ -197,7 +197,7 @@ static void review_point(run *r, dm_point_counts *counts)
     const dm_link *link = dm_engine_chain(&r->engine)->link;
     if (dm_loading_may_matter(link, counts->snr_db))
         counts->caveats |= DM_LOADING;
-    if (counts->method != DM_COUNTING)
+    if (dm_is_sampled(counts->method))
         return;
     if (counts->stop == DM_PRECISION || counts->stop == DM_FRAME_ERRORS)
         counts->caveats &= ~(unsigned)DM_PLAN_CUT_SHORT; /* counting was enough */

@@ -39,7 +39,7 @@ dm_status dm_ber_default_limits(dm_ber_options *options, bool keep_frame_errors,
     DM_TRY(dm_method_of(&o, &method, error));
     if (o.shard_count)
         return DM_OK;
-    if (method != DM_COUNTING && o.precision == 0)
+    if (dm_may_sample(method) && o.precision == 0)
         o.precision = 0.02;
     if (!keep_frame_errors && !o.min_frame_errors && o.precision == 0)
         o.min_frame_errors = 200;
@@ -65,7 +65,7 @@ static dm_status check_method(const dm_link *link, const dm_ber_options *o, dm_e
             error, "--shard does not take --precision: a shard cannot see the sums of the others");
     if (o->union_bound)
         DM_TRY(dm_plan_check(link, DM_BOUNDED, error));
-    if (method != DM_IMPORTANCE)
+    if (!dm_is_sampled(method))
         return DM_OK;
     if (o->min_frame_errors)
         return DM_REFUSE(
@@ -124,12 +124,12 @@ static dm_status lay_out(dm_results *results, const dm_ber_options *o, dm_error 
     }
     dm_method method;
     DM_TRY(dm_method_of(o, &method, error));
-    if (method != DM_IMPORTANCE && !dm_results_cap(results, DM_COUNTING))
+    if (!dm_is_sampled(method) && !dm_results_cap(results, DM_COUNTING))
         return DM_REFUSE(error,
                          "--shard: --max-bits leaves this shard nothing; each needs at least "
                          "16 frames, %" PRIu64 " bits",
                          DM_LANES * results->bits_per_frame);
-    if (method != DM_COUNTING && !dm_results_cap(results, DM_IMPORTANCE))
+    if (dm_may_sample(method) && !dm_results_cap(results, DM_IMPORTANCE))
         return DM_REFUSE(
             error,
             "--shard: --max-bits leaves this shard nothing; each needs at least 16 trials, %" PRIu64

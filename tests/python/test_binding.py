@@ -8,6 +8,7 @@ import pytest
 
 from diffmimo._binding import library, structs
 from diffmimo._binding.signatures import SIGNATURES
+from diffmimo._files import ber_file
 from support import ROOT, execute
 
 HEADERS = "".join(path.read_text() for path in (ROOT / "include" / "diffmimo").glob("*.h"))
@@ -129,3 +130,8 @@ def test_the_package_makes_no_call_and_no_struct_beyond_those_copies():
     pattern = r'(?:\bcall|\bcreate|_made_by)\(\s*"(\w+)"|\.dm_(\w+)'
     called = {"".join(found) for text in sources.values() for found in re.findall(pattern, text)}
     assert "ber_run" in called and called <= set(SIGNATURES)
+
+
+def test_python_reads_every_version_of_the_ber_file_that_c_writes():
+    header = (ROOT / "core" / "results" / "results.h").read_text()
+    assert int(re.search(r"DM_BER_VERSION = (\d+)", header)[1]) == ber_file.VERSION
