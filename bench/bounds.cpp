@@ -55,7 +55,8 @@ size_t bytes_beyond_caches()
     return std::max<size_t>(64 << 20, dm_cache_bytes(3) / 2 * 3);
 }
 
-// In several passes, so that no probe has all of its tries in one bad moment.
+// The probes are measured in several passes, so that no probe has all of its tries in one bad
+// moment.
 Bounds::Bounds(Target target, bool quick) : target_(target)
 {
     size_t most = bytes_beyond_caches(), least = rows_of(target) * sizeof(dm_row);

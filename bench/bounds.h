@@ -1,5 +1,6 @@
-// A back end's roofline, measured with its own kernels: the best that one thread or one GPU
-// multiplies, that it does any operation, and that it reads and writes at each size of working set.
+// A back end's roofline, measured with its own kernels. The bounds are the highest rates at which
+// one thread or one GPU does multiply-adds, does any operation, and reads and writes at each size
+// of working set.
 #pragma once
 
 #include "bench/job.h"
@@ -12,13 +13,15 @@ namespace bench
 class Bounds
 {
 public:
-    // The rows of a `quick` run all fit the caches, so it spends less time on the sizes beyond.
+    // Measures the bounds. The rows of a `quick` run all fit the caches, so such a run spends less
+    // time on larger working sets.
     Bounds(Target target, bool quick);
 
-    // The least time of this case over the one measured. A machine's pace changes with its clock
-    // and its neighbours, so where a case comes near its bound, that is measured again on the spot.
+    // A case's share of its bound: the least time that it could take, over the measured `seconds`.
+    // A machine's pace changes with its clock and its neighbours, so if a case comes near its
+    // bound, that bound is measured again on the spot.
     double share(const dm_case &c, double seconds);
-    // As JSON, for a result's context.
+    // The bounds as JSON, for a result file's context.
     std::string describe() const;
 
 private:
@@ -28,10 +31,11 @@ private:
 
     void measure_arithmetic();
     void measure(Level &level);
-    // The largest probe that is no larger than the work.
+    // The index of the largest level whose working set is no larger than the work's.
     size_t level_for(const dm_work &work) const;
-    // No kernel with this work can be quicker: the longest of its arithmetic and its moves. A CPU
-    // reads and writes at once, and a GPU's memory does one after the other.
+    // The least time in which any kernel could do this case's work, which is the longer of the time
+    // of its arithmetic and that of its memory traffic. A CPU reads and writes at once, whereas a
+    // GPU's memory does one after the other.
     double least_seconds(const dm_case &c) const;
 
     Target target_;
@@ -39,7 +43,7 @@ private:
     std::vector<Level> levels_;
 };
 
-// A working set that no cache of this machine holds.
+// The size of a working set that no cache of this machine holds.
 size_t bytes_beyond_caches();
 
 } // namespace bench

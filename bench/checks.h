@@ -7,16 +7,17 @@
 namespace bench
 {
 
-// Set when this very program has just passed the whole checks, in another process. A kernel's own
-// shape is checked all the same.
+// Set if this same program has just passed all checks in another process. Only the shape that is to
+// be timed is then checked again.
 inline bool already_checked = false;
 
-// Each returns the error against the reference, and throws if the check fails.
+// check_kernel and check_link each return the error against the reference, and throw if the check
+// fails.
 double check_kernel(Target target, const dm_kernel *kernel, const std::string &shape);
 double check_link(Target target, const dm_link_case *link, dm_form form);
 
-// Makes the checks of the CPU's rows on several threads, since one would take seconds over them.
-// A failure is reported when its row is prepared.
+// Makes the checks of the CPU's rows ahead of time, on several threads, since one thread would take
+// seconds over them. A failure is reported later, when its row is prepared.
 void check_ahead(const std::vector<Row> &rows);
 
 } // namespace bench

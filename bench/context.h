@@ -12,7 +12,8 @@ using Gpus = std::map<int, dm_device_info>;
 
 using Context = std::map<std::string, std::string>;
 
-// `gpu` is the one that the ordinary rows run on, and is all zeroes if there is none.
+// Describes a run for its file. `gpu` is the GPU that the ordinary rows run on, and is all zeros if
+// there is none.
 Context describe_run(const Topology &topology, const dm_device_info &gpu, const Gpus &gpus,
                      const std::string &command);
 

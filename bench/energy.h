@@ -1,4 +1,4 @@
-// The energy that the CPU's packages take, by RAPL, or that GPUs take, by NVML.
+// Measures the energy that the CPU's packages use, by RAPL, or that GPUs use, by NVML.
 #pragma once
 
 #include "bench/job.h"
@@ -17,14 +17,14 @@ public:
 
     // Whether every device has a counter that this process may read.
     bool is_readable() const { return !last_.empty(); }
-    // The energy since the start. A package's counter wraps within minutes, so a longer run calls
-    // this every few seconds.
+    // The joules that have been used since the meter was made. A package's counter wraps within
+    // minutes, so a longer run must call this every few seconds.
     std::optional<double> joules();
 
 private:
     struct Counter {
         double microjoules;
-        double range; // at which it wraps
+        double range; // the value at which the counter wraps
     };
 
     static std::vector<Counter> read_packages();

@@ -11,15 +11,17 @@ namespace bench
 {
 
 struct Flags {
-    std::vector<std::string> words; // as they were typed
+    std::vector<std::string> words; // the flags as they were typed
 
-    // Of `--benchmark_NAME`: the last one given, or else the environment's BENCHMARK_NAME.
+    // The value of `--benchmark_NAME`: the last one that was given, or else that of the environment
+    // variable BENCHMARK_NAME.
     std::optional<std::string> value(const std::string &name) const;
     bool is_set(const std::string &name) const;
 };
 
-// The rows that --filter and --benchmark_filter both select. The first sees a row's own name, and
-// the second its name in the files. Throws std::invalid_argument if one is no regular expression.
+// A filter passes the rows that both --filter and --benchmark_filter select. --filter is matched
+// against a row's own name, and --benchmark_filter against its full name in the files. name_filter
+// throws std::invalid_argument if either is not a regular expression.
 using NameFilter = std::function<bool(const std::string &name, const std::string &full_name)>;
 NameFilter name_filter(const char *own_filter, const Flags &flags);
 

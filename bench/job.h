@@ -1,4 +1,4 @@
-// Something to time: a kernel on its inputs, or a whole link.
+// A job is something to time: a kernel on its inputs, or a whole link. A row is a named job.
 #pragma once
 
 extern "C" {
@@ -28,17 +28,18 @@ public:
     Job &operator=(const Job &) = delete;
     virtual ~Job() = default;
 
-    // The seconds that `count` runs take back to back; on a GPU, between two events.
+    // Does `count` runs back to back, and returns their seconds. A GPU times them between two
+    // events.
     virtual double run(int64_t count) = 0;
-    // What else the row reports, given the seconds of one run.
+    // Adds whatever else the row reports, given the seconds of one run.
     virtual void add_figures(double seconds, Figures &figures) {}
 
-    dm_work work = {}; // of one run
+    dm_work work = {}; // the work of one run
 };
 
 // One repetition of a row.
 struct Sample {
-    double seconds; // of one run
+    double seconds; // the time of one run
     Figures figures;
 };
 
@@ -47,13 +48,13 @@ struct Row {
 
     std::string name;
     bool on_device;
-    // Throws if the job cannot be set up, or fails its check.
+    // Makes the row's job. It throws if the job cannot be set up, or fails its check.
     Prepare prepare;
 
     // The members from here on may be empty.
-    std::function<void()> check; // the check that `prepare` makes, so that it can be made ahead
-    Prepare prepare_one_thread;  // of a row on several threads: one thread's share of its job
-    // In place of `prepare`, for a row that has a way of timing of its own. Throws if that fails.
+    std::function<void()> check; // makes only the check that `prepare` makes, ahead of time
+    Prepare prepare_one_thread; // for a row on several threads: makes one thread's share of the job
+    // Takes the place of `prepare` in a row that does its own timing. It throws if that fails.
     std::function<std::vector<Sample>()> record;
 };
 
@@ -86,23 +87,25 @@ public:
 
 class Bounds;
 
-// Both check first. Each thread has a case of its own. `bounds` may be null.
+// kernel_job and link_job each check their work before they return its job. In a kernel's job, each
+// thread has a case of its own. `bounds` may be null.
 std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape,
                                 int threads, Bounds *bounds);
 std::unique_ptr<Job> link_job(Target target, const dm_link_case *link, int threads,
                               dm_form form = DM_FORM_AUTO);
-// A GPU's real clock, and whether it is throttled, where it can tell.
+// Adds a GPU's present clock, and whether it is throttled, if its driver reports those.
 void add_live_figures(const dm_device *device, Figures &figures);
 
 // The seconds of `count` runs of a case.
 double time_case(const dm_case &c, int64_t count);
-// About how many runs of `timer` take `seconds`, when nothing interrupts them.
+// Estimates how many runs take `seconds`, if nothing interrupts them. `timer` does a number of
+// runs, and returns their seconds.
 int64_t runs_for(double seconds, const std::function<double(int64_t)> &timer);
 int64_t runs_for(double seconds, Job &job);
-// The counters of every row, for runs of this work that take `seconds` each.
+// The counters that every row has, for runs of this work that take `seconds` each.
 Figures rates_of(const dm_work &work, double seconds);
 
-// The shape with another batch.
+// Returns a shape with its batch replaced.
 std::string with_batch(const std::string &shape, size_t batch);
 
 } // namespace bench

@@ -19,7 +19,7 @@ public:
     Json &operator=(const Json &) = delete;
     ~Json() { json_object_put(root.node); }
 
-    // Throws if anything could not be added.
+    // Returns the object, or throws if any value could not be added to it.
     json_object *whole() const
     {
         if (failed_)

@@ -65,7 +65,8 @@ public:
     void add_figures(double seconds, Figures &figures) override
     {
         figures["error"] = error_;
-        // The probes and the copy are what the bounds are made of. Each thread has a core's.
+        // The probes and the copy get no share of a bound, since the bounds are made from them.
+        // With several threads, each is held to the bounds of one core.
         const dm_kernel *kernel = cases_[0].kernel;
         const bool is_bound = kernel == &dm_probe_cases || kernel == &dm_copy_cases;
         if (bounds_ && !kernel->unbounded && !is_bound)
@@ -73,7 +74,8 @@ public:
         if (!dm_device_is_host(cases_[0].device)) {
             add_live_figures(cases_[0].device, figures);
             figures["cold_seconds"] = time_cold();
-            // Once for each row, since it takes a hundred times as long as the kernel.
+            // Transfers are timed only once for each row, since they take a hundred times as long
+            // as the kernel.
             static std::map<std::string, double> transfers;
             const std::string row = cases_[0].kernel->name + shape_;
             if (!transfers.count(row))
@@ -94,9 +96,9 @@ private:
         return seconds;
     }
 
-    // The inputs up and the outputs down, without the kernel, through a piece of ordinary host
-    // memory that no cache holds. The inputs come down first, untimed, so that they go up
-    // unchanged.
+    // Times the upload of the inputs and the download of the outputs, without the kernel. They pass
+    // through a piece of ordinary host memory that no cache holds. The inputs are first downloaded,
+    // untimed, so that uploading them changes nothing.
     double time_transfers()
     {
         constexpr size_t PIECE = size_t{16} << 20;

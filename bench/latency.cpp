@@ -17,8 +17,8 @@ namespace
 {
 
 constexpr int REPETITIONS = 3;
-// A repetition has the most calls unless that takes too long. Ten then lie beyond the last
-// percentile, and at least two.
+// A repetition has MOST_CALLS calls, unless that takes too long. Ten calls then lie beyond the
+// 99.9th percentile, and with LEAST_CALLS two do.
 constexpr size_t LEAST_CALLS = 2000, MOST_CALLS = 10000, WARMING_CALLS = 100;
 constexpr double REPETITION_SECONDS = 0.1;
 
@@ -103,7 +103,7 @@ private:
         transmit_random_words();
     }
 
-    // The reference sends them, through one random channel that stands still.
+    // The reference back end sends the words, through one random channel that stands still.
     void transmit_random_words()
     {
         std::mt19937 random(1); // every run times the same samples
@@ -128,7 +128,8 @@ private:
 
 Sample time_calls(Receiver &receiver)
 {
-    std::vector<double> seconds(MOST_CALLS); // whose pages are thus touched beforehand
+    // Made now, so that its pages are touched before the timing.
+    std::vector<double> seconds(MOST_CALLS);
     size_t calls = 0;
     const double deadline = dm_now() + REPETITION_SECONDS;
     for (double end = 0; calls < MOST_CALLS && (calls < LEAST_CALLS || end < deadline); calls++) {

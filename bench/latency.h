@@ -1,4 +1,4 @@
-// How long a receiver waits for one call: the median, and the slow tail.
+// Times how long a receiver waits for one call of the API: the median, and the slow tail.
 #pragma once
 
 #include "bench/job.h"
@@ -6,8 +6,9 @@
 namespace bench
 {
 
-// The rows "latency/BACKEND/call:...". A row's time is the median of its calls, which it also has
-// as `p50_seconds`, beside `p99_seconds` and `p999_seconds`. The calls are made on `cpu`.
+// Makes the rows "latency/BACKEND/call:...", whose calls run on `cpu`. A row's time is the median
+// of its calls. Its counters have that median as `p50_seconds`, beside `p99_seconds` and
+// `p999_seconds`.
 std::vector<Row> latency_rows(Target target, int cpu);
 
 } // namespace bench

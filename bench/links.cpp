@@ -56,7 +56,8 @@ public:
     }
 
 private:
-    // In a run of its own, since the counters move only every so often: a GPU's each 0.1 s.
+    // Energy is measured in a run of its own, since the counters change only now and then: a GPU's
+    // every 0.1 s.
     std::optional<double> joules_per_bit(double seconds)
     {
         const dm_device *device = dm_engine_device(&engine_);
@@ -73,7 +74,7 @@ private:
     std::string row_;
     dm_link *link_ = nullptr;
     dm_engine engine_ = {};
-    uint64_t blocks_ = 0; // of one run, whatever the tile
+    uint64_t blocks_ = 0; // the blocks of one run, whatever the tile's size
     double snr_db_ = 0, error_ = 0;
 };
 

@@ -120,7 +120,7 @@ private:
         std::erase_if(rows, [&](const Row &row) { return !selects(row); });
         rows_.insert(rows_.end(), rows.begin(), rows.end());
         const auto is_kernel = [](const Row &row) { return !row.name.starts_with("link/"); };
-        // The reference's algorithms are other ones, to which the bounds do not apply.
+        // The reference uses other algorithms, so the bounds do not apply to it.
         if (std::ranges::any_of(rows, is_kernel) && !target.is_reference())
             with_bounds_.push_back(target);
     }

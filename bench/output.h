@@ -1,4 +1,5 @@
-// What Google Benchmark reports, kept until the end so that a file is replaced whole or not at all.
+// Collects what Google Benchmark reports until the end of the run, so that a file is replaced whole
+// or not at all.
 #pragma once
 
 #include <benchmark/benchmark.h>
@@ -15,11 +16,12 @@ public:
     bool ReportContext(const Context &context) override;
     void ReportRuns(const std::vector<Run> &runs) override;
 
-    // The rows that were timed beforehand, of which Google Benchmark only makes the aggregates.
+    // The names of the rows that did their own timing. Google Benchmark only makes their
+    // aggregates.
     std::set<std::string> recorded_rows;
 
-    // In the format "json", "console" or "csv". `score` is a JSON value, or empty; only the first
-    // format has a place for it.
+    // The report in the format "json", "console" or "csv". `score` is a JSON value or is empty, and
+    // only the JSON format includes it.
     std::string text(const std::string &format, const std::string &score) const;
 
 private:

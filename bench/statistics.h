@@ -8,7 +8,7 @@
 namespace bench
 {
 
-// Each of these takes one value or more.
+// mean, median and deviation each need at least one value.
 
 inline double mean(const std::vector<double> &values)
 {

@@ -183,14 +183,14 @@ void write_whole(const char *path, std::string text)
 
 void read_flags(const Plan &plan)
 {
-    // Google Benchmark keeps a pointer to the first of these.
+    // Google Benchmark keeps a pointer to the first word, so the words are static.
     static std::vector<std::string> words;
     words = {"diffmimo", "--benchmark_enable_random_interleaving=true",
              "--benchmark_repetitions=" + std::to_string(plan.repetitions),
              "--benchmark_min_time=" + std::to_string(plan.seconds) + MIN_TIME_UNIT};
     words.insert(words.end(), plan.flags.words.begin(), plan.flags.words.end());
-    // Without a file of its own it would report nothing for files, and it empties that file at
-    // once.
+    // Google Benchmark makes its report for files only if it has a file of its own, and it empties
+    // that file at once. So it is given /dev/null.
     words.insert(words.end(), {"--benchmark_out=/dev/null", "--benchmark_filter=all"});
     std::vector<char *> argv(words.size());
     std::ranges::transform(words, argv.begin(), [](std::string &word) { return word.data(); });
@@ -212,7 +212,7 @@ std::string full_name(const Row &row)
 
 std::vector<Outcome> run_rows(const std::vector<Row> &rows, const Plan &plan)
 {
-    // --benchmark_display_aggregates_only keeps repetitions from the first of these alone.
+    // --benchmark_display_aggregates_only hides repetitions from `shown`, but not from `filed`.
     Collector shown, filed;
     Runner runner(rows, plan);
     for (size_t i = 0; i < rows.size(); i++) {

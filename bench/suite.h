@@ -19,15 +19,16 @@ struct Outcome {
 
 struct Plan {
     int repetitions;
-    double seconds;          // of one repetition
-    double threaded_seconds; // likewise for a row whose threads must first wake up
-    Flags flags;             // which override the three above
+    double seconds;          // the time of one repetition
+    double threaded_seconds; // the same time for a threaded row, whose threads must first wake up
+    Flags flags;             // Google Benchmark's flags, which override the three fields above
     const char *json_path;
-    const char *own_path; // of --benchmark_out, or null
+    const char *own_path; // the path that --benchmark_out gives, or null
     std::string score;    // the JSON of the file's member `score`; empty for a file without one
 };
 
-// Throws std::invalid_argument for a flag that Google Benchmark does not know.
+// Passes the plan's flags to Google Benchmark, and throws std::invalid_argument for one that it
+// does not know.
 void read_flags(const Plan &plan);
 void add_context(const std::string &key, const std::string &value);
 

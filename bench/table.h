@@ -9,14 +9,14 @@
 namespace bench
 {
 
-// With an SI prefix: "12.3 G".
+// Writes a number with an SI prefix, such as "12.3 G".
 std::string with_prefix(double value);
 
-// The CPU and its parts, the memory, the system and the GPU.
+// Prints the CPU and its parts, the memory, the operating system and the GPU.
 void print_machine(FILE *to, const Context &context);
-// A line for each outcome, with a kernel's back ends together.
+// Prints a line for each outcome, and keeps the back ends of one kernel together.
 void print_rows(FILE *to, std::vector<Outcome> outcomes);
-// The percentiles of the outcomes that have them.
+// Prints the percentiles of those outcomes that have any.
 void print_latencies(FILE *to, const std::vector<Outcome> &outcomes);
 
 } // namespace bench

@@ -14,14 +14,14 @@ namespace bench
 
 struct Targets {
     std::vector<Target> timed;
-    // Two of those: the one on which the CPU is scored, and the GPU.
+    // The members of `timed` on which the CPU and the GPU are scored.
     std::optional<Target> scored_cpu, gpu;
 };
 
-// Says why a back end is passed over, and returns the exit status so far.
+// Fills in the targets, prints why any back end is passed over, and returns the exit status so far.
 int find_targets(const cli_settings &settings, Targets &targets);
 
-// Each GPU that this back end can open. It says why another one is passed over.
+// Finds each GPU that this back end can open, and prints why any other is passed over.
 Gpus find_gpus(const dm_backend *backend);
 
 } // namespace bench

@@ -1,5 +1,6 @@
-/* The matrix is orthogonal, so its two codewords separate: with the earlier samples (a0, a1) and
- * the later (b0, b1), they are the cyclic searches on b0* a0 + a1* b1 and on b0* a1 - a0* b1. */
+/* Detection of Alamouti codes. The matrix is orthogonal, so its two codewords can be decided apart.
+ * With the earlier samples (a0, a1) and the later (b0, b1), they come from cyclic searches on b0*
+ * a0 + a1* b1 and on b0* a1 - a0* b1. */
 #include "kernels_cpu/correlate.h"
 #include "kernels_cpu/cyclic_shapes.h"
 

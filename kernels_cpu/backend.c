@@ -4,7 +4,7 @@
 #define NAME(isa) TEXT(isa)
 #define ROW(kernel) .kernel = KERNEL(kernel),
 
-/* Data alone, so that it is safe to look at on a CPU that cannot run the kernels. */
+/* This file holds only data, so reading the table is safe on a CPU that cannot run the kernels. */
 extern const dm_backend KERNEL(backend);
 const dm_backend KERNEL(backend) = {.name = NAME(DM_ISA),
                                     .plain_fft = KERNEL(plain_fft),

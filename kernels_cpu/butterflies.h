@@ -52,7 +52,7 @@ INLINE void dft5(vc *x)
     cross(even2, odd2, sin1, &x[3], &x[2]);
 }
 
-/* 2 and 3 are coprime, so Good's mapping needs no twiddles. */
+/* A DFT of 6 points. Since 2 and 3 are coprime, Good's index mapping needs no twiddles. */
 INLINE void dft6(vc *x)
 {
     vc even[3] = {x[0], x[2], x[4]}, odd[3] = {x[3], x[5], x[1]};
@@ -78,7 +78,7 @@ INLINE void dft10(vc *x)
         x[k] = k % 2 ? odd[k % 5] : even[k % 5];
 }
 
-/* z (1 - j): an eighth of a turn back, but for the factor sqrt 1/2 */
+/* Returns z (1 - j), which is z turned back by an eighth of a turn, times sqrt 2. */
 INLINE vc eighth(vc z)
 {
     return (vc){z.re + z.im, z.im - z.re};
@@ -99,7 +99,7 @@ INLINE void dft8(vc *x)
     cross(even[3], eighth(odd[3]), half, &x[3], &x[7]);
 }
 
-/* The first half of a DFT of 16, on its points t, t + 4, t + 8 and t + 12. */
+/* The first of the two passes of a DFT of 16, on its points t, t + 4, t + 8 and t + 12. */
 INLINE void begin_dft16(vc *x, const size_t t)
 {
     /* exp(-j 2 pi k / 16), for the k that occur */

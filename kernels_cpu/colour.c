@@ -1,9 +1,9 @@
-/* Fading is linear in its few draws, so those are coloured once for a whole frame, and not each
- * matrix. A triangular factor halves the work, and needs no second buffer when it is applied from
- * the last antenna back. */
+/* Fading is linear in its few draws, so correlation is applied to the draws, once for a whole
+ * frame, and not to each matrix. A triangular factor halves the work, and needs no second buffer
+ * when it is applied from the last antenna back. */
 #include "kernels_cpu/simd.h"
 
-enum { COLUMNS = 4 }; /* at once */
+enum { COLUMNS = 4 }; /* the columns that are done at once */
 
 INLINE void apply_to_columns(const float *factor, size_t order, vrow *x, size_t pitch,
                              const size_t columns)
@@ -22,7 +22,7 @@ INLINE void apply_to_columns(const float *factor, size_t order, vrow *x, size_t 
     }
 }
 
-/* To each of `count` matrices x[order][width]. */
+/* Applies a factor to each of `count` matrices x[order][width]. */
 static void apply(const float *factor, size_t order, vrow *x, size_t count, size_t width)
 {
     for (size_t i = 0; factor && i < count; i++, x += 2 * order * width) {

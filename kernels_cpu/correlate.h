@@ -1,10 +1,11 @@
-/* What hard and soft detectors both take from a pair of received matrices. */
+/* The correlations of a pair of received matrices, which hard and soft detectors both start
+ * from. */
 #ifndef DM_CORRELATE_H
 #define DM_CORRELATE_H
 
 #include "kernels_cpu/simd.h"
 
-/* The sum over the antennas of a* b */
+/* The sum of a* b over the receive antennas. */
 INLINE vc dot_antennas(const vrow *a, const vrow *b, size_t rx)
 {
     vc sum = c_dot(c_load(a, 0), c_load(b, 0));
@@ -13,7 +14,8 @@ INLINE vc dot_antennas(const vrow *a, const vrow *b, size_t rx)
     return sum;
 }
 
-/* earlier^H later, cell by cell as a word is stored: their dot product is the word's metric. */
+/* Writes the matrix earlier^H later, in the layout in which a unitary word is stored. A word's
+ * metric is then the real dot product of the word with `cells`. */
 INLINE void correlate_in_full(const vrow *earlier, const vrow *later, size_t order, size_t rx,
                               vf *cells)
 {
@@ -25,7 +27,7 @@ INLINE void correlate_in_full(const vrow *earlier, const vrow *later, size_t ord
         }
 }
 
-/* The metrics of `count` unitary words from `first` on. */
+/* Writes the metrics of `count` unitary words, from word `first` on. */
 INLINE void dot_words(const dm_codebook *code, const vf *cells, size_t first, vf *metrics,
                       const size_t count)
 {
@@ -38,7 +40,8 @@ INLINE void dot_words(const dm_codebook *code, const vf *cells, size_t first, vf
             metrics[w] = mul_add(cells[i], splat(words[w * pitch + i].f), metrics[w]);
 }
 
-/* What the two symbols of an Alamouti matrix meet, times sqrt 2. */
+/* Combines a pair of Alamouti matrices into z1 and z2, such that the metric of the symbols s1 and
+ * s2 is Re(z1 s1 + z2 s2) / sqrt 2. */
 INLINE void combine(const vrow *earlier, const vrow *later, size_t slot, const size_t rx, vc *z1,
                     vc *z2)
 {

@@ -1,6 +1,6 @@
-/* Where simulation time goes, most strips have no error at all, and one test skips them. Otherwise
- * bits are counted in parallel within each lane, since neither instruction set that we require has
- * a vector population count. */
+/* At the SNRs where a simulation spends its time, most strips have no error at all, and one test
+ * skips them. In the other strips, bits are counted by shifts and masks within each lane, since
+ * neither AVX2 nor the AVX-512 that we require has a vector population count. */
 #include "kernels_cpu/simd.h"
 
 INLINE unsigned nonzero(vu x)

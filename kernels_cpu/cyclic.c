@@ -1,4 +1,5 @@
-/* Only the diagonal of G matters, and cyclic_search.h scores four words at a time. */
+/* Detection of cyclic codes. Only the diagonal of G = later^H earlier matters, and cyclic_search.h
+ * scores four words at a time. */
 #include "kernels_cpu/correlate.h"
 #include "kernels_cpu/cyclic_shapes.h"
 

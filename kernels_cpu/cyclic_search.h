@@ -11,10 +11,10 @@
 typedef struct {
     vf score;
     vu l;
-    vc sums; /* C and S */
+    vc sums; /* C in the real part, and S in the imaginary */
 } best_word;
 
-enum { RUN = 8 }; /* values of l that a long search scores between two looks at the best */
+enum { RUN = 8 }; /* the values of l that a long search scores before it looks at the best */
 
 INLINE vc add_term(vc sums, const dm_cell *row, const vc *z, size_t k)
 {
@@ -22,7 +22,7 @@ INLINE vc add_term(vc sums, const dm_cell *row, const vc *z, size_t k)
                 mul_add(z[k].im, splat(row[2 * k + 1].f), sums.im)};
 }
 
-/* C and S over the entries from .. to - 1, of which there is at least one */
+/* C and S over the entries `from` to `to` - 1. That range must not be empty. */
 INLINE vc sums_at(const dm_cell *row, const vc *z, const size_t from, const size_t to)
 {
     vc sums = {z[from].re * row[2 * from].f, z[from].im * row[2 * from + 1].f};
@@ -53,7 +53,7 @@ INLINE vc sums_at_zero(const vc *z, const size_t entries)
     return (vc){sum, splat(0)};
 }
 
-/* l = 1 .. quarter, one at a time. At the last, the cosines are 0. */
+/* Offers the words l = 1 .. quarter, one at a time. At l = quarter, the cosines are 0. */
 INLINE void scan_short(best_word *best, const dm_cell *table, const vc *z, const size_t entries,
                        const uint32_t quarter)
 {
@@ -67,7 +67,8 @@ INLINE void scan_short(best_word *best, const dm_cell *table, const vc *z, const
     }
 }
 
-/* The same, RUN at a time. A new best is rare, so a run is first only asked for its top score. */
+/* Offers the words l = 1 .. quarter, RUN at a time. A new best word is rare, so only the top score
+ * of each run is compared at first. */
 INLINE void scan_long(best_word *best, const dm_cell *table, const vc *z, const size_t entries,
                       uint32_t quarter)
 {
@@ -97,25 +98,31 @@ INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries)
         scan_short(&best, dm_quarter_code(code), z, entries, size / 4);
     else
         scan_long(&best, dm_quarter_code(code), z, entries, size / 4);
-    /* A negative C asks for the half turn, and an S of the same sign as C for -l. */
+    /* A negative C means that size / 2 must be added to l, and an S of the same sign as C means
+     * that l must be negated. */
     const vu half_turn = (vu)((vi)best.sums.re >> 31) & size / 2;
     const vu other_sign = (vu)(((vi)best.sums.re ^ (vi)best.sums.im) >> 31);
     return other_sign - (best.l ^ other_sign) + half_turn;
 }
 
-/* Word l + size/2 has the metric of word l, negated. So the best word is named by the longest of
- * size/2 metrics: by its sign, and by an l that is written over its last bits. That costs up to
- * seven units in the last place, and spares all the choosing. */
+/* A tiny code has at most TINY words and TINY_ENTRIES entries, and is searched without any
+ * comparison of words.
+ *
+ * Word l + size/2 has the negated metric of word l. So the best word is given by the one of size/2
+ * metrics that has the greatest magnitude, together with its sign. Each metric carries its l in its
+ * last bits. That changes a metric by up to seven units in the last place, and saves tracking the
+ * best l apart. */
 enum { TINY = 16, TINY_ENTRIES = 4 };
 
-/* A word of the second half stands as its opposite, negated. */
+/* Writes l over the last bits of a metric. A word of the code's second half is tagged as word l -
+ * size/2, with the metric negated. */
 INLINE vf tagged(vf metric, uint32_t l, const uint32_t size)
 {
     return and_xor(metric, ~(size / 2 - 1), l < size / 2 ? l : l - size / 2 + SIGN_BIT);
 }
 
-/* A tiny code's table as whole vectors, which a multiply can take straight from memory. AVX-512 can
- * broadcast there too, so it does without. */
+/* A tiny code's table with each number repeated across a whole vector, which a multiply can take
+ * straight from memory. AVX-512 can broadcast from memory, so it does not use this table. */
 typedef struct {
     vc at[TINY / 4][TINY_ENTRIES]; /* [l - 1][entry] */
 } tiny_table;
@@ -136,7 +143,7 @@ INLINE vu search_tiny(const dm_codebook *code, const tiny_table *table, const vc
         const vc sums = WIDTH == 16
                             ? sums_at(dm_quarter_code(code) + 2 * entries * l, z, 0, entries)
                             : spread_sums(table->at[l - 1], z, entries);
-        if (l == size / 4) { /* whose cosines are 0 */
+        if (l == size / 4) { /* this word's cosines are 0 */
             metrics[l] = tagged(sums.im, size - l, size);
         } else {
             metrics[l] = tagged(sums.re - sums.im, l, size);
@@ -147,7 +154,8 @@ INLINE vu search_tiny(const dm_codebook *code, const tiny_table *table, const vc
     return ((vu)((vi)best >> 31) & size / 2) | (best & (size / 2 - 1));
 }
 
-/* With some u even, the half turn is a second candidate. */
+/* Searches a code in which some u are even. Word l + size/2 is then not simply the negation of word
+ * l, and is scored as a second candidate. */
 INLINE vu search_mixed(const dm_codebook *code, const vc *z)
 {
     const size_t entries = (size_t)code->entries, odd = (size_t)code->odd;
@@ -163,14 +171,15 @@ INLINE vu search_mixed(const dm_codebook *code, const vc *z)
     return pick_u(greater(best.sums.im, splat(0)), -best.l, best.l);
 }
 
-/* What is known of a code at compile time; 0 is anything. Known entries are all odd, and stay in
- * registers. A known size is at most TINY. */
+/* The shape of a code as far as it is known at compile time; a 0 means unknown. If the number of
+ * entries is known, every u is odd, and the entries stay in registers. A known size is at most
+ * TINY. */
 typedef struct {
     size_t entries;
     uint32_t size;
 } known;
 
-/* The tiny codes that get their own code, as X(entries, size). */
+/* The tiny codes for which the detectors are specialised, as X(entries, size). */
 #define TINY_PSK_CODES(X) X(1, 2) X(1, 4) X(1, 8) X(1, 16)
 #define TINY_ALAMOUTI_CODES(X) TINY_PSK_CODES(X) X(3, 8)
 #define TINY_CYCLIC_CODES(X) TINY_PSK_CODES(X) X(2, 4) X(2, 16) X(3, 8) X(4, 16)
@@ -198,7 +207,7 @@ INLINE void spread_table(const dm_codebook *code, tiny_table *table, const known
             c_splat(&dm_quarter_code(code)[2 * (shape.entries + i)].f);
 }
 
-/* The word that maximises Re sum over k of z[place k] symbol k. */
+/* Returns the word that maximises Re of the sum over k of z[place[k]] times the word's symbol k. */
 INLINE vu search_code(const dm_codebook *code, const tiny_table *table, const vc *z, const known k)
 {
     vu l;

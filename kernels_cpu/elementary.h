@@ -6,10 +6,11 @@
 
 #define LOG2_E 1.44269504F
 #define LN_2 0.693147181F
-/* Adding this rounds a small number to a whole one, which then stands in the low bits. */
+/* Adding this to a small float rounds it to a whole number, which then stands in the sum's low
+ * bits. */
 #define ROUNDER 0x1.8p23F
 
-/* A minimax fit of ln(1 + f) / f for 1 + f in [sqrt 1/2, sqrt 2], to 2e-7 of its value. */
+/* A minimax fit of ln(1 + f) / f for 1 + f in [sqrt 1/2, sqrt 2], with a relative error of 2e-7. */
 static const float LOG[8] = {0.999999945F, -0.500003652F, 0.333350593F, -0.249699055F,
                              0.199001507F, -0.172508626F, 0.162227254F, -0.101069733F};
 
@@ -21,7 +22,7 @@ INLINE vf polynomial(const float *c, const int terms, vf x)
     return y;
 }
 
-/* For x from -120 to 120, to 3e-7 of its value. */
+/* Returns 2^x for x from -120 to 120, with a relative error of 3e-7. */
 INLINE vf power_of_two(vf x)
 {
     static const float fit[6] = {
@@ -31,7 +32,7 @@ INLINE vf power_of_two(vf x)
     return (vf)((vu)polynomial(fit, 6, fraction) + ((vu)rounded << 23));
 }
 
-/* Of a positive, normal x. */
+/* Returns ln x for a positive x that is not denormal. */
 INLINE vf logarithm(vf x)
 {
     const uint32_t sqrt_half = 0x3F3504F3, exponent_field = 0xFF800000;

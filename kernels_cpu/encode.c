@@ -1,6 +1,6 @@
-/* Products of cyclic and Weyl codewords stay in a finite group, so their chains are integers and
- * cannot drift. An Alamouti matrix is a unit quaternion, held to norm 1 by one Newton step. Any
- * other product is taken in full, and made orthonormal again every so often. */
+/* Products of cyclic and Weyl codewords stay in a finite group, so they are held as integers and
+ * cannot drift. An Alamouti matrix is a unit quaternion, which one Newton step holds to norm 1. Any
+ * other product is taken in full, and made orthonormal again every DM_STEPS_WITHOUT_DRIFT steps. */
 #include "kernels_cpu/simd.h"
 
 /* exp(j 2 pi index / size) */
@@ -17,7 +17,7 @@ INLINE vc phasor(const dm_codebook *code, vu index)
     return (vc){(vf)gather(dm_cosines(code), index), (vf)gather(dm_sines(code), index)};
 }
 
-/* The l whose label is `word`. */
+/* The index l of the codeword that carries the bits `word`. It undoes PSK's Gray labels. */
 INLINE vu unlabel(const dm_codebook *code, vu word)
 {
     for (uint32_t shift = 1; code->gray && code->size >> shift > 1; shift *= 2)
@@ -25,7 +25,8 @@ INLINE vu unlabel(const dm_codebook *code, vu word)
     return word;
 }
 
-/* `size` is the code's, and a constant where that saves the choice of a lookup. */
+/* `size` is the code's size. A caller passes it as a constant where that selects a faster table
+ * lookup. */
 INLINE void encode_cyclic(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out,
                           const uint32_t size)
 {
@@ -50,7 +51,8 @@ INLINE void encode_weyl(const dm_encode_args *a, const vrow *words, vrow *state,
                         const size_t factors)
 {
     const dm_cell *levels = dm_weyl_levels(&a->code), *products = dm_weyl_products(&a->code);
-    const uint32_t kept = a->coherent ? 0 : 0xFF; /* of one element, for the next */
+    /* The bits of one product that the next one starts from. */
+    const uint32_t kept = a->coherent ? 0 : 0xFF;
     for (size_t c = 0; c < a->chains; c++, state += 8 * factors) {
         vu element[3];
         UNROLLED (size_t f = 0; f < factors; f++)
@@ -97,7 +99,7 @@ INLINE void store_quaternion(vrow *out, quaternion x)
     c_store(out, 3, c_conj(x.top));
 }
 
-/* Goes through the matrices in order, so each finds the one before it in the output. */
+/* Goes through the matrices in order, so that each can read the one before it from the output. */
 INLINE void encode_alamouti(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
 {
     const size_t chains = a->chains, total = a->steps * chains;
@@ -137,7 +139,7 @@ INLINE void load_words(const dm_codebook *code, vu words, vf *cells)
         load_transposed(in_a_row + i, pitch, cells + i, TRANSPOSED);
 }
 
-/* By Gram and Schmidt. */
+/* Makes the rows of x orthonormal, by Gram and Schmidt's method. */
 static void make_orthonormal(vrow *x, size_t order)
 {
     for (vrow *row = x; row < x + 2 * order * order; row += 2 * order)
@@ -145,7 +147,7 @@ static void make_orthonormal(vrow *x, size_t order)
             vc overlap = c_zero();
             for (size_t j = 0; j < order; j++)
                 overlap = c_dot_add(c_load(other, j), c_load(row, j), overlap);
-            if (other == row) /* half of its excess, as in Newton's step */
+            if (other == row) /* removes half of the row's excess norm, as Newton's step does */
                 overlap = (vc){0.5F * overlap.re - 0.5F, splat(0)};
             for (size_t j = 0; j < order; j++)
                 c_store(row, j, c_sub(c_load(row, j), c_mul(overlap, c_load(other, j))));

@@ -1,5 +1,5 @@
 /* With a transform in each lane, an FFT is scalar code: no shuffles, and twiddles are broadcast.
- * Decimation in time, depth first, keeps sub-transforms in the first cache. The innermost pass
+ * Decimation in time, depth first, keeps sub-transforms in the L1 cache. The innermost pass
  * reads the input with a stride, and the others work in place on the output. The inverse is the
  * forward transform with real and imaginary parts exchanged on the way in and out. */
 #include "kernels_cpu/butterflies.h"
@@ -72,10 +72,14 @@ INLINE void combine(pass p, const size_t radix, const bool inverse)
 
 INLINE void run_fixed(pass p, const size_t radix, bool inverse)
 {
-    if (p.in)
-        inverse ? innermost(p, radix, true) : innermost(p, radix, false);
+    if (p.in && inverse)
+        innermost(p, radix, true);
+    else if (p.in)
+        innermost(p, radix, false);
+    else if (inverse)
+        combine(p, radix, true);
     else
-        inverse ? combine(p, radix, true) : combine(p, radix, false);
+        combine(p, radix, false);
 }
 
 static void run(const pass *p, int radix, bool inverse)

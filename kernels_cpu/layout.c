@@ -24,7 +24,8 @@ void KERNEL(copy)(dm_queue *queue, const dm_copy_args *a)
                a->rows * sizeof(dm_row));
 }
 
-/* The order in which a caller's samples are transposed is lost on the hardware's prefetcher. */
+/* The hardware's prefetcher does not follow the order in which a caller's samples are transposed,
+ * so packing prefetches this many tiles ahead. */
 enum { TILES_AHEAD = 3 };
 
 INLINE void pack(const dm_pack_args a, const bool measuring)
@@ -60,7 +61,10 @@ INLINE void pack(const dm_pack_args a, const bool measuring)
 
 void KERNEL(pack)(dm_queue *queue, const dm_pack_args *a)
 {
-    a->largest ? pack(*a, true) : pack(*a, false);
+    if (a->largest)
+        pack(*a, true);
+    else
+        pack(*a, false);
 }
 
 void KERNEL(unpack)(dm_queue *queue, const dm_pack_args *args)

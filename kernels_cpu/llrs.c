@@ -1,26 +1,29 @@
-/* Exact LLRs in two exponentials for each word, however many bits it has.
+/* Exact LLRs for two exponentials per word, however many bits a word has.
  *
- * The words are a table, by the high and the low half of their bits. A high bit only chooses among
- * its rows and a low bit among its columns, so each row and each column is summed once. Every sum
- * keeps its own greatest metric apart, so that none overflows or vanishes at any SNR. */
+ * The metrics are seen as a table, whose rows are the high half of a word's bits and whose columns
+ * are the low half. A high bit only chooses among rows, and a low bit among columns, so each row
+ * and each column is summed once. Both are called lines. Every sum is held relative to its own
+ * greatest metric, so that none overflows or vanishes at any SNR. */
 #include "kernels_cpu/elementary.h"
 
 #include <float.h>
 
 enum { MOST_LINES = 256 };
 
-/* sum times exp(kappa peak) */
+/* A sum of likelihoods, whose value is sum * exp(kappa peak). */
 typedef struct {
     vf peak, sum;
 } total;
 
-/* `gain` is kappa in powers of two. What is less than 2^-40 of the peak does not matter. */
+/* `gain` is kappa times log2(e). A likelihood below 2^-40 of the peak is too small to matter, and
+ * is clamped there. */
 INLINE vf relative_likelihood(vf metric, vf peak, float gain)
 {
     return power_of_two(vmax((metric - peak) * gain, splat(-40)));
 }
 
-/* Two lines at once, `apart`, so that their chains overlap. */
+/* Sums two lines that lie `apart`, together, so that their chains of dependent operations
+ * overlap. */
 INLINE void sum_lines(const vrow *metrics, size_t apart, size_t step, size_t length, float gain,
                       total lines[2])
 {
@@ -57,7 +60,7 @@ INLINE vf llr_of(const total *lines, size_t count, size_t mask, float kappa)
     return vmax(vmin(llr, splat(FLT_MAX)), splat(-FLT_MAX));
 }
 
-/* 2^bits lines, `apart`, each of `length` metrics in steps of `step`. */
+/* A set of 2^bits lines that lie `apart`. Each has `length` metrics, which lie `step` apart. */
 typedef struct {
     int bits;
     size_t apart, step, length;

@@ -1,5 +1,6 @@
-/* Every word's metric. A Weyl code's are the traces that its detector never finishes: sixty-four
- * for each coset, whose real and imaginary parts are those of the four phases. */
+/* The metric of every word, for soft outputs. For a Weyl code, this finishes the traces that the
+ * hard detector skips: sixty-four for each coset. The real and imaginary parts of a trace give the
+ * metrics of its four phases. */
 #include "kernels_cpu/correlate.h"
 #include "kernels_cpu/weyl_traces.h"
 
@@ -25,7 +26,8 @@ static void metrics_2x2(const vc *g, bool rate_two, vrow *out)
 static void metrics_4x4(const vc *g, bool rate_two, vrow *out)
 {
     vc once[16];
-    for (size_t first = 0; first < (rate_two ? 16U : 1U); first++) { /* its leader, then Pauli */
+    /* `first` numbers the leader, and then the Pauli matrix. */
+    for (size_t first = 0; first < (rate_two ? 16U : 1U); first++) {
         UNROLLED (int k = 0; k < 4; k++)
             if (first == 4 * (size_t)k)
                 contract(g, once, 16, 4, k);

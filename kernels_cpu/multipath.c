@@ -7,7 +7,8 @@
 #include <math.h>
 
 enum {
-    SAMPLES = REGISTERS / 8, /* each of these three is how many are done at once */
+    /* How many samples, or taps, each inner loop works on at once. */
+    SAMPLES = REGISTERS / 8,
     SUMMED_SAMPLES = REGISTERS / 8,
     SUMMED_TAPS = REGISTERS / 8,
     MOST_TAPS = 64, /* a multiple of SUMMED_TAPS */
@@ -100,7 +101,8 @@ INLINE void sum_paths(const dm_multipath_args *a, const vrow *draws, summed_filt
             f->taps[(size_t)first + j][r] = sums[j][r];
 }
 
-/* A weight that can be divided by. The change is far below the rounding of a sum of weights. */
+/* Moves a weight of nearly 0 far enough from 0 to be divided by. The change is far below the
+ * rounding of a sum of weights. */
 INLINE float away_from_zero(float weight)
 {
     const float least = 1e-12F;
@@ -174,7 +176,7 @@ static void with_paths_summed(const dm_multipath_args *args, dm_tap_span span, s
     }
 }
 
-/* Both forms add to the output. */
+/* Clears the output, to which both ways of filtering add. */
 INLINE void clear_output(const dm_multipath_args a, size_t s)
 {
     for (size_t n = 0; n < a.rx; n++)

@@ -1,6 +1,6 @@
-/* Short FFTs of plain arrays on AVX-512. A row of their matrix has at most eight points, so a
- * vector takes that row of two transforms, and the matrices are transposed in registers. The
- * arithmetic is that of plain_fft.c on AVX2, to the bit. */
+/* Short FFTs of plain arrays on AVX-512. A row of such a transform's matrix has at most eight
+ * points, so one vector takes the same row of two transforms, and the matrices are transposed in
+ * registers. The results equal those of plain_fft.c on AVX2, to the bit. */
 #ifndef DM_PAIRED_FFT_H
 #define DM_PAIRED_FFT_H
 
@@ -8,7 +8,8 @@
 
 enum { HALF = WIDTH / 2, MOST_PAIRED_ROWS = 16 };
 
-/* The lanes that part two rows of complex numbers into a vc, and those that join them again. */
+/* The permutations that separate two rows of complex numbers into real and imaginary parts, and
+ * those that interleave them again. */
 typedef struct {
     vu re, im;
     vu first, second;
@@ -25,7 +26,8 @@ INLINE interleaving interleaving_for(bool inverse)
                           .second = first + HALF};
 }
 
-/* Eight vectors, as an 8 by 8 matrix in each half. */
+/* Transposes two 8 by 8 matrices, one in the lower half of eight vectors and one in the upper
+ * half. */
 INLINE void transpose_halves(const vf rows[HALF], vf columns[HALF])
 {
     const vu left = {0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27};
@@ -62,7 +64,7 @@ INLINE void pair_down(const pairing p, const float *in, vc *middle)
     }
 }
 
-/* Across eight rows of the middle matrix. */
+/* Transforms across eight rows of the matrix that pair_down has left in `middle`. */
 INLINE void pair_across(const pairing p, const vc *middle, float *out)
 {
     vf re[HALF], im[HALF];
@@ -83,7 +85,8 @@ INLINE void pair_across(const pairing p, const vc *middle, float *out)
     }
 }
 
-/* Returns how many transforms it did, which leaves an odd one. */
+/* Transforms two at a time, and returns how many transforms it did. An odd last one is left
+ * undone. */
 INLINE size_t run_pairs(const dm_plain_fft_args *args, const size_t rows, const size_t columns)
 {
     const dm_plain_fft_args a = *args;
@@ -104,7 +107,8 @@ INLINE size_t run_pairs(const dm_plain_fft_args *args, const size_t rows, const 
     return done;
 }
 
-/* Returns how many transforms it did, from the first on; none if their size has no code here. */
+/* Does as many of the first transforms as pair up, and returns their number. That is 0 for a size
+ * that this file does not cover. */
 static size_t transform_in_pairs(const dm_plain_fft_args *a)
 {
     switch (a->points) {

@@ -1,16 +1,17 @@
-/* Detection of the tiny cyclic and Alamouti codes on plain arrays. They do so little with a sample
- * that a pass through a tile would double their time, so matrices are transposed as they come.
+/* Detection of the tiny cyclic and Alamouti codes on plain arrays. These detectors do so little
+ * with a sample that a pass through a tile would double their time, so matrices are transposed as
+ * they are read.
  *
- * Each lane takes a long run of words. In one stream, a matrix is then transposed once for two
- * words. That is done between a word's correlation and its search: both are chains of dependent
- * operations, which leave room for the shuffles. The arithmetic is that of the detectors on tiles,
- * and so are the words. */
+ * Each lane takes a long run of words. If the words are one stream, each matrix is then transposed
+ * once and serves two words. The transposition is placed between a word's correlation and its
+ * search, because both are chains of dependent operations that leave room for shuffles. The
+ * arithmetic and the decided words are those of the detectors on tiles. */
 #include "kernels_cpu/correlate.h"
 #include "kernels_cpu/cyclic_search.h"
 
 enum {
-    SMALL_MATRIX_CELLS = 12, /* up to here, one and two antennas get their own code */
-    MOST_MATRIX_CELLS = 64,  /* beyond it, a tile is as fast */
+    SMALL_MATRIX_CELLS = 12, /* up to this size, one and two antennas are specialised */
+    MOST_MATRIX_CELLS = 64,  /* for a larger matrix, going through a tile is as fast */
     WORDS_PER_STORE = 64,    /* the words of a run that are stored together */
 };
 
@@ -71,7 +72,7 @@ INLINE void transpose_matrix(const dm_cell *from, size_t pitch, const size_t cel
     }
 }
 
-/* These three are outside the inner loop, so all shapes share them. */
+/* The next three functions run outside the inner loop, so they are not specialised by shape. */
 
 static energy transpose_first(const dm_cell *earlier, const dm_cell *later, size_t pitch,
                               size_t cells, vrow *earlier_rows, vrow *later_rows)
@@ -107,7 +108,8 @@ static void store_words(const vu *decided, size_t count, size_t step, uint32_t *
             words[lane * step + i] = decided[i][lane];
 }
 
-/* What each entry meets: of the word, or of an Alamouti word's first and second half. */
+/* The correlation for each entry of a code. An Alamouti word has one set for each of its halves,
+ * and a cyclic word uses only `first`. */
 typedef struct {
     vc first[TINY_ENTRIES], second[TINY_ENTRIES];
 } correlations;
@@ -172,7 +174,7 @@ INLINE void detect_runs(const dm_plain_detect_args *a, const shape s, const bool
     *a->energy = total_of(sums);
 }
 
-/* Runs it if the arguments are one stream of this shape. */
+/* Runs the detector, and returns true, if the arguments are one stream of this shape. */
 INLINE bool detect_if_small(const dm_plain_detect_args *a, const shape s)
 {
     const size_t cells = cells_of(s);

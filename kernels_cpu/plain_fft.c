@@ -59,8 +59,8 @@ INLINE void only_pass(const sweep *s, const direction way, const size_t radix)
         put(s, way, j, x[j], j > 0);
 }
 
-/* dft16, with each point fetched as late and put as early as can be, since 16 outgrow the
- * registers. */
+/* A DFT of 16 that loads each point as late and stores it as early as it can, since 16 complex
+ * vectors outgrow the registers. */
 INLINE void only_pass_of_16(const sweep *s, const direction way)
 {
     vc y[16];
@@ -223,7 +223,10 @@ INLINE void transform_all(const dm_plain_fft_args *args, dm_fft_side down, dm_ff
 
 INLINE void run(const dm_plain_fft_args *a, dm_fft_side down, dm_fft_side across)
 {
-    a->inverse ? transform_all(a, down, across, true) : transform_all(a, down, across, false);
+    if (a->inverse)
+        transform_all(a, down, across, true);
+    else
+        transform_all(a, down, across, false);
 }
 
 INLINE dm_fft_side one_pass(size_t radix)
@@ -240,7 +243,8 @@ INLINE dm_fft_side two_passes(dm_fft_side planned, size_t outer, size_t inner)
 #if defined(__AVX512F__)
 void dm_avx2_plain_fft(dm_queue *queue, const dm_plain_fft_args *a);
 
-/* Rows that do not fill a vector go in pairs, and what is left goes to AVX2. */
+/* Runs transforms whose rows do not fill a vector. They are done in pairs, and any that is left
+ * goes to the AVX2 kernel. */
 static void run_narrow(dm_queue *queue, const dm_plain_fft_args *a)
 {
     const size_t paired = a->count > 1 ? transform_in_pairs(a) : 0;
@@ -256,7 +260,8 @@ static void run_narrow(dm_queue *queue, const dm_plain_fft_args *a)
 }
 #endif
 
-/* Short transforms are over before a switch for each pass would pay, so they get their own code. */
+/* A short transform is over too soon to afford a switch for each pass, so short sizes are
+ * specialised. */
 void KERNEL(plain_fft)(dm_queue *queue, const dm_plain_fft_args *a)
 {
     if (!a->count)

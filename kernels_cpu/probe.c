@@ -1,5 +1,5 @@
-/* The fastest that this instruction set multiplies, adds, reads and writes: the roofline's bounds.
- */
+/* Loops that multiply, add, read and write as fast as this instruction set can. They give the
+ * roofline its bounds. */
 #include "kernels_cpu/simd.h"
 
 /* Twelve independent chains cover the latency of two pipelines. */

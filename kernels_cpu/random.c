@@ -1,10 +1,11 @@
 /* Philox multiplies even and odd lanes apart, and one shuffle gathers the products' high or low
- * halves. That crosses the lanes, and so does each round's exchange of the words: words 0 and 1 are
- * kept crossed, words 2 and 3 straight, and no round needs to put them in order.
+ * halves. That shuffle crosses the lanes: it exchanges the middle two of every four. Each round of
+ * Philox also exchanges its words. So words 0 and 1 are kept crossed and words 2 and 3 straight,
+ * and no round needs to put the lanes back in order.
  *
- * Only the position changes along a frame and only the frame's low word across lanes, so of the
- * first two rounds' four multiplies two are scalar and two are done once per strip. Box-Muller is
- * two short polynomials, and its square root runs beside them on the divider. */
+ * Only the position changes along a frame, and only the frame's low word changes across lanes. So
+ * of the four multiplies in the first two rounds, two are scalar and two are done once per strip.
+ * Box-Muller is two short polynomials, and its square root runs beside them on the divider. */
 #include "kernels_cpu/elementary.h"
 
 static const uint64_t PHILOX_A = 0xD2511F53, PHILOX_B = 0xCD9E8D57;
@@ -29,7 +30,7 @@ typedef struct {
     vu high, low;
 } product;
 
-/* With its lanes crossed. */
+/* Multiplies each lane by `factor`. The halves of the product come out with their lanes crossed. */
 INLINE product multiply(vu x, uint64_t factor)
 {
     const vq factors = factor + (vq){0};
@@ -53,7 +54,8 @@ INLINE void start(generator *g, const dm_stream *stream, size_t strip_index)
     g->x3 = a.low;
 }
 
-/* `x` has four words for each call. They end up straight. */
+/* Runs Philox's rounds from round `first` on. `x` has four words for each call, and all of them end
+ * with their lanes straight. */
 INLINE void finish_rounds(const generator *g, const size_t first, vu *x, const size_t calls)
 {
     UNROLLED (size_t round = first; round < ROUNDS; round++)
@@ -201,7 +203,8 @@ INLINE void box_muller(const scaled_log *log, const vu *bits, vc *z, const size_
     rotate(bits, radius, z, pairs);
 }
 
-/* Numbers from an even `first` on, with no branch that would part their chains. */
+/* Draws Gaussians from an even number `first` on. It has no branch, so that the chains of several
+ * Philox calls overlap. */
 INLINE void draw_pairs(const generator *g, const scaled_log *log, size_t first, vrow *out,
                        const size_t calls)
 {
@@ -221,7 +224,8 @@ INLINE scaled_log log_times(float variance)
     return log;
 }
 
-/* For the next step, with this many vectors of complex numbers still to draw. */
+/* The number of Philox calls for the next step, with `left` vectors of complex numbers still to
+ * draw. */
 INLINE size_t calls_for(size_t left)
 {
     const size_t few = (size_t)2 * FEW_CALLS;

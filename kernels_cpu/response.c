@@ -1,5 +1,6 @@
-/* Tones of one lane share their antenna's gains, so four of them reuse each load and fill the
- * multipliers' pipelines. The subcarrier order is already in the rows of the phasors. */
+/* Tones that the same antenna sends on share that antenna's gains. So four such tones are done
+ * together, which reuses each load and fills the multipliers' pipelines. The subcarrier order is
+ * already in the rows of the phasors. */
 #include "kernels_cpu/simd.h"
 
 enum { TONES = 4 };

@@ -3,7 +3,7 @@
  * where some lane's decision counts. */
 #include "kernels_cpu/elementary.h"
 
-enum { ITEMS = 4 }; /* at once */
+enum { ITEMS = 4 }; /* the pairs of matrices that are tilted at once */
 
 /* One antenna of `items` pairs from `first` on. */
 INLINE void tilt_antenna(const dm_tilt_args *a, size_t s, size_t first, size_t n,
@@ -41,7 +41,8 @@ void KERNEL(tilt)(dm_queue *queue, const dm_tilt_args *args)
         }
 }
 
-/* The slope meets the earlier samples first, which cancels what the two words share. */
+/* The exponent of a sample's weight. The slope multiplies the earlier samples first, which cancels
+ * what the sent word and its rival share. */
 INLINE vf exponent(const vrow *slope, const vrow *earlier, const vrow *later, size_t size,
                    size_t rx)
 {

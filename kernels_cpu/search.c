@@ -6,7 +6,7 @@
 enum { BUCKETS = 16, GLANCE = 4 };
 
 typedef struct {
-    size_t count; /* a multiple of GLANCE; the last l repeats */
+    size_t count; /* a multiple of GLANCE, padded with the last l */
     uint32_t cost[DM_MAX_CODE_SIZE / 2 + GLANCE];
     uint16_t l[DM_MAX_CODE_SIZE / 2 + GLANCE];
 } ranking;
@@ -30,7 +30,8 @@ INLINE vu costs_of(const dm_search_args *a, size_t unit, uint32_t l, const bool 
     return gather(a->costs, vmin_u(rest, rest - size));
 }
 
-/* The prefix's cost at each l, roughly in falling order. False if that alone reaches the bound. */
+/* Lists the prefix's cost at each l, roughly in falling order. Returns false if the prefix alone
+ * reaches the bound. */
 static bool rank(const dm_search_args *a, const dm_search_job *job, ranking *out)
 {
     const uint32_t half = (uint32_t)a->size / 2;
@@ -140,7 +141,8 @@ INLINE void complete_one(const dm_search_args *a, const dm_search_job *job, cons
     }
 }
 
-/* The sums of all of a prefix but its last entry, which the walk keeps for many jobs in a row. */
+/* The costs of a prefix without its last entry. The walk keeps that stem for many jobs in a row, so
+ * its sums are reused. */
 typedef struct {
     const dm_search_job *job;
     vu sums[SMALL_VECTORS];

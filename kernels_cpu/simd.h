@@ -18,9 +18,10 @@ enum { WIDTH = 8, REGISTERS = 16 };
 enum { WIDTH = 4, REGISTERS = 16 };
 #endif
 
-/* UNROLLED is `for` with a constant count, and UNROLLED_IF_SHORT one whose count is a small
- * constant in some callers only. A sanitizer takes ten times as long to compile all the copies, and
- * at -O0 each copy keeps its own variables, which overflows the stack. */
+/* UNROLLED is a `for` with a constant count. UNROLLED_IF_SHORT is a `for` whose count is a small
+ * constant only in some callers. Both are plain loops under a sanitizer, which takes ten times as
+ * long to compile the copies, and at -O0, where each copy keeps its own variables and overflows the
+ * stack. */
 #if defined(DM_SMALL_CODE) || !defined(__OPTIMIZE__)
 #define INLINE static inline
 #define UNROLLED for
@@ -38,8 +39,8 @@ enum { WIDTH = 4, REGISTERS = 16 };
 #define KERNEL_OF(isa, name) dm_##isa##_##name
 #define KERNEL_FOR(isa, name) KERNEL_OF(isa, name)
 #define KERNEL(name) KERNEL_FOR(DM_ISA, name)
-/* Each kernel begins a page. Branch prediction depends on the offset within one, which an unrelated
- * edit would otherwise move, by enough to fail a gate. */
+/* Each kernel starts at the beginning of a page. Branch prediction depends on code's offset within
+ * a page, and an unrelated edit would otherwise move that offset by enough to fail a gate. */
 #define PAGE_ALIGNED __attribute__((aligned(4096)))
 #define DECLARE_KERNEL(name)                                                                       \
     PAGE_ALIGNED void KERNEL(name)(dm_queue * queue, const dm_##name##_args *a);
@@ -51,8 +52,9 @@ PAGE_ALIGNED bool KERNEL(plain_detect)(dm_queue *queue, const dm_plain_detect_ar
 typedef float vf __attribute__((vector_size(4 * WIDTH), may_alias));
 typedef uint32_t vu __attribute__((vector_size(4 * WIDTH), may_alias));
 typedef int32_t vi __attribute__((vector_size(4 * WIDTH)));
-typedef uint64_t vq __attribute__((vector_size(4 * WIDTH)));           /* half as many lanes */
-typedef int16_t vs __attribute__((vector_size(4 * WIDTH), may_alias)); /* twice as many */
+typedef uint64_t vq __attribute__((vector_size(4 * WIDTH))); /* half as many lanes as a vf */
+/* Twice as many lanes as a vf. */
+typedef int16_t vs __attribute__((vector_size(4 * WIDTH), may_alias));
 typedef uint16_t vus __attribute__((vector_size(4 * WIDTH)));
 
 INLINE vf splat(float x)
@@ -65,24 +67,34 @@ INLINE vu splat_u(uint32_t x)
     return x + (vu){0};
 }
 
-/* Each of these headers gives the type vmask and:
- *   mul_add, mul_sub      c + a b and c - a b
- *   vmin, vmax, vsqrt     the first two return their second argument when either is NaN
- *   vmin_u, vmax_u, vmax_s
- *   byte_products         unsigned bytes times signed ones, added in pairs that fit 16 bits
- *   greater, any, pick    a comparison, whether it holds in any lane, and a choice by it
- *   bitmask, short_bitmask    the lanes whose top bit is set
- *   to_float              from unsigned, rounded to nearest
- *   gather, lookup8/16    table[index]; the small lookups load 16 cells and take the index
- *                         modulo their size, and lookup8 needs its table listed twice
- *   wide_mul, wide_high   the product of the low halves; the high half moved to the low
- *   low_halves, high_halves   in each run of four lanes, two from one vector and two from another
- *   crossed               each run of four lanes, with the middle two exchanged
- *   load_quads            four cells from each of WIDTH / 4 rows of plain memory
- *   load_two_quads        the same for eight cells, with half the loads; AVX-512 alone has it
- *   load_pairs            the pairs in two vectors of plain memory, parted, in dm_column_at's order
- *   store_zipped          two vectors as pairs: lanes 0 and 1 of each run of four, then 2 and 3
- *   transpose_quads       four vectors, as a 4 by 4 matrix in each run of four lanes */
+/* Each instruction set's header defines the type vmask, and these primitives:
+ *   mul_add(a, b, c)          c + a b
+ *   mul_sub(a, b, c)          c - a b
+ *   vmin, vmax                of floats; both return their second argument if either is NaN
+ *   vmin_u, vmax_u, vmax_s    of unsigned 32-bit and of signed 16-bit numbers
+ *   vsqrt                     the square root
+ *   byte_products             unsigned bytes times signed bytes, added in pairs that fit 16 bits
+ *   greater(a, b)             the vmask of the lanes in which a > b
+ *   any(mask)                 whether any lane of a mask is set
+ *   pick(mask, yes, no)       `yes` in the lanes that are set, and `no` in the others
+ *   bitmask, short_bitmask    the top bit of each 32-bit or 16-bit lane, as the bits of an integer
+ *   to_float                  unsigned numbers as floats, rounded to nearest
+ *   gather(table, index)      table[index] in each lane
+ *   lookup8, lookup16         table[index modulo 8 or 16]; both may load 16 cells, so the table of
+ *                             lookup8 must be listed twice
+ *   wide_mul                  the 64-bit products of the low halves of 64-bit lanes
+ *   wide_high                 the high half of each 64-bit lane, moved to the low half
+ *   low_halves, high_halves   those halves of the 64-bit lanes of two vectors; each run of four
+ *                             lanes gets two from the first vector and two from the second
+ *   crossed                   each run of four lanes, with its middle two exchanged
+ *   load_quads                four cells from each of WIDTH / 4 rows of plain memory
+ *   load_two_quads            eight cells from each such row, in half the loads; only in AVX-512
+ *   load_pairs                separates the pairs in two vectors of plain memory into their first
+ *                             and second members, in the order of dm_column_at
+ *   store_zipped              stores two vectors as pairs: first lanes 0 and 1 of each run of four,
+ *                             and then lanes 2 and 3
+ *   transpose_quads           transposes four vectors, as a 4 by 4 matrix in each run of four lanes
+ */
 #if defined(__AVX512F__)
 #include "kernels_cpu/simd_avx512.h"
 #elif defined(__AVX2__)
@@ -98,7 +110,8 @@ INLINE vf vabs(vf x)
     return (vf)((vu)x & ~SIGN_BIT);
 }
 
-/* (x & kept) ^ toggled, which GCC does not fuse by itself */
+/* Returns (x & kept) ^ toggled, in one instruction on AVX-512. GCC does not fuse the two by
+ * itself. */
 INLINE vf and_xor(vf x, uint32_t kept, uint32_t toggled)
 {
 #if defined(__AVX512F__)
@@ -109,8 +122,8 @@ INLINE vf and_xor(vf x, uint32_t kept, uint32_t toggled)
 #endif
 }
 
-/* The one of greatest magnitude among 1, 2, 4 or 8 numbers whose magnitudes differ. It is a tree,
- * to keep the chain short. */
+/* Returns the number of greatest magnitude among `count` numbers, whose magnitudes must differ.
+ * `count` is 1, 2, 4 or 8. The comparisons form a tree, to keep the chain of dependencies short. */
 INLINE vf longest(const vf *x, const size_t count)
 {
     vf high[15], low[15];
@@ -130,7 +143,7 @@ INLINE vf longest(const vf *x, const size_t count)
 #endif
 }
 
-/* x, negated in the lanes where `sign` has its top bit set */
+/* Returns x, negated in the lanes where `sign` has its top bit set. */
 INLINE vf flip(vf x, vu sign)
 {
     return (vf)((vu)x ^ (sign & SIGN_BIT));
@@ -153,23 +166,24 @@ INLINE void store_unaligned(void *to, vf x)
     memcpy(to, &x, sizeof x);
 }
 
-/* GCC's scheduler moves no instruction past this. */
+/* A barrier that GCC's scheduler moves no instruction across. */
 INLINE void keep_order(void)
 {
     __asm__ volatile("");
 }
 
-/* Into the second cache. An address past an array's end is harmless. */
+/* Prefetches `count` cells into the L2 cache. An address past an array's end is harmless. */
 INLINE void prefetch(const dm_cell *cells, size_t count)
 {
     UNROLLED_IF_SHORT (size_t i = 0; i < count; i += DM_LANES)
         __builtin_prefetch(cells + i, 0, 2);
 }
 
-/* Plain memory is transposed four cells at a time, or TRANSPOSED where there are so many. */
+/* Plain memory is transposed TRANSPOSED cells at a time, or four at a time where fewer are left. */
 enum { TRANSPOSED = WIDTH == 16 ? 8 : 4 };
 
-/* `count` cells from each of WIDTH rows, as columns. Lane 4 q + i takes starts[i] + q pitch. */
+/* Loads `count` cells from each of WIDTH rows of plain memory, and transposes them into `count`
+ * vectors. Lane 4 q + i takes the row at starts[i] + q * pitch. */
 INLINE void transpose_from(const dm_cell *const starts[4], size_t pitch, vf *columns,
                            const size_t count)
 {
@@ -187,7 +201,7 @@ INLINE void transpose_from(const dm_cell *const starts[4], size_t pitch, vf *col
         transpose_quads(quads + first, columns + first);
 }
 
-/* The same for rows that lie `pitch` apart, in the lanes' order. */
+/* Transposes as transpose_from does, where lane i takes the row at from + i * pitch. */
 INLINE void load_transposed(const dm_cell *from, size_t pitch, vf *columns, const size_t count)
 {
     const dm_cell *const starts[4] = {from, from + pitch, from + 2 * pitch, from + 3 * pitch};
@@ -204,7 +218,7 @@ INLINE vu lane_numbers(void)
 /* ---- Tiles. A strip is the WIDTH lanes of a block that one vector holds. ---- */
 
 enum { STRIPS = DM_LANES / WIDTH };
-enum { MOST_CELLS = 2 * DM_MAX_ENTRIES * DM_MAX_ENTRIES }; /* of a codeword */
+enum { MOST_CELLS = 2 * DM_MAX_ENTRIES * DM_MAX_ENTRIES }; /* the most cells in a codeword */
 
 typedef union __attribute__((may_alias)) {
     vf f;

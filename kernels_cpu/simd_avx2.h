@@ -1,4 +1,4 @@
-/* AVX2 and FMA under simd.h. */
+/* The primitives of simd.h, in AVX2 and FMA. */
 #include <immintrin.h>
 
 typedef __m256 vmask;
@@ -62,7 +62,7 @@ INLINE unsigned short_bitmask(vs x)
         _mm_packs_epi16(low, _mm256_extracti128_si256((__m256i)x, 1)));
 }
 
-/* Both halves convert exactly, so the sum is rounded once. */
+/* The upper and the lower 16 bits each convert exactly, so their sum is rounded only once. */
 INLINE vf to_float(vu x)
 {
     return mul_add(__builtin_convertvector((vi)(x >> 16), vf), splat(65536),

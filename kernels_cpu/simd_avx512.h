@@ -1,4 +1,4 @@
-/* AVX-512 F, DQ, BW and VL under simd.h. */
+/* The primitives of simd.h, in AVX-512 F, DQ, BW and VL. */
 #include <immintrin.h>
 
 typedef __mmask16 vmask;
@@ -100,7 +100,8 @@ INLINE vu crossed(vu x)
     return (vu)_mm512_permute_ps((vf)x, 0xD8);
 }
 
-/* Four cells from each of four rows. Inserting from memory keeps the shuffle port free. */
+/* Loads four cells from each of four rows. Inserting them from memory keeps the shuffle port
+ * free. */
 INLINE vf load_quads(const dm_cell *from, size_t pitch)
 {
     __m512 x = _mm512_castps128_ps512(_mm_loadu_ps(&from->f));
@@ -109,14 +110,14 @@ INLINE vf load_quads(const dm_cell *from, size_t pitch)
     return _mm512_mask_broadcast_f32x4(x, 0xF000, _mm_loadu_ps(&from[3 * pitch].f));
 }
 
-/* Eight cells from each of two rows. */
+/* Loads eight cells from each of two rows. */
 INLINE vf load_halves(const void *low, const void *high)
 {
     return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(low)), _mm256_loadu_ps(high),
                               1);
 }
 
-/* What load_quads gives at `from`, and four cells further on. */
+/* Gives what load_quads gives at `from`, and what it gives at `from` + 4. */
 INLINE void load_two_quads(const dm_cell *from, size_t pitch, vf *left, vf *right)
 {
     const vf upper = load_halves(from, from + pitch);
@@ -135,7 +136,8 @@ INLINE void transpose_quads(const vf r[4], vf columns[4])
     columns[3] = _mm512_shuffle_ps(high01, high23, 0xEE);
 }
 
-/* Lanes 0 to 15 are those of `a`, and 16 to 31 those of `b`. */
+/* Picks each lane of the result by `lanes`, in which 0 to 15 name the lanes of `a`, and 16 to 31
+ * those of `b`. */
 INLINE vf choose_lanes(vf a, vf b, vu lanes)
 {
     return _mm512_permutex2var_ps(a, (__m512i)lanes, b);

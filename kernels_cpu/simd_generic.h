@@ -1,5 +1,6 @@
-/* Four lanes under simd.h, in the compiler's own vector types: SSE2 on x86-64, NEON on AArch64.
- * Intrinsics stand only where compilers miss the single instruction. */
+/* The primitives of simd.h for four lanes, in the compiler's own vector types. Those become SSE2 on
+ * x86-64 and NEON on AArch64. An intrinsic is used only where compilers miss the single
+ * instruction. */
 #if defined(__SSE2__)
 #include <emmintrin.h>
 #elif defined(__aarch64__)
@@ -139,7 +140,7 @@ INLINE vq wide_high(vq x)
     return x >> 32;
 }
 
-/* Lanes 0 to 3 are a's, and 4 to 7 are b's. */
+/* In the list of a SHUFFLE, 0 to 3 name the lanes of a, and 4 to 7 those of b. */
 #ifdef __clang__
 #define SHUFFLE(a, b, ...) __builtin_shufflevector((vf)(a), (vf)(b), __VA_ARGS__)
 #else

@@ -1,11 +1,12 @@
-/* The speed is in the weights: core/ factors the channel's covariance, so the 60 sinc terms become
- * about 8. What is left is a small matrix product that runs at the rate of its stores. Each
- * column's draws stay in the first cache while its times are written in whole cache lines. */
+/* Synthesis is fast because of its weights: core/channel/fading.c factors the channel's covariance,
+ * so the 60 sinc terms become about 8. What is left is a small matrix product that runs at the rate
+ * of its stores. Each column's draws stay in the L1 cache while its times are written in whole
+ * cache lines. */
 #include "kernels_cpu/simd.h"
 
 enum {
-    VECTORS = 2 * STRIPS, /* in one complex number of a block */
-    TIMES = REGISTERS * 3 / 4 / VECTORS > 8 ? 8 : REGISTERS * 3 / 4 / VECTORS, /* at once */
+    VECTORS = 2 * STRIPS, /* the vectors in one complex number of a block */
+    TIMES = REGISTERS * 3 / 4 / VECTORS > 8 ? 8 : REGISTERS * 3 / 4 / VECTORS, /* done at once */
 };
 
 INLINE void weigh(const float *weights, size_t rank, const vf *draws, vf *out, size_t pitch,

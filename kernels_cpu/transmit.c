@@ -99,7 +99,8 @@ INLINE void transmit_weyl(const dm_transmit_args *a, size_t s, const size_t fact
             transmit_kronecker(x + 8 * factors * i, h + i * rows, y + i * rows, rx, factors);
 }
 
-/* This and the next do so little with each row that they go by whole cache lines. */
+/* The Alamouti and the cyclic transmitter do so little with each row that they work on whole cache
+ * lines, and not on strips. */
 INLINE void transmit_alamouti(const dm_transmit_args *a, size_t block, const size_t rx)
 {
     const dm_view channels[2] = {a->channel, a->second_channel};

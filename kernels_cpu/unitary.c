@@ -39,19 +39,20 @@ static void detect_small(const dm_detect_args *a)
 }
 
 enum {
-    SHORTS = 2 * WIDTH, /* words in a vector of scores */
-    VECTORS = 2,        /* of words, and */
-    FRAMES = 4,         /* frames that are scored at once */
-    PAGE = 512,         /* words whose scores are kept at a time */
+    SHORTS = 2 * WIDTH, /* the words in a vector of scores */
+    VECTORS = 2,        /* the vectors of words that are scored at once */
+    FRAMES = 4,         /* the frames that are scored at once */
+    PAGE = 512,         /* the words whose scores are kept at a time */
 };
 
-/* One item of the sixteen frames of a block. */
+/* The search for one word in each of a block's sixteen frames. */
 typedef struct {
     vs scores[DM_LANES][PAGE / SHORTS], tops[DM_LANES];
     vrow bytes[MOST_CELLS / 2]; /* [entry]: its two parts plus 128, twice over */
     float cells[DM_LANES][MOST_CELLS];
     float scale[DM_LANES], slack[DM_LANES]; /* a score is within the slack of scale times metric */
-    float best[DM_LANES], least_score[DM_LANES]; /* of a word that could beat the best */
+    /* A word with a lower score cannot beat the best. */
+    float best[DM_LANES], least_score[DM_LANES];
 } search;
 
 INLINE void store_by_frame(const vf *cells, size_t count, float (*frames)[MOST_CELLS])
@@ -64,7 +65,7 @@ INLINE void store_by_frame(const vf *cells, size_t count, float (*frames)[MOST_C
     }
 }
 
-/* As large as a byte, and the score's 16 bits, allow. */
+/* The scale that turns correlations into bytes: as large as a byte and a score's 16 bits allow. */
 INLINE vf byte_gain(const dm_codebook *code, const vf *cells, vf *norm)
 {
     const size_t count = dm_matrix_rows(code);

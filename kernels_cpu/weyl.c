@@ -9,7 +9,7 @@
 
 typedef struct {
     vf score;
-    vu word; /* without the last Pauli matrix and the phase */
+    vu word; /* the word, still without its last Pauli matrix and its phase */
     quad elements;
 } best_quad;
 
@@ -148,19 +148,29 @@ INLINE void detect_all(const dm_detect_args *a, const size_t order, const bool r
     }
 }
 
-/* Apart, so that its registers are allocated by themselves. */
+/* Specialises the detector for each rate. */
+INLINE void detect_at_rate(const dm_detect_args *a, const size_t order, bool rate_two)
+{
+    if (rate_two)
+        detect_all(a, order, true);
+    else
+        detect_all(a, order, false);
+}
+
+/* The 8x8 detector is not inlined, so that the compiler allocates its registers apart from the
+ * others'. */
 __attribute__((noinline)) static void detect_8x8(const dm_detect_args *a, bool rate_two)
 {
-    rate_two ? detect_all(a, 8, true) : detect_all(a, 8, false);
+    detect_at_rate(a, 8, rate_two);
 }
 
 void KERNEL(weyl)(dm_queue *queue, const dm_detect_args *a)
 {
     const bool rate_two = a->code.bits > a->code.slots;
     if (a->code.slots == 2)
-        rate_two ? detect_all(a, 2, true) : detect_all(a, 2, false);
+        detect_at_rate(a, 2, rate_two);
     else if (a->code.slots == 4)
-        rate_two ? detect_all(a, 4, true) : detect_all(a, 4, false);
+        detect_at_rate(a, 4, rate_two);
     else
         detect_8x8(a, rate_two);
 }

@@ -1,5 +1,6 @@
-/* Traces of G = later^H earlier against Kronecker products, a factor at a time. G is indexed by one
- * base-4 digit 2i + j per factor. */
+/* Traces of G = later^H earlier against Kronecker products, taken one factor at a time. G is
+ * indexed by one base-4 digit 2i + j for each factor. A quad is a 2x2 matrix. Each factor of a Weyl
+ * word is a coset leader A_k times a Pauli matrix P_p. */
 #ifndef DM_WEYL_TRACES_H
 #define DM_WEYL_TRACES_H
 
@@ -16,7 +17,8 @@ INLINE quad quad_at(const vc *elements, const size_t stride)
     return (quad){{elements[0], elements[stride], elements[2 * stride], elements[3 * stride]}};
 }
 
-/* Rows 2 i and 2 i + 1 of G, `count` quads of them. */
+/* Computes `count` neighbouring quads of G, from two rows of `later` and 2 * count rows of
+ * `earlier`. */
 INLINE void correlate(const vrow *earlier, const vrow *later, size_t rx, quad *g,
                       const size_t count)
 {
@@ -41,7 +43,8 @@ INLINE void prefetch_upcoming(dm_upcoming *upcoming, size_t cells)
     upcoming->later += cells;
 }
 
-/* Prefetches are spread over the work, since a burst of them would wait for memory. */
+/* Computes the whole of G. The prefetches of upcoming samples are spread over the work, since a
+ * burst of them would have to wait for memory. */
 INLINE void gram(const vrow *earlier, const vrow *later, size_t rx, vc *g, const size_t order,
                  dm_upcoming *upcoming)
 {
@@ -58,7 +61,8 @@ INLINE void gram(const vrow *earlier, const vrow *later, size_t rx, vc *g, const
         }
 }
 
-/* g A_k, times sqrt 2 for k >= 2. The entries of that leader are powers of i. */
+/* Returns g A_k, times sqrt 2 if k >= 2. So scaled, every entry of a leader is 0 or a power of i,
+ * and the product needs no multiplication. */
 INLINE quad times_leader(quad g, const int k)
 {
     UNROLLED (size_t row = 0; row < 4; row += 2) {
@@ -71,14 +75,15 @@ INLINE quad times_leader(quad g, const int k)
     return g;
 }
 
-/* tr(g P_p) for each p */
+/* Returns tr(g P_p) for each of the four Pauli matrices. */
 INLINE quad pauli_traces(quad g)
 {
     return (quad){{c_add(g.at[0], g.at[3]), c_sub(g.at[0], g.at[3]), c_add(g.at[2], g.at[1]),
                    c_sub(g.at[2], g.at[1])}};
 }
 
-/* Replaces the digit of weight `stride`, in `count` elements, by its traces against A_k P_p. */
+/* Contracts one factor: in `count` elements, it replaces the digit of weight `stride` by that
+ * digit's traces against A_k P_p. */
 INLINE void contract(const vc *from, vc *to, size_t count, const size_t stride, const int k)
 {
     for (size_t start = 0; start < count; start += 4 * stride)
@@ -91,13 +96,19 @@ INLINE void contract(const vc *from, vc *to, size_t count, const size_t stride, 
 
 static inline void contract_any(const vc *from, vc *to, size_t stride, uint32_t leader)
 {
-    UNROLLED (int k = 0; k < 6; k++)
-        if (leader == (uint32_t)k)
-            stride == 16 ? contract(from, to, 64, 16, k) : contract(from, to, 64, 4, k);
+    UNROLLED (int k = 0; k < 6; k++) {
+        if (leader != (uint32_t)k)
+            continue;
+        if (stride == 16)
+            contract(from, to, 64, 16, k);
+        else
+            contract(from, to, 64, 4, k);
+    }
 }
 
-/* The first two factors of the six 8x8 cosets from `coset` on. It takes the cosets in order, and
- * keeps in `g` and `once` what they share. */
+/* Contracts the first two factors of the six 8x8 cosets from `coset` on, into `twice`. It must be
+ * called for the cosets in ascending order, because it keeps in `g` and `once` what consecutive
+ * cosets share. */
 INLINE void contract_two_leaders(vc *g, uint32_t coset, vc *once, vc *twice)
 {
     static const float eta[2] = {SQRT_HALF, SQRT_HALF};

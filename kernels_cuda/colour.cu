@@ -5,7 +5,7 @@
 namespace dm
 {
 
-// To each matrix of draws[][order][width].
+// Applies a factor to each matrix of draws[][order][width].
 __global__ void colour_kernel(Extent extent, dm_view draws, const float *factor, unsigned order,
                               unsigned width)
 {

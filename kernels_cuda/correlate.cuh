@@ -1,4 +1,4 @@
-// What hard and soft detectors both take from a pair of received matrices.
+// The correlations of a pair of received matrices, which hard and soft detectors both start from.
 #pragma once
 
 #include "kernels_cuda/device.cuh"

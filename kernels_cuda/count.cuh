@@ -5,7 +5,7 @@
 namespace dm
 {
 
-using Counter = unsigned long long; // which the atomics take
+using Counter = unsigned long long; // the type that CUDA's 64-bit atomics take
 
 // Only frames with errors touch the counters, and integer atomics give the same total in any order.
 DEVICE void add_to(dm_tally *tally, dm_tally part)
@@ -26,7 +26,8 @@ DEVICE dm_tally tally_of_frame(unsigned errors)
             .most_errors = errors};
 }
 
-// A half-warp sums the frames of its block by shuffles, so the whole warp must call this.
+// Adds the errors of a block's sixteen frames to their tally. A half-warp sums them by shuffles, so
+// the whole warp must call this.
 template <typename Arguments>
 DEVICE void tally_block(const Arguments &a, Place at, unsigned errors)
 {

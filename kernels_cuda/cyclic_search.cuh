@@ -1,6 +1,7 @@
-// The search of kernels_cpu/cyclic_search.h: C and S over a quarter of the words score them all.
-// The block brings the table through shared memory a part at a time, and every thread then
-// reads the same entry, which is a broadcast. So every thread of a block must call it.
+// The search of kernels_cpu/cyclic_search.h, in which the sums C and S of a quarter of the words
+// score them all. A CUDA block brings the code's table through shared memory, a part at a time. All
+// its threads then read the same entry, which is a broadcast. So every thread of the CUDA block
+// must take part in a search.
 #pragma once
 
 #include "kernels_cuda/device.cuh"
@@ -10,7 +11,8 @@
 namespace dm
 {
 
-// Rows first .. first + count of the code's table, which the whole CUDA block fetches.
+// Copies `count` rows of the code's table, from row `first` on, to shared memory. The whole CUDA
+// block takes part.
 template <unsigned ENTRIES>
 DEVICE void fetch_rows(const dm_codebook &code, unsigned first, unsigned count,
                        Complex (*table)[ENTRIES])
@@ -28,8 +30,9 @@ struct BestWord {
     float score = -INFINITY;
     unsigned l = 0; // modulo the code's size
 
-    // With every u odd, a negative C stands for the half turn. Otherwise that is a second pass,
-    // with the odd entries of z negated, whose `first` is half of the size further on.
+    // Scores `count` rows of the table. If every u is odd, a negative C stands for the word half of
+    // the code's size further on. Otherwise those words need a second pass, with the entries of z
+    // whose u is odd negated, and with `first` raised by half of the size.
     template <unsigned ENTRIES>
     DEVICE void scan(const Complex (*table)[ENTRIES], unsigned first, unsigned count,
                      const Complex *z, unsigned size, bool all_odd)
@@ -58,7 +61,8 @@ struct BestWord {
     }
 };
 
-// The word that maximises Re sum over k of z[k] symbol k. The z past the code's entries are zero.
+// Returns the word that maximises Re of the sum over k of z[k] times the word's symbol k. Each z
+// past the code's entries must be zero.
 template <unsigned ENTRIES>
 DEVICE unsigned search_code(const dm_codebook &code, Complex *z)
 {
@@ -93,7 +97,7 @@ struct SmallCode {
         return code.entries == ENTRIES && code.odd == code.entries && code.size <= MAX_SIZE;
     }
 
-    // Every thread of the CUDA block calls this first.
+    // Fills the table. Every thread of the CUDA block must call this before a search.
     DEVICE void fetch(const dm_codebook &code)
     {
         fetch_rows(code, 0, code.size / 4 + 1, table);
@@ -108,22 +112,24 @@ struct SmallCode {
     }
 };
 
-// What a thread of an Alamouti detector adds for one antenna: the first word's b0* a0 + a1* b1, or
-// the second's b0* a1 - a0* b1.
+// Adds one antenna's term to z, for a thread of an Alamouti detector. With the earlier samples a
+// and the later b, the term is b0* a0 + a1* b1 for the first word, and b0* a1 - a0* b1 for the
+// second.
 DEVICE Complex combine(const Complex earlier[2], const Complex later[2], bool second, Complex z)
 {
     z = mul_add(conj(later[0]), second ? earlier[1] : earlier[0], z);
     return mul_add(conj(second ? earlier[0] * -1.0F : earlier[1]), later[1], z);
 }
 
-// Of one thread's correlation and search.
+// About the operations of one thread's correlation and search.
 inline double search_operations(const dm_detect_args &a)
 {
     const double entries = a.code.entries == 1 ? 1 : DM_MAX_ENTRIES;
     return entries * (16.0 * static_cast<double>(a.rx) + 2.0 * a.code.size);
 }
 
-// Calls `with` on the least of the compiled lengths that holds the code, as a constant.
+// Calls `with` on a compile-time constant: the least of the compiled numbers of entries that holds
+// the code.
 template <typename Function>
 void for_length(const dm_codebook &code, Function with)
 {

@@ -1,8 +1,10 @@
-// The device side that every CUDA kernel shares.
+// The device code that every CUDA kernel shares.
 //
-// A half-warp is the sixteen frames of a block, so each of its loads and stores is one whole
-// 64-byte row. The half-warps beside it take the next pieces of the same block. Where a thread has
-// the registers for it, it takes four frames, and moves sixteen bytes at a time.
+// In these files, a "block" is sixteen frames of a tile, and CUDA's own blocks of threads are
+// called "CUDA blocks". A kernel's work on a block is cut into pieces. A half-warp takes one piece
+// of a block's sixteen frames, so each of its loads and stores is one whole 64-byte row. The
+// half-warps beside it take the next pieces of the same block. A thread that has the registers for
+// it takes four frames, and moves sixteen bytes at a time.
 #pragma once
 
 #include "kernels_cuda/queue.cuh"
@@ -16,7 +18,7 @@ namespace dm
 
 struct Place {
     unsigned block, lane, piece;
-    bool inside; // a thread past the end is put on block 0, where it may read but not write
+    bool inside; // false for a thread past the end, which gets block 0 and may read but not write
 };
 
 DEVICE unsigned cuda_block(Extent extent)
@@ -24,7 +26,8 @@ DEVICE unsigned cuda_block(Extent extent)
     return extent.first_cuda_block + blockIdx.x;
 }
 
-// With several frames to a thread, the lane is the first of them.
+// The block, the lane and the piece that this thread works on. If a thread takes several frames,
+// its lane is that of the first.
 template <unsigned FRAMES = 1>
 DEVICE Place place(Extent extent)
 {
@@ -41,7 +44,7 @@ struct alignas(8) Complex {
     float re, im;
 };
 
-// One of a table's complex numbers, through the read-only cache.
+// Reads one complex number of a table, through the read-only cache.
 DEVICE Complex table_entry(const float *table, size_t index)
 {
     const float2 z = __ldg(reinterpret_cast<const float2 *>(table) + index);
@@ -110,7 +113,7 @@ public:
         (*this)[2 * index + 1].f = z.im;
     }
 
-    // The same, from this complex number on.
+    // A view of the same frame that starts at this complex number.
     DEVICE Frame from(ptrdiff_t index) const
     {
         Frame later = *this;
@@ -122,7 +125,7 @@ private:
     dm_cell *first_;
 };
 
-// The same number of four frames.
+// One complex number of each of four neighbouring frames.
 struct Wide {
     Complex of[WIDE];
 };
@@ -133,7 +136,7 @@ DEVICE Wide each(Operation operation)
     return {{operation(0), operation(1), operation(2), operation(3)}};
 }
 
-// Frame, for the four frames of a place<WIDE>.
+// Like Frame, but for the four frames of a place<WIDE>.
 class WideFrame
 {
 public:

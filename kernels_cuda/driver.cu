@@ -15,7 +15,7 @@ bool check(dm_queue *queue, cudaError_t status, const char *what)
         snprintf(queue->failure, sizeof queue->failure, "%s failed: %s", what,
                  cudaGetErrorString(status));
     if (status != cudaSuccess)
-        cudaGetLastError(); // or the next launch, on any queue, would be blamed for it
+        cudaGetLastError(); // clears the error, or the next launch on any queue would get it
     return status == cudaSuccess;
 }
 
@@ -32,7 +32,8 @@ bool ready(dm_queue *queue)
     return check(queue, cudaSetDevice(queue->device), "cudaSetDevice") && !*queue->failure;
 }
 
-// Launched at opening, so that a GPU for which there is no code is unavailable and not broken.
+// This kernel is launched when a device is opened. A GPU that the module has no code for is then
+// reported as unavailable, and does not fail later.
 __global__ void empty_kernel(Extent /*unused*/) {}
 
 namespace
@@ -62,7 +63,7 @@ int count_devices()
     return 0;
 }
 
-// 0 if the device does not say.
+// An attribute of a device, or 0 if the device does not report it.
 int attribute(cudaDeviceAttr which, int device)
 {
     int value = 0;

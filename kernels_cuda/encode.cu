@@ -1,4 +1,4 @@
-// A chain is serial, so a thread walks one.
+// Each differential sequence of matrices is serial, so one thread encodes all of it.
 #include "kernels_cuda/encode.cuh"
 
 namespace dm
@@ -97,7 +97,8 @@ __global__ void encode_unitary_kernel(Extent extent, ARGS(dm_encode_args) a, uns
     }
 }
 
-// By Gram and Schmidt, with Newton's step for the norm. A thread takes one chain's state.
+// Makes the state of one sequence orthonormal, by Gram and Schmidt's method, with Newton's step for
+// the norm.
 __global__ void orthonormal_kernel(Extent extent, ARGS(dm_encode_args) a)
 {
     const Place at = place(extent);

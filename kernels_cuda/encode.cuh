@@ -1,6 +1,6 @@
-// The algebra of the CPU's encoders: integers for the groups, and a quaternion for Alamouti. Table
-// reads differ from lane to lane, so they go through the read-only cache, where constant memory
-// would serialise them.
+// The encoders' algebra, as on the CPU: integers for the groups, and a quaternion for Alamouti.
+// Each thread reads another entry of a table, so the reads go through the read-only cache. Constant
+// memory would serialise them.
 #pragma once
 
 #include "kernels_cuda/device.cuh"
@@ -23,13 +23,14 @@ DEVICE unsigned unlabel(const dm_codebook &code, unsigned word)
     return word ^ word >> 4;
 }
 
-// The Weyl group's element x v in the low byte, and its parts above that.
+// The product x v of two elements of the Weyl group, with its number in the low byte and its
+// entries above that.
 DEVICE unsigned weyl_product(const dm_codebook &code, unsigned x, unsigned v)
 {
     return __ldg(&dm_weyl_products(&code)[v * DM_WEYL_GROUP + x].u);
 }
 
-// Entry e of such a product, row-major.
+// Entry e, in row-major order, of a result of weyl_product.
 DEVICE Complex weyl_entry(const dm_codebook &code, unsigned product, unsigned e)
 {
     const dm_cell *levels = dm_weyl_levels(&code);
@@ -37,11 +38,12 @@ DEVICE Complex weyl_entry(const dm_codebook &code, unsigned product, unsigned e)
             __ldg(&levels[product >> (11 + 6 * e) & 7].f)};
 }
 
-// [top -bottom*; bottom top*]
+// An Alamouti matrix [top -bottom*; bottom top*].
 struct Quaternion {
     Complex top = {1, 0}, bottom = {0, 0};
 
-    // Times the word's matrix on the entry whose exponent is u, and held to norm 1.
+    // Multiplies by the word's matrix for the code entry u, and takes one Newton step back to norm
+    // 1.
     DEVICE void advance(const dm_codebook &code, unsigned word, unsigned u)
     {
         const Complex s1 = phasor(code, unlabel(code, word >> code.bits / 2) * u);

@@ -1,7 +1,7 @@
-// cuFFT takes plain arrays as they are. A tile is not interleaved, so its batches pass through a
-// scratch array of them, laid out [point][transform] to keep both copies coalesced. It is small
-// enough to stay in a recent GPU's second cache, and far below the size at which 32-bit plans fail.
-// Batches are powers of two, so a few kept plans serve every tile.
+// cuFFT takes plain arrays as they are. A tile's numbers are not interleaved, so its transforms
+// pass through a scratch array, laid out as [point][transform] to keep both copies coalesced. The
+// scratch array is small enough to stay in a recent GPU's L2 cache, and far below the size at which
+// 32-bit plans fail. Batches are powers of two, so a few kept plans serve every tile.
 #include "kernels_cuda/device.cuh"
 
 #include <bit>
@@ -16,7 +16,7 @@ template <bool INWARD>
 __global__ void fft_copy_kernel(Extent extent, ARGS(dm_fft_args) a, unsigned first,
                                 cufftComplex *scratch)
 {
-    const Place at = place<WIDE>(extent); // its block is the point, and its piece the run
+    const Place at = place<WIDE>(extent); // here `block` numbers the point, and `piece` the run
     if (!at.inside)
         return;
     const unsigned run = first + at.piece, count = a.count, index = run % count;
@@ -95,7 +95,8 @@ void try_cufft(dm_queue *queue)
     check(queue, cudaFree(data), "cudaFree");
 }
 
-// An eighth of the free memory at most, but enough for one run.
+// Allocates the scratch array. It takes at most an eighth of the free memory, but always enough for
+// one run.
 static void reserve_scratch(dm_queue *queue, size_t points)
 {
     size_t free_bytes = 0, total = 0;
@@ -112,7 +113,7 @@ static void reserve_scratch(dm_queue *queue, size_t points)
     };
     cudaError_t status = allocate();
     while (status == cudaErrorMemoryAllocation && wanted > points * DM_LANES) {
-        cudaGetLastError(); // a neighbour may have taken what was free
+        cudaGetLastError(); // another process may have taken what was free
         wanted = std::max(wanted / 8, points * DM_LANES);
         status = allocate();
     }

@@ -9,14 +9,15 @@
 namespace dm
 {
 
-// What leaves room for three CUDA blocks in 100 KB.
+// The most gains with which three CUDA blocks still fit in 100 KB of shared memory.
 constexpr unsigned MOST_GAINS = 26;
 
 template <unsigned ENTRIES, unsigned RX>
 struct DsfmGroup {
     Complex channel[ENTRIES][RX] = {}, samples[ENTRIES][RX];
 
-    // `antenna_of` gives each lane's first gain of a path.
+    // `antenna_of` gives, for each entry of the code, where its antenna's gains start within a
+    // path.
     DEVICE void respond(const dm_link_args &a, unsigned group, const Complex (*gains)[THREADS],
                         const unsigned antenna_of[ENTRIES])
     {

@@ -1,7 +1,8 @@
 // A whole Weyl link in one kernel. A frame's draws are 4 KB at 8x8, which only shared memory can
 // hold, so a CUDA block takes one frame, and its threads take the frame's matrices side by side.
-// That works because the codewords form a group: all of the products X_t come from one prefix scan,
-// exactly. The arithmetic is the staged kernels', in their order, so the counts are theirs.
+// That works because the codewords form a group, so one prefix scan gives all of the products X_t
+// exactly. The arithmetic is that of the staged kernels, in the same order, so the counts are the
+// same too.
 #include "kernels_cuda/count.cuh"
 #include "kernels_cuda/encode.cuh"
 #include "kernels_cuda/random.cuh"
@@ -16,13 +17,14 @@ struct WeylLink {
     static constexpr unsigned MOST_STEPS = 2 * THREADS / ORDER; // in a segment of the frame
     static constexpr unsigned MOST_DRAWS = 1024, MOST_RX = 16;
 
-    // The spare numbers part neighbouring threads' addresses over the banks.
+    // A frame's shared memory. The spare numbers move neighbouring threads' addresses into
+    // different banks.
     struct Shared {
         Complex draws[MOST_DRAWS + MOST_RX]; // [antenna][r][transmit antenna], and one spare
         Complex matrices[MOST_STEPS][4 * FACTORS + 1];
         // [step][antenna][slot], and one spare, after the last matrix of the segment before
         Complex samples[(2 * THREADS + MOST_RX) * ORDER + MOST_STEPS + 1];
-        unsigned elements[MOST_STEPS]; // of the group, a byte for each factor
+        unsigned elements[MOST_STEPS]; // each matrix as group elements, with a byte for each factor
         unsigned words[MOST_STEPS];
         unsigned errors;
     };
@@ -85,8 +87,8 @@ struct WeylLink {
         return product;
     }
 
-    // Draws the words of `count` steps, and makes their matrices from the one before, `carried`,
-    // which becomes the last of them.
+    // Draws the words of `count` steps, and makes their matrices. `carried` is the matrix before
+    // the first step, and is updated to that of the last.
     DEVICE void encode(unsigned first, unsigned count, unsigned &carried) const
     {
         const unsigned step = threadIdx.x, bits = a.code.bits;
@@ -237,7 +239,8 @@ bool weyl_link_of(dm_queue *queue, const dm_link_args &a)
     return true;
 }
 
-// The code of 65,536 words is all search, which its own kernel spreads better.
+// The code of 65,536 words is not fused. Its time is all search, which the staged kernel spreads
+// over the GPU better.
 bool weyl_link(dm_queue *queue, const dm_link_args &a)
 {
     return a.code.family == DM_FAMILY_WEYL && a.code.bits <= 8 &&

@@ -1,5 +1,5 @@
 // A thread makes one sample for up to four antennas, which share each filtered signal. The gains
-// are made in registers, and neighbouring samples find the signal in the first cache.
+// are made in registers, and neighbouring samples find the signal in the L1 cache.
 #include "kernels_cuda/device.cuh"
 
 namespace dm

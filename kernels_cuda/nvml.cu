@@ -20,7 +20,7 @@ constexpr struct {
 } REASONS[] = {{0x04, "power cap"}, {0x08, "hardware slowdown"}, {0x10, "sync boost"},
                {0x20, "heat"},      {0x40, "heat (hardware)"},   {0x80, "power brake"}};
 
-// Says whether the function is there, and succeeds.
+// Calls a function of NVML, and returns whether it exists and has succeeded.
 template <typename... Arguments>
 bool call(void *library, const char *name, Arguments... arguments)
 {
@@ -28,7 +28,7 @@ bool call(void *library, const char *name, Arguments... arguments)
     return function && function(arguments...) == 0;
 }
 
-// Started once, since that takes a while.
+// Returns the NVML library, which is started only once, since that takes a while.
 void *nvml()
 {
     static void *const library = dlopen("libnvidia-ml.so.1", RTLD_NOW | RTLD_LOCAL);

@@ -1,4 +1,5 @@
-// The host side that every CUDA kernel shares: the queue, its sticky failure, and the launch.
+// The host code that every CUDA kernel shares: the queue, which remembers its first failure, and
+// the launch.
 #pragma once
 
 extern "C" {
@@ -14,9 +15,9 @@ struct dm_queue {
     int device;
     cudaStream_t stream;
     cudaEvent_t started, stopped;
-    char failure[256]; // empty until something fails
+    char failure[256]; // the reason for the first failure; empty until something fails
     size_t multiprocessors;
-    double launch_operations; // the most that one launch is given
+    double launch_operations; // the most operations that one launch is given
 
     // Small downloads land in pinned memory, so that they do not hold the host up.
     static constexpr size_t PINNED_BYTES = 256 << 10, MAX_DOWNLOADS = 16;
@@ -45,17 +46,18 @@ namespace dm
 DM_KERNELS(DM_CUDA_DECLARE)
 DM_CUDA_DECLARE(propagate)
 DM_CUDA_DECLARE(plain_fft)
-// Each is run_link for its own links.
+// Each of these is run_link for one scheme, and returns false for a link that it does not cover.
 bool weyl_link(dm_queue *queue, const dm_link_args &args);
 bool alamouti_link(dm_queue *queue, const dm_link_args &args);
 bool dsfm_link(dm_queue *queue, const dm_link_args &args);
 
 extern const dm_driver driver;
 
-// Both note a failure, unless there has been one, and say whether there was none.
+// Each `check` records a failed status in the queue, unless that already has a failure. It returns
+// whether the status was a success.
 bool check(dm_queue *queue, cudaError_t status, const char *what);
 bool check(dm_queue *queue, cufftResult status, const char *what);
-// Makes the queue's device current. False once the queue has failed.
+// Makes the queue's device the current one. Returns false if the queue has failed.
 bool ready(dm_queue *queue);
 void forget_plans(dm_queue *queue);
 // Runs one small transform, since cuFFT can fail on a GPU that runs our own code.
@@ -63,7 +65,7 @@ void try_cufft(dm_queue *queue);
 // Fills in info->live for the device at info->pci_bus_id, if NVML loads.
 void read_nvml(dm_device_info *info);
 
-constexpr unsigned THREADS = 128; // in a block, unless a kernel says otherwise
+constexpr unsigned THREADS = 128; // the threads in a CUDA block, unless a kernel says otherwise
 constexpr unsigned WARP = 32, FULL_WARP = 0xFFFFFFFF;
 
 inline size_t divide_up(size_t a, size_t b)
@@ -79,28 +81,28 @@ inline size_t divide_up(size_t a, size_t b)
 // The first argument of every kernel. A long grid is launched in parts, so a kernel takes the
 // number of its CUDA block from cuda_block(), and never from blockIdx.
 struct Extent {
-    unsigned blocks, pieces; // of a tile, and of work in each
+    unsigned blocks, pieces; // the blocks of the tile, and the pieces of work in each block
     unsigned first_cuda_block;
 };
 
-// Enough for a kernel whose threads have no long loop.
+// A bound on the operations of one thread, for a kernel whose threads have no long loop.
 constexpr double FEW_OPERATIONS = 4096;
 
 struct Grid {
     const char *name;
     size_t cuda_blocks;
     unsigned threads = THREADS;
-    double operations = FEW_OPERATIONS; // of one thread, at most
+    double operations = FEW_OPERATIONS; // the most operations of one thread
     Extent extent = {};
 };
 
-// A GPU that drives a display ends any kernel after a few seconds, and its context with it. So each
-// part of a grid is some tenths of a second's work.
+// Launches a grid in parts of some tenths of a second each. A GPU that drives a display ends any
+// kernel that runs for a few seconds, and destroys its context too.
 template <typename... Parameters, typename... Arguments>
 void launch_grid(dm_queue *queue, Grid grid, void (*kernel)(Extent, Parameters...),
                  const Arguments &...arguments)
 {
-    // Kernels number their groups of four threads in 32 bits, which is 256 GB of rows.
+    // Kernels number their groups of four threads in 32 bits, which is enough for 256 GB of rows.
     const bool fits =
         grid.cuda_blocks * (grid.threads / 4) <= UINT32_MAX && grid.cuda_blocks <= INT32_MAX;
     if (!check(queue, fits ? cudaSuccess : cudaErrorInvalidConfiguration, grid.name))
@@ -115,14 +117,14 @@ void launch_grid(dm_queue *queue, Grid grid, void (*kernel)(Extent, Parameters..
     }
 }
 
-constexpr unsigned WIDE = 4; // frames in one 16-byte load
+constexpr unsigned WIDE = 4; // the frames whose cells one 16-byte load brings
 
-// Threads for every frame of `pieces` pieces of work in each of a tile's blocks.
+// Asks for a thread for every frame in each of `pieces` pieces of work, in each of a tile's blocks.
 struct Work {
     const char *name;
     size_t blocks, pieces;
     unsigned frames_per_thread = 1;
-    double operations = FEW_OPERATIONS; // of one thread, at most
+    double operations = FEW_OPERATIONS; // the most operations of one thread
 };
 
 template <typename... Parameters, typename... Arguments>

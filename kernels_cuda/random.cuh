@@ -1,5 +1,6 @@
-// Our streams through cuRAND's Philox: the frame is its subsequence, and the purpose is the high
-// word of its counter. Once inlined, all of its state but one Philox call falls away.
+// Our random streams, through cuRAND's Philox. The frame is cuRAND's subsequence, and the purpose
+// is the high word of its counter. Once cuRAND is inlined, the compiler drops all of its state and
+// keeps one Philox call.
 #pragma once
 
 #include "kernels_cuda/device.cuh"
@@ -18,7 +19,7 @@ DEVICE uint4 philox_at(const dm_stream &stream, Place at, size_t position)
     return curand4(&state);
 }
 
-// Word `index` of a frame, from the Philox call that holds it.
+// Cuts word `index` of a frame out of `drawn`, which must be the Philox call that holds that word.
 DEVICE unsigned word_of(uint4 drawn, unsigned index, unsigned bits)
 {
     const unsigned per_output = 32 / bits, output = index / per_output % 4;
@@ -55,7 +56,7 @@ DEVICE Complex box_muller(unsigned x, unsigned y, float variance)
 #endif
 }
 
-// Complex numbers 2 position and 2 position + 1.
+// Writes the frame's Gaussian draws number 2 * position and 2 * position + 1.
 DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, float variance,
                           Complex pair[2])
 {
@@ -64,7 +65,7 @@ DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, fl
     pair[1] = box_muller(drawn.z, drawn.w, variance);
 }
 
-// The same for four frames.
+// Writes those two draws for each of four frames.
 DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, float variance,
                           Wide pair[2])
 {
@@ -77,7 +78,7 @@ DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, fl
     }
 }
 
-// How many runs of `size`, starting at multiples of it, the numbers first .. first + count touch.
+// The number of aligned runs of `size` numbers that the `count` numbers from `first` on fall into.
 inline size_t runs_touched(size_t first, size_t count, size_t size)
 {
     return count ? (first + count - 1) / size - first / size + 1 : 0;

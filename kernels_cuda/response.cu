@@ -1,4 +1,4 @@
-// A thread makes four tones of one lane and antenna in four frames, which share their gains.
+// A thread makes four tones that share their gains, for one receive antenna and four frames.
 #include "kernels_cuda/device.cuh"
 
 namespace dm

@@ -45,7 +45,7 @@ DEVICE float exponent(Frame slope, Frame earlier, Frame later, unsigned size, un
     return fmaxf(fminf(sum, 40), -40);
 }
 
-// A thread takes a frame, so that its sum has one order.
+// One thread takes a whole frame, so that the frame's sum is always added in the same order.
 __global__ void weigh_kernel(Extent extent, ARGS(dm_weigh_args) a)
 {
     const Place at = place(extent);

@@ -8,7 +8,7 @@
 namespace dm
 {
 
-constexpr unsigned WORDS_PER_BLOCK = 512; // words
+constexpr unsigned WORDS_PER_BLOCK = 512;
 
 // One frame's correlations, conjugated: a metric is their real dot product with the word.
 struct Correlations {

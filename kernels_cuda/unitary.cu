@@ -14,7 +14,7 @@ struct alignas(16) Quarter {
     float of[WIDE];
 };
 
-// A code of two words has them twice.
+// Scores WORDS words from `first` on. A code of only two words has each scored twice.
 DEVICE void score_words(const dm_codebook &code, const Quarter (*cells)[ROW_THREADS],
                         unsigned quarter, unsigned first, float metrics[WORDS][WIDE])
 {
@@ -90,7 +90,8 @@ void unitary(dm_queue *queue, const dm_detect_args *a)
                        .cuda_blocks = a->blocks * a->count,
                        .operations =
                            FEW_OPERATIONS + static_cast<double>(cells * (6 * share + a->rx))};
-    // The smallest that fits, so that shared memory leaves room for more blocks.
+    // The smallest kernel that fits the code is taken, so that shared memory leaves room for more
+    // CUDA blocks.
     launch_grid(queue, grid, cells <= 128 ? unitary_kernel<128> : unitary_kernel<512>, *a);
 }
 

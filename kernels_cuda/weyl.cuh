@@ -1,9 +1,10 @@
-// Exact ML detection by the algebra of kernels_cpu/weyl.c: G = later^H earlier is contracted one
-// Kronecker factor at a time, and |x| + |y| scores the sixteen words of the last 2x2 quad.
+// Exact ML detection by the algebra of kernels_cpu/weyl.c. G = later^H earlier is contracted one
+// Kronecker factor at a time, down to a quad, which is a 2x2 matrix. Then |x| + |y| scores all
+// sixteen words of that last factor.
 //
-// An 8x8 G is 128 floats, too many for a thread. At rate 1, the two halves of a warp each hold
-// the two quarters of G that their Pauli matrices meet. At rate 2, G is in shared memory, and 32
-// threads of each frame take a first factor each.
+// An 8x8 G is 128 floats, which is too many for one thread. At rate 1, each half of a warp holds
+// the two quarters of G that its Pauli matrices need. At rate 2, G is in shared memory, and each
+// frame has 32 threads, which take one first factor each.
 #pragma once
 
 #include "kernels_cuda/device.cuh"
@@ -23,7 +24,7 @@ struct Square {
 };
 
 struct Factors {
-    Quad at[24]; // A_k P_p at 4 k + p
+    Quad at[24]; // the leader A_k times the Pauli matrix P_p, at index 4 k + p
 };
 
 constexpr Factors make_factors()
@@ -46,8 +47,8 @@ constexpr Factors make_factors()
 
 static __constant__ const Factors FACTORS = make_factors();
 
-// Adds G's rows from `row` on and its columns from `column` on, SIZE of each, as quads. `samples`
-// has rx, and earlier(slot, antenna) and later(slot, antenna).
+// Adds to `g`, as quads, the SIZE by SIZE part of G that starts at `row` and `column`. `samples`
+// must have rx, earlier(slot, antenna) and later(slot, antenna).
 template <unsigned SIZE, typename Samples>
 DEVICE void correlate(const Samples &samples, unsigned row, unsigned column, Quad *g)
 {
@@ -103,7 +104,7 @@ DEVICE float score_of(Quad g)
 
 struct Best {
     float score = -1;
-    unsigned word = 0; // without the last Pauli matrix and the phase
+    unsigned word = 0; // the word, still without its last Pauli matrix and its phase
     Quad quad = {};
 
     DEVICE void consider(Quad g, float its_score, unsigned its_word)
@@ -116,8 +117,8 @@ struct Best {
     }
 };
 
-// p + (a << shift) for the greatest Re(alpha_a tr(g P_p)), among the first `phases` of (1, -1, i,
-// -i).
+// Finds the Pauli matrix p and the phase a of the greatest Re(alpha_a tr(g P_p)), and returns p +
+// (a << shift). alpha goes through the first `phases` of (1, -1, i, -i).
 DEVICE unsigned resolve(Quad g, unsigned phases, unsigned shift)
 {
     float best = pauli_trace(g, 0).re;
@@ -136,7 +137,8 @@ DEVICE unsigned resolve(Quad g, unsigned phases, unsigned shift)
     return word;
 }
 
-// 2x2, and 4x4 at rate 1, where I (x) V meets the diagonal quads alone.
+// Detects a 2x2 word, or a 4x4 word of rate 1. Such a 4x4 word is I (x) V, so only the diagonal
+// quads of G matter.
 template <typename Samples>
 DEVICE unsigned detect_quad(const Samples &samples, unsigned order, unsigned bits)
 {
@@ -160,7 +162,8 @@ DEVICE unsigned detect_4x4(const Samples &samples)
     return best.word + resolve(best.quad, 4, 2);
 }
 
-// The whole warp calls this, and its first half gets the words.
+// Detects an 8x8 word of rate 1. The whole warp must call this, and the result is valid in its
+// first half.
 template <typename Samples>
 DEVICE unsigned detect_8x8(const Samples &samples)
 {

@@ -8,7 +8,8 @@ static double complex factor_at(const float *factor, size_t order, size_t row, s
     return pair[0] + I * (double)pair[1];
 }
 
-/* One draw of every pair of antennas. It goes backwards, so what it reads is not yet coloured. */
+/* Colours one draw of every pair of antennas, in place. It goes from the last antenna back, so what
+ * it reads is not yet coloured. */
 static void colour(const dm_colour_args *a, size_t f, size_t path, size_t r)
 {
     const size_t first = path * a->tx * a->rx * a->rank + r;

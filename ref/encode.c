@@ -1,6 +1,6 @@
 #include "ref/ref.h"
 
-/* x = x v for 2x2 unitary matrices, scaled back to the norm that rounding has worn off */
+/* x = x v for 2x2 unitary matrices, and then scaled to undo the drift of its norm by rounding */
 static void multiply(double complex x[4], const double complex v[4])
 {
     const double complex p[4] = {x[0] * v[0] + x[1] * v[2], x[0] * v[1] + x[1] * v[3],
@@ -9,7 +9,7 @@ static void multiply(double complex x[4], const double complex v[4])
         x[i] = p[i] / hypot(cabs(p[i & 2]), cabs(p[i | 1]));
 }
 
-/* The same for any order, by Gram and Schmidt */
+/* x = x v for matrices of any order, and then made orthonormal by Gram and Schmidt's method */
 static void multiply_in_full(size_t order, double complex *x, const double complex *v)
 {
     for (double complex *row = x; row < x + order * order; row += order) {

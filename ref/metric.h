@@ -3,7 +3,7 @@
 
 #include "ref/ref.h"
 
-/* G[i][j] of G = later^H earlier, on one entry of an item */
+/* Entry [i][j] of G = later^H earlier, for one word of a frame and one entry of that word. */
 static inline double complex ref_gram(const dm_detect_args *a, size_t frame, size_t item,
                                       size_t entry, size_t i, size_t j)
 {

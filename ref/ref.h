@@ -1,5 +1,5 @@
-/* The reference: each kernel in double precision, as its formula reads. It shares no arithmetic
- * and no table with the fast kernels, and its detectors try every codeword. */
+/* The reference back end has each kernel in double precision, written as its formula reads. It
+ * shares no arithmetic and no table with the fast kernels, and its detectors try every codeword. */
 #ifndef DM_REF_H
 #define DM_REF_H
 

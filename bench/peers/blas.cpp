@@ -81,7 +81,7 @@ inline __attribute__((always_inline)) void log_sum_exp(const float *scores, ptrd
                                                        float *llrs)
 {
     for (ptrdiff_t first = 0; first < batch; first += STRIP) {
-        float top[STRIP], odds[256][STRIP];
+        float top[STRIP], likelihood[256][STRIP];
         for (int i = 0; i < STRIP; i++)
             top[i] = scores[first + i];
         for (ptrdiff_t word = 1; word < 256; word++)
@@ -89,14 +89,14 @@ inline __attribute__((always_inline)) void log_sum_exp(const float *scores, ptrd
                 top[i] = std::max(top[i], scores[word * batch + first + i]);
         for (ptrdiff_t word = 0; word < 256; word++)
             for (int i = 0; i < STRIP; i++)
-                odds[word][i] = std::exp(scores[word * batch + first + i] - top[i]);
+                likelihood[word][i] = std::exp(scores[word * batch + first + i] - top[i]);
         for (ptrdiff_t bit = 0, half = 128; half; bit++, half /= 2) {
             float zero[STRIP] = {}, one[STRIP] = {};
             for (ptrdiff_t word = 0; word < half; word++)
                 for (int i = 0; i < STRIP; i++) {
-                    zero[i] += odds[word][i];
-                    one[i] += odds[half + word][i];
-                    odds[word][i] += odds[half + word][i];
+                    zero[i] += likelihood[word][i];
+                    one[i] += likelihood[half + word][i];
+                    likelihood[word][i] += likelihood[half + word][i];
                 }
             for (int i = 0; i < STRIP; i++)
                 llrs[bit * batch + first + i] = std::log(zero[i] / one[i]);
@@ -122,7 +122,10 @@ __attribute__((flatten)) void widely(const Work &work)
 template <typename Work>
 void vectorised(bool wide, const Work &work)
 {
-    wide ? widely(work) : narrowly(work);
+    if (wide)
+        widely(work);
+    else
+        narrowly(work);
 }
 
 // A job of the correlations, their product with the words, and `then` on those metrics.

@@ -27,7 +27,7 @@ namespace
 
 using std::to_string;
 
-// Elsewhere MKL takes a slow path, so a target against it alone would be too easy.
+// MKL takes a slow path on CPUs of other makers, where a target against it alone would be too easy.
 bool is_intel()
 {
 #ifdef __x86_64__
@@ -160,7 +160,7 @@ public:
             });
     }
 
-    // Against the plain 8x8 link.
+    // Compares a link with a richer channel or receiver against the plain 8x8 link.
     void richer_link(const std::string &title, const std::string &work, const char *shape,
                      double most_time)
     {

@@ -8,9 +8,10 @@ namespace peers
 {
 
 struct Comparison {
-    std::string title, ours, theirs; // the last two are what the rows' names begin with
-    double target;                   // 0 if there is none
-    bool at_most;                    // the figure is our time over theirs, and not our speed-up
+    // `ours` and `theirs` are what the names of each side's rows begin with.
+    std::string title, ours, theirs;
+    double target; // the figure to reach; 0 if there is no target
+    bool at_most;  // the figure is our time over theirs, and not our speed-up
 };
 
 struct Lineup {
@@ -18,7 +19,8 @@ struct Lineup {
     std::vector<Comparison> comparisons;
 };
 
-// Throws if one of IT++'s links does not have the BER of ours.
+// Makes the rows and the comparisons for one back end. It throws if one of IT++'s links does not
+// have the BER of ours.
 Lineup lineup_for(bench::Target target);
 
 } // namespace peers

@@ -1,4 +1,5 @@
-// The same work done with other libraries. These are GPL in part, so nothing else links them.
+// Jobs that do our work with other libraries. Some of those libraries are GPL, so no other program
+// of ours links them.
 #pragma once
 
 #include "bench/job.h"
@@ -28,21 +29,22 @@ private:
     std::function<void()> body_;
 };
 
-// Random floats on a 64-byte boundary, shared by the copies of a closure.
+// Random floats on a 64-byte boundary. The pointer is shared so that a closure can be copied.
 std::shared_ptr<float> random_floats(size_t count);
 
 JobPointer our_fft(bench::Target target, int points, int batch);
 JobPointer our_gaussian(bench::Target target, int count);
-// One stream, whose matrices have this many samples.
+// Detects one stream of `count` words, in which each matrix has `samples` samples.
 JobPointer our_detection(bench::Target target, const std::shared_ptr<dm_code> &code, int samples,
                          int rx, int count);
 JobPointer our_weyl_llrs(bench::Target target, int count);
 
-// The constants of CBLAS are passed as plain numbers, so that either library fits.
+// The type of cblas_sgemm. CBLAS's constants are passed as plain numbers, so that both OpenBLAS and
+// MKL fit it.
 using Sgemm = void(int, int, int, int, int, int, float, const float *, int, const float *, int,
                    float, float *, int);
 
-// OpenBLAS, on one thread.
+// OpenBLAS's version and its sgemm, which runs on one thread.
 std::string blas_version();
 Sgemm *openblas_sgemm();
 JobPointer blas_weyl(Sgemm *sgemm, int batch);
@@ -63,7 +65,7 @@ constexpr MklGenerator MKL_GENERATORS[] = {{"mcg31", 1},   {"r250", 2},   {"mcg5
                                            {"ars5", 15},   {"philox", 16}};
 constexpr int MKL_GAUSSIAN_METHODS = 3;
 
-std::string mkl_version(); // empty where it is not installed
+std::string mkl_version(); // empty if MKL is not installed
 Sgemm *mkl_sgemm();
 JobPointer mkl_fft(int points, int batch);
 JobPointer mkl_gaussian(MklGenerator generator, int method, int count);

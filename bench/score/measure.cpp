@@ -14,7 +14,7 @@ namespace
 constexpr double PROCESS_SECONDS = 0.1;
 constexpr int LEAST_PROCESSES_IN_A_SITTING = 3;
 
-// The CPUs all run one code, but each GPU is checked for itself.
+// All CPUs run the same code, so one check serves them all. Each GPU is checked by itself.
 void check_works(Figure &figure)
 {
     Request &request = figure.request;
@@ -31,7 +31,8 @@ void check_works(Figure &figure)
     }
 }
 
-// Takes half of the request's time. Each process adds one round, on the next of the request's CPUs.
+// Times one core for half of the request's time. Each fresh process adds one round, on the next of
+// the request's CPUs.
 void add_one_core_sitting(const Request &request, Measurement &all)
 {
     const double deadline = dm_now() + request.seconds / 2;
@@ -69,8 +70,8 @@ void time_works(Figure &figure)
 
 } // namespace
 
-// A neighbour on the core's other thread can stay for seconds. So one core has a second sitting,
-// after the other figures.
+// Another program on the core's second hardware thread can stay for seconds. So the one-core figure
+// is timed in two halves, before and after the other figures.
 void measure(Score &score)
 {
     for (Figure &figure : score) {

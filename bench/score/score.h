@@ -13,13 +13,13 @@ namespace bench::score
 struct Options {
     const dm_backend *cpu_backend; // null leaves the CPU out
     const dm_backend *gpu_backend; // null leaves the GPUs out
-    std::vector<int> gpus;         // the numbers of those to use
+    std::vector<int> gpus;         // the numbers of the GPUs to use
     int most_threads;
-    bool brief;             // each figure gets less time, as `bench --quick` must give it
-    double sustain_seconds; // 0 for the default
+    bool brief;             // give each figure less time, as `bench --quick` must
+    double sustain_seconds; // the value of --sustain; 0 for the default
 };
 
-// A figure's rows refer to it, so it must keep its address.
+// A score is a list of figures. A figure's rows refer to it, so its address must not change.
 using Score = std::list<Figure>;
 
 // Chooses the figures, and times nothing yet.

@@ -66,7 +66,7 @@ struct Schedule {
     {
         return static_cast<size_t>((time - start) / round_seconds());
     }
-    // In the rest, this is WORK_COUNT or more.
+    // The slice of its round that a time falls in. During the rest, that is WORK_COUNT or more.
     size_t slice_at(double time) const
     {
         return static_cast<size_t>(std::fmod(time - start, round_seconds()) / slice_seconds);
@@ -179,7 +179,7 @@ private:
 
     std::string whose_;
     PerWork<std::unique_ptr<Job>> jobs_;
-    PerWork<int64_t> runs_ = {};             // of one step
+    PerWork<int64_t> runs_ = {};             // the runs in one step
     std::vector<PerWork<Booking>> bookings_; // by round
 };
 

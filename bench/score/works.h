@@ -1,5 +1,6 @@
-// The works of the score, and the rates that score 100. They never change within a version of the
-// score, so that scores from different releases can be set side by side.
+// A work is one of the kernels and links that the score is made of. The works, and the rates that
+// score 100, never change within a version of the score, so that scores from different releases can
+// be compared.
 #pragma once
 
 #include "bench/job.h"
@@ -14,17 +15,18 @@ constexpr int VERSION = 2;
 struct Work {
     const char *title;
     const dm_kernel *kernel; // null for a link
-    const char *shape;       // without the batch
-    // The items a second that score 100: about those of one core of a 2 GHz Skylake Xeon, on data
-    // in its caches and on data that streams from memory.
+    const char *shape;       // the work's shape, without the batch
+    // The items per second that score 100. They are about the rates of one core of a 2 GHz Skylake
+    // Xeon, on data in its caches and on data that streams from memory.
     double cached_unit, streamed_unit;
-    // A kernel's frames in one call of sustained work: about 1 MiB on a CPU, and on a GPU 256 MiB,
-    // which fills the device and leaves its cache.
+    // The frames that one call of a kernel takes in sustained work. They are about 1 MiB on a CPU.
+    // On a GPU they are 256 MiB, which fills the device and exceeds its cache.
     size_t cpu_batch, gpu_batch;
 
-    // The first parts of its rows' names, such as "fft/avx2/points:64/batch:16".
+    // The start of the names of the work's rows, such as "fft/avx2/points:64/batch:16".
     std::string row_name(Target target, size_t batch) const;
-    // `check` returns the error against the reference. It and `job` throw if the check fails.
+    // `check` returns the work's error against the reference. Both `check` and `job` throw if the
+    // check fails.
     double check(Target target) const;
     std::unique_ptr<Job> job(Target target, size_t batch) const;
 };

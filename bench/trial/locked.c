@@ -28,7 +28,8 @@ void __wrap_dm_chain_run(dm_chain *chain, const dm_frames *frames);
 
 void __wrap_dm_chain_run(dm_chain *chain, const dm_frames *frames)
 {
-    /* Of this thread's last two tiles. The lesser counts, so that an interruption books nothing. */
+    /* The pace of this thread's last two tiles. The quicker counts, so that an interruption books
+     * no extra time. */
     static _Thread_local double seconds_per_block[2];
     const double blocks = (double)frames->blocks;
     const int threads = omp_get_num_threads();

@@ -21,8 +21,8 @@ static dm_status check_words(const dm_code *code, const uint32_t *words, size_t 
 
 typedef struct {
     dm_codebook code;
-    size_t steps, subcarriers, rx; /* steps with the reference */
-    dm_view identity;              /* the channel of dm_encode */
+    size_t steps, subcarriers, rx; /* `steps` includes the reference */
+    dm_view identity;              /* the identity matrices that dm_encode uses as its channel */
 } send_job;
 
 enum { WORDS, STATE, MATRICES, CHANNEL, SAMPLES, SEND_OPERANDS };
@@ -60,7 +60,8 @@ static dm_view identities(dm_device *device, size_t count, size_t order)
     return view;
 }
 
-/* With no channel, the samples become what each antenna sends. */
+/* Encodes words and passes them through a channel. If `channel` is NULL, the samples become what
+ * each antenna sends. */
 static dm_status send_words(dm_device *device, const dm_code *code, size_t rx,
                             const uint32_t *words, const float *channel, size_t streams,
                             size_t steps, void *samples, dm_error *error)
@@ -133,7 +134,7 @@ static dm_status count_frames(dm_device *device, const uint32_t *sent, const uin
 dm_status dm_count_errors(dm_context *context, const uint32_t *sent, const uint32_t *decided,
                           size_t count, uint64_t *errors, dm_error *error)
 {
-    enum { RUN = 64 }; /* words to a frame, so that they transpose in whole vectors */
+    enum { RUN = 64 }; /* the words in each frame, so that they transpose in whole vectors */
     if (!context || !sent || !decided || !errors)
         return DM_NULL_ARGUMENT(error);
     const size_t whole = count / RUN * RUN;

@@ -1,3 +1,4 @@
+/* The public API's context, and a check that its calls share. */
 #ifndef DM_CORE_API_CONTEXT_H
 #define DM_CORE_API_CONTEXT_H
 

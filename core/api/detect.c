@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-/* Beyond this, a metric could overflow. */
+/* A metric could overflow with a sample that is greater than this. */
 static const float MOST_SAMPLE = 1e15F;
 
 static dm_status check_samples(const char *name, const float *samples, size_t count,
@@ -61,7 +61,7 @@ static void detect_tile(const dm_plain_tile *tile, const void *data)
     dm_detect_kernel_of(tile->device->backend, &args.code)(tile->device->queue, &args);
 }
 
-/* Each lane takes `run` words in a row. */
+/* Detects `runs` runs of `run` consecutive words. Each run takes one lane of a tile. */
 static dm_status detect_runs(dm_device *device, const dm_code *code, size_t rx,
                              detect_arrays arrays, size_t runs, size_t run, dm_error *error)
 {

@@ -2,10 +2,12 @@
 #include "core/api/context.h"
 #include "core/backend/fft_plan.h"
 
-/* No array has more numbers in one frame; it keeps every product of sizes from overflowing. */
+/* The most numbers that an array may have in one frame. The limit keeps every product of sizes from
+ * overflowing. */
 static const size_t MAX_PER_FRAME = (size_t)1 << 31;
 
-/* From this many draws on, lanes along a frame beat lanes across frames. */
+/* With at least this many draws in a frame, SIMD along each frame is faster than SIMD across
+ * frames. */
 enum { LONG_FRAME = 128 };
 
 typedef struct {
@@ -28,8 +30,8 @@ static void draw_tile(const dm_plain_tile *tile, const void *data)
                .count = job->count, .variance = job->variance, .out = tile->views[0]);
 }
 
-/* Kernels start at a multiple of 16 frames. The frames before the next one are drawn with their
- * whole block, which is then unpacked from the wanted lane on. */
+/* The tile kernels start at a multiple of 16 frames. This draws the frames before the next such
+ * multiple: it draws their whole block, and unpacks it from the first wanted lane on. */
 static dm_status draw_head(dm_device *device, draw_job job, size_t frames, size_t cells,
                            dm_cell *out, dm_error *error)
 {

@@ -13,7 +13,8 @@ typedef struct {
     size_t root_length;
 } cgroup;
 
-/* In version 1, each controller has a tree of its own; "" names the one tree of version 2. */
+/* Finds this process's group for a controller. In version 1 of control groups, each controller has
+ * a tree of its own. The controller "" names the single tree of version 2. */
 static cgroup find_cgroup(const char *controller)
 {
     cgroup group = {0};
@@ -60,7 +61,7 @@ static double quota_of(const cgroup *group)
     char time[64], period[64], *end = time;
     long allowed = 0, of = 0;
     if (read_setting(group, "cpu.max", time, sizeof time)) {
-        allowed = strtol(time, &end, 10); /* "max" is 0 */
+        allowed = strtol(time, &end, 10); /* "max", which means no quota, reads as 0 */
         of = strtol(end, NULL, 10);
     } else if (read_setting(group, "cpu.cfs_quota_us", time, sizeof time) &&
                read_setting(group, "cpu.cfs_period_us", period, sizeof period)) {
@@ -76,7 +77,8 @@ static double memory_limit_of(const cgroup *group)
     double bytes;
     const bool found = read_setting(group, "memory.max", text, sizeof text) ||
                        read_setting(group, "memory.limit_in_bytes", text, sizeof text);
-    return found && dm_read_number(text, &bytes) ? bytes : (double)INFINITY; /* or it is "max" */
+    /* The file says "max" if there is no limit. */
+    return found && dm_read_number(text, &bytes) ? bytes : (double)INFINITY;
 }
 
 /* The least limit of this process's group and of those above it, in either version's tree. */

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The maker's number and the design's, written one after the other. */
+/* Arm cores by id. An id is the maker's number, followed by three hex digits for the design. */
 static const struct {
     unsigned long id;
     const char *name;
@@ -43,7 +43,7 @@ enum { MOST_DESIGNS = 4 };
 
 typedef struct {
     char model[128];
-    unsigned long maker; /* of the core whose lines are being read */
+    unsigned long maker; /* the maker of the core whose lines are being read */
     unsigned long designs[MOST_DESIGNS];
     size_t design_count;
 } cpu_facts;

@@ -3,11 +3,11 @@
 
 #include "core/base/util.h"
 
-/* The folder that stands for / in finding /proc and /sys: DIFFMIMO_SYSTEM_ROOT, or else "". A
- * container may have its host's mounted elsewhere. */
+/* Returns the folder under which /proc and /sys are looked for: DIFFMIMO_SYSTEM_ROOT, or else "". A
+ * container may have its host's /proc and /sys mounted elsewhere. */
 const char *dm_system_root(void);
 
-/* Writes the CPU's name, and returns false if the system tells none. */
+/* Writes the CPU's name, and returns false if the system does not give one. */
 bool dm_cpu_name(char *name, size_t size);
 
 #endif

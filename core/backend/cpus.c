@@ -41,7 +41,7 @@ dm_cpu_set dm_allowed_cpus(void)
         add_place(&cpus, place);
     if (dm_cpu_set_count(&cpus) || sched_getaffinity(0, sizeof cpus, cpus.parts) == 0)
         return cpus;
-    for (int cpu = 0; cpu < omp_get_num_procs(); cpu++) /* a sandbox may forbid the call */
+    for (int cpu = 0; cpu < omp_get_num_procs(); cpu++) /* a sandbox may forbid sched_getaffinity */
         add_cpu(&cpus, cpu);
     return cpus;
 }

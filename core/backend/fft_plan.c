@@ -14,8 +14,9 @@ bool dm_fft_supports(size_t points)
     return points == 1;
 }
 
-/* As few passes as the butterflies allow. Radix 16 outgrows the registers and, with wide strides,
- * the ways of the first cache, so it serves only as the innermost pass, which has no twiddles. */
+/* Chooses as few passes as the butterflies allow. Radix 16 outgrows the registers and, with wide
+ * strides, the ways of the L1 cache, so it serves only as the innermost pass, which has no
+ * twiddles. */
 static void factorise(dm_fft_plan *plan)
 {
     static const int radices[] = {8, 6, 5, 4, 3, 2};
@@ -51,7 +52,7 @@ static double angle_of(size_t turns, size_t points)
     return -2 * M_PI * (double)turns / (double)points;
 }
 
-/* Returns the end of what it wrote. */
+/* Writes a side's twiddles at `to`, and returns the end of what it wrote. */
 static float *write_twiddles(dm_fft_side *side, float *to)
 {
     side->twiddles = to;
@@ -63,8 +64,9 @@ static float *write_twiddles(dm_fft_side *side, float *to)
     return to;
 }
 
-/* As square as it can be, with no fewer rows than columns or than an AVX2 vector has lanes.
- * Returns the floats of its twiddles, or 0 if there is no such split. */
+/* Finds the split whose matrix is as square as it can be, with no fewer rows than it has columns or
+ * than an AVX2 vector has floats. Returns the number of floats in its twiddles, or 0 if there is no
+ * such split. */
 static size_t find_split(size_t points, dm_fft_split *split)
 {
     for (size_t rows = 8; rows <= DM_FFT_MAX_SIDE; rows++) {
@@ -100,7 +102,8 @@ dm_status dm_fft_create(size_t points, dm_fft **fft, dm_error *error)
     *fft = NULL;
     if (!dm_fft_supports(points))
         return DM_REFUSE(error, "--fft: %zu is not 2^a 3^b 5^c from 2 to %d", points, DM_MAX_FFT);
-    /* The passes' twiddles add up to fewer than `points`. The split's begin on a row's boundary. */
+    /* The passes have fewer than `points` twiddles in all. The split's twiddles follow, 64-byte
+     * aligned. */
     dm_fft_split split = {0};
     const size_t split_floats = find_split(points, &split);
     dm_fft *made = calloc(1, sizeof *made + (2 * points + DM_LANES + split_floats) * sizeof(float));
@@ -111,8 +114,8 @@ dm_status dm_fft_create(size_t points, dm_fft **fft, dm_error *error)
     if (split_floats) {
         float *after = made->twiddles + 2 * points;
         made->split = split;
-        write_split_twiddles(&made->split,
-                             after + -(uintptr_t)after % sizeof(dm_row) / sizeof *after);
+        const uintptr_t aligned = dm_divide_up((uintptr_t)after, sizeof(dm_row)) * sizeof(dm_row);
+        write_split_twiddles(&made->split, after + (aligned - (uintptr_t)after) / sizeof *after);
     }
     for (int pass = 0; pass + 1 < made->plan.passes; pass++) {
         const size_t radix = (size_t)made->plan.radix[pass];

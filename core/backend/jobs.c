@@ -4,10 +4,10 @@
 #include <stdatomic.h>
 
 static const double SLICE_SECONDS = 0.04;
-/* A thread takes as many jobs at once as last about this long, so that threads rarely meet at the
- * counter and still end a slice together. */
+/* A thread takes as many jobs at once as last about this long. Threads then rarely contend for the
+ * counter of jobs, and still end a slice together. */
 static const double BATCH_SECONDS = 2e-4;
-/* A pace that was measured over a shorter time says too little. */
+/* The time that is left is not estimated until the jobs have run for this long. */
 static const double PACE_SECONDS = 0.25;
 
 typedef struct {

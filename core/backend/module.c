@@ -47,7 +47,7 @@ dm_module dm_load_module(const char *name, const char *variable, const char *sym
         }
         path = found;
     }
-    /* Never unloaded: the runtimes behind both modules leave exit handlers. */
+    /* A module is never unloaded, because the CUDA and MPI runtimes both register exit handlers. */
     void *module = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
     void *address = module ? dlsym(module, symbol) : NULL;
     if (!address)

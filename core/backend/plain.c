@@ -1,10 +1,10 @@
 #include "core/backend/plain.h"
 
-/* A host tile stays in the first cache between packing and unpacking. */
+/* A host tile stays in the L1 cache between packing and unpacking. */
 enum { HOST_TILE_BYTES = 16 << 10, DEVICE_TILE_BYTES = 128 << 20, MOST_KEPT_BYTES = 4 << 20 };
 
-/* The frames of the tile at hand in one operand. `staging` is device memory through which plain
- * arrays pass; a host back end needs none. */
+/* One operand's share of the present tile. `staging` is device memory through which plain arrays
+ * pass, and is NULL on a host back end. */
 typedef struct {
     const dm_operand *operand;
     dm_view view;
@@ -72,7 +72,8 @@ dm_status dm_plain_run(dm_device *device, size_t frames, const dm_operand *opera
         next += blocks * tile.views[i].stride;
     }
     dm_cell *staging = host ? NULL : (dm_cell *)next;
-    /* Where input and output overflow the first cache, the next input goes where the output was. */
+    /* If the input and the output together overflow the L1 cache, they swap places after each tile,
+     * so that the next input is written to memory that is still cached. */
     const bool take_turns = count == 2 && tile.views[0].stride == tile.views[1].stride &&
                             rows * sizeof(dm_row) > 2 * (size_t)HOST_TILE_BYTES;
 

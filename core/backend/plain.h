@@ -1,17 +1,20 @@
-/* Runs kernels on a caller's plain arrays, a tile at a time. */
+/* Runs kernels on a caller's plain arrays, by copying those into tiles and back, one tile at a
+ * time. A plain array holds each frame's numbers together, as NumPy and C programs do. */
 #ifndef DM_CORE_BACKEND_PLAIN_H
 #define DM_CORE_BACKEND_PLAIN_H
 
 #include "core/backend/device.h"
 
-/* An array of `cells` per frame. With neither `in` nor `out` it is scratch. */
+/* One array of a job, with `cells` cells for each frame. It is read from `in` and written to `out`.
+ * With neither pointer, it is scratch space that exists only in the tile. */
 typedef struct {
     const void *in;
     void *out;
     size_t cells;
-    size_t lead; /* spare rows in the tile, before the array's */
+    size_t lead; /* the zeroed rows that the tile has before the array's own */
 
-    /* As in dm_pack_args, and so only for an input on the host. */
+    /* These three fields mean what they do in dm_pack_args, and apply only to an input on the
+     * host. */
     size_t overlap;
     uint32_t *largest;
     bool prefetch;
@@ -27,7 +30,8 @@ typedef struct {
 
 typedef void dm_plain_work(const dm_plain_tile *tile, const void *job);
 
-/* Packs, works and unpacks. Then it releases all of the device's memory, the job's tables too. */
+/* Packs each tile of the operands, calls `work` on it, and unpacks it. At the end it releases all
+ * of the device's memory, including any tables that the caller had put there. */
 dm_status dm_plain_run(dm_device *device, size_t frames, const dm_operand *operands, size_t count,
                        dm_plain_work *work, const void *job, dm_error *error);
 

@@ -11,15 +11,15 @@
 
 struct dm_pool {
     int threads;
-    pthread_t leader; /* if there are several */
+    pthread_t leader; /* the thread that owns the team; it exists only if `threads` is above 1 */
     sem_t started, finished;
-    dm_task *task; /* NULL ends the leader */
+    dm_task *task; /* a NULL task ends the leader */
     void *context;
 };
 
 static void wait_for(sem_t *semaphore)
 {
-    while (sem_wait(semaphore) != 0) /* a signal's handler has run */
+    while (sem_wait(semaphore) != 0) /* it fails only when a signal interrupts it */
         continue;
 }
 

@@ -1,4 +1,4 @@
-/* Threads that run the same task side by side. */
+/* A pool is a set of threads that run the same task side by side. */
 #ifndef DM_CORE_BACKEND_POOL_H
 #define DM_CORE_BACKEND_POOL_H
 
@@ -7,7 +7,8 @@
 typedef struct dm_pool dm_pool;
 typedef void dm_task(void *context, int thread);
 
-/* `wanted` is --threads, with 0 for the default. A GPU is driven by one thread. */
+/* Starts a pool for a device. `wanted` is the value of --threads, with 0 for the default. The pool
+ * of a GPU always has one thread. */
 dm_status dm_pool_open(const dm_device *device, int wanted, dm_pool **pool, dm_error *error);
 void dm_pool_close(dm_pool *pool);
 int dm_pool_threads(const dm_pool *pool);

@@ -74,8 +74,8 @@ static finding find_cuda(dm_error *error)
 }
 
 typedef struct {
-    const char
-        *name; /* not a part of another row's name, since DIFFMIMO_DISABLE is searched for it */
+    /* No name may be a part of another, since DIFFMIMO_DISABLE is searched for each name. */
+    const char *name;
     finding (*find)(dm_error *error);
     bool is_gpu;
     bool everywhere;   /* every machine can run it, so DIFFMIMO_DISABLE leaves it alone */
@@ -160,7 +160,8 @@ int dm_gpu_count(void)
     return count;
 }
 
-/* The strongest of those that have not been tried, the first among equals; -1 if none is left. */
+/* Returns the strongest GPU that has not been tried, or the first among equals; -1 if none is
+ * left. */
 static int next_gpu(const dm_driver *driver, uint64_t tried)
 {
     int strongest = -1;
@@ -171,7 +172,8 @@ static int next_gpu(const dm_driver *driver, uint64_t tried)
     return strongest;
 }
 
-/* Peaks on paper decide, and no clock, so that the same command keeps giving the same counts. */
+/* Opens the strongest GPU that beats the CPU. The choice goes by peak rates on paper and not by
+ * timing, so that the same command keeps giving the same counts. */
 static bool open_faster_gpu(dm_device *device, const dm_backend *backend, dm_device_request request,
                             dm_warnings *warnings)
 {
@@ -219,8 +221,8 @@ static dm_status open_fastest(dm_device *device, dm_device_request request, dm_w
             dm_warn(warnings, "--backend auto passed over the GPU: %s", why.message);
         if (!found.backend)
             continue;
-        if (!found.backend
-                 ->driver) /* a module that runs on the host has no devices to choose from */
+        /* A module that runs on the host has no devices to choose from. */
+        if (!found.backend->driver)
             return dm_device_attach(device, found.backend, 0, error);
         if (open_faster_gpu(device, found.backend, request, warnings))
             return DM_OK;

@@ -1,3 +1,4 @@
+/* Small functions on whole numbers. */
 #ifndef DM_CORE_BASE_ARITHMETIC_H
 #define DM_CORE_BASE_ARITHMETIC_H
 
@@ -20,7 +21,7 @@ static inline uint64_t dm_divide_up(uint64_t a, uint64_t b)
     return a / b + (a % b != 0);
 }
 
-/* Rounded down; x is at least 1. */
+/* The base-2 logarithm of x, rounded down. x must be at least 1. */
 static inline int dm_log2(uint64_t x)
 {
     return 63 - __builtin_clzll(x);

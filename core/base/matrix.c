@@ -22,7 +22,7 @@ void dm_matrix_multiply(size_t order, const dm_complex *a, const dm_complex *b, 
     }
 }
 
-/* By elimination, with the largest pivot of each column. */
+/* Uses Gaussian elimination, with the largest entry of each column as its pivot. */
 double dm_squared_determinant(size_t order, dm_complex *a)
 {
     double product = 1;
@@ -103,7 +103,7 @@ void dm_solve_adjoint(size_t order, const dm_complex *lower, dm_complex *b)
     }
 }
 
-/* (x, y) becomes (c x - s* y, s x + c y), for `count` pairs that are `step` apart. */
+/* Replaces (x, y) by (c x - s* y, s x + c y), for `count` pairs that lie `step` apart. */
 static void rotate(dm_complex *x, dm_complex *y, size_t count, size_t step, double c, dm_complex s)
 {
     for (size_t i = 0; i < count * step; i += step) {
@@ -113,7 +113,7 @@ static void rotate(dm_complex *x, dm_complex *y, size_t count, size_t step, doub
     }
 }
 
-/* By Jacobi's rotations, each of which clears one entry. */
+/* Uses Jacobi's rotations, each of which clears one entry off the diagonal. */
 void dm_diagonalise(size_t order, dm_complex *a, dm_complex *vectors)
 {
     enum { MOST_SWEEPS = 50 };

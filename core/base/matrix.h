@@ -1,13 +1,15 @@
-/* Small dense complex matrices in double precision, for set-up. All are square and row-major.
+/* Small dense complex matrices in double precision, for setting up links. All matrices are square
+ * and row-major.
  *
- * They are plain loops in one order, so a count cannot depend on which LAPACK is installed. */
+ * The functions are plain loops with a fixed order of operations, so that a run's counts cannot
+ * depend on which LAPACK is installed. */
 #ifndef DM_CORE_BASE_MATRIX_H
 #define DM_CORE_BASE_MATRIX_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-/* C++ has these as an extension, and no CMPLX. */
+/* A complex number, spelt so that C++ compilers also accept it. */
 typedef double _Complex dm_complex;
 
 #ifndef __cplusplus
@@ -22,7 +24,8 @@ static inline dm_complex dm_complex_of(double re, double im)
         .z;
 }
 
-/* a b and a b*, without C's care for infinities, which costs more than the product. */
+/* dm_times gives a b, and dm_times_conj gives a b*. Both skip C's handling of infinities, which
+ * costs more than the product does. */
 static inline dm_complex dm_times(dm_complex a, dm_complex b)
 {
     return dm_complex_of(creal(a) * creal(b) - cimag(a) * cimag(b),
@@ -35,13 +38,13 @@ static inline dm_complex dm_times_conj(dm_complex a, dm_complex b)
                          cimag(a) * creal(b) - creal(a) * cimag(b));
 }
 
-/* |z|^2 */
+/* Returns |z|^2. */
 static inline double dm_power(dm_complex z)
 {
     return creal(z) * creal(z) + cimag(z) * cimag(z);
 }
 
-/* The sum of a[i] b[i]* */
+/* Returns the sum of a[i] b[i]*. */
 static inline dm_complex dm_inner(const dm_complex *a, const dm_complex *b, size_t count)
 {
     dm_complex sum = 0;
@@ -50,7 +53,7 @@ static inline dm_complex dm_inner(const dm_complex *a, const dm_complex *b, size
     return sum;
 }
 
-/* y += scale x */
+/* Adds scale * x to the vector y. */
 static inline void dm_add_scaled(dm_complex *y, dm_complex scale, const dm_complex *x, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -59,22 +62,25 @@ static inline void dm_add_scaled(dm_complex *y, dm_complex scale, const dm_compl
 #endif
 
 void dm_matrix_identity(size_t order, dm_complex *a);
-/* `product` is neither of the other two. */
+/* Writes a b to `product`, which must not overlap `a` or `b`. */
 void dm_matrix_multiply(size_t order, const dm_complex *a, const dm_complex *b,
                         dm_complex *product);
-/* |det a|^2. It destroys `a`. */
+/* Returns |det a|^2, and overwrites `a`. */
 double dm_squared_determinant(size_t order, dm_complex *a);
-/* The least pivot of elimination with complete pivoting. That is the least singular value of `a`,
- * to within a factor of about the order, however small it is. It destroys `a`. */
+/* Returns the least pivot of elimination with complete pivoting, and overwrites `a`. That pivot is
+ * the least singular value of `a` to within a factor of about the order, however small the value
+ * is. */
 double dm_least_pivot(size_t order, dm_complex *a);
-/* Replaces a Hermitian `a`, of which it reads the lower triangle, by the lower triangular L with
- * L L^H = a. A pivot that rounding has taken below `least_pivot` is raised to it. */
+/* Replaces the Hermitian matrix `a` by the lower triangular L with L L^H = a. It reads only the
+ * lower triangle of `a`. A pivot that rounding has taken below `least_pivot` is raised to that
+ * value. */
 void dm_cholesky(size_t order, dm_complex *a, double least_pivot);
-/* Solves L x = b, in place of b. */
+/* Solves L x = b for the lower triangular L, and overwrites b with x. */
 void dm_solve_lower(size_t order, const dm_complex *lower, dm_complex *b);
-/* Solves L^H x = b, in place of b. */
+/* Solves L^H x = b for the lower triangular L, and overwrites b with x. */
 void dm_solve_adjoint(size_t order, const dm_complex *lower, dm_complex *b);
-/* Makes a Hermitian `a` diagonal. Row k of `vectors` is then the eigenvector of a[k][k]. */
+/* Diagonalises the Hermitian matrix `a` in place. Row k of `vectors` is then the eigenvector of the
+ * eigenvalue a[k][k]. */
 void dm_diagonalise(size_t order, dm_complex *a, dm_complex *vectors);
 
 #endif

@@ -120,7 +120,7 @@ dm_status dm_option_parse(const dm_option *option, const char *text, void *field
     }
 }
 
-/* A flag is 0 or 1, and so is a text: whether there is one. */
+/* An option's value as a number. A flag gives 0 or 1, and a text gives 1 if there is one. */
 static double as_number(const dm_option *option, const void *fields)
 {
     const void *field = dm_option_field(option, fields);

@@ -1,4 +1,5 @@
-/* An option as a row of a table: where its value goes, what it may be, and how it is explained. */
+/* Options as rows of a table. A row says where the option's value goes, what that value may be, and
+ * how the help explains it. */
 #ifndef DM_CORE_BASE_OPTION_H
 #define DM_CORE_BASE_OPTION_H
 
@@ -6,37 +7,41 @@
 #include "core/base/util.h"
 
 typedef enum {
+    /* The kind of an option gives the type of its field. */
     DM_OPTION_FLAG,  /* bool */
-    DM_OPTION_TEXT,  /* const char *; one of its choices, if it has any */
-    DM_OPTION_FILE,  /* const char *; a path, or one of its choices */
+    DM_OPTION_TEXT,  /* const char *; one of the option's choices, if it has any */
+    DM_OPTION_FILE,  /* const char *; a path, or one of the option's choices */
     DM_OPTION_INT,   /* int */
     DM_OPTION_COUNT, /* uint64_t */
     DM_OPTION_REAL,  /* double */
 } dm_option_kind;
 
-/* A number without a unit that lies in this range was hardly meant in the base unit. */
+/* A range of numbers that are unlikely to be meant in the base unit, such as a bandwidth of 20. A
+ * number in this range that comes without a unit gets a warning. */
 typedef struct {
     double from, below;
-    const char *unit; /* the likely one; NULL ends a list */
+    const char *unit; /* the unit that was probably meant; NULL ends a list of ranges */
 } dm_doubt;
 
-/* The names that another table gives; NULL past the last. */
+/* A function that lists the names in some table: it returns name number `index`, or NULL past the
+ * last. */
 typedef const char *dm_name_at(size_t index);
 
 typedef struct {
-    const char *name;  /* "--bandwidth" */
-    const char *value; /* its name in help; NULL for a flag */
+    const char *name;  /* the flag, such as "--bandwidth" */
+    const char *value; /* what the help calls the value, such as "HZ"; NULL for a flag */
     const char *help;
     dm_option_kind kind;
-    bool decibels;        /* may follow a number, in place of units */
-    bool any_spelling;    /* a choice may be spelt in any way that dm_respell knows */
-    size_t offset;        /* of its field */
-    size_t given_offset;  /* of a bool that says that a zero is meant; 0 if a zero is the default */
-    double least, most;   /* of a number */
-    const dm_unit *units; /* the base unit first */
+    bool decibels;     /* the number may be followed by dB, in place of a unit */
+    bool any_spelling; /* a choice may be spelt in any way that dm_respell accepts */
+    size_t offset;     /* the offset of the option's field in its struct */
+    /* The offset of a bool that says that a zero is meant; 0 if zero means the default. */
+    size_t given_offset;
+    double least, most;   /* the range of a number */
+    const dm_unit *units; /* the units that may follow a number, with the base unit first */
     const dm_doubt *doubts;
     dm_name_at *choices;
-    const char *json_key; /* under which a result file records it; NULL if none does */
+    const char *json_key; /* the key under which a result file records the option; NULL for none */
 
     /* The shortcuts that model a link with this option. No other shortcut runs such a link. */
     dm_shortcuts shortcuts;
@@ -47,11 +52,12 @@ typedef struct {
     const char *as_obstacle;
 } dm_option;
 
-/* `fields` is the struct that the option's offsets are into. */
+/* Reads `text` as the value of an option, and stores it in `fields`, which is the struct that the
+ * option's offsets refer to. */
 dm_status dm_option_parse(const dm_option *option, const char *text, void *fields,
                           dm_warnings *warnings, dm_error *error);
 bool dm_option_is_given(const dm_option *option, const void *fields);
-/* Holds a number that a program has set to the option's range. */
+/* Refuses a number that a program has stored in `fields`, if it is outside the option's range. */
 dm_status dm_option_check(const dm_option *option, const void *fields, dm_error *error);
 
 static inline const void *dm_option_field(const dm_option *option, const void *fields)
@@ -59,11 +65,14 @@ static inline const void *dm_option_field(const dm_option *option, const void *f
     return (const char *)fields + option->offset;
 }
 
-/* Digits are read exactly, even past 2^53; 1e9 goes through a double. */
+/* Reads a whole number, and returns false if `text` is none. Plain digits are read exactly, even
+ * past 2^53. A form such as 1e9 goes through a double. */
 bool dm_read_whole(const char *text, uint64_t *value);
-/* The name that dm_is_typed_as takes `typed` for; or `typed` itself, if there is none. */
+/* Returns the one of `names` that dm_is_typed_as accepts `typed` for, or `typed` itself if there is
+ * none. */
 const char *dm_respell(const char *typed, dm_name_at *names);
-/* dm_choose, among another table's names. */
+/* Stores the index of `typed` among `names`, or refuses it with a message that names `option` and
+ * lists the choices. */
 dm_status dm_choose_name(const char *option, const char *typed, dm_name_at *names, int *index,
                          dm_error *error);
 

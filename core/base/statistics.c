@@ -1,13 +1,17 @@
-/* Errors come in bursts, so their sum is skewed and a normal interval covers too little. This is a
- * gamma interval in the manner of Fay and Feuer (1997): the lower end is a quantile of the gamma
- * distribution with the sum's mean and variance, and the upper end is the same after adding one
- * more burst, as bad as any seen. While few frames are in error, worse ones may not have shown
- * yet, so that burst is at least a frame's bits over one more than their number. */
+/* The confidence interval of a BER.
+ *
+ * Errors come in bursts, so their sum is skewed, and a normal interval would cover too little. This
+ * is a gamma interval in the manner of Fay and Feuer (1997). The lower end is a quantile of the
+ * gamma distribution with the sum's mean and variance. The upper end is such a quantile after
+ * adding one more burst, as bad as the worst that was seen. While few frames are in error, worse
+ * frames may not have shown yet, so that added burst is at least a frame's bits divided by one more
+ * than the number of frames in error. */
 #include "core/base/statistics.h"
 
 #include <math.h>
 
-/* Wilson and Hilferty's cube; z is the normal quantile. */
+/* A quantile of the gamma distribution, by Wilson and Hilferty's approximation. `z` is the same
+ * quantile of the standard normal distribution. */
 static double gamma_quantile(double mean, double variance, double z)
 {
     const double c = variance / (9 * mean * mean), root = 1 - c + z * sqrt(c);
@@ -29,7 +33,8 @@ dm_interval dm_ber_interval(const dm_tally *tally, uint64_t frames, uint64_t bit
     const double n = (double)frames;
     if (frames < 2)
         return (dm_interval){.high = 1};
-    /* With no errors: the exact bound on the frame error rate, which the BER cannot exceed. */
+    /* With no errors, the upper end is the exact bound on the frame error rate, which the BER
+     * cannot exceed. */
     if (!tally->bit_errors)
         return (dm_interval){.high = -expm1(log(0.025) / n)};
     const double burst = fmax((double)tally->most_errors,

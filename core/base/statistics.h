@@ -1,3 +1,4 @@
+/* Estimates with 95% confidence intervals. */
 #ifndef DM_CORE_BASE_STATISTICS_H
 #define DM_CORE_BASE_STATISTICS_H
 
@@ -10,13 +11,15 @@ typedef struct {
 /* The BER and its 95% interval, from the spread of errors between frames. */
 dm_interval dm_ber_interval(const dm_tally *tally, uint64_t frames, uint64_t bits_per_frame);
 
-/* Of two or more independent trials, none negative and not all 0. */
+/* The sums of the outcomes of at least two independent trials. No outcome may be negative, and at
+ * least one must be positive. */
 typedef struct {
     double trials, sum, squares;
-    double burst;   /* what one more trial might add */
-    double divisor; /* of the sum, in the interval */
+    double burst;   /* the most that one more trial might add to the sum */
+    double divisor; /* the estimate is `sum` divided by this */
 } dm_sums;
 
+/* The estimate that the sums give, and its 95% interval. */
 dm_interval dm_mean_interval(dm_sums sums);
 
 #endif

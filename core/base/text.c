@@ -57,7 +57,8 @@ void dm_explain(dm_error *error, const char *format, ...)
         return;
     va_list arguments;
     va_start(arguments, format);
-    *error = compose(format, arguments); /* the old message may be one of the arguments */
+    /* Composed apart, because the old message may be an argument. */
+    *error = compose(format, arguments);
     va_end(arguments);
 }
 
@@ -139,7 +140,8 @@ bool dm_is_typed_as(const char *name, const char *typed)
 
 enum { LONGEST_NAME = 40 };
 
-/* Edits between two names; a swap of neighbours is one, and case is free. */
+/* The number of edits between two names. Swapping two neighbouring letters is one edit, and a
+ * change of case is none. */
 static size_t distance(const char *a, const char *b)
 {
     const size_t rows = strnlen(a, LONGEST_NAME), columns = strnlen(b, LONGEST_NAME);

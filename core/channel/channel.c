@@ -1,6 +1,7 @@
-/* Correlation and a line of sight both act on a frame's draws, so nothing after those knows of
- * them. A direct part is one or two more draws that are not random, whose weights are a cosine and
- * a sine. On a channel that stands still it is simply the mean of the one draw. */
+/* Correlation and a line of sight both act on a frame's draws, so no later kernel needs to know of
+ * them. The direct part of a line of sight is one or two more draws that are constants, and whose
+ * weights are a cosine and a sine. On a channel that stands still, the direct part is simply the
+ * mean of the one random draw. */
 #include "core/channel/channel.h"
 
 #include <math.h>
@@ -73,6 +74,14 @@ static bool stands_still(const dm_fading *fading)
     return fading->rank == 1;
 }
 
+/* The number of constant draws that carry the channel's direct part. */
+static size_t direct_draws(const dm_channel *channel)
+{
+    if (channel->direct_turns != 0)
+        return 2; /* a cosine and a sine */
+    return stands_still(channel->fading) ? 0 : 1;
+}
+
 dm_status dm_channel_finish(dm_channel *channel, double doppler, dm_error *error)
 {
     const dm_profile *profile = &channel->profile;
@@ -81,7 +90,7 @@ dm_status dm_channel_finish(dm_channel *channel, double doppler, dm_error *error
     if (profile->direct_share == 0)
         return DM_OK;
     channel->direct_turns = channel->los_doppler * doppler;
-    const size_t extra = channel->direct_turns != 0 ? 2 : !stands_still(channel->fading);
+    const size_t extra = direct_draws(channel);
     const size_t rank = scattered + extra;
     DM_TRY(add_direct_weights(channel, extra, error));
     /* NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): a direct path is a path */

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* What a table's rounding may do to an entry. */
+/* The most that the rounding in a user's table is taken to change an entry. */
 static const double ROUNDING = 1e-3;
 
 void dm_correlation_free(dm_correlation *correlation)
@@ -16,7 +16,8 @@ void dm_correlation_free(dm_correlation *correlation)
     *correlation = (dm_correlation){0};
 }
 
-/* The matrix has room for two more behind it, in which it is decomposed. */
+/* Allocates a correlation. Its matrix is followed by room for two more, which `decompose` works
+ * in. */
 static dm_status allocate(size_t order, dm_correlation *c, dm_error *error)
 {
     *c = (dm_correlation){.matrix = calloc(3 * order * order, sizeof *c->matrix),
@@ -53,7 +54,8 @@ static dm_status check_entries(size_t order, const dm_complex *r, dm_error *erro
     return DM_OK;
 }
 
-/* Says whether any two antennas are correlated. */
+/* Makes a matrix exactly Hermitian, with ones on its diagonal and entries rounded to 12 decimals.
+ * Returns whether any two antennas are correlated. */
 static bool tidy(size_t order, dm_complex *r)
 {
     bool correlated = false;
@@ -70,7 +72,8 @@ static bool tidy(size_t order, dm_complex *r)
     return correlated;
 }
 
-/* An eigenvalue that rounding has made negative is taken as 0. */
+/* Finds the eigenvalues and the factor of a correlation matrix. An eigenvalue that rounding has
+ * made negative is taken as 0. */
 static dm_status decompose(size_t order, dm_correlation *c, dm_error *error)
 {
     const size_t size = order * order;

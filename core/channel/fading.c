@@ -1,8 +1,9 @@
 /* Fading processes as real weights on independent draws.
  *
- * A Gaussian process is defined by its covariance, so any factor of that gives the same channel.
- * A pivoted Cholesky factor gives one of low rank: about 8 draws in place of sinc's 60. Pivots are
- * chosen on a coarse grid, so the work and memory are linear in the frame's length. */
+ * A Gaussian process is defined by its covariance, so any factor of that covariance gives the same
+ * channel. A pivoted Cholesky factor has a low rank: about 8 draws, where sinc interpolation uses
+ * 60. Pivots are chosen on a coarse grid of times, so the work and the memory are linear in the
+ * frame's length. */
 #include "core/channel/fading.h"
 
 #include <math.h>
@@ -10,7 +11,7 @@
 
 enum { GRID = 257, MAX_RANK = DM_MAX_RANK };
 
-/* The variance that is left out, 110 dB below the channel's. */
+/* The variance that the factor may leave out, which is 110 dB below the channel's. */
 static const double NEGLIGIBLE = 1e-11;
 
 typedef struct {
@@ -51,7 +52,7 @@ static double clarke_covariance(double s, double t, double cycles)
     return j0(2 * M_PI * cycles * (s - t));
 }
 
-/* The weights at time t in [0, 1], and the variance that they leave out. */
+/* Writes the weights at a time t from 0 to 1, and returns the variance that they leave out. */
 static double weigh(const factor *f, double t, double *weights)
 {
     double left = f->covariance(t, t, f->parameter);
@@ -65,7 +66,9 @@ static double weigh(const factor *f, double t, double *weights)
     return left;
 }
 
-/* The first of the nearly worst times, so that rounding never breaks a symmetric tie. */
+/* Adds a pivot at the time whose variance is least well covered, or returns false if none needs
+ * one. It takes the first time that is nearly the worst, so that rounding never decides a symmetric
+ * tie. */
 static bool add_pivot(factor *f, size_t grid)
 {
     double left[GRID], worst = 0, *row = f->lower[f->rank];
@@ -100,7 +103,8 @@ static dm_status build(factor *f, size_t times, dm_fading **fading, dm_error *er
     for (size_t i = 0; i < times; i++) {
         double weights[MAX_RANK];
         weigh(f, (double)i / (double)dm_max(times - 1, 1), weights);
-        /* The residue of an exact zero would only breed denormals. */
+        /* What rounding has left of an exact zero is cleared, since it would lead to slow
+         * denormals. */
         for (size_t r = 0; r < f->rank; r++)
             (*fading)->weights[i * f->rank + r] = fabs(weights[r]) < 1e-9 ? 0 : (float)weights[r];
     }

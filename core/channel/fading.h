@@ -1,3 +1,4 @@
+/* A fading process, as real weights[times][rank] on independent draws, and its limits. */
 #ifndef DM_CORE_CHANNEL_FADING_H
 #define DM_CORE_CHANNEL_FADING_H
 
@@ -5,7 +6,8 @@
 #include "diffmimo/kernels.h"
 
 enum { DM_MAX_COHERENCE = 1000000, DM_MAX_HALF_WIDTH = 4096 };
-/* A Clarke process has no more times than the first, or spans no more cycles than the second. */
+/* A Clarke process must have at most DM_MAX_RANK instants, or else span at most
+ * DM_MAX_DOPPLER_CYCLES cycles of its Doppler frequency. */
 enum { DM_MAX_RANK = 64, DM_MAX_DOPPLER_CYCLES = 16 };
 
 struct dm_fading {

@@ -4,7 +4,7 @@
 
 // clang-format off
 static const dm_named_profile PROFILES[] = {
-    {.name = "tu6", .source = "COST 207", .hides_files = true, /* its alternative table */
+    {.name = "tu6", .source = "COST 207", .hides_files = true, /* COST 207's alternative table */
      .table = "delay_us power\n0 0.189\n0.2 0.379\n0.5 0.239\n1.6 0.095\n2.3 0.061\n5.0 0.037"},
     {.name = "tu12", .source = "COST 207", .hides_files = true,
      .table = "delay_ns power_db\n0 -4\n200 -3\n400 0\n600 -2\n800 -3\n1200 -5\n1400 -7\n1800 -5\n"
@@ -77,10 +77,12 @@ const dm_named_profile *dm_named_profile_at(size_t index)
 const dm_named_profile *dm_named_profile_find(const char *typed)
 {
     for (const dm_named_profile *p = PROFILES; p < PROFILES + DM_COUNT(PROFILES); p++) {
-        const bool is_itu = p->short_name != NULL; /* whose prefix may be left out, or added */
+        /* An ITU profile is found with or without "itu". */
+        const bool is_itu = p->short_name != NULL;
         const char *bare = is_itu && strncasecmp(typed, "itu", 3) == 0 ? typed + 3 : typed;
-        if (is_itu ? dm_is_typed_as(p->name + 4, bare) || dm_is_typed_as(p->short_name, bare)
-                   : dm_is_typed_as(p->name, typed))
+        if (!is_itu && dm_is_typed_as(p->name, typed))
+            return p;
+        if (is_itu && (dm_is_typed_as(p->name + 4, bare) || dm_is_typed_as(p->short_name, bare)))
             return p;
     }
     return NULL;

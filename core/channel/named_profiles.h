@@ -1,4 +1,4 @@
-/* The power-delay profiles that have names. */
+/* The standard power-delay profiles, which --profile knows by name. */
 #ifndef DM_CORE_CHANNEL_NAMED_PROFILES_H
 #define DM_CORE_CHANNEL_NAMED_PROFILES_H
 
@@ -6,13 +6,14 @@
 
 typedef struct {
     const char *name, *short_name, *source;
-    const char *table; /* as a user's file would have it */
-    bool hides_files;  /* or else a file of the same name is read in its place */
+    const char *table; /* the profile's paths, as the text that a user's file would have */
+    bool hides_files;  /* the name wins over a file of that name; otherwise the file is read */
 } dm_named_profile;
 
-/* NULL past the last. */
+/* Returns named profile number `index`, or NULL past the last. */
 const dm_named_profile *dm_named_profile_at(size_t index);
-/* In any case, and with or without hyphens, underscores and spaces. NULL if there is none. */
+/* Returns the profile with this name, or NULL if there is none. Case, hyphens, underscores and
+ * spaces are ignored. */
 const dm_named_profile *dm_named_profile_find(const char *typed);
 
 #endif

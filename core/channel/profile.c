@@ -25,7 +25,7 @@ static int by_delay(const void *left, const void *right)
     return (a->power > b->power) - (a->power < b->power);
 }
 
-/* The strongest path at this delay; `count` if there is none. */
+/* Returns the index of the strongest path at this delay, or profile->count if there is none. */
 static size_t path_at(const dm_profile *profile, double delay_s)
 {
     size_t found = profile->count;
@@ -36,7 +36,8 @@ static size_t path_at(const dm_profile *profile, double delay_s)
     return found;
 }
 
-/* A line of sight becomes a share of the path at its delay. */
+/* Merges a profile's line of sight into the path that has its delay, as a share of that path's
+ * power. */
 static dm_status join_direct_part(const char *name, dm_profile *profile, dm_error *error)
 {
     const size_t p = path_at(profile, profile->direct.delay_s);
@@ -61,7 +62,7 @@ static dm_status normalise(const char *name, dm_profile *profile, dm_error *erro
     for (size_t p = 0; p < profile->count; p++) {
         const dm_path path = {.delay_s = dm_to_twelve_digits(profile->paths[p].delay_s),
                               .power = dm_to_twelve_digits(profile->paths[p].power / total)};
-        if (path.power > 1e-30) /* anything weaker would only breed denormals */
+        if (path.power > 1e-30) /* a weaker path would only lead to slow denormals */
             profile->paths[kept++] = path;
     }
     profile->count = kept;
@@ -106,7 +107,8 @@ dm_status dm_profile_from_text(const char *name, const char *text, double delay_
         DM_TRY(join_direct_part(name, profile, error));
     DM_TRY(normalise(name, profile, error));
     profile->direct_path = path_at(profile, dm_to_twelve_digits(profile->direct.delay_s));
-    if (profile->direct_path == profile->count) /* there is none, or it was too weak to keep */
+    /* The direct path is absent, or was too weak to keep. */
+    if (profile->direct_path == profile->count)
         profile->direct_share = 0;
     return DM_OK;
 }

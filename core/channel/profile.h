@@ -1,26 +1,29 @@
-/* Power-delay profiles. */
+/* Loads and normalises power-delay profiles. */
 #ifndef DM_CORE_CHANNEL_PROFILE_H
 #define DM_CORE_CHANNEL_PROFILE_H
 
 #include "core/channel/profile_file/reader.h"
 #include "core/io/input.h"
 
-/* The built-in profiles, as help lists them; NULL past the last. */
+/* Returns choice number `index` of --profile, as the help lists them, or NULL past the last. */
 const char *dm_profile_name(size_t index);
 
 typedef struct {
-    dm_input input;        /* a built-in name, or a file */
-    double bandwidth_hz;   /* for uniform:N */
-    double delay_spread_s; /* for normalised delays; otherwise 0 */
+    dm_input input;      /* a built-in name, or a file */
+    double bandwidth_hz; /* the sample rate, which gives the spacing of uniform:N */
+    /* The RMS delay spread for a profile of normalised delays; otherwise 0. */
+    double delay_spread_s;
 } dm_profile_request;
 
-/* With delays in seconds and in order, and powers that add up to 1. */
+/* Loads a profile. Its delays come out in seconds and in ascending order, and its powers add up to
+ * 1. */
 dm_status dm_profile_load(dm_profile_request request, dm_profile *profile, dm_warnings *warnings,
                           dm_error *error);
-/* The same, from a file's text; `name` is for messages. */
+/* Loads a profile as dm_profile_load does, but from the text of a file. `name` stands for that file
+ * in messages. */
 dm_status dm_profile_from_text(const char *name, const char *text, double delay_spread_s,
                                dm_profile *profile, dm_warnings *warnings, dm_error *error);
-/* Gives its earliest path a line of sight. */
+/* Gives the profile's earliest path a line of sight with this linear K-factor. */
 void dm_profile_set_k_factor(dm_profile *profile, double k_factor);
 
 double dm_profile_rms_delay_s(const dm_profile *profile);

@@ -1,4 +1,5 @@
-/* The Alamouti matrix of two cyclic words, which share their table. */
+/* Alamouti codes, whose matrix carries two words of a cyclic code. An Alamouti code has the same
+ * table as that cyclic code. */
 #include "core/code/alamouti.h"
 #include "core/code/cyclic.h"
 

@@ -1,4 +1,4 @@
-/* Builds codebooks and their tables. */
+/* A code is a codebook together with the tables that it owns. */
 #ifndef DM_CORE_CODE_CODE_H
 #define DM_CORE_CODE_CODE_H
 
@@ -11,21 +11,22 @@ enum { DM_MAX_RX = 64, DM_MAX_PSK_BITS = 8, DM_MAX_MATRIX = DM_MAX_ENTRIES * DM_
 struct dm_code {
     dm_codebook book;
     /* Only a unitary code has a fingerprint, precise words and a given error. */
-    uint64_t fingerprint;      /* of its words as they were given, in single precision */
+    uint64_t fingerprint;      /* a hash of the words as they were given, in single precision */
     dm_complex *precise_words; /* [word][row][column], unitary to double precision */
     double given_error;        /* the greatest entry of any V V^H - I, as the words were given */
     dm_cell table[] __attribute__((aligned(sizeof(dm_row))));
 };
 
-/* Room for `book` and its table, which is zeroed. */
+/* Allocates a code with a copy of `book`, and with a zeroed table of book->table_cells cells. */
 dm_status dm_code_allocate(const dm_codebook *book, dm_code **code, dm_error *error);
 
 dm_status dm_code_copy(const dm_code *code, dm_code **copy, dm_error *error);
 
-/* The codebook with its table where the device can read it. */
+/* Returns the code's codebook, with its table in memory that the device can read. */
 dm_codebook dm_code_on(dm_device *device, const dm_code *code);
 
-/* The layout [item][subcarrier][slot][antenna] of flat links and of the public kernels. */
+/* The grid of samples that lie as [word][subcarrier][slot][antenna], as those of flat links and of
+ * the public kernels do. */
 dm_grid dm_plain_grid(const dm_codebook *book, size_t rx);
 
 #endif

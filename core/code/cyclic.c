@@ -82,6 +82,13 @@ dm_status dm_code_psk(int bits, dm_code **code, dm_error *error)
     return DM_OK;
 }
 
+static bool may_follow_number(char next, bool number_is_size)
+{
+    if (number_is_size)
+        return next == ':';
+    return next == ',' || next == '\0';
+}
+
 dm_status dm_code_parse(const char *text, dm_code **code, dm_error *error)
 {
     uint32_t numbers[1 + DM_MAX_ENTRIES] = {0};
@@ -90,7 +97,7 @@ dm_status dm_code_parse(const char *text, dm_code **code, dm_error *error)
         double value;
         at = dm_read_number(at, &value);
         const bool whole = at && value >= 0 && value <= UINT32_MAX && value == floor(value);
-        if (!whole || (count == 0 ? *at != ':' : *at && *at != ','))
+        if (!whole || !may_follow_number(*at, count == 0))
             return DM_REFUSE(error,
                              "--code: '%.60s' is not SIZE:u1,u2,... in whole numbers, such "
                              "as 16:1,3,5,7",
@@ -122,7 +129,7 @@ double dm_diversity_product(uint32_t size, const uint32_t *u, int entries)
     return pow(least, 1.0 / entries);
 }
 
-/* The l whose label is `word`. */
+/* Returns the index l of the codeword that carries the bits `word`. It undoes PSK's Gray labels. */
 static uint32_t unlabel(const dm_codebook *book, uint32_t word)
 {
     for (uint32_t shift = 1; book->gray && book->size >> shift > 1; shift *= 2)

@@ -61,7 +61,7 @@ void dm_code_describe(const dm_code *code, dm_json into)
     switch (code->book.family) {
     case DM_FAMILY_CYCLIC:
     case DM_FAMILY_ALAMOUTI: dm_cyclic_describe(code, into); break;
-    case DM_FAMILY_WEYL: break; /* its antennas and its bits say which code it is */
+    case DM_FAMILY_WEYL: break; /* a Weyl code's antennas and bits identify it */
     case DM_FAMILY_UNITARY: dm_unitary_describe(code, into); break;
     }
 }

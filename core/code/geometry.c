@@ -26,8 +26,8 @@ static void take_difference(const dm_code *code, const word_matrices *sent, uint
     dm_add_scaled(difference, -1, sent->at + subcarrier * size, size);
 }
 
-/* A singular value below this cannot be told from 0, for the rounding of the words as they were
- * given. Words that are coarser than single precision are taken as they stand. */
+/* The least singular value that can be told from 0, given the rounding of the words as the user
+ * gave them. The tolerance is capped at single precision, so coarser words count as exact. */
 static double singular_tolerance(const dm_code *code)
 {
     return fmin(fmax(4 * code->given_error, 1e-12), 4e-7);
@@ -37,8 +37,9 @@ typedef struct {
     double squared_determinant, squared_distance;
 } gap;
 
-/* Whether a difference with this gap could have a singular value below the tolerance. Its other
- * singular values have the greatest product when they are equal. */
+/* Whether a difference of two words with this gap could have a singular value below the tolerance.
+ * The test uses the fact that the other singular values have the greatest product when they are
+ * equal. */
 static bool may_be_singular(gap found, size_t order, double tolerance)
 {
     const double others = pow(found.squared_distance / (double)order, (double)order - 1);
@@ -64,7 +65,8 @@ static gap gap_on_subcarrier(const dm_code *code, const word_matrices *sent, uin
     return found;
 }
 
-/* Once the least determinant is 0 only the distance is wanted, and most sums can end early. */
+/* The gap between two words. Once the least determinant so far is 0, only the distance is still
+ * wanted, and most sums can end early. */
 static gap gap_between(const dm_code *code, const word_matrices *sent, uint32_t rival, gap least)
 {
     const size_t size = (size_t)code->book.slots * (size_t)code->book.slots;
@@ -83,13 +85,15 @@ static gap gap_between(const dm_code *code, const word_matrices *sent, uint32_t 
     return found;
 }
 
-/* The closest Alamouti words differ in one half only, so the first half's words are enough. */
+/* The number of words that must be compared. The closest Alamouti words differ in one half only, so
+ * the words of one half are enough. */
 static uint32_t words_to_compare(const dm_codebook *book)
 {
     return 1U << dm_list_bits(book);
 }
 
-/* The sent words that stand for all: one for a group, and one in each coset of the Pauli group. */
+/* By symmetry, only every so many sent words need be compared with the rest: one word of a code
+ * that is a group, and one in each coset of the Pauli group in an 8x8 Weyl code. */
 static uint32_t step_between_sent(const dm_codebook *book)
 {
     switch (book->family) {

@@ -12,7 +12,8 @@ static const char *const KNOWN[DM_MAX_ENTRIES + 1][2] = {
     [6] = {"64:1,7,9,15,17,23"},
     [7] = {"128:1,7,19,23,39,41,53"},
     [8] = {"256:1,19,31,35,49,99,115,121"},
-    /* Those above are proven best. Those below are the best that a limited search found. */
+    /* The codes of up to 8 entries are proven best. The longer ones are the best that a limited
+     * search found. */
     [9] = {"512:1,47,133,137,165,179,203,217,251"},
     [10] = {"1024:1,35,241,377,395,399,427,445,457,465"},
     [11] = {"2048:1,19,199,231,403,451,551,567,663,771,993"},

@@ -1,6 +1,8 @@
-/* The search for the cyclic code of greatest diversity product. Batches of the exhaustive walk
- * alternate with batches of random codes and of changes to the best one. Those find a good code
- * early, which tightens the bound and is the answer if time runs out. */
+/* The search for the cyclic code of greatest diversity product.
+ *
+ * Batches of the exhaustive walk alternate with batches of guesses, which are random codes and
+ * changes to the best code so far. Guessing finds a good code early. That code tightens the walk's
+ * bound, and is the answer if time runs out. */
 #include "core/backend/pool.h"
 #include "core/backend/registry.h"
 #include "core/code/cyclic.h"
@@ -19,7 +21,7 @@ typedef struct {
     dm_device device;
     dm_pool *pool;
     size_t threads;
-    size_t least_batch; /* that occupies them all, or the whole GPU */
+    size_t least_batch; /* the fewest jobs that occupy every thread, or the whole GPU */
     dm_search_args args;
     uint32_t best_cost;
     dm_walk walk;
@@ -27,7 +29,7 @@ typedef struct {
     dm_search_result results[MAX_BATCH];
     uint16_t best[DM_MAX_ENTRIES];
     uint32_t guesses;
-    atomic_size_t next_job; /* of the batch at hand, the first that no thread has taken */
+    atomic_size_t next_job; /* the first job of the present batch that no thread has taken */
 } search;
 
 static void work_off_jobs(void *context, int thread)
@@ -44,8 +46,11 @@ static void work_off_jobs(void *context, int thread)
     }
 }
 
-/* The clock decides when guesses are made. So the walk is left to find a guess's equal, and a
- * proven code is always its first of the least cost. */
+/* Runs a batch of jobs, and keeps the best code.
+ *
+ * The clock decides when guesses are made, so a result must not depend on them. After a guess, the
+ * bound is therefore one above the guess's cost, and the walk still finds any code that equals it.
+ * A proven code is thus always the walk's first code of the least cost. */
 static dm_status run_batch(search *s, size_t count, bool guessing, dm_error *error)
 {
     dm_device_upload(&s->device, (void *)s->args.jobs, s->jobs, count * sizeof *s->jobs);
@@ -58,14 +63,15 @@ static dm_status run_batch(search *s, size_t count, bool guessing, dm_error *err
     for (size_t j = 0; j < count; j++)
         if (s->results[j].cost < (guessing ? s->best_cost : s->args.bound)) {
             s->best_cost = s->results[j].cost;
-            s->args.bound = s->best_cost + guessing;
+            s->args.bound = guessing ? s->best_cost + 1 : s->best_cost;
             for (size_t k = 0; k < length + 2; k++)
                 s->best[k] = k < length ? s->jobs[j].prefix[k] : s->results[j].last[k - length];
         }
     return DM_OK;
 }
 
-/* All entries but the last: the best code's, less one, with some of them drawn anew. */
+/* Makes a job that varies the best code: it drops one entry, draws some of the others anew, and
+ * leaves the last entry for the kernel to search. */
 static dm_search_job guess(search *s)
 {
     uint32_t bits[DM_MAX_ENTRIES + 4];
@@ -108,7 +114,7 @@ static dm_code_design summarise(const search *s, double start)
     return design;
 }
 
-/* One batch of guesses or of the walk; `batch` follows the speed of the device. */
+/* Runs one batch of guesses or of the walk, and adjusts the size `batch` to the device's speed. */
 static dm_status advance(search *s, bool guessing, size_t *batch, dm_error *error)
 {
     const size_t span = dm_max((1 << 20) / (s->args.size * s->args.unit_count), 1) * 8;
@@ -134,14 +140,14 @@ static dm_status explore(search *s, dm_code_design *design, dm_error *error)
     const dm_design_options *o = &s->options;
     const double start = dm_now();
     double guessed = 0, reported_at = start;
-    size_t batches[2] = {s->least_batch, s->least_batch};
+    size_t guess_batch = s->least_batch, walk_batch = s->least_batch;
     for (bool wanted = true; wanted && !s->walk.done;) {
         /* Guessing gets a twentieth of the time, or most of it when the walk cannot end in time. */
         const double before = dm_now(), spent = before - start;
         const bool hopeless = o->max_seconds > 0 &&
                               dm_walk_covered(&s->walk) * o->max_seconds < 1e-2 * (spent - guessed);
         const bool guessing = s->args.entries > 3 && guessed <= (hopeless ? 0.9 : 0.05) * spent;
-        DM_TRY(advance(s, guessing, &batches[guessing], error));
+        DM_TRY(advance(s, guessing, guessing ? &guess_batch : &walk_batch, error));
         const double now = dm_now();
         guessed += guessing ? now - before : 0;
         wanted = o->max_seconds == 0 || now - start < o->max_seconds;
@@ -185,7 +191,7 @@ dm_status dm_design_code(const dm_design_options *options, dm_code_design *best,
     const size_t first_size = DM_SIZE_THROUGH(dm_code_design, seconds);
     dm_code_design design = {0};
     DM_TRY(dm_give_struct(best, &design, sizeof design, first_size,
-                          error)); /* refused before, not after */
+                          error)); /* checks the size of `best` before a long search */
     search *s = calloc(1, sizeof *s);
     if (!s)
         return DM_OUT_OF_MEMORY(error);

@@ -47,7 +47,8 @@ void dm_walk_start(dm_walk *walk, size_t size, size_t entries)
     walk->done = false;
 }
 
-/* Whether entry `depth` keeps the code the first of its equivalents. */
+/* Whether the prefix, up to entry `depth`, still belongs to the first of a set of equivalent
+ * codes. */
 static bool canonical(const dm_walk *walk, size_t depth)
 {
     const uint16_t *prefix = walk->next.prefix;
@@ -60,7 +61,7 @@ static bool canonical(const dm_walk *walk, size_t depth)
     return true;
 }
 
-/* Entry `depth` is fixed, and the next one begins at the same unit. */
+/* Fixes entry `depth` of the prefix, and starts the next entry at the same unit. */
 static void descend(dm_walk *walk, size_t depth)
 {
     const uint16_t unit = walk->next.prefix[depth];
@@ -75,7 +76,7 @@ static void descend(dm_walk *walk, size_t depth)
         least[other] = (int16_t)(own[other] < above[other] ? own[other] : above[other]);
 }
 
-/* Depth first; the first entry stays 1. */
+/* Moves to the next prefix, depth first. The first entry always stays 1. */
 static void next_prefix(dm_walk *walk)
 {
     uint16_t *prefix = walk->next.prefix;
@@ -111,7 +112,7 @@ bool dm_walk_next(dm_walk *walk, size_t span, dm_search_job *job)
     return true;
 }
 
-/* The sorted lists of `length` out of `choices` values. */
+/* The number of sorted lists of `length` values, each from `choices` values. */
 static double lists(size_t choices, size_t length)
 {
     double count = 1;

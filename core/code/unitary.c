@@ -10,9 +10,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* In any entry of V V^H - I, which four decimals meet; and between two words that are one. */
+/* UNITARY_TOLERANCE is the most that an entry of V V^H - I may be, and words with four decimals
+ * meet it. Two words that are closer than LEAST_DISTANCE count as the same word. */
 static const double UNITARY_TOLERANCE = 1e-3, LEAST_DISTANCE = 1e-5;
-/* What rounding alone leaves in an entry of V V^H - I. */
+/* The size of an entry of V V^H - I that rounding alone causes, in each precision. */
 static const double SINGLE_ROUNDING = 2e-7, DOUBLE_ROUNDING = 1e-15;
 
 void dm_unitary_codeword(const dm_codebook *book, uint32_t word, size_t subcarrier,
@@ -28,12 +29,13 @@ static void store_word(dm_code *code, size_t word, const dm_complex *matrix)
     dm_cell *cells = code->table + word * dm_word_cells(&code->book);
     for (size_t i = 0; i < dm_matrix_rows(&code->book); i++) {
         const double part = i % 2 ? cimag(matrix[i / 2]) : creal(matrix[i / 2]);
-        /* The residue of an exact zero would only breed denormals. */
+        /* What rounding has left of an exact zero is cleared, since it would lead to slow
+         * denormals. */
         cells[i].f = fabs(part) < 1e-12 ? 0 : (float)fmax(fmin(part, 1e30), -1e30);
     }
 }
 
-/* V V^H / scale - I. Returns its greatest entry. */
+/* Writes V V^H / scale - I to `excess`, and returns the magnitude of its greatest entry. */
 static double excess_of(size_t order, const dm_complex *v, double scale, dm_complex *excess)
 {
     double worst = 0;
@@ -85,7 +87,8 @@ static dm_status check_unitary(const dm_codebook *book, dm_error *error)
  * `tolerance`. Returns the greatest entry before the first step. */
 static double polish(size_t order, dm_complex *v, double tolerance)
 {
-    enum { MOST_STEPS = 6 }; /* each doubles the digits, of which three are right at the start */
+    /* Each step doubles the correct digits, of which there are three at first. */
+    enum { MOST_STEPS = 6 };
     dm_complex excess[DM_MAX_MATRIX], correction[DM_MAX_MATRIX];
     const double first_error = excess_of(order, v, 1, excess);
     double error = first_error;
@@ -109,15 +112,15 @@ static void polish_word(dm_code *code, uint32_t word)
 }
 
 typedef struct {
-    double shadow; /* on a direction that no code favours */
+    double coordinate; /* the word's coordinate along a direction that no code favours */
     uint32_t word;
 } projection;
 
-static int by_shadow(const void *left, const void *right)
+static int by_coordinate(const void *left, const void *right)
 {
     const projection *a = left, *b = right;
-    if (a->shadow != b->shadow)
-        return a->shadow < b->shadow ? -1 : 1;
+    if (a->coordinate != b->coordinate)
+        return a->coordinate < b->coordinate ? -1 : 1;
     return (a->word > b->word) - (a->word < b->word);
 }
 
@@ -129,7 +132,8 @@ static bool are_one(const dm_codebook *book, uint32_t a, uint32_t b)
     return squares < LEAST_DISTANCE * LEAST_DISTANCE;
 }
 
-/* Words that are close have close shadows, so only neighbours in their order are compared. */
+/* Refuses a code with a repeated word. Words that are close have close coordinates along any
+ * direction, so only neighbours in the order of that coordinate are compared. */
 static dm_status check_distinct(const dm_codebook *book, dm_error *error)
 {
     const size_t words = (size_t)1 << book->bits, cells = dm_matrix_rows(book);
@@ -139,15 +143,15 @@ static dm_status check_distinct(const dm_codebook *book, dm_error *error)
     for (size_t i = 0; i < cells; i++) {
         const double direction = sin((double)((i + 1) * (i + 1))) / sqrt((double)cells);
         for (uint32_t word = 0; word < words; word++)
-            sorted[word] = (projection){.shadow = sorted[word].shadow +
-                                                  direction * dm_unitary_word(book, word)[i].f,
+            sorted[word] = (projection){.coordinate = sorted[word].coordinate +
+                                                      direction * dm_unitary_word(book, word)[i].f,
                                         .word = word};
     }
-    qsort(sorted, words, sizeof *sorted, by_shadow);
+    qsort(sorted, words, sizeof *sorted, by_coordinate);
     dm_status status = DM_OK;
     for (const projection *a = sorted, *end = sorted + words; a < end && status == DM_OK; a++)
         for (const projection *b = a + 1;
-             b < end && b->shadow - a->shadow < LEAST_DISTANCE && status == DM_OK; b++)
+             b < end && b->coordinate - a->coordinate < LEAST_DISTANCE && status == DM_OK; b++)
             if (are_one(book, a->word, b->word))
                 status = DM_REFUSE(
                     error, "a word is repeated: words %" PRIu64 " and %" PRIu64 " are the same",
@@ -156,7 +160,8 @@ static dm_status check_distinct(const dm_codebook *book, dm_error *error)
     return status;
 }
 
-/* No pair of bytes, times 255, may leave 16 bits, and a word's length is about the root of 2^15. */
+/* Fills the table of dm_unitary_bytes. The scale is limited in two ways: two bytes times 255 must
+ * add up within 16 bits, and a scaled word's norm must be about the root of 2^15 at most. */
 static void fill_bytes(dm_code *code)
 {
     dm_codebook *book = &code->book;

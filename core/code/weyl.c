@@ -68,7 +68,8 @@ static void fill_products(dm_cell *products)
         for (size_t x = 0; x < DM_WEYL_GROUP; x++) {
             const uint32_t key = digits(product(group[x], group[v])) << 8;
             const uint32_t *found = bsearch(&key, named, DM_WEYL_GROUP, sizeof *named, by_digits);
-            products[v * DM_WEYL_GROUP + x].u = *found; /* a group is closed */
+            /* The product is always found, since a group is closed. */
+            products[v * DM_WEYL_GROUP + x].u = *found;
         }
 }
 
@@ -78,7 +79,7 @@ static uint32_t letters(int factors, uint32_t word)
         return word;
     if (factors == 2)
         return (word / 64 * 16 + word / 16 % 4) | word % 16 << 8;
-    const uint32_t coset = word / 256; /* (e, a) together count sixteens of elements */
+    const uint32_t coset = word / 256; /* e and a together select one of the sixteen-element runs */
     return (coset / 36 * 16 + word / 16 % 16) | (coset / 6 % 6 * 16 + word / 4 % 4) << 8 |
            (coset % 6 * 16 + word % 4) << 16;
 }
@@ -121,14 +122,15 @@ void dm_weyl_codeword(const dm_codebook *book, uint32_t word, size_t subcarrier,
         dm_complex factor[4];
         for (size_t e = 0; e < 4; e++)
             factor[e] = dm_complex_of(LEVELS[parts >> 6 * e & 7], LEVELS[parts >> (6 * e + 3) & 7]);
-        for (size_t i = order; i-- > 0;) /* the Kronecker product, in place from its end */
+        /* The Kronecker product, in place from the last entry back. */
+        for (size_t i = order; i-- > 0;)
             for (size_t j = order; j-- > 0;)
                 matrix_out[i * order + j] =
                     dm_times(matrix_out[i / 2 * (order / 2) + j / 2], factor[i % 2 * 2 + j % 2]);
     }
 }
 
-/* The three factors' phases, in eighths of a turn, all go to the first. */
+/* The phases of the three factors, in eighths of a turn, are all moved to the first factor. */
 uint32_t dm_weyl_8x8_product(const dm_codebook *book, uint32_t left, uint32_t right)
 {
     static const uint32_t eighths_of_alpha[4] = {0, 4, 2, 6}, alpha_of_quarters[4] = {0, 2, 1, 3};

@@ -1,4 +1,4 @@
-/* From a file's bytes to UTF-8. */
+/* Decodes a file's bytes to UTF-8. */
 #include "core/io/foreign.h"
 #include "core/io/table.h"
 
@@ -22,7 +22,8 @@ static dm_status convert(const char *encoding, const char *bytes, size_t size, c
     return whole ? DM_OK : DM_INVALID;
 }
 
-/* By its byte-order mark, or by the zero byte of a first ASCII character; NULL for 8-bit text. */
+/* Names a 16-bit or 32-bit encoding from its byte-order mark, or from the zero byte of a first
+ * ASCII character. Returns NULL for 8-bit text. */
 static const char *wide_encoding(const uint8_t *b, size_t size)
 {
     if (size >= 4 && memcmp(b, "\xFF\xFE\0\0", 4) == 0)

@@ -171,7 +171,8 @@ dm_status dm_json_save(dm_json root, const char *path, dm_error *error)
     const int style =
         JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
     const char *text = *root.failed ? NULL : json_object_to_json_string_ext(root.node, style);
-    /* Short of memory, json-c's printer drops text without a word, so its work is read back. */
+    /* When json-c's printer runs out of memory, it drops text without reporting that. So the text
+     * is parsed again and compared. */
     json_object *back = text ? json_tokener_parse(text) : NULL;
     const dm_status status = back && json_object_equal(back, root.node)
                                  ? dm_write_file(path, text, error)

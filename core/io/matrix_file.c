@@ -25,7 +25,7 @@ static dm_status read_entry(dm_place place, const char *field, dm_complex *z, dm
     if (dm_read_complex(field, z))
         return DM_OK;
     double value = 0;
-    /* No entry of such a matrix is in the thousands, so a comma is a decimal one. */
+    /* No entry of a correlation matrix is in the thousands, so a comma is a decimal mark. */
     DM_TRY(dm_read_field(place, field, (dm_marks){.comma = true}, &value, error));
     *z = value;
     return DM_OK;
@@ -38,7 +38,8 @@ static bool is_entry(const char *field)
            read_entry((dm_place){.file = "", .what = ""}, field, &unused, NULL) == DM_OK;
 }
 
-/* Names, or the numbers 0, 1, 2, ... by which pandas heads columns. */
+/* Whether a row is a heading: it has names, or the numbers 0, 1, 2, ... by which pandas heads
+ * columns. */
 static bool is_heading(const dm_fields *fields, size_t order)
 {
     const size_t count = dm_min(fields->count, DM_MAX_FIELDS), first = count > order;
@@ -51,7 +52,7 @@ static bool is_heading(const dm_fields *fields, size_t order)
     return !has_entry || counts || (first && !*fields->at[0]);
 }
 
-/* A row's label may begin as a footnote does. */
+/* Whether a line is a footnote, and not a row whose label only begins as a footnote does. */
 static bool is_footnote(const char *line, const dm_fields *fields, size_t order)
 {
     const bool is_row =
@@ -76,7 +77,8 @@ static dm_status read_row(dm_place place, const dm_fields *fields, bool labelled
 typedef struct {
     const char *original;
     char *table;
-    size_t counted, line_ends; /* the original has so many line ends before that offset */
+    /* `original` has `line_ends` line ends before the offset `counted`. */
+    size_t counted, line_ends;
 } matrix_text;
 
 /* The number, in the file, of the line on which this line of the table ends. */
@@ -161,7 +163,7 @@ static dm_status from_memory(dm_input input, size_t order, dm_complex *matrix, d
 dm_status dm_matrix_read(dm_input input, size_t order, dm_complex *matrix, dm_error *error)
 {
     char *read = NULL;
-    if (!input.bytes) { /* once, since it may be a pipe */
+    if (!input.bytes) { /* a file is read only once, since it may be a pipe */
         DM_TRY(dm_read_bytes(input.name, &read, &input.size, error));
         input.bytes = read;
     }

@@ -1,4 +1,5 @@
-/* Output files that are whole or untouched. The path "-" is standard output. */
+/* Writes output files so that each is either written whole or left untouched. The path "-" is
+ * standard output. */
 #ifndef DM_CORE_IO_OUTPUT_H
 #define DM_CORE_IO_OUTPUT_H
 
@@ -6,25 +7,28 @@
 
 #include <limits.h>
 
-/* A pipe, a terminal or a device: written once and in place, and never read back. */
+/* Whether a path is a pipe, a terminal or a device. Such a stream is written once and in place, and
+ * is never read back. */
 bool dm_is_stream(const char *path);
-/* Whether writing the two would overwrite one file. */
+/* Whether writing to both paths would write the same file twice. */
 bool dm_same_output(const char *a, const char *b);
 
-/* Refuses a path that could not be written, and changes nothing. */
+/* Refuses a path that could not be written, with a message that names `option`. It changes no
+ * file. */
 dm_status dm_check_writable(const char *option, const char *path, dm_error *error);
-/* Writes `text` and a final newline beside the file, syncs it, and renames it into place. */
+/* Writes `text` and a final newline to a temporary file beside `path`, syncs that file, and renames
+ * it to `path`. */
 dm_status dm_write_file(const char *path, const char *text, dm_error *error);
 
-/* Keeps other runs from a file. The system drops the lock when its process dies. */
+/* A lock keeps other runs from writing a file. The system drops the lock if its process dies. */
 typedef struct {
     bool held;
     int descriptor;
     char path[PATH_MAX + 8];
 } dm_lock;
 
-/* Once it has the lock, it removes the temporary files that killed runs have left beside the file.
- */
+/* Takes the lock of a file, or refuses if another run holds it. It then removes any temporary files
+ * that killed runs have left beside the file. */
 dm_status dm_lock_output(dm_lock *lock, const char *path, dm_error *error);
 void dm_unlock_output(dm_lock *lock);
 

@@ -1,9 +1,10 @@
-/* From text to lines, fields and numbers. */
+/* Splits a text into lines, fields and numbers. */
 #include "core/io/table.h"
 
 #include <string.h>
 
-/* The first that matches is taken, so a longer one stands before its own beginning. */
+/* The signs that are replaced by ASCII. The first row that matches is taken, so a sign stands
+ * before any shorter sign that it begins with. */
 static const struct {
     const char *from, *to;
 } ASCII[] = {

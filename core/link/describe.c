@@ -1,5 +1,6 @@
-/* A run is resumed or merged only with an equal link. An option that is not given is left out, so
- * a new one does not make old files another link. */
+/* A run is resumed or merged only with a link of equal description. An option that is not given is
+ * left out of the description, so adding an option does not turn the link of an old file into
+ * another link. */
 #include "core/link/describe.h"
 #include "core/link/options.h"
 
@@ -71,7 +72,7 @@ dm_status dm_link_describe(dm_link *link, const dm_link_options *options, dm_err
     return link->json ? DM_OK : DM_OUT_OF_MEMORY(error);
 }
 
-/* It only says what was typed, and another member says what that stood for. */
+/* Whether a key only records what the user typed, while another key records what that stood for. */
 static bool is_label(const char *key)
 {
     static const char *const labels[] = {

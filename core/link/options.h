@@ -1,18 +1,19 @@
-/* The one schema of a link's options. The parser, help, the man page, completion, "does not apply"
- * and the result file all read it. */
+/* The schema is the one table of a link's options. The parser, the help, the man page, shell
+ * completion, the "does not apply" messages and the result file are all made from it. */
 #ifndef DM_CORE_LINK_OPTIONS_H
 #define DM_CORE_LINK_OPTIONS_H
 
 #include "core/base/option.h"
 #include "core/link/scheme/scheme.h"
 
-/* Its offsets are into a dm_link_options. It ends with a NULL name. */
+/* The schema's rows, with offsets into a dm_link_options. A row with a NULL name ends the table. */
 extern const dm_option dm_link_schema[];
 
-/* NULL if there is none. */
+/* Returns the row of the option with this flag, or NULL if there is none. */
 const dm_option *dm_link_option_named(const char *name);
 bool dm_scheme_takes(const dm_scheme *scheme, const dm_option *option);
-/* The scheme that the options name, if it takes them all and they are in range. */
+/* Finds the scheme that `options` name. It refuses an option that the scheme does not take, or
+ * whose value is out of range. */
 dm_status dm_choose_scheme(const dm_link_options *options, const dm_scheme **scheme,
                            dm_error *error);
 /* Rules out each shortcut that does not model one of the link's options, or its detector, payload

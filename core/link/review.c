@@ -1,4 +1,5 @@
-/* What a run tells its user about the link: what was read and assumed, and what is hardly meant. */
+/* What a run tells its user about the link: what was read and assumed, and which settings are
+ * unlikely to be meant. */
 #include "core/link/describe.h"
 
 #include <math.h>

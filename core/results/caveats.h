@@ -1,10 +1,11 @@
-/* Reasons to doubt a point. A point holds a set of them, which its file lists by name. */
+/* A caveat is a reason to doubt a point. A point holds a set of caveats, which its file lists by
+ * name. */
 #ifndef DM_CORE_RESULTS_CAVEATS_H
 #define DM_CORE_RESULTS_CAVEATS_H
 
 #include "core/io/json.h"
 
-/* A point has one warning, which is that of its first caveat in this order. */
+/* A point shows only one warning, which is that of its first caveat in this order. */
 typedef enum {
     DM_STATE_CUT_OFF = 1 << 0,    /* release 1.1.0 shortened the product of a user's words */
     DM_PLAN_CUT_SHORT = 1 << 1,   /* the time limit left no plan to sample by */

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* A score is held to this, so that its square fits. One that reaches it leaves no upper bound. */
+/* A score is clamped to this, so that its square fits a counter. If a score reaches it, the point
+ * has no upper bound. */
 static const uint64_t MOST_SCORE = UINT64_C(1) << 2 * DM_SCORE_BITS;
 
 const char *const dm_stop_names[] = {"unfinished", "frame_errors", "max_bits",  "max_seconds",
@@ -55,7 +56,7 @@ void dm_tally_add_score(dm_tally *sum, double score)
     dm_tally_add(sum, &trial);
 }
 
-/* In units of 2^exponent, which is near a bound on the BER. */
+/* A sampled point's BER and interval in units of 2^exponent, which is near a bound on the BER. */
 static dm_interval scaled_interval(const dm_point_counts *counts)
 {
     const dm_tally *t = &counts->tally;

@@ -8,6 +8,7 @@
 #include "core/results/caveats.h"
 
 typedef enum {
+    /* The limit that ended a point. dm_stop_names has their names in this order, and then NULL. */
     DM_UNFINISHED,
     DM_FRAME_ERRORS,
     DM_MAX_BITS,
@@ -42,14 +43,15 @@ static inline bool dm_may_sample(dm_method method)
     return dm_is_sampled(method) || method == DM_EITHER_METHOD;
 }
 
+/* The least BER that a point can hold. */
 #define DM_LEAST_BER 1e-300
 enum { DM_SAMPLES_IN_TRIAL = 32 };
-/* With fewer trials, those that the plan spreads evenly have not had their turn, and an interval is
- * not trusted. */
+/* A sampled point's interval is not trusted with fewer trials than this, because the share of
+ * trials that the plan spreads evenly has not yet reached every pair. */
 enum { DM_LEAST_TRIALS = 2048 };
 
-/* A sampled point's frames are its trials, and its tally has their scores in place of errors: in
- * fixed point, as multiples of 2^(exponent - DM_SCORE_BITS). */
+/* A sampled point has trials in place of frames, and its tally adds their scores in place of
+ * errors. A score is held in fixed point, as a multiple of 2^(exponent - DM_SCORE_BITS). */
 enum { DM_SCORE_BITS = 20 };
 
 typedef struct {
@@ -61,16 +63,17 @@ typedef struct {
 
     dm_method method;
     int exponent;
-    double union_bound; /* 0 unless it was asked for */
+    double union_bound; /* 0 unless the run asked for the bound */
     unsigned caveats;   /* a set of dm_caveat */
 } dm_point_counts;
 
+/* The point's BER, and the ends of its 95% interval. */
 dm_interval dm_point_interval(const dm_point_counts *counts, uint64_t bits_per_frame);
-/* Half of that interval's width, over the BER. Infinite while there is none. */
+/* Half the width of the point's 95% interval, over its BER. It is infinite while the BER is 0. */
 double dm_point_precision(const dm_point_counts *counts, uint64_t bits_per_frame);
 /* Whether a sampled BER is below DM_LEAST_BER. */
 bool dm_point_underflows(const dm_point_counts *counts);
-/* Why the point may be off, as a static string; or NULL. */
+/* Why the point's BER may be wrong, as a static string; NULL if there is no reason to doubt it. */
 const char *dm_point_warning(const dm_point_counts *counts);
 
 /* A counter is a field of dm_tally. Each is a whole number, so that the parts of a run add up
@@ -78,7 +81,7 @@ const char *dm_point_warning(const dm_point_counts *counts);
 typedef struct {
     const char *name;         /* the counter's key in a counted point of a BER file */
     const char *sampled_name; /* its key in a sampled point's "sums"; NULL if those lack it */
-    size_t offset;            /* of its field in dm_tally */
+    size_t offset;            /* the offset of the counter's field in dm_tally */
     /* The version of the BER file that brought the counter. A file of an older version is read and
      * written without it, and so is every file if this is left at 0. */
     uint64_t since;
@@ -96,9 +99,9 @@ uint64_t dm_counter_get(const dm_counter *counter, const dm_tally *tally);
 void dm_counter_set(const dm_counter *counter, dm_tally *tally, uint64_t value);
 
 void dm_tally_add(dm_tally *sum, const dm_tally *part);
-/* One trial's, in units of 2^exponent. */
+/* Adds the score of one trial to a tally. `score` is in units of the point's 2^exponent. */
 void dm_tally_add_score(dm_tally *sum, double score);
-/* Whether any counter is at 2^bits or more. */
+/* Whether any counter of the tally is at least 2^bits. */
 bool dm_tally_reaches(const dm_tally *tally, int bits);
 
 #endif

@@ -7,7 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Two of a kind's marks name it, so that a damaged or cut-off file is still known. */
+/* A file is of a kind if it holds any two of that kind's marks, so that a damaged or cut-off file
+ * is still recognised. */
 static const struct {
     const char *name;
     const char *marks[6];
@@ -40,7 +41,7 @@ static dm_status read_content(const char *path, dm_content *content, dm_error *e
     DM_TRY(dm_read_bytes(path, &bytes, &size, error));
     *content = recognise(bytes, size);
     dm_status decoded = DM_INVALID;
-    if (*content == DM_HOLDS_NO_WORK) /* or it is in UTF-16 */
+    if (*content == DM_HOLDS_NO_WORK) /* the marks may be in UTF-16 */
         decoded = dm_decode_text(path, bytes, size, &text, NULL);
     if (decoded == DM_OK) {
         *content = recognise(text, strlen(text));

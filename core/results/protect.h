@@ -5,14 +5,16 @@
 #include "core/base/util.h"
 
 typedef enum {
-    DM_HOLDS_NO_WORK, /* or none that a moment could not make again: a table, a page, an order */
+    /* Nothing that takes long to make again, such as a table, a page or an order. */
+    DM_HOLDS_NO_WORK,
     DM_HOLDS_BER,
     DM_HOLDS_BENCHMARKS,
     DM_HOLDS_CODE,
 } dm_content;
 
-/* Results give way only to results of their own kind, and a BER file only if it is whole and
- * finished. `option` names the path in messages. */
+/* Refuses to let an output of the kind `replacement` replace the file at `path`, if that would lose
+ * work. A result may be replaced only by a result of its own kind, and a BER file only if it is
+ * undamaged and finished. `option` names the path in messages. */
 dm_status dm_check_replaceable(const char *option, const char *path, dm_content replacement,
                                dm_error *error);
 

@@ -170,7 +170,8 @@ static void read_run(reader *r, json_object *root, dm_results *results)
     }
 }
 
-/* Leaves in `root` only what results carry as their head. */
+/* Reads and checks a file's JSON. It removes what it has read from `root`, which leaves the
+ * results' head. */
 static dm_status read_document(const char *name, json_object *root, dm_results *results,
                                dm_error *error)
 {

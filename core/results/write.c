@@ -55,7 +55,8 @@ static void add_point(dm_json points, const dm_results *results, const dm_point_
         add_scores(dm_json_object(to, "sums"), counts, results->version);
 }
 
-/* A copy, since counting references would write to results that may be shared between threads. */
+/* Adds a copy of the head. Sharing its nodes would change their reference counts, and so write to
+ * results that other threads may be reading. */
 static void add_head(dm_json root, json_object *head)
 {
     json_object_iter member;

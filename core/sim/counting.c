@@ -1,7 +1,8 @@
 #include "core/link/chain/run.h"
 #include "core/sim/estimator.h"
 
-/* With fewer, the interval's own width is too uncertain to stop on. */
+/* With fewer frame errors than this, the width of a point's interval is too uncertain to stop
+ * on. */
 enum { LEAST_FRAME_ERRORS = 32 };
 
 static size_t begin(dm_workspace *workspace, size_t sums)

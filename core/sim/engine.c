@@ -25,7 +25,8 @@ typedef struct {
     dm_method method;
 } opening;
 
-/* A fresh host device holds nothing, so each thread fills a copy of its own. */
+/* Opens one thread's chain. A freshly opened host device holds no memory, so each thread can take a
+ * copy of it. */
 static void open_worker(void *context, int thread)
 {
     const opening *o = context;
@@ -126,7 +127,7 @@ typedef struct {
     atomic_uint_fast64_t next; /* the first block that no thread has taken */
 } shared_ticket;
 
-/* The ticket's blocks from `first` up to `end`, `tile` at a time. */
+/* A ticket's blocks from `first` up to `end`, which are simulated `tile` blocks at a time. */
 typedef struct {
     uint64_t first, end, tile;
 } block_range;
@@ -149,8 +150,8 @@ static void work_off(const dm_engine *engine, dm_workspace *workspace, const dm_
     }
 }
 
-/* Takes stretches of the ticket until none is left. They are short enough for the threads to end
- * together, and long enough for them to meet rarely at the counter. */
+/* Takes ranges of the ticket's blocks until none is left. The ranges are short enough for the
+ * threads to end together, and long enough that threads rarely contend for the counter. */
 static void work(void *context, int thread)
 {
     shared_ticket *shared = context;

@@ -1,4 +1,5 @@
-/* Works off tickets on one back end: all of its threads, or one GPU. */
+/* An engine simulates the frames of tickets on one back end: on all of its threads, or on one
+ * GPU. */
 #ifndef DM_CORE_SIM_ENGINE_H
 #define DM_CORE_SIM_ENGINE_H
 
@@ -8,7 +9,8 @@
 #include "core/sim/ledger.h"
 #include "diffmimo/ranks.h"
 
-/* No two workers share a cache line, or its prefetched twin. */
+/* One thread's part of an engine. The alignment keeps two workers from sharing a cache line, or the
+ * pair of lines that the CPU prefetches together. */
 typedef struct __attribute__((aligned(128))) {
     dm_workspace workspace;
     dm_receipt share;
@@ -17,22 +19,25 @@ typedef struct __attribute__((aligned(128))) {
 } dm_worker;
 
 typedef struct {
-    dm_plan plan; /* of importance sampling, once that is needed */
+    dm_plan plan; /* the plan of importance sampling; all zeros until dm_engine_plan opens it */
     dm_pool *pool;
     dm_worker *workers;
     int threads;
     uint64_t seed, shard_index, shard_count;
 } dm_engine;
 
-/* Reads the seed, the shard, the back end, the threads, the form, the method, max_bits and
- * time_stages. Close the engine whatever this returns. */
+/* Opens the back end and a chain for each thread. Of `options`, it reads the seed, the shard, the
+ * back end, the device, the threads, the form, the method, max_bits and time_stages. Close the
+ * engine even if this fails. */
 dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_options *options,
                          dm_error *error);
 void dm_engine_close(dm_engine *engine);
-/* Gives the engine's plan, at this SNR and under this watch. It is even until dm_plan_make. */
+/* Sets the engine's plan to this SNR and this watch, and stores it in *plan. At a new SNR the plan
+ * draws all pairs evenly, until dm_plan_make has run. */
 dm_status dm_engine_plan(dm_engine *engine, double snr_db, dm_watch watch, dm_plan **plan,
                          dm_error *error);
-/* A sampled ticket is drawn from the plan as it stands, which must be of the ticket's SNR. */
+/* Simulates a ticket's frames, and writes their sums to `receipt`. A sampled ticket is drawn from
+ * the engine's plan as it stands, and that plan must be at the ticket's SNR. */
 dm_status dm_engine_run(dm_engine *engine, const dm_ticket *ticket, dm_receipt *receipt,
                         dm_error *error);
 
@@ -46,7 +51,7 @@ static inline const dm_device *dm_engine_device(const dm_engine *engine)
     return &dm_engine_chain(engine)->device;
 }
 
-/* The fewest blocks that occupy all of it. */
+/* The fewest blocks that give every thread of the engine a full tile. */
 uint64_t dm_engine_quantum(const dm_engine *engine, dm_method method);
 
 #endif

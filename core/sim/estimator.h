@@ -7,32 +7,37 @@
 #include "core/sim/sampling/sampler.h"
 
 typedef struct {
+    /* The limits at which a point ends. A limit of zero is off, except for max_blocks. */
     uint64_t bits_per_frame;
     uint64_t min_frame_errors, max_blocks;
     double max_seconds, min_ber, precision;
 } dm_limits;
 
-/* What one thread works with. */
+/* The memory and the state that one thread simulates with. */
 typedef struct {
     dm_chain chain;
-    dm_tally *tallies; /* on the device */
+    dm_tally *tallies; /* on the device; the sums that the tally kernel adds to */
     dm_sampler sampler;
     dm_sampling sampling;
     dm_tally *sums; /* on the host; the estimator's output */
 } dm_workspace;
 
 typedef struct {
-    /* Readies the workspace for so many sums, and returns the most blocks that `add` takes at once.
-     */
+    /* Clears the first `sums` sums of the workspace, and returns the most blocks that `add` takes
+     * at once. */
     size_t (*begin)(dm_workspace *workspace, size_t sums);
+    /* Simulates some frames, and adds them to the sums. */
     void (*add)(dm_workspace *workspace, const dm_frames *frames);
-    /* The sums are on the host after the next dm_device_finish. May be NULL. */
+    /* Queues the copy of the sums to workspace->sums, where they are after the next
+     * dm_device_finish. May be NULL. */
     void (*end)(dm_workspace *workspace, size_t sums);
-    /* From the sums alone, so that a run can be repeated. A point at its cap must end. */
+    /* Says which limit has ended a point, or DM_UNFINISHED. It must decide from the sums alone, so
+     * that a run can be repeated, and it must end a point that has reached max_blocks. */
     dm_stop (*verdict)(const dm_limits *limits, const dm_point_counts *counts);
 } dm_estimator;
 
-/* One runs the link and counts its errors, and the other samples them by their importance. */
+/* The counting estimator runs the link and counts its errors. The importance estimator samples
+ * errors from a tilted distribution, and weighs them. */
 extern const dm_estimator dm_counting_estimator, dm_importance_estimator;
 
 static inline const dm_estimator *dm_estimator_of(dm_method method)

@@ -42,8 +42,8 @@ static void sample_by(dm_groundwork *work, dm_forecast forecast)
     counts->caveats |= forecast.rounding_matters ? DM_ROUNDING : 0;
 }
 
-/* Counting needs no plan. Trials can be drawn from an even one, without bias, but may then miss the
- * few pairs that hold the errors. */
+/* Goes on with a point whose plan ran out of time. Counting needs no plan. Trials can be drawn
+ * evenly without bias, but may then miss the few pairs of words that hold the errors. */
 static void do_without_plan(dm_groundwork *work)
 {
     work->counts->caveats |= DM_PLAN_CUT_SHORT;

@@ -1,8 +1,10 @@
-/* The work on a point beside its frames: choosing its method, planning its sampling, and its union
- * bound. All of that shows progress, stops on request, and counts toward the point's time limit.
+/* A point's groundwork is its work besides frames: choosing its method, planning its sampling, and
+ * finding its union bound. Each of these tasks shows progress, stops on request, and counts toward
+ * the point's time limit.
  *
- * The plan may take all of the time, but is given up as soon as its pace shows that it will not be
- * done. The bound gets half of what is then left before the frames, and the rest after them. */
+ * The plan may take all of the point's time, but is given up as soon as its pace shows that it will
+ * not be done. The bound gets half of the time that is then left before the frames, and whatever
+ * time the frames leave over. */
 #ifndef DM_CORE_SIM_GROUNDWORK_H
 #define DM_CORE_SIM_GROUNDWORK_H
 
@@ -13,10 +15,10 @@ typedef struct {
     /* The caller sets the fields down to `context`, and zeroes the rest. */
     dm_engine *engine;
     dm_point_counts *counts;
-    dm_method method; /* of the run */
+    dm_method method; /* the run's method, which may be DM_EITHER_METHOD */
     double precision;
     bool wants_bound;
-    double deadline; /* by dm_now; infinite without a time limit */
+    double deadline; /* when the point's time ends, on the clock of dm_now; infinite if never */
     /* Shows the task's progress, and returns false to interrupt the run. */
     bool (*report)(void *context, const char *task, dm_advance advance);
     void *context;
@@ -30,8 +32,8 @@ typedef struct {
     double task_deadline;
 } dm_groundwork;
 
-/* Does the work that comes before a point's frames. A point that has begun keeps its method and its
- * scale. */
+/* Does the work that comes before a point's frames. A point that already has frames keeps its
+ * method, and the unit in which its scores are added. */
 dm_status dm_groundwork_begin(dm_groundwork *work, dm_error *error);
 /* Gives an unfinished bound the time that the point's frames have left over. */
 dm_status dm_groundwork_finish(dm_groundwork *work, dm_error *error);

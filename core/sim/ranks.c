@@ -9,7 +9,8 @@
 
 static const double DISMISSAL_SECONDS = 5;
 
-/* To rank 0. A ticket of no blocks dismisses a rank, and its receipt is that rank's last word. */
+/* A message to rank 0. A ticket of no blocks dismisses a rank, and the receipt of that ticket is
+ * the rank's last message. */
 typedef struct {
     dm_status status;
     uint64_t identity;
@@ -55,8 +56,9 @@ void dm_scheduler_close(dm_scheduler *scheduler)
     free(scheduler->ranks);
 }
 
-/* Rank 0's tickets are short, since it looks up only between them. What the others hold is lost
- * when a point ends, so theirs are only as long as keeps rank 0's mail down. */
+/* The time that a rank's ticket should take. Rank 0's tickets are short, since it reads its
+ * messages only between tickets. The work that other ranks hold is lost when a point ends, so their
+ * tickets are only long enough to keep the number of messages down. */
 static double ticket_seconds(const dm_scheduler *scheduler, int rank)
 {
     if (rank == 0)
@@ -64,8 +66,9 @@ static double ticket_seconds(const dm_scheduler *scheduler, int rank)
     return fmin(fmax(1e-3 * scheduler->size, 0.05), 0.25);
 }
 
-/* Small beside what is done, so that little is wasted past a stop; beside what is left, so that
- * the ranks end together; and beside the clock. */
+/* The blocks of a rank's next ticket. A ticket is small beside the work that is done, so that
+ * little is wasted past a stop. It is small beside the work that is left, so that the ranks end
+ * together. And it takes no longer than ticket_seconds. */
 static uint64_t ticket_size(const dm_scheduler *scheduler, int rank)
 {
     const dm_ledger *ledger = scheduler->ledger;
@@ -95,13 +98,13 @@ static void hand_to(dm_scheduler *scheduler, int rank, const dm_ticket *ticket)
     scheduler->comm->send(rank, ticket, sizeof *ticket, scheduler->comm->user);
 }
 
-/* Twice what a rank needs for all that it holds. */
+/* How long rank 0 waits for a rank: twice the time that the rank needs for all its tickets. */
 static double patience_seconds(const dm_scheduler *scheduler)
 {
     return 2 * DM_TICKETS_IN_HAND * ticket_seconds(scheduler, 1);
 }
 
-/* The fastest rank that is answering and can take another ticket. Rank 0 always can. */
+/* Returns the fastest rank that is answering and can take another ticket. Rank 0 always can. */
 static int find_stand_in(const dm_scheduler *scheduler)
 {
     const double silent_since = dm_now() - patience_seconds(scheduler);

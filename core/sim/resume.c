@@ -22,9 +22,9 @@ static dm_status take_foreign_members(dm_results *results, const dm_results *old
     return failed ? DM_OUT_OF_MEMORY(error) : DM_OK;
 }
 
-/* Given a Code, the Python of release 1.1.0 recorded the fingerprint of its words after they had
- * been moved to unitary matrices. Such a file gets the fingerprint of the words as they were given.
- */
+/* When it was given a Code, the Python package of release 1.1.0 recorded the fingerprint of the
+ * words after they had been moved to unitary matrices. This gives such a file the fingerprint of
+ * the words as they were given. */
 static dm_status mend_fingerprint(const dm_link *link, const dm_results *old, dm_error *error)
 {
     static const char key[] = "codebook_fingerprint";

@@ -1,8 +1,10 @@
-/* An error in a metric of the size e changes the odds of a rival by about the factor exp(theta e),
- * where theta is one over the noise in the difference of two matrices. The error grows with the
- * energy of the samples. Where two words differ well in every dimension, a rival wins only in a
- * deep fade, in which that energy is as small as the noise. A dimension in which they hardly differ
- * keeps its energy, and there rounding takes over as the noise falls. */
+/* Estimates when single precision biases a BER.
+ *
+ * An error of size e in a metric changes the probability that a rival word wins by about the factor
+ * exp(theta e), where theta is one over the noise in the difference of two matrices. The error
+ * grows with the energy of the samples. Where two words differ well in every dimension, a rival
+ * wins only in a deep fade, in which that energy is as small as the noise. A dimension in which the
+ * words hardly differ keeps its energy, and there rounding takes over as the noise falls. */
 #include "core/sim/rounding.h"
 #include "core/code/geometry.h"
 #include "core/link/chain/detector.h"

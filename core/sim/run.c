@@ -105,7 +105,8 @@ static dm_status save(run *r, dm_error *error)
     return DM_OK;
 }
 
-/* After a point and every few seconds, unless saving would take a tenth of the run's time. */
+/* Saves the results after a point and every few seconds, unless saving would take a tenth of the
+ * run's time. */
 static dm_status checkpoint(run *r, bool point_ended, dm_error *error)
 {
     const double since = dm_now() - r->saved_at;

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Single precision, and the channel's factor, are good to this far above the noise. */
+/* Single precision and the fading's low-rank factor are accurate enough up to this SNR. */
 static const double MAX_SNR_DB = 100;
 
 dm_status dm_check_snr(const char *option, double snr_db, dm_error *error)
@@ -74,7 +74,7 @@ static dm_status check_method(const dm_link *link, const dm_ber_options *o, dm_e
     return dm_plan_check(link, DM_SAMPLED, error);
 }
 
-/* Whether it asks for more than version 1 of the file knows. */
+/* Whether the options ask for something that version 1 of the BER file cannot hold. */
 static bool goes_beyond_counting(const dm_ber_options *o)
 {
     return o->precision > 0 || o->union_bound ||

@@ -1,4 +1,4 @@
-/* What a run will do: its options checked, and its points laid out. */
+/* Checks the options of a run, and lays out its points. */
 #ifndef DM_CORE_SIM_SWEEP_H
 #define DM_CORE_SIM_SWEEP_H
 
@@ -11,12 +11,15 @@ static inline dm_status dm_take_ber_options(dm_ber_options *ours, const dm_ber_o
     return dm_take_struct(ours, sizeof *ours, theirs, DM_SIZE_THROUGH(dm_ber_options, user), error);
 }
 
+/* Refuses an SNR beyond 100 dB either way, with a message that names `option`. */
 dm_status dm_check_snr(const char *option, double snr_db, dm_error *error);
 dm_status dm_method_of(const dm_ber_options *options, dm_method *method, dm_error *error);
-/* Checks the options, and lays out their points with nothing counted. */
+/* Checks the options, and stores in *results a point for each SNR, with nothing counted. The caller
+ * frees *results even if this fails. */
 dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *options, dm_results **results,
                         dm_error *error);
-/* A hash of all that two ranks must agree on. */
+/* Stores a hash of all that two ranks must agree on: the link, the seed, the shard and the
+ * stream. */
 dm_status dm_run_identity(const dm_link *link, const dm_ber_options *options, uint64_t *identity,
                           dm_error *error);
 

@@ -5,47 +5,55 @@
 
 #include "backend/kernels.h"
 
-/* A driver's ordered stream of work. Host back ends have none, and are passed NULL. */
+/* A driver's ordered stream of work. A host back end has no queue, and its kernels get NULL. */
 typedef struct dm_queue dm_queue;
 
 typedef struct {
+    /* The device's name, and the release of its driver's API. */
     char name[256], driver[64];
     char toolkit[32];    /* the release of the compiler that built the kernels */
     char pci_bus_id[32]; /* by which the vendor's management library knows the device */
     int multiprocessors;
-    int core_clock_khz, memory_clock_khz; /* nominal */
+    int core_clock_khz, memory_clock_khz; /* the nominal clocks, and not the present ones */
     size_t free_bytes, cache_bytes;
-    bool emulated; /* its times say nothing about a GPU */
+    bool emulated; /* the device is emulated, so its times say nothing about a GPU */
 
-    /* At this moment, where the vendor's management library loads; otherwise empty. */
+    /* The device's state at the moment of the call. All of it is empty unless the vendor's
+     * management library loads. */
     struct {
         char driver_release[80];
         unsigned core_clock_mhz, memory_clock_mhz;
-        double millijoules;   /* so far; 0 if unknown */
-        char throttling[160]; /* the reasons, or "none" */
+        double millijoules;   /* the energy that the device has used so far; 0 if unknown */
+        char throttling[160]; /* the reasons for which the clocks are held down, or "none" */
     } live;
 } dm_device_info;
 
-/* Calls are queued. The first failure sticks, turns later calls into no-ops, and is returned
- * by `finish`. */
+/* The memory and the queue of a back end that does not run on the host.
+ *
+ * A driver queues its calls, and does not wait for them. The first failure is remembered: later
+ * calls then do nothing, and `finish` returns that failure. */
 typedef struct {
-    /* These two open nothing, so they take no device from the one process that may own it. */
+    /* `count` and `peak` open no device, so they cannot take a device in exclusive mode away from
+     * the one process that may own it. */
     int (*count)(void);
-    double (*peak)(int device); /* multiply-adds a second, on paper; 0 if unknown */
+    double (*peak)(int device); /* a device's multiply-adds per second, on paper; 0 if unknown */
 
     dm_queue *(*open)(int device, char *why, size_t why_size);
     void (*close)(dm_queue *queue);
     void (*describe)(dm_queue *queue, dm_device_info *info);
-    void *(*allocate)(dm_queue *queue, size_t bytes); /* NULL, which does not stick, when full */
+    /* Returns NULL if the device is full. That failure is not remembered. */
+    void *(*allocate)(dm_queue *queue, size_t bytes);
     void (*release)(dm_queue *queue, void *memory);
     void (*zero)(dm_queue *queue, void *to, size_t bytes);
-    /* `from` may be reused at once. */
+    /* The caller may reuse `from` as soon as `upload` returns. */
     void (*upload)(dm_queue *queue, void *to, const void *from, size_t bytes);
-    /* `to` is valid after the next `finish`. */
+    /* The data is in `to` only after the next `finish`. */
     void (*download)(dm_queue *queue, void *to, const void *from, size_t bytes);
+    /* Waits for all queued work. Returns the reason for the first failure, or NULL. */
     const char *(*finish)(dm_queue *queue);
     void (*start_timer)(dm_queue *queue);
-    double (*stop_timer)(dm_queue *queue); /* waits, and returns the device's seconds */
+    /* Waits for the queued work, and returns the device's seconds since `start_timer`. */
+    double (*stop_timer)(dm_queue *queue);
 } dm_driver;
 
 // NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a name
@@ -56,19 +64,19 @@ typedef struct {
     const dm_driver *driver;
     DM_KERNELS(DM_KERNEL_MEMBER)
 
-    /* These are NULL in a back end that does without. */
+    /* The kernels from here on are optional. They are NULL in a back end that does without them. */
     DM_KERNEL_MEMBER(propagate)
     DM_KERNEL_MEMBER(plain_fft)
     DM_KERNEL_MEMBER(plain_gaussian)
-    /* Does nothing, and returns false, for a code or a size that it does not cover. */
+    /* plain_detect does nothing, and returns false, for a code or a size that it does not cover. */
     bool (*plain_detect)(dm_queue *, const dm_plain_detect_args *);
-    /* Does nothing, and returns false, for a link that it does not cover. With no blocks it only
-     * answers that. */
+    /* run_link does nothing, and returns false, for a link that it does not cover. A call with no
+     * blocks only asks whether it covers the link. */
     bool (*run_link)(dm_queue *, const dm_link_args *);
 } dm_backend;
 
-/* The one symbol of a loadable back end. It returns NULL unless it was built from the same
- * release as its caller. */
+/* The one function that a loadable back end exports. It returns the back end's table, or NULL if
+ * the module was built from another release than the caller's `version`. */
 typedef const dm_backend *dm_module_entry(const char *version);
 
 #endif

@@ -1,5 +1,8 @@
-/* The arguments of every kernel. Array shapes are those of one frame, and count complex numbers
- * unless they say otherwise. Every pointer is into the back end's memory. */
+/* The arguments of every kernel, and the formula that each kernel computes.
+ *
+ * An array's shape is that of one frame, and counts complex numbers unless its comment says
+ * otherwise. `blocks` is always the number of blocks of 16 frames in the tile. Every pointer is
+ * into the back end's own memory. */
 #ifndef DM_BACKEND_KERNELS_H
 #define DM_BACKEND_KERNELS_H
 
@@ -8,14 +11,16 @@
 
 /* ---- random ---- */
 
-/* Philox4x32-10 with the key `seed` and the counter (position, purpose, frame low, frame high).
- * Lane i of block b is frame first_frame + b * block_step + i; both are multiples of 16. */
+/* The random numbers of a tile's frames: Philox4x32-10 with the key `seed` and the counter
+ * (position, purpose, frame low, frame high). Lane i of block b is frame first_frame + b *
+ * block_step + i. first_frame and block_step are multiples of 16. */
 typedef struct DM_NAMED {
     uint64_t seed, first_frame, block_step;
-    uint32_t purpose; /* below 2^30, which is as far as cuRAND's offset reaches */
+    uint32_t purpose; /* what the numbers are for; below 2^30, which cuRAND's offset reaches */
 } dm_stream;
 
-/* out[i] = word first + i. Each 32-bit output gives floor(32 / bits) words, lowest bits first. */
+/* out[i] = random word number first + i, of `bits` bits. Each 32-bit output of Philox gives
+ * floor(32 / bits) words, from its lowest bits up. */
 typedef struct DM_NAMED {
     size_t blocks;
     dm_stream stream;
@@ -24,7 +29,8 @@ typedef struct DM_NAMED {
     dm_view out;
 } dm_words_args;
 
-/* out[i] = CN(0, variance) number first + i, each from two outputs by Box-Muller. */
+/* out[i] = CN(0, variance) draw number first + i. Box-Muller makes each draw from two outputs of
+ * Philox. */
 typedef struct DM_NAMED {
     size_t blocks;
     dm_stream stream;
@@ -33,7 +39,8 @@ typedef struct DM_NAMED {
     dm_view out;
 } dm_gaussian_args;
 
-/* The same numbers as plain[frame][count], from any first frame and from draw 0. */
+/* The draws of the gaussian kernel, from draw 0 on, as a plain array out[frame][count]. The
+ * stream's first frame need not be a multiple of 16. */
 typedef struct DM_NAMED {
     size_t frames, count;
     dm_stream stream;
@@ -43,14 +50,15 @@ typedef struct DM_NAMED {
 
 /* ---- channels ---- */
 
-/* What becomes of one of a path's draws: scale times it, plus the mean. */
+/* The map that the colour kernel applies last to one of a path's draws: scale * draw + mean. */
 typedef struct {
     float scale, mean[2];
 } dm_shaping;
 
-/* In place, draws[p][m][n][r] = shaping[p][r] of the sum over i and k of tx_factor[m][i]
- * rx_factor[n][k] draws[p][i][k][r]. The factors are complex, and only their lower triangles are
- * read. Any of the three tables may be NULL, and then changes nothing. */
+/* Gives independent draws their correlation and their line of sight, in place: draws[p][m][n][r] =
+ * shaping[p][r] applied to the sum over i and k of tx_factor[m][i] rx_factor[n][k]
+ * draws[p][i][k][r]. The factors are complex, and only their lower triangles are read. A table that
+ * is NULL changes nothing. */
 typedef struct DM_NAMED {
     size_t blocks, paths, tx, rx, rank;
     const float *tx_factor, *rx_factor;
@@ -58,14 +66,16 @@ typedef struct DM_NAMED {
     dm_view draws;
 } dm_colour_args;
 
-/* out[t][c] = sum over r of weights[t][r] draws[c][r], with real weights. */
+/* Fading gains from their draws: out[t][c] = sum over r of weights[t][r] draws[c][r]. The weights
+ * are real. */
 typedef struct DM_NAMED {
     size_t blocks, times, rank, columns;
     const float *weights;
     dm_view draws, out;
 } dm_synthesis_args;
 
-/* out[g][k][n] = sum over p of phasors[g][k][p] gains[p][k / (width / tx)][n]. */
+/* A channel's frequency response: out[g][k][n] = sum over paths p of phasors[g][k][p]
+ * gains[p][m][n]. Entry k of a group belongs to the transmit antenna m = k / (width / tx). */
 typedef struct DM_NAMED {
     size_t blocks, groups, width, paths, tx, rx;
     const float *phasors;
@@ -80,29 +90,32 @@ typedef struct {
     float weight[DM_PATH_TAPS];
 } dm_path_filter;
 
-/* out[n][t] = sum over paths p and antennas m of gain(t) (filter p applied to signal[m])(t), with
- * gain(t) = sum over r of weights[t][r] draws[p][m][n][r]. Filters read outside 0 .. samples. */
+/* A multipath channel in the time domain: out[n][t] = sum over paths p and antennas m of gain(t)
+ * (filter p applied to signal[m])(t), where gain(t) = sum over r of weights[t][r]
+ * draws[p][m][n][r]. The filters read `signal` before sample 0 and past `samples`. */
 typedef struct DM_NAMED {
     size_t blocks, samples, paths, tx, rx, rank;
     const dm_path_filter *filters;
     const float *weights;
     dm_view draws, signal, out;
-    size_t signal_pitch, out_pitch; /* from one antenna to the next */
-    size_t early;                   /* this many first samples are stored after the others */
+    size_t signal_pitch, out_pitch; /* the samples from one antenna to the next */
+    size_t early; /* the first `early` samples of `out` are stored after the others */
 } dm_multipath_args;
 
-/* out[i][k] = sum over t of in[i][t] exp(-+ j 2 pi k t / points), not scaled, not in place. With no
- * blocks, a device only takes the memory that it will need for this. */
+/* out[i][k] = sum over t of in[i][t] exp(-j 2 pi k t / points), with +j if `inverse`. The transform
+ * is not scaled, and not in place. A call with no blocks only makes a device allocate the memory
+ * that such a transform needs. */
 typedef struct DM_NAMED {
     size_t blocks, count;
     dm_fft_plan plan;
     bool inverse;
     dm_view in, out;
-    size_t out_pitch; /* from one transform to the next; the inputs are contiguous */
+    size_t out_pitch; /* from one transform of `out` to the next; those of `in` are contiguous */
 } dm_fft_args;
 
-/* The same on plain arrays, [count][points] of interleaved complex numbers. `out` may be `in`. A
- * host back end needs the split, and `scratch` of dm_plain_fft_floats on a row's boundary. */
+/* The transform of the fft kernel on plain arrays, [count][points] of interleaved complex numbers.
+ * `out` may be `in`. A host back end needs `split`, and a `scratch` of dm_plain_fft_floats floats
+ * that is 64-byte aligned. */
 typedef struct DM_NAMED {
     size_t count, points;
     const dm_fft_split *split;
@@ -118,13 +131,16 @@ static inline size_t dm_plain_fft_floats(size_t points)
 
 /* ---- transmitter ---- */
 
-/* matrices[s][c] = matrices[s-1][c] V(word) along `chains` independent chains.
+/* Differential encoding: matrices[s][c] = matrices[s-1][c] V(word), along each of `chains`
+ * independent sequences of matrices.
  *
  * Matrix q = s * chains + c takes words[q]. With an Alamouti code, `groups` words are interleaved
- * over groups * entries matrices: q = (i * entries + e) * groups + g takes entry e of word
- * i * groups + g. With `restart`, step 0 is the identity and its words are unused; otherwise the
- * chains go on from `state`, which has dm_matrix_rows() rows per chain and is private to the back
- * end. With `coherent`, codewords are sent as they are. */
+ * over groups * entries matrices: matrix q = (i * entries + e) * groups + g takes entry e of word i
+ * * groups + g.
+ *
+ * With `restart`, step 0 is the identity and its words are unused. Without it, the sequences go on
+ * from `state`, which has dm_matrix_rows() rows for each sequence, in a layout that is the back
+ * end's own. With `coherent`, codewords are sent as they are, and not multiplied up. */
 typedef struct DM_NAMED {
     size_t blocks, steps, chains, groups;
     dm_codebook code;
@@ -132,7 +148,7 @@ typedef struct DM_NAMED {
     dm_view words, state, matrices;
 } dm_encode_args;
 
-/* Products of unitary words are made orthonormal again after this many. */
+/* The encoder makes its product of unitary words orthonormal again after this many steps. */
 enum { DM_STEPS_WITHOUT_DRIFT = 32 };
 
 /* out[i] = the conjugate transpose of in[i], for `count` square matrices. Not in place. */
@@ -141,15 +157,16 @@ typedef struct DM_NAMED {
     dm_view in, out;
 } dm_adjoint_args;
 
-/* Where the samples of a word lie: antenna n of slot t of entry e of item i is complex number
- * i * item + e * entry + t * slot + n. Only Alamouti codes may leave the plain layout
- * [item][slot][antenna], and only they have both entries and slots. */
+/* Where the samples of a word lie in a frame. Antenna n of slot t of entry e of word i is complex
+ * number i * item + e * entry + t * slot + n. Only Alamouti codes have both entries and slots, and
+ * only they may have another layout than the plain [word][slot][antenna]. */
 typedef struct DM_NAMED {
     size_t item, entry, slot;
 } dm_grid;
 
-/* samples[i][t][n] += sum over m of channel[i][m][n] X_i[m][t]. The second slot of an Alamouti
- * matrix passes through `second_channel`. A back end may rely on dm_has_pauli_factors. */
+/* samples[i][t][n] += sum over m of channel[i][m][n] X_i[m][t], where X_i is matrices[i]. The
+ * second slot of an Alamouti matrix passes through `second_channel` in place of `channel`. If
+ * dm_has_pauli_factors holds for the code, a back end may assume it of the matrices. */
 typedef struct DM_NAMED {
     size_t blocks, count, rx;
     dm_codebook code;
@@ -157,8 +174,9 @@ typedef struct DM_NAMED {
     dm_view matrices, channel, second_channel, samples;
 } dm_transmit_args;
 
-/* Three kernels in a row: the synthesis of the channel, unless its `times` is 0; the noise, drawn
- * into the samples; and the transmission. A back end that fuses them need not write the channel. */
+/* The work of three kernels in one call: the synthesis of the channel, unless its `times` is 0; the
+ * noise, which is drawn into the samples; and the transmission. A back end that fuses the three
+ * need not write the channel to memory. */
 typedef struct DM_NAMED {
     dm_synthesis_args synthesis;
     dm_gaussian_args noise;
@@ -167,13 +185,14 @@ typedef struct DM_NAMED {
 
 /* ---- receiver ---- */
 
-/* Plain samples on the host that a later call will get, as many as this one has. The 8x8 Weyl
- * detector takes long enough to fetch them meanwhile. They may be NULL, or past an array's end. */
+/* The plain samples on the host that the next call of a detector will get, as many as the present
+ * call has. The 8x8 Weyl detector takes long enough to prefetch them as it works. The pointers may
+ * be NULL, or may point past an array's end. */
 typedef struct {
     const dm_cell *earlier, *later;
 } dm_upcoming;
 
-/* words[i] = the word whose V maximises Re tr(later_i^H earlier_i V). */
+/* Detection: words[i] = the word whose V maximises the metric Re tr(later_i^H earlier_i V). */
 typedef struct DM_NAMED {
     size_t blocks, count, rx;
     dm_codebook code;
@@ -182,8 +201,9 @@ typedef struct DM_NAMED {
     dm_upcoming upcoming;
 } dm_detect_args;
 
-/* The same words from plain earlier[count] and later[count], at any 4-byte alignment. `energy` is
- * set to a sum of the squares of their cells, in which each is counted at least once. */
+/* Detection on the plain arrays earlier[count] and later[count], which need only 4-byte alignment.
+ * The kernel also sets *energy to a sum of the squares of all their cells, each counted at least
+ * once, from which the caller can tell whether every sample was finite and in range. */
 typedef struct DM_NAMED {
     size_t count, rx;
     dm_codebook code;
@@ -192,12 +212,13 @@ typedef struct DM_NAMED {
     float *energy;
 } dm_plain_detect_args;
 
-/* The detector's metric of every word, as real numbers: words[i][list][word], in dm_metric_lists
- * lists. An Alamouti word's metric is the sum of its two halves'. */
+/* The metric that a detector gives every word, as real numbers in words[i][list][word], with
+ * dm_metric_lists lists. An Alamouti word's metric is the sum of the metrics of its two halves. */
 typedef dm_detect_args dm_metrics_args;
 
 /* llrs[i][b] = ln of the sum of exp(kappa metrics[i][word]) over the words whose bit b is 0, less
- * the same for 1. Bit 0 is the most significant. Both are real, and an LLR is always finite. */
+ * ln of that sum over the words whose bit b is 1. Bit 0 is the most significant. Both arrays are
+ * real, and an LLR is always finite. */
 typedef struct DM_NAMED {
     size_t blocks, count;
     int bits;
@@ -205,8 +226,9 @@ typedef struct DM_NAMED {
     dm_view metrics, llrs;
 } dm_llrs_args;
 
-/* errors[0] (+)= the bits that differ between sent[i] and decided[i], over the i with active[i]
- * set. `active` may be NULL. */
+/* Adds to errors[0] the number of bits that differ between sent[i] and decided[i], over all i whose
+ * active[i] is set, or over every i if `active` is NULL. With `restart`, errors[0] starts from
+ * 0. */
 typedef struct DM_NAMED {
     size_t blocks, count;
     bool restart;
@@ -215,12 +237,14 @@ typedef struct DM_NAMED {
 } dm_count_args;
 
 typedef struct {
+    /* The frames with any error, and the wrong bits in all frames. */
     uint64_t frame_errors, bit_errors;
     uint64_t squared_errors; /* the sum over frames of (bit errors)^2 */
-    uint64_t most_errors;    /* in one frame */
+    uint64_t most_errors;    /* the most bit errors in any one frame */
 } dm_tally;
 
-/* Adds the frames of block b to tallies[(first_block + b) >> shift]. */
+/* Adds the frames of block b, whose bit errors are in `errors`, to tallies[(first_block + b) >>
+ * shift]. */
 typedef struct DM_NAMED {
     size_t blocks, first_block;
     int shift;
@@ -230,25 +254,28 @@ typedef struct DM_NAMED {
 
 /* ---- importance sampling ---- */
 
-/* Complex numbers in a frame's mean and factor, for a Gaussian vector of this length: row by row,
- * the mean and then the factor's lower triangle. */
+/* The number of complex numbers in a tilt, which is the mean and the Cholesky factor of a Gaussian
+ * vector of this dimension. Each row holds one entry of the mean, and then that row of the factor's
+ * lower triangle. */
 DM_INLINE size_t dm_tilt_length(size_t dimension)
 {
     return dimension * (dimension + 3) / 2;
 }
 
-/* Pairs of received matrices from each frame's own Gaussian distribution. At antenna n, the `size`
- * samples of earlier[i] and then those of later[i] are mean + factor draws[i][n], by tilts[n], or
- * by tilts[0] if the antennas are `alike`. Both outputs are [count][size][rx]. */
+/* Draws pairs of received matrices from each frame's own Gaussian distribution. At antenna n, the
+ * `size` samples of earlier[i], followed by those of later[i], are mean + factor draws[i][n]. The
+ * mean and the factor come from tilts[n], or from tilts[0] if the antennas are `alike`. Both
+ * outputs are [count][size][rx]. */
 typedef struct DM_NAMED {
     size_t blocks, count, size, rx;
     bool alike;
     dm_view tilts, draws, earlier, later;
 } dm_tilt_args;
 
-/* sums[0] (+)= exp(-Re tr(later_i^H earlier_i slope)), over the i at which decided[i] has the bits
- * of rival[0] that are set in rival[1]. Each frame has its own slope[size][size]. The exponent is
- * held within +-40. */
+/* Adds to sums[0] the weight exp(-Re tr(later_i^H earlier_i slope)) of each sample i in which the
+ * rival won. The rival has won if decided[i] equals rival[0] in the bits that are set in the mask
+ * rival[1]. With `restart`, sums[0] starts from 0. Each frame has its own slope[size][size]. The
+ * exponent is clamped to +-40. */
 typedef struct DM_NAMED {
     size_t blocks, count, size, rx;
     bool restart;
@@ -257,18 +284,19 @@ typedef struct DM_NAMED {
 
 /* ---- whole links ---- */
 
-/* Frames of one chain of matrices each, from their draws to their tallies, with the counts that the
- * kernels above give in turn. A flat link has `weights`, and a step is a matrix. DSFM has
- * `phasors`, as the response kernel takes them, and a step is a group. */
+/* A fused link: takes frames from their random draws to their tallies in one kernel, with the
+ * counts that the staged kernels give. Each frame is one sequence of `steps` matrices. A flat link
+ * sets `rank` and `weights`. A DSFM link sets `paths` and `phasors`, as the response kernel takes
+ * them, and each of its steps is a group of subcarriers. */
 typedef struct DM_NAMED {
     size_t blocks, steps, tx, rx;
     dm_codebook code;
     dm_stream words, channel, noise;
     float noise_variance;
-    const uint8_t *active; /* [steps], or NULL */
+    const uint8_t *active; /* [steps]: which steps carry data; NULL if all do */
 
     size_t rank;
-    const float *weights; /* [steps][rank] */
+    const float *weights; /* [steps][rank]: the fading process, as the synthesis kernel takes it */
     size_t paths;
     const float *phasors;
 
@@ -279,30 +307,36 @@ typedef struct DM_NAMED {
 
 /* ---- code search ---- */
 
-/* A code's cost is the greatest, over l != 0, of the sum over k of -log2 |sin(pi u_k l / size)|,
- * in units of 2^-DM_COST_BITS. Entries are named by their index in `units`. */
+/* The search looks for the cyclic code of least cost. A code's cost is the greatest, over l != 0,
+ * of the sum over k of -log2 |sin(pi u_k l / size)|, in units of 2^-DM_COST_BITS. The search names
+ * an entry u_k by its index in `units`, the list of values that an entry may take. */
 enum { DM_COST_BITS = 22, DM_MAX_CODE_SIZE = 65536 };
 
 typedef struct {
+    /* The job's codes all begin with these entries, and differ in their last two. */
     uint16_t prefix[DM_MAX_ENTRIES - 2];
-    uint16_t first, end; /* the range of the last entry but one */
-    uint16_t sorted;     /* whether the last entry starts at the one before it, or at 0 */
+    /* The last entry but one goes from `first` up to, but not including, `end`. */
+    uint16_t first, end;
+    uint16_t sorted; /* nonzero if the last entry starts at the one before it, and not at 0 */
 } dm_search_job;
 
 typedef struct {
-    uint32_t cost; /* the bound itself when nothing is below it */
+    uint32_t cost; /* the least cost found, or the search's bound if no cost was below that */
     uint16_t last[2];
 } dm_search_result;
 
-/* For each job, the last two entries of least cost below `bound`; among equals, the first. */
+/* For each of `count` jobs, finds the last two entries that give the least cost below `bound`.
+ * Among equal costs, the first in the job's order wins. */
 typedef struct DM_NAMED {
     size_t count, entries, size, unit_count;
-    size_t span; /* no job's range is longer */
+    size_t span; /* the greatest `end` - `first` of any job */
     uint32_t bound;
-    const uint32_t *units;   /* ascending; padded with DM_LANES copies of the last */
-    const uint32_t *costs;   /* [x]: of one sine, for x = u l mod size */
-    const uint32_t *dense;   /* [l - 1][unit], rows padded like `units`; NULL for large sizes */
-    const uint32_t *by_unit; /* its transpose, with rows of dm_search_pitch; only for small sizes */
+    const uint32_t *units; /* in ascending order, and padded with DM_LANES copies of the last */
+    const uint32_t *costs; /* [x]: the cost of one sine, for x = u l mod size */
+    /* [l - 1][unit]: costs in rows padded like `units`; NULL for large sizes. */
+    const uint32_t *dense;
+    /* The transpose of `dense`, in rows of dm_search_pitch; only for small sizes. */
+    const uint32_t *by_unit;
     const dm_search_job *jobs;
     dm_search_result *results;
 } dm_search_args;
@@ -316,7 +350,8 @@ static inline size_t dm_search_pitch(size_t size)
 
 /* ---- layout ---- */
 
-/* out[i] = scale * in[index[i]], or 0 where the index is negative; with `add`, out[i] += that. */
+/* out[i] = scale * in[index[i]], or 0 where the index is negative. With `add`, that value is added
+ * to out[i]. */
 typedef struct DM_NAMED {
     size_t blocks, count;
     const int32_t *index;
@@ -330,16 +365,18 @@ typedef struct DM_NAMED {
     dm_view in, out;
 } dm_copy_args;
 
-/* Between plain[frame][cells], at any 4-byte alignment, and a tile. Packing zeroes spare lanes. */
+/* Copies between the array plain[frame][cells], which needs only 4-byte alignment, and a tile.
+ * Packing sets the lanes past the last frame to zero. */
 typedef struct DM_NAMED {
     size_t frames, cells;
     dm_cell *plain;
     dm_view tile;
 
-    /* Only for packing on the host. */
-    size_t overlap;    /* the last cells of a frame, which are also the first of the next */
-    uint32_t *largest; /* if not NULL, it rises to the greatest cell less its top bit */
-    bool prefetch;     /* the frames of a later tile, as well */
+    /* The remaining fields apply only to packing on the host. */
+    size_t overlap; /* the last `overlap` cells of a frame are also the first of the next */
+    /* If not NULL, packing raises it to the greatest cell, with top bits cleared. */
+    uint32_t *largest;
+    bool prefetch; /* prefetch the frames of a later tile too */
 } dm_pack_args;
 
 typedef dm_pack_args dm_unpack_args;
@@ -349,10 +386,14 @@ typedef dm_pack_args dm_unpack_args;
 enum { DM_PROBE_CHAINS = 12 };
 
 typedef enum {
-    DM_PROBE_FMA,   /* out[0] = sum of data[0 .. 11], each after `size` times x = x / 2 + 1 / 2 */
-    DM_PROBE_READ,  /* out[0] = the XOR of `size` rows of data, a multiple of 4 */
-    DM_PROBE_WRITE, /* `size` rows of data, a multiple of 4, = out[0] */
-    DM_PROBE_ADD,   /* out[0] = the XOR of data[0 .. 11], each plus the next `size` times over */
+    /* A probe is a loop that measures one of the machine's limits: multiply-adds, reads, writes or
+     * integer additions. */
+    /* out[0] = the sum of data[0 .. 11], each after `size` steps of x = x / 2 + 1 / 2. */
+    DM_PROBE_FMA,
+    DM_PROBE_READ,  /* out[0] = the XOR of `size` rows of data, where `size` is a multiple of 4 */
+    DM_PROBE_WRITE, /* each of `size` rows of data = out[0], where `size` is a multiple of 4 */
+    /* out[0] = the XOR of data[0 .. 11], after `size` steps that add each one's neighbour. */
+    DM_PROBE_ADD,
 } dm_probe;
 
 typedef struct DM_NAMED {
@@ -363,7 +404,7 @@ typedef struct DM_NAMED {
 
 typedef dm_detect_args dm_weyl_args, dm_alamouti_args, dm_cyclic_args, dm_unitary_args;
 
-/* The table's rows. Kernel `name` takes a dm_name_args. */
+/* The kernels that every back end has. Kernel `name` takes a dm_name_args. */
 // clang-format off
 #define DM_KERNELS(X) \
     X(words) X(gaussian) X(synthesis) X(response) X(multipath) X(fft) X(encode) X(transmit) \

@@ -1,12 +1,13 @@
-/* What the two ways of passing a multipath channel cost. */
+/* The costs of the two ways to pass a signal through a multipath channel: filtering path by path,
+ * or summing the paths into one filter first. A back end takes the cheaper way. */
 #ifndef DM_BACKEND_MULTIPATH_H
 #define DM_BACKEND_MULTIPATH_H
 
 #include "backend/kernels.h"
 
 typedef struct {
-    ptrdiff_t first, taps; /* of one filter that holds all paths */
-    size_t path_taps;      /* of the paths' own filters together */
+    ptrdiff_t first, taps; /* the first delay and the length of one filter that holds all paths */
+    size_t path_taps;      /* the taps of all the paths' own filters, added up */
 } dm_tap_span;
 
 static inline dm_tap_span dm_tap_span_of(const dm_path_filter *filters, size_t paths)
@@ -21,7 +22,7 @@ static inline dm_tap_span dm_tap_span_of(const dm_path_filter *filters, size_t p
     return (dm_tap_span){.first = first, .taps = end - first, .path_taps = path_taps};
 }
 
-/* Multiply-adds for one frame. */
+/* The multiply-adds that one frame takes in each of the two ways. */
 typedef struct {
     size_t by_path, summed;
 } dm_multipath_costs;

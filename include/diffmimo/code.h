@@ -127,8 +127,8 @@ typedef struct {
     size_t size;
     int entries;    /* the entries of the code, from 1 to 16 */
     uint32_t words; /* the words of the code, from 2 to 65536; it need not be a power of two */
-    double
-        max_seconds; /* the search stops after this long; 0 lets it run until its code is proven */
+    /* The search stops after this many seconds; 0 lets it run until its code is proven. */
+    double max_seconds;
     const char *backend; /* a name from dm_backend_name, or "auto" or NULL for the fastest */
     int device, threads; /* the number of the GPU; and the CPU threads, with 0 for all cores */
     /* Is called several times a second with the best code so far, and returns false to end the

@@ -147,9 +147,9 @@ typedef struct {
     /* Phi: the mean square change of the channel from one group to the next, over all steps. */
     double mismatch;
     double min_mismatch; /* Delta_0: the least mismatch that any step could have */
-    const double
-        *step_mismatch;  /* [groups]: the mismatch of the step into each group; 0 for the first */
-    size_t smooth_steps; /* the number of steps at min_mismatch, which pruning keeps */
+    /* [groups]: the mismatch of the step into each group; 0 for the first group. */
+    const double *step_mismatch;
+    size_t smooth_steps;      /* the number of steps at min_mismatch, which pruning keeps */
     double lane_correlation;  /* the mean |correlation|^2 between the lanes of one antenna */
     double rate, pruned_rate; /* data bits per channel use, on all steps and on the smooth ones */
 } dm_order_info;

@@ -1,4 +1,4 @@
-// Between the parts of the shim.
+// What the parts of the CUDA shim share.
 #pragma once
 
 #include "tests/cuda_host/shim.h"
@@ -9,7 +9,7 @@
 namespace cuda_host
 {
 
-// For what a GPU would let pass, or punish at random. It ends the process.
+// Reports a misuse that a real GPU would let pass or would punish at random, and ends the process.
 [[noreturn]] void violation(const std::string &what);
 
 // Counts one more event of this kind, and says whether CUDA_HOST_FAIL names it.
@@ -17,19 +17,20 @@ bool should_fail(const std::string &kind);
 
 // One lock serves the whole device.
 std::unique_lock<std::recursive_mutex> lock_device();
-// Runs at the next synchronisation, when device memory is open.
+// Queues work, which runs at the next synchronisation, while device memory is accessible.
 void enqueue(cudaStream_t stream, std::function<void()> work);
-// Handles that were made and not destroyed are reported at exit.
+// Counts handles as they are made and destroyed. Any that are left are reported at exit.
 void count_handle(int change);
 
 void run_grid(unsigned blocks, unsigned threads, const std::function<void()> &thread);
 
-// What cudaMemGetInfo says.
+// The free bytes that cudaMemGetInfo reports.
 size_t claimed_free_bytes();
-// Null when the device is full.
+// Returns null when the device is full.
 void *allocate_device_memory(size_t bytes);
 void free_device_memory(void *address);
-// Outside of queued work, the host faults on any touch of device memory.
+// Makes device memory accessible or not. Outside of queued work it is not, so the host faults on
+// any touch of it.
 void open_device_memory(bool open);
 
 } // namespace cuda_host

@@ -116,7 +116,7 @@ inline int __popc(unsigned x)
     return __builtin_popcount(x);
 }
 
-// Threads change over only at barriers and shuffles, so these need nothing to be atomic.
+// Threads switch only at barriers and shuffles, so plain updates are atomic here.
 template <typename T>
 void atomicAdd(T *address, T value)
 {

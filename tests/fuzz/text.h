@@ -1,4 +1,4 @@
-/* The way from a fuzzer's bytes to a parser, which is the way that a user's file takes. */
+/* Passes a fuzzer's bytes to a parser, by the same way that a user's file takes. */
 #ifndef DM_TESTS_FUZZ_TEXT_H
 #define DM_TESTS_FUZZ_TEXT_H
 
@@ -8,7 +8,7 @@
 
 #define REQUIRE(condition) ((condition) ? (void)0 : abort())
 
-/* Each target defines this. A refusal must come with a message. */
+/* Each fuzz target defines `parse`. If it refuses the text, it must give a message. */
 static dm_status parse(char *text, dm_error *error);
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);

@@ -36,12 +36,12 @@ void add_test(test_entry *entry);
 #define TEST(name) DEFINE_TEST(name, false)
 #define BACKEND_TEST(name) DEFINE_TEST(name, true)
 
-/* Where the calls inside these macros leave their message. */
+/* The dm_error that a call inside assert_ok or assert_refused must be given. */
 extern _Thread_local dm_error why;
 
 #define assert_ok(call) expect_status(call, DM_OK, "", __FILE__, __LINE__)
 #define assert_refused(call, words) expect_status(call, DM_INVALID, words, __FILE__, __LINE__)
-/* NaN is near nothing. */
+/* assert_near fails if either number is NaN. */
 #define assert_near(got, expected, tolerance)                                                      \
     expect_near(got, expected, tolerance, __FILE__, __LINE__)
 
@@ -49,8 +49,8 @@ void expect_status(dm_status got, dm_status expected, const char *words, const c
                    int line);
 void expect_near(double got, double expected, double tolerance, const char *file, int line);
 
-/* Zeroed memory that lasts for the test. It is aligned to four bytes and to no more, and ends where
- * its allocation does. */
+/* Allocates zeroed memory that lasts for the test. It is aligned to only four bytes, and ends where
+ * its allocation does, so that a sanitizer sees any overrun. */
 void *scratch(size_t count, size_t size);
 float complex *gaussians(uint64_t seed, size_t count);
 /* The complex numbers of one word, with this many antennas. */
@@ -62,7 +62,8 @@ float complex *codewords_of(dm_context *context, const dm_code *code);
 /* Sends words over a static channel with no noise, and expects them back. Frees the code. */
 void assert_round_trip(dm_context *context, dm_code *code, int rx);
 
-/* The n-th allocation from now fails; 0 turns that off. Returns whether the last one came due. */
+/* Makes the n-th allocation from now fail, or none if n is 0. Returns whether the failure that was
+ * set before has happened. */
 bool fail_allocation(size_t n);
 
 #endif

@@ -144,7 +144,8 @@ const float *dm_case_table(dm_case *c, size_t count)
     return table;
 }
 
-/* The entries are random and odd, but for every other one of the first 2 * even. */
+/* Makes a cyclic code with random entries. The entries are odd, except that every other one of the
+ * first 2 * `even` is even. */
 static dm_status random_cyclic(dm_case *c, dm_code **code)
 {
     const uint32_t size = (uint32_t)dm_shape_value(c->shape, "words", 2);

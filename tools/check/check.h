@@ -1,4 +1,4 @@
-/* Holds a back end to the reference. */
+/* Checks a back end's kernels and links against the reference. */
 #ifndef DM_TOOLS_CHECK_CHECK_H
 #define DM_TOOLS_CHECK_CHECK_H
 
@@ -9,36 +9,41 @@ typedef struct {
     size_t cases;
     double error, tolerance; /* the worst error; infinite for a NaN or a touched guard */
     bool failed;
-    dm_error reason; /* of the first failure */
+    dm_error reason; /* the reason for the first failure */
 } dm_verdict;
 
-/* These add to a verdict that starts zeroed. They use all of the device's memory. */
+/* dm_check_shape checks one shape of a kernel, and dm_check_kernel all of its shapes. Both add to a
+ * verdict that starts as zeros, and both release all of the device's memory. */
 void dm_check_shape(dm_device *device, const dm_kernel *kernel, const char *shape, uint64_t seed,
                     dm_verdict *verdict);
 void dm_check_kernel(dm_device *device, const dm_kernel *kernel, uint64_t seed,
                      dm_verdict *verdict);
 
-/* Whole links, for `check` and `bench`. */
+/* A whole link, as `check` and `bench` run it. */
 typedef struct {
     const char *shape;
     dm_link_options options;
-    size_t random_words; /* of a unitary link's codebook */
-    double noisy_snr_db; /* where about a tenth of the bits are wrong */
-    /* The blocks of one timed run on a GPU; a CPU thread's is one. A row's work never changes. */
+    size_t random_words; /* the words of a unitary link's random codebook */
+    double noisy_snr_db; /* an SNR at which about a tenth of the bits are wrong */
+    /* The blocks of one timed run on a GPU. A CPU thread's run is one block. The number must never
+     * change, so that a row's times stay comparable. */
     size_t device_blocks;
+    /* Whether `bench --quick` times the link. */
     bool quick;
-    bool fused; /* whether CUDA has it as one kernel */
+    bool fused; /* whether CUDA has the link as one fused kernel */
 } dm_link_case;
 
-/* NULL past the last. */
+/* Returns link case number `index`, or NULL past the last. */
 const dm_link_case *dm_link_case_at(size_t index);
 dm_status dm_link_case_create(const dm_link_case *c, dm_link **link, dm_error *error);
-/* The same frames on both sides must have the same errors, but for the odd near-tie. The staged
- * form is held to the reference, and the fused form to the staged one. */
+/* Checks that a link has the same errors in the same frames on two sides, except for a few
+ * near-ties. The staged form is compared with the reference back end, and the fused form with the
+ * staged form on the same device. */
 void dm_check_link(const dm_device *device, const dm_link_case *c, dm_form form, uint64_t seed,
                    dm_verdict *verdict);
 
-/* Notes one case; NaN fails. `what` says where the error lies. */
+/* Adds one case to a verdict. The case fails if `error` is above `tolerance`, or is NaN. `what`
+ * says what was compared, for the message. */
 void dm_verdict_add(dm_verdict *verdict, const char *shape, double error, double tolerance,
                     const char *what);
 

@@ -37,7 +37,7 @@ static double judge(const dm_case *reference, const dm_cell *got)
     return worst;
 }
 
-/* All but its output. */
+/* Sets up all of a detector's arguments except its output. */
 static void set_up_samples(dm_case *c, dm_codebook code)
 {
     dm_detect_args *a = &c->args.weyl;
@@ -57,7 +57,7 @@ static void set_up_samples(dm_case *c, dm_codebook code)
     c->per_frame.items = (double)a->count;
 }
 
-/* Of one word. */
+/* The work of detecting one word. */
 typedef struct {
     double correlation; /* the multiply-adds that form G, per receive antenna */
     double search, search_flops;
@@ -256,7 +256,8 @@ const dm_kernel dm_plain_detect_cases = {
                          "entries:4/words:16/rx:1/count:64/batch:16"),
     .quick = 1};
 
-/* Its flops are the plain search's. In bytes, two instructions do four multiply-adds in a lane. */
+/* The flops are those of a plain search in floats. The kernel searches in bytes, where two
+ * instructions do four multiply-adds in a lane. */
 static void set_up_unitary(dm_case *c)
 {
     const dm_codebook code = dm_case_code(c, false);

@@ -33,7 +33,7 @@ const dm_kernel dm_remap_cases = {
     .timings = DM_SHAPES("count:64/batch:16"),
     .quick = 1};
 
-/* In these three, an item is one cell. */
+/* For copy, pack and unpack, an item is one cell. */
 static void set_up_copy(dm_case *c)
 {
     dm_copy_args *a = &c->args.copy;

@@ -1,4 +1,4 @@
-/* Which back ends a command takes. */
+/* Decides which back ends a command takes. */
 #include "tools/cli/cli.h"
 
 #include <string.h>

@@ -154,7 +154,8 @@ static dm_status lead(cli_settings *s, const dm_link *link, dm_error *error)
         mention_few_errors(link, results);
     if (results && s->run.time_stages)
         print_stages(d.to, results);
-    /* Beside a checkpoint, an interrupted run need not replace an older table with half of one. */
+    /* An interrupted run that has a checkpoint does not replace an older CSV table with a partial
+     * one. */
     if (s->csv_path && (status == DM_OK || (status == DM_INTERRUPTED && !checkpointed))) {
         const dm_status written = dm_results_write_csv(results, s->csv_path, error);
         status = written == DM_OK ? status : written;
@@ -172,7 +173,7 @@ static dm_status take_part(cli_settings *s, dm_link **link, dm_error *error)
         const dm_error trouble = *error;
         return dm_ber_serve(*link, &s->run, trouble.message, error);
     }
-    cli_print_parser_warnings(s); /* which may explain a refusal */
+    cli_print_parser_warnings(s); /* the warnings may explain a refusal */
     CLI_TRY(made);
     return lead(s, *link, error);
 }

@@ -28,7 +28,7 @@ static void print_members(FILE *to, const char *title, dm_json object)
         print_row(to, member.key, json_object_get_string(member.val));
 }
 
-/* Returns the GPU, or zeroes. */
+/* Lists the back ends, and returns the description of the GPU, or zeros if there is none. */
 static dm_device_info list_backends(FILE *to, int index, dm_json root)
 {
     dm_device_info gpu = {0};
@@ -64,7 +64,7 @@ static dm_device_info list_backends(FILE *to, int index, dm_json root)
 
 static dm_status list_profiles(FILE *to, dm_json root, dm_error *error)
 {
-    const double spread_s = 1e-9; /* for those that need one */
+    const double spread_s = 1e-9; /* for the profiles whose delays are normalised */
     const dm_json list = dm_json_array(root, "profiles");
     fputs("\nprofiles, with their RMS delay spreads\n", to);
     for (size_t i = 0; dm_named_profile_at(i); i++) {

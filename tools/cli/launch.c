@@ -107,7 +107,8 @@ typedef struct {
     int on_gpu;
 } rank_facts;
 
-/* Ranks that each have a shard of their own are a job array, and part again. */
+/* Exchanges facts with the other ranks. Ranks that each have a shard of their own are a job array,
+ * so they leave MPI again and run alone. */
 static dm_status meet_the_others(cli_settings *s, dm_mpi_job *job, dm_error *error)
 {
     const rank_facts mine = {.shard = s->run.shard_count ? s->run.shard_index : -1,

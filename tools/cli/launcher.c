@@ -75,7 +75,8 @@ static cli_launch of_unknown_size(const char *rank_variable, bool is_mpirun)
         .least_ranks = number_in(rank_variable) + 1, .may_have_more = true, .is_mpirun = is_mpirun};
 }
 
-/* Any of these may itself run inside a Slurm step, and so inherit its variables. */
+/* Looks for mpirun and its like. Any of those may itself run inside a Slurm step, and so inherit
+ * the step's variables. */
 static cli_launch find_mpirun(void)
 {
     if (getenv("OMPI_COMM_WORLD_SIZE"))

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* What is asked for in place of a command. Returns false for anything else. */
+/* Prints what is asked for in place of a command, such as --version. Returns false if the argument
+ * asks for no such thing. */
 static bool print_about(int argc, char **argv)
 {
     const char *word = argv[1];

@@ -87,7 +87,7 @@ static dm_status check_is_no_input(const cli_settings *s, const output *out, dm_
     return DM_OK;
 }
 
-/* A run that has not yet saved is known by its lock alone. */
+/* A run that has not saved yet has no file, and is recognised only by its lock. */
 static dm_status check_holds_no_work(const cli_settings *s, const output *out, dm_error *error)
 {
     if (dm_is_stream(out->path))

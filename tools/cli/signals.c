@@ -17,7 +17,7 @@ static void die_of_the_caught_signal(int alarm)
 
 static void note_signal(int number)
 {
-    const bool repeated = caught && number != SIGPIPE; /* which every later write sends again */
+    const bool repeated = caught && number != SIGPIPE; /* every later write raises SIGPIPE again */
     if (repeated && !doomed) {
         doomed = true;
         signal(SIGALRM, die_of_the_caught_signal);

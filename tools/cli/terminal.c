@@ -37,7 +37,8 @@ void cli_status_line(const char *format, ...)
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
     ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
-    const int width = window.ws_col ? window.ws_col - 1 : 120; /* a wrapped line would stay */
+    /* A wrapped line could not be erased. */
+    const int width = window.ws_col ? window.ws_col - 1 : 120;
     fprintf(stderr, "\r%.*s\033[K", width, line);
 }
 

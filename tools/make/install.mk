@@ -22,7 +22,7 @@ install: all $(MADE:%=$(BUILD)/%)
 		install -D -m "$$(test -x $(BUILD)/$$file && echo 755 || echo 644)" $(BUILD)/$$file $(TO)/$$file || exit; done
 	@cp -P $(LIBRARY_LINKS:%=$(BUILD)/%) $(TO)/lib
 	@install -D -m 644 -t $(TO)/include/diffmimo include/diffmimo/*.h
-	@for file in README.md LICENSE docs/*.md examples/*; do \
+	@for file in README.md CONTRIBUTING.md LICENSE docs/*.md examples/*; do \
 		install -D -m 644 $$file $(TO)/share/doc/diffmimo/$$file || exit; done
 	@$(if $(DESTDIR),,test "$$(id -u)" != 0 || ldconfig;) echo installed in $(TO)
 

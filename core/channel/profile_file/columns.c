@@ -11,7 +11,7 @@ static size_t find_all(const dm_sheet *sheet, dm_column wanted, size_t found[DM_
     return count;
 }
 
-/* Beside a delay, a time is that of the measurement. */
+/* If a sheet has a column of delays, a column of times is when the measurement was made. */
 static void tell_times_from_delays(dm_sheet *sheet)
 {
     size_t delays[DM_MAX_COLUMNS];
@@ -110,7 +110,8 @@ static bool begins_another(const dm_sheet *sheet, size_t column, size_t row, con
                !find_all(sheet, DM_COLUMN_CLUSTER, clusters);
     case DM_COLUMN_UNKNOWN:
     case DM_COLUMN_REMARK:
-        /* A label that has held since the top changes just where the delays start again. */
+        /* A label that has been the same since the first row marks another profile if it changes
+         * just where the delays start again. */
         for (size_t above = 1; changes && above < row; above++)
             if (!same_field(sheet, column, above, 0) || delays[above] <= delays[above - 1])
                 return false;

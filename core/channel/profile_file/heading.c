@@ -73,7 +73,7 @@ static bool is_in(const char *list, const char *word)
     return false;
 }
 
-/* `lists` ends with NULL. */
+/* Whether a word is in any of the lists. NULL ends `lists`. */
 static bool is_in_any(const char *const *lists, const char *word)
 {
     for (; *lists; lists++)
@@ -106,7 +106,8 @@ static void add_word(words *w, const char *start, size_t length)
         dm_format(w->at[w->count++], sizeof *w->at, "%.*s", (int)length, start);
 }
 
-/* Adds `run` as known words of two letters or more, the longest first; or else adds nothing. */
+/* Cuts `run` into known words of two letters or more, taking the longest first, and adds them. If
+ * it cannot be cut that way, nothing is added. */
 static bool add_parted(words *w, const char *run)
 {
     const size_t before = w->count;
@@ -119,8 +120,9 @@ static bool add_parted(words *w, const char *run)
     return false;
 }
 
-/* In lower case, with one space for each run of punctuation. A bracket leaves a "(" behind, so that
- * no phrase reaches across it. Any other sign stays in its word, and makes that unknown. */
+/* Copies a text in lower case, with one space for each run of punctuation. A bracket leaves a "("
+ * behind, so that no phrase reaches across it. Any other sign stays in its word, which is then
+ * unknown. */
 static void flatten(const char *text, char *flat, size_t size)
 {
     dm_format(flat, size, " ");

@@ -1,4 +1,5 @@
-/* From a sheet's fields to paths. What the headings and fields leave open is never guessed. */
+/* Turns a sheet's fields into paths. What the headings and the fields leave open is refused, and
+ * never guessed. */
 #include "core/channel/profile_file/reader.h"
 #include "core/channel/profile_file/rows.h"
 
@@ -52,7 +53,8 @@ static dm_status read_delay(reader *r, size_t row, bool normalised, dm_error *er
     double delay;
     dm_units units;
     DM_TRY(read_field(r, row, column, "delay", &delay, &units, error));
-    const bool bare_zero = delay == 0 && r->sheet.rows > 1; /* beside "50 ns" */
+    /* A 0 needs no unit in a column of "50 ns". */
+    const bool bare_zero = delay == 0 && r->sheet.rows > 1;
     if (!normalised && units.seconds == 0 && !bare_zero)
         return refuse_heading(r, column,
                               "the delay column has no unit; name it delay_s, delay_us or delay_ns",
@@ -66,7 +68,8 @@ static dm_status read_delay(reader *r, size_t row, bool normalised, dm_error *er
     return DM_OK;
 }
 
-/* A "dB" in any field is the whole column's, and a field's mW beside another's W is not read. */
+/* Gives a column the unit that its fields name. A "dB" in any field holds for the whole column. A
+ * column that mixes units, such as mW and W, is refused. */
 static dm_status adopt_unit_of_fields(reader *r, size_t column, dm_error *error)
 {
     const char *first = "";
@@ -109,7 +112,8 @@ static dm_status read_power(const reader *r, size_t row, size_t column, double *
     return DM_OK;
 }
 
-/* Tables round their decibels to whole ones, and their linear powers to a digit or two. */
+/* Refuses two columns of power that disagree. The tolerance allows for tables that round decibels
+ * to whole numbers, and linear powers to a digit or two. */
 static dm_status check_powers_agree(const reader *r, dm_error *error)
 {
     double first_total = 0, second_total = 0;
@@ -128,7 +132,7 @@ static dm_status check_powers_agree(const reader *r, dm_error *error)
     return DM_OK;
 }
 
-/* A spreadsheet's sums, in a last row that has no label. */
+/* Refuses a last row that has no label and looks like a spreadsheet's sums. */
 static dm_status check_last_is_a_path(const reader *r, dm_error *error)
 {
     const size_t last = r->sheet.rows - 1;
@@ -189,7 +193,7 @@ static dm_status read_fading(const reader *r, size_t row, size_t column, double 
         return DM_OK;
     }
     if (*direct_share > 0 && dm_has_word(text, " rice rician ricean "))
-        return DM_OK; /* a column of K-factors has said how much */
+        return DM_OK; /* a column of K-factors has given the direct share */
     return refuse_field(
         r, row, column,
         "this fading is not known; a path is Rayleigh, and a line of sight has a row "

@@ -1,5 +1,5 @@
-/* The rows of a profile's sheet that are no paths: totals, and the zeros that pad a list of rays.
- */
+/* Removes the rows of a profile's sheet that are not paths: totals, and the zeros that pad a list
+ * of rays. */
 #ifndef DM_CORE_CHANNEL_PROFILE_FILE_ROWS_H
 #define DM_CORE_CHANNEL_PROFILE_FILE_ROWS_H
 

@@ -64,8 +64,9 @@ void dm_split_row(const char *line, char separator, dm_fields *fields)
         const bool is_unit = dm_read_units(field, &(dm_units){0});
         const bool joins =
             kept && !dm_is_numeric(field) && (is_unit || !dm_is_numeric(fields->at[kept - 1]));
+        /* Overwrites the end of the previous field. */
         if (joins)
-            fields->storage[field - fields->storage - 1] = ' '; /* the end of the one before */
+            fields->storage[field - fields->storage - 1] = ' ';
         else
             fields->at[kept++] = field;
     }

@@ -1,5 +1,6 @@
-/* From a header line to headings. With a separator that is a split. Between blanks, as a PDF gives
- * a table, a heading may have several words, so every way to part them is tried. */
+/* Parts a header line into headings. If the table has a separator, that is a plain split. If only
+ * blanks part the columns, as in a table from a PDF, a heading may have several words, so every way
+ * to part the line is tried. */
 #include "core/channel/profile_file/sheet.h"
 
 #include <string.h>
@@ -10,8 +11,8 @@ typedef struct {
     const dm_fields *tokens;
     size_t columns;
     size_t starts[MAX_TOKENS + 1]; /* the first token of each heading */
-    size_t found[MAX_TOKENS + 1];  /* the same, of the first parting that was understood */
-    char meaning[256];             /* and what it said */
+    size_t found[MAX_TOKENS + 1];  /* `starts` of the first parting that was understood */
+    char meaning[256];             /* what that first parting meant */
     bool ambiguous;
     size_t tries;
 } parting;

@@ -1,10 +1,10 @@
-/* The rows under a header, in a table that has a row for each path. */
+/* Reads the rows under a header, in a table that has a row for each path. */
 #include "core/channel/profile_file/sheet.h"
 
 #include <ctype.h>
 #include <string.h>
 
-/* The header's own, unless another parts the first row into more numbers. */
+/* Returns the header's own separator, unless another one parts the first row into more numbers. */
 static char choose_separator(const dm_line *header, const dm_line *row)
 {
     dm_fields fields;
@@ -17,7 +17,8 @@ static char choose_separator(const dm_line *header, const dm_line *row)
     return (char)(dm_count_numbers(&fields) >= 2 ? other : own);
 }
 
-/* Each unit goes to the columns that it can belong to; by position where there is one for each. */
+/* Applies a line of units. If it has one unit for each column, they go by position. Otherwise each
+ * unit goes to the columns that it can belong to. */
 static void apply_units(dm_sheet *sheet, const dm_line *line)
 {
     dm_fields fields;

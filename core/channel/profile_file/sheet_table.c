@@ -25,8 +25,9 @@ typedef struct {
     bool empty;
 } preamble;
 
-/* The header is the last line above the data that could be one. It may stand in a comment, as NumPy
- * writes it, but a comment displaces only another, and only if it gives a unit of time. */
+/* Finds the header, which is the last line above the data that could be one. The header may stand
+ * in a comment, as NumPy writes it. A comment replaces an earlier candidate only if that was a
+ * comment too, and only if it gives a unit of time. */
 static dm_status read_preamble(dm_line line, preamble *p, dm_error *error)
 {
     static const char times[] = " s ms us ns ps ";
@@ -55,7 +56,8 @@ static dm_status read_preamble(dm_line line, preamble *p, dm_error *error)
 
 /* ---- A column for each path ---- */
 
-/* The label first, also from "delay_ns = [0, 50];" and "Delay (ns): 0 50". */
+/* Splits a labelled row into its label and its numbers. It also takes "delay_ns = [0, 50];" and
+ * "Delay (ns): 0 50". */
 static void split_labelled(const char *line, dm_fields *fields)
 {
     char text[DM_MAX_LINE];
@@ -138,6 +140,6 @@ dm_status dm_sheet_from_table(dm_sheet *sheet, const char *text, dm_error *error
                          "%s, line %zu: no header names a delay and a power column, so their units "
                          "are unknown; begin with a line such as delay_us,power_db",
                          sheet->name, dm_max(p.stray_row, 1));
-    /* What it lacks is told from the headings that it has. */
+    /* Reading the header anyway lets the message say which heading is missing. */
     return dm_sheet_read_header(sheet, &p.previous, 0, error);
 }

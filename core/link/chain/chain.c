@@ -17,7 +17,8 @@ void dm_chain_lap(dm_chain *chain, dm_stage stage)
 {
     if (!chain->timed)
         return;
-    dm_device_finish(&chain->device, NULL); /* a failure sticks, and is reported with the counts */
+    /* A failure is remembered, and reported with the counts. */
+    dm_device_finish(&chain->device, NULL);
     const double now = dm_now();
     chain->stage_seconds[stage] += now - chain->lap_start;
     chain->lap_start = now;

@@ -1,14 +1,17 @@
-/* A link as kernel calls on a tile of frames: draw, synthesise the channel, encode, transmit,
- * detect, count. One chain serves every back end; each thread has its own. */
+/* A chain runs a link as kernel calls on a tile of frames: draw, synthesise the channel, encode,
+ * transmit, detect and count. The same code serves every back end. Each thread has its own
+ * chain. */
 #ifndef DM_CORE_LINK_CHAIN_CHAIN_H
 #define DM_CORE_LINK_CHAIN_CHAIN_H
 
 #include "core/code/families.h"
 #include "core/link/frame/link.h"
 
-/* The version of docs/formats.md's random stream: what is drawn, where, and in which frames. */
+/* The version of the random stream in docs/formats.md, which fixes what each frame draws, and where
+ * in its stream. */
 enum { DM_STREAM_VERSION = 1 };
 enum {
+    /* The purposes of draws. Each purpose has a stream of its own in every frame. */
     DM_DRAW_WORDS = 1,
     DM_DRAW_CHANNEL,
     DM_DRAW_NOISE,
@@ -18,6 +21,7 @@ enum {
 };
 
 typedef enum {
+    /* The stages whose times --stages reports. */
     DM_STAGE_WORDS,
     DM_STAGE_CHANNEL_DRAWS,
     DM_STAGE_CHANNEL,
@@ -28,17 +32,17 @@ typedef enum {
     DM_STAGE_FFT,
     DM_STAGE_DETECT,
     DM_STAGE_COUNT,
-    DM_STAGE_TILTS, /* of importance sampling */
+    DM_STAGE_TILTS, /* the host's set-up of importance sampling's trials */
     DM_STAGES
 } dm_stage;
 extern const char *const dm_stage_names[DM_STAGES];
 
-/* Frames to simulate, and where their sums go, as the tally kernel has it. */
+/* A tile of frames to simulate. The errors of block b go to tallies[(first_block + b) >> shift]. */
 typedef struct {
     size_t blocks;
     dm_stream stream;
     float noise_variance;
-    dm_tally *tallies; /* on the device */
+    dm_tally *tallies; /* in the device's memory */
     size_t first_block;
     int shift;
 } dm_frames;
@@ -48,12 +52,12 @@ typedef enum { DM_FORM_AUTO, DM_FORM_STAGED, DM_FORM_FUSED, DM_FORMS } dm_form;
 
 typedef struct {
     const dm_link *link;
-    dm_form form; /* never auto */
+    dm_form form; /* staged or fused, and never auto */
     dm_device device;
-    size_t capacity; /* blocks in a tile */
-    size_t segment;  /* steps of a flat frame that are held at once */
+    size_t capacity; /* the most blocks in a tile */
+    size_t segment;  /* the most steps of a flat frame that the tile holds at once */
 
-    /* The link's tables, where the device can read them. */
+    /* The link's tables, in memory that the device can read. */
     dm_codebook code;
     dm_channel_tile fading;
     const float *phasors;
@@ -63,27 +67,30 @@ typedef struct {
     dm_fft_plan fft;
 
     dm_view words, decided, errors, state, matrices, gains, channel, samples;
-    dm_view bins, signal, received; /* of the time domain */
+    dm_view bins, signal, received; /* only for --domain time */
 
-    /* The rows that the detector and the payload keep for each frame. Only they look inside. */
+    /* The rows that the detector and the payload keep for each frame. No other code reads them. */
     dm_view detector_memory, payload_memory;
     void *detector_state; /* on the host; what the detector keeps from tile to tile */
 
-    dm_frames frames; /* the tile at hand */
+    dm_frames frames; /* the tile that is being simulated */
 
     bool timed;
     double lap_start, stage_seconds[DM_STAGES];
 } dm_chain;
 
-/* Rows per block of each of a chain's arrays. */
+/* The number of rows that a block needs in each of a chain's arrays. */
 typedef struct {
     size_t words, state, matrices, gains, channel, samples, bins, signal, received;
 } dm_chain_rows;
 
-/* The order of the steps, for one kind of frame. */
+/* A chain type is the order of the kernel calls for one kind of frame: flat or OFDM. */
 typedef struct dm_chain_type {
+    /* The rows of each array, if the tile holds `segment` steps of a frame at once. */
     dm_chain_rows (*rows)(const dm_chain *chain, size_t segment);
-    void (*share_tables)(dm_chain *chain); /* beyond the code's and the channel's; may be NULL */
+    /* Puts the type's own tables on the device, beyond the code's and the channel's. May be
+     * NULL. */
+    void (*share_tables)(dm_chain *chain);
     /* Takes a tile of frames from the payload's `send` to its `receive`. */
     void (*run)(dm_chain *chain);
     /* Adds the frame's shape and tables to the arguments of a fused link. It is called only for a
@@ -91,12 +98,12 @@ typedef struct dm_chain_type {
     void (*describe_whole)(const dm_chain *chain, dm_link_args *whole);
 } dm_chain_type;
 
-/* Complex noise samples in one frame. */
+/* The number of complex noise samples in one frame. */
 size_t dm_chain_noise_samples(const dm_link *link);
 
 /* ---- The steps, for the chain types and the detectors ---- */
 
-/* Numbers `first` onward of one purpose of the frames' streams. */
+/* A request for `count` Gaussian draws of one purpose, from draw `first` of each frame's stream. */
 typedef struct {
     uint32_t purpose;
     size_t first, count;
@@ -108,22 +115,24 @@ void dm_chain_draw(dm_chain *chain, dm_draws draws);
 /* The random stream of the tile's frames for one of the DM_DRAW purposes. */
 dm_stream dm_chain_stream(const dm_chain *chain, uint32_t purpose);
 
-/* `count` of the matrices at hand, on their way to `samples`. */
+/* A request to pass the first `count` of chain->matrices through the channel, with noise, into
+ * `samples`. */
 typedef struct {
     size_t count;
-    dm_synthesis_args synthesis; /* of the channel, unless that is there already and `times` is 0 */
+    /* Makes the channel; `times` is 0 if chain->channel already holds it. */
+    dm_synthesis_args synthesis;
     dm_view second_channel;
-    size_t first_noise; /* in the frame's stream */
+    size_t first_noise; /* the number of the first noise draw in the frame's stream */
     dm_grid grid;
     dm_view samples;
 } dm_passage;
 
 void dm_chain_propagate(dm_chain *chain, const dm_passage *passage);
 
-/* Charges the time since the last lap to a stage, if the chain is timed. */
+/* Adds the time since the last call to the seconds of `stage`, if the chain is timed. */
 void dm_chain_lap(dm_chain *chain, dm_stage stage);
 
-/* Runs a kernel on the tile at hand. */
+/* Runs a kernel on the chain's present tile, and charges its time to `stage`. */
 #define DM_CALL(chain, stage, kernel, ...)                                                         \
     do {                                                                                           \
         DM_RUN(&(chain)->device, kernel, .blocks = (chain)->frames.blocks, __VA_ARGS__);           \

@@ -1,8 +1,8 @@
-/* Decision-feedback detection (Schober and Lampe, 2002), a matrix at a time.
+/* Decision-feedback detection (Schober and Lampe, 2002), one matrix at a time.
  *
- * The receiver encodes its own decisions, and with their product X takes the modulation off each
- * matrix. What is left is the channel and noise, from which it predicts the next channel. That,
- * times X, stands in for the earlier matrix in the link's usual detector. */
+ * The receiver encodes its own decisions, and uses their product X to take the modulation off each
+ * received matrix. What is left is the channel and noise, from which it predicts the next channel.
+ * That prediction, times X, stands in for the earlier matrix in the link's usual detector. */
 #include "core/link/chain/detector.h"
 #include "core/link/frame/frame.h"
 
@@ -164,7 +164,8 @@ static void remember(dm_chain *c, const arrival *a)
              at.history + a->step % c->link->references * matrix_rows(c->link));
 }
 
-/* The receiver knows the words of the references. Their matrices lie just before the samples. */
+/* The receiver knows the words of the references, whose received matrices lie just before
+ * `received->samples`. */
 static void decide(dm_chain *c, const dm_received *received, dm_detector_arrays arrays)
 {
     predictor *state = c->detector_state;

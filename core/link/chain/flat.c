@@ -1,5 +1,5 @@
-/* The flat-fading chain. A frame goes through in segments, so its length costs no memory. The
- * samples have one spare matrix in front, for the last one of the segment before. */
+/* The flat-fading chain. A frame goes through in segments, so its length costs no memory. The array
+ * of samples has one spare matrix in front, which holds the last matrix of the previous segment. */
 #include "core/link/chain/types.h"
 
 static dm_chain_rows rows_of(const dm_chain *c, size_t segment)
@@ -34,7 +34,7 @@ static void run_segment(dm_chain *c, size_t first, size_t count)
         .first_noise = first * size,
         .grid = grid,
         .samples = fresh};
-    if (link->detector->knows_channel) { /* which a fused propagation would not store */
+    if (link->detector->knows_channel) { /* a fused propagation would not store the channel */
         c->device.backend->synthesis(c->device.queue, &passage.synthesis);
         dm_chain_lap(c, DM_STAGE_CHANNEL);
         passage.synthesis = (dm_synthesis_args){.times = 0};

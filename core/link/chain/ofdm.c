@@ -1,6 +1,7 @@
-/* The OFDM chain, a step at a time. Samples are [slot][tone][rx]; a link that is differential in
- * time keeps two steps of them, in turns. Noise is added on the subcarriers in both domains, which
- * is the same as adding it before the FFT, so the two see the same draws. */
+/* The OFDM chain, which works on one step of the frame at a time. Samples are [slot][tone][rx]. A
+ * link that is differential in time keeps the samples of two steps, and overwrites the older. Noise
+ * is added on the subcarriers in both domains, which is the same as adding it before the FFT, so
+ * both domains see the same draws. */
 #include "core/link/chain/time_domain.h"
 #include "core/link/chain/types.h"
 
@@ -14,7 +15,7 @@ static size_t response_rows(const dm_link *link)
     return 2 * link->ofdm->response_groups * link->ofdm->response_width * link->rx;
 }
 
-/* What the encoder counts in: a DSFM group, or else one subcarrier. */
+/* The number of matrices in a step: one for each DSFM group, or else for each subcarrier. */
 static size_t matrix_count(const dm_link *link)
 {
     return link->ofdm->response_groups;
@@ -57,7 +58,8 @@ static void share_tables(dm_chain *c)
     if (!o->time.fft)
         return;
     c->fft = dm_fft_on(d, o->time.fft);
-    DM_RUN(d, fft, .blocks = 0, .plan = c->fft); /* takes its memory before the tile is sized */
+    /* The FFT takes its memory before the tile is sized. */
+    DM_RUN(d, fft, .blocks = 0, .plan = c->fft);
     c->filters = dm_device_share(d, o->time.filters, paths * sizeof *c->filters);
     c->to_bins =
         dm_device_share(d, o->time.to_bins, o->slots * link->tx * o->fft * sizeof(int32_t));
@@ -75,7 +77,8 @@ static void encode(dm_chain *c, size_t step)
             .words = c->words, .state = c->state, .matrices = c->matrices);
 }
 
-/* The response in the middle of a symbol. A channel that does not move is its own draws. */
+/* Writes the frequency response at the middle of a symbol. The gains of a channel that does not
+ * move are simply its draws. */
 static void respond(dm_chain *c, size_t symbol, dm_view out)
 {
     const dm_link *link = c->link;
@@ -169,7 +172,8 @@ static void receive(dm_chain *c, size_t step)
         if (step < references)
             return;
         received.first_of_frame = step == references;
-        received.earlier = samples_of(c, step + 1); /* which still has the step before */
+        /* That half of the array still holds the previous step. */
+        received.earlier = samples_of(c, step + 1);
     } else {
         received.first_word = references;
         received.count -= references;

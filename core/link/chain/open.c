@@ -4,8 +4,9 @@
 
 #include <math.h>
 
-/* A CPU's tile stays in the second cache; one that fits the first gains less than its more
- * frequent calls cost. A GPU's holds a short segment of as many frames as keep its cores busy. */
+/* A CPU's tile is sized to stay in the L2 cache. A tile that fits the L1 cache gains less than its
+ * more frequent kernel calls cost. A GPU's tile holds a short segment of as many frames as keep its
+ * cores busy. */
 enum {
     HOST_TILE_BYTES = 96 << 10,
     HOST_MIN_SEGMENT = 12,
@@ -42,7 +43,7 @@ static void choose_tile(dm_chain *c)
     c->capacity = dm_max(1, dm_min(budget / block_bytes(c, c->segment), DEVICE_MAX_BLOCKS));
 }
 
-/* Says whether there was room. */
+/* Allocates the tile's arrays, and returns whether the device had room for them. */
 static bool allocate_tile(dm_chain *c)
 {
     dm_device *device = &c->device;
@@ -84,7 +85,8 @@ static dm_status open_staged(dm_chain *chain, size_t max_blocks, dm_error *error
     return dm_device_finish(&chain->device, error);
 }
 
-/* Its tile takes no memory, so it is as many frames as have this many samples. */
+/* Makes the chain fused. A fused link's tile takes no memory, so its size is limited only by the
+ * time of a launch, through the number of noise samples. */
 static void use_fused(dm_chain *chain, size_t max_blocks)
 {
     const size_t samples = (size_t)1 << 27;
@@ -102,12 +104,12 @@ static double seconds_for(dm_chain *chain, dm_form form, size_t blocks, dm_tally
                                      .noise_variance = 0.01F,
                                      .tallies = tally,
                                      .shift = 63});
-    dm_device_finish(&chain->device, NULL); /* a failure sticks */
+    dm_device_finish(&chain->device, NULL); /* a failure is remembered for the caller */
     return dm_now() - start;
 }
 
-/* Both forms run more and more frames, until that fills the tile or takes long enough to tell. The
- * first round also loads their kernels, so it never decides. */
+/* Times both forms on more and more frames, until the frames fill the tile or take long enough to
+ * tell the forms apart. The first round also loads the kernels, so it never decides. */
 static bool is_fused_faster(dm_chain *chain, dm_tally *tally)
 {
     const double long_enough = 5e-3;

@@ -39,7 +39,8 @@ void dm_time_add_neighbours(dm_chain *c)
     }
 }
 
-/* What the window takes from the prefix goes to the end, so its early start turns no phases. */
+/* The samples that the FFT window takes from the prefix are moved to its end, so that starting
+ * early turns no phases. */
 void dm_time_receive(dm_chain *c, size_t symbol, dm_view samples)
 {
     const dm_link *link = c->link;

@@ -7,10 +7,10 @@
 enum { DEFAULT_COHERENCE = 200, DEFAULT_HALF_WIDTH = 30 };
 enum { STEP, SINC, CLARKE, CHANNELS };
 
-/* Where errors depend on neighbouring matrices alone, a Clarke frame can end wherever it likes. It
- * ends by this many Doppler cycles, which keeps the draws per frame few. */
+/* Where errors depend only on neighbouring matrices, the length of a Clarke frame does not change
+ * the BER. Such a frame ends after this many Doppler cycles, which keeps its draws few. */
 static const double CLARKE_CYCLES = 2;
-enum { MAX_TAPS = 1 << 20 }; /* of decision feedback, over a whole frame */
+enum { MAX_TAPS = 1 << 20 }; /* the limit of decision feedback's taps, over a whole frame */
 
 const char *dm_flat_channel_name(size_t index)
 {
@@ -46,7 +46,8 @@ static dm_status choose_channel(dm_link *link, dm_link_options *o, int *channel,
     return DM_OK;
 }
 
-/* Feedback, and a state that the channel tells apart, remember the start of the frame. */
+/* Whether a word's errors depend on how far into the frame it is. They do with decision feedback,
+ * and on a channel that treats some transmit directions differently from others. */
 static bool remembers_start(const dm_link *link)
 {
     const dm_channel *channel = &link->channel;
@@ -54,7 +55,8 @@ static bool remembers_start(const dm_link *link)
            channel->tx_correlation.matrix;
 }
 
-/* A frame that remembers its start is as long as the fading process can be. */
+/* The number of matrices in a Clarke frame, where `wanted` are asked for. A frame that remembers
+ * its start is shortened only as far as the fading process needs. */
 static size_t clarke_matrices(const dm_link *link, double per_matrix, size_t wanted)
 {
     const bool remembers = remembers_start(link);

@@ -1,13 +1,14 @@
-/* The two kinds of frame, from which the schemes are put together.
+/* The functions with which a scheme sets up its flat or OFDM frame.
  *
- * These take the link's own copy of its options, and write their defaults into it. Whatever it
- * holds in the end is recorded in the result file, so an option with no effect is cleared. */
+ * Each function takes the link's own copy of its options, and writes the defaults that it uses into
+ * that copy. The result file records whatever the copy holds in the end, so a function clears any
+ * option that has no effect. */
 #ifndef DM_CORE_LINK_FRAME_FRAME_H
 #define DM_CORE_LINK_FRAME_FRAME_H
 
 #include "core/link/frame/link.h"
 
-/* The options that each kind reads. */
+/* The options that each kind of frame reads, as lists for a scheme's `options`. */
 #define DM_MOTION_OPTIONS "--doppler --speed --carrier --symbol-time "
 #define DM_SCATTERING_OPTIONS                                                                      \
     "--k-factor --los-doppler --tx-correlation --rx-correlation --correlation "
@@ -30,37 +31,44 @@ const char *dm_flat_channel_name(size_t index);
 const char *dm_domain_name(size_t index);
 const char *dm_correlation_level_name(size_t index);
 
-/* Gives a link that has its code `tx` transmit antennas, and receive antennas. */
+/* Gives a link `tx` transmit antennas, and the receive antennas of --rx or else `default_rx`. The
+ * link must already have its code. */
 void dm_set_antennas(dm_link *link, dm_link_options *options, int tx, int default_rx);
 
-/* The channel and the frame of a flat link that has its antennas. */
+/* Sets up the channel and the frame of a flat link, which must already have its antennas. */
 dm_status dm_flat_set_up(dm_link *link, dm_link_options *options, dm_error *error);
 
 typedef struct {
     int subcarriers;
     const char *profile;
-    double bandwidth_hz; /* 0: that of IEEE 802.11a's subcarrier spacing */
+    double bandwidth_hz; /* 0 for the bandwidth that gives IEEE 802.11a's subcarrier spacing */
 } dm_band_defaults;
 
-typedef enum { DM_ALONG_FREQUENCY, DM_ALONG_TIME } dm_direction; /* of the differences */
+/* The direction in which an OFDM link encodes differentially. */
+typedef enum { DM_ALONG_FREQUENCY, DM_ALONG_TIME } dm_direction;
 
-/* An OFDM link is made in three steps: its band; its layout, which sets the fields from `slots` to
- * `response_width` and the link's steps and bits; and the rest. */
+/* Sets up the band of an OFDM link, which is the first of three steps. The second step is a layout,
+ * which sets the dm_ofdm fields from `slots` to `response_width`, and the link's steps and bits.
+ * The third is dm_ofdm_finish. */
 dm_status dm_ofdm_set_band(dm_link *link, dm_link_options *options, dm_band_defaults defaults,
                            dm_error *error);
-/* The layout in which every antenna sends on every subcarrier. */
+/* Gives an OFDM link the layout in which every antenna sends on every subcarrier. */
 dm_status dm_ofdm_lay_out_fully(dm_link *link, dm_direction direction, dm_error *error);
+/* Makes the channel and the tables of an OFDM link that has its band and its layout. */
 dm_status dm_ofdm_finish(dm_link *link, dm_link_options *options, dm_error *error);
 void dm_ofdm_free(dm_ofdm *ofdm);
 
-/* ---- Between the files of this folder ---- */
+/* ---- Shared by the files of this folder ---- */
 
-/* The channel's Doppler, from --doppler or --speed. `symbol_time_s` is its default, or 0. */
+/* Sets the channel's Doppler from --doppler or --speed. `symbol_time_s` is the default of
+ * --symbol-time, or 0 if that option has none. */
 dm_status dm_set_doppler(dm_link *link, dm_link_options *options, double symbol_time_s,
                          dm_error *error);
-/* The line of sight and the correlation of a channel that has its profile and its Doppler. */
+/* Sets the line of sight and the antenna correlation of a channel, which must already have its
+ * profile and its Doppler. */
 dm_status dm_set_scattering(dm_link *link, dm_link_options *options, dm_error *error);
-/* Sets the prefix and warns of a short one, and builds the time domain's tables if `wanted`. */
+/* Sets the cyclic prefix, and warns if it is too short. If `wanted`, it also builds the tables of
+ * --domain time. */
 dm_status dm_time_domain_set_up(dm_link *link, const dm_link_options *options, bool wanted,
                                 dm_error *error);
 

@@ -12,30 +12,33 @@
 
 enum { DM_MAX_SUBCARRIERS = DM_MAX_FFT, DM_MAX_SPACING_FFT = 1 << 20 };
 
-/* What --domain time adds. */
+/* The tables that a link needs for --domain time. */
 typedef struct {
     dm_fft *fft;
     dm_path_filter *filters;
-    size_t advance;     /* how far the receiver's window starts inside the prefix */
-    bool interference;  /* whether neighbouring symbols reach into that window */
-    int32_t *to_bins;   /* [slot][tx][bin]: which number of the matrices goes there, or -1 */
-    int32_t *from_bins; /* [tone][rx]: which of the receiver's [rx][bin] it is */
+    size_t advance;    /* the samples by which the receiver's FFT window starts inside the prefix */
+    bool interference; /* whether neighbouring symbols reach into the FFT window */
+    /* [slot][tx][bin]: the entry of the sent matrices that a bin carries, or -1. */
+    int32_t *to_bins;
+    /* [tone][rx]: the place of a received sample in the FFT's output [rx][bin]. */
+    int32_t *from_bins;
 } dm_time_domain;
 
-/* A step is `slots` OFDM symbols that carry `words` words. Its tones are the subcarriers in use,
- * in the order in which they are encoded. */
+/* The layout of an OFDM frame. A frame is a series of steps, and each step is `slots` OFDM symbols
+ * that carry `words` words. The tones are the subcarriers in use, in the order in which they are
+ * encoded. */
 typedef struct {
     size_t subcarriers, fft, cp;
     double bandwidth_hz;
-    dm_order order;        /* if its `at` is set; otherwise tones are in the subcarriers' order */
-    const uint8_t *active; /* [words]: which carry data; NULL if all do */
+    dm_order order;        /* DSFM's order; without one, `at` is NULL and the tones ascend */
+    const uint8_t *active; /* [words]: which words of a step carry data; NULL if all do */
 
     size_t slots, words, tones;
-    bool along_time; /* differential from step to step, or else within a step */
-    size_t ticks;    /* of the fading process in one symbol: 1, or its samples */
+    bool along_time; /* the encoding is differential from step to step, and not within a step */
+    size_t ticks;    /* the instants of the fading process in one symbol: 1, or its samples */
     size_t response_groups, response_width;
     float *phasors;
-    dm_time_domain time; /* if its fft is set */
+    dm_time_domain time; /* only for --domain time; otherwise its `fft` is NULL */
 } dm_ofdm;
 
 struct dm_link {
@@ -43,14 +46,15 @@ struct dm_link {
     const struct dm_chain_type *chain_type;
     const struct dm_detector *detector;
     const struct dm_payload *payload;
-    size_t references; /* matrices at the start of a chain that carry no data */
+    size_t references; /* the first matrices of a differential sequence, which carry no data */
     size_t tx, rx;
     dm_code *code;
     dm_channel channel;
     dm_ofdm *ofdm; /* NULL for a flat link */
 
-    size_t steps;             /* in a frame, the reference included */
-    size_t shortened_symbols; /* in a Clarke frame that is shorter than --coherence; or else 0 */
+    size_t steps; /* the steps in a frame, with those of the references */
+    /* The symbols of a Clarke frame, if fewer than --coherence; or else 0. */
+    size_t shortened_symbols;
     uint64_t bits_per_frame;
     double rate;
 
@@ -59,10 +63,10 @@ struct dm_link {
     const char *obstacles[DM_SHORTCUT_COUNT];
 
     int file_version;         /* the oldest BER format that can record this link */
-    json_object *description; /* as result files have it */
-    const char *json;         /* its text, which it owns */
+    json_object *description; /* the link's settings, as result files record them */
+    const char *json;         /* the text of `description`, which owns it */
     char channel_label[320];  /* the channel in a few words */
-    char title[352];          /* the scheme, the antennas and that label */
+    char title[352];          /* the scheme, the antennas and channel_label */
     char summary[384];
     dm_warnings warnings;
 };
@@ -90,7 +94,7 @@ static inline void dm_link_needs_file_version(dm_link *link, int version)
         link->file_version = version;
 }
 
-/* A tone's subcarrier, counted from DC. */
+/* The subcarrier of a tone, counted from the centre of the band. */
 static inline int dm_ofdm_frequency(const dm_ofdm *ofdm, size_t tone)
 {
     return (ofdm->order.at ? ofdm->order.at[tone] : (int)tone) - (int)ofdm->subcarriers / 2;

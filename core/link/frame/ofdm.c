@@ -7,8 +7,8 @@
 #include <stdlib.h>
 
 enum {
-    DATA_SYMBOLS = 8,      /* in a frame that is differential in time */
-    MAX_SAMPLES = 1 << 17, /* subcarriers times receive antennas */
+    DATA_SYMBOLS = 8,      /* the data symbols of a frame that is differential in time */
+    MAX_SAMPLES = 1 << 17, /* the limit of subcarriers times receive antennas */
 };
 enum { FREQUENCY_DOMAIN, TIME_DOMAIN, DOMAINS };
 

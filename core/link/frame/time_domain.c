@@ -25,7 +25,8 @@ static double bessel_i0(double x)
     return sum;
 }
 
-/* A sinc under a Kaiser window, or a single tap for a whole number of samples. */
+/* Makes the filter of a path's delay: a sinc under a Kaiser window, or a single tap if the delay is
+ * a whole number of samples. */
 static dm_path_filter delay_filter(double samples, double amplitude)
 {
     const double beta = 5;
@@ -41,7 +42,8 @@ static dm_path_filter delay_filter(double samples, double amplitude)
     return filter;
 }
 
-/* Tap power times the samples by which the tap misses the prefix. */
+/* Measures how much the neighbouring symbols leak into an FFT window that starts `advance` samples
+ * early: the sum over taps of a tap's power times the samples by which it misses the prefix. */
 static double leakage(const dm_link *link, int advance)
 {
     const dm_ofdm *ofdm = link->ofdm;

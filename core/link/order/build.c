@@ -25,8 +25,8 @@ bool dm_order_is_built_in(const char *name)
     return kind_of(name) != FROM_FILE;
 }
 
-/* Both tables are rounded to a grid, so that what is equal in theory is equal here and ties fall
- * the same way with every maths library. */
+/* Fills the order's tables of distance and correlation. Both are rounded to a grid, so that values
+ * which are equal in theory are equal here, and ties fall the same way with every maths library. */
 static void tabulate(dm_order *order, const dm_profile *profile, double spacing_hz)
 {
     order->least = INFINITY;

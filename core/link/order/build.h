@@ -5,12 +5,13 @@
 #include "core/channel/profile.h"
 #include "core/link/order/order.h"
 
-/* The built-in ones; NULL past the last. */
+/* Returns the name of built-in order number `index`, or NULL past the last. */
 const char *dm_order_name(size_t index);
 bool dm_order_is_built_in(const char *name);
 
-/* The caller sets the four sizes, and frees the order whatever happens. `name` is built in, or a
- * file. */
+/* Builds and measures the order that `input` names, which is a built-in order or a file. The caller
+ * first sets the order's subcarriers, groups, lanes and gamma, and frees the order even if this
+ * fails. */
 dm_status dm_order_build(dm_order *order, dm_input input, const dm_profile *profile,
                          double spacing_hz, uint64_t seed, dm_error *error);
 void dm_order_free(dm_order *order);

@@ -1,4 +1,4 @@
-/* A user's subcarrier order. */
+/* Reads a user's subcarrier order, from JSON or from a table. */
 #include "core/io/json.h"
 #include "core/io/table.h"
 #include "core/link/order/order.h"
@@ -22,7 +22,8 @@ static dm_status check_shape(const dm_order *order, const char *name, size_t gro
     return DM_OK;
 }
 
-/* `where` is the file, and the line or group. */
+/* Checks a subcarrier and stores it at `index` of the order. `where` names the file and its line or
+ * group, for messages. */
 static dm_status place(dm_order *order, const char *where, size_t index, double subcarrier,
                        dm_error *error)
 {
@@ -66,9 +67,10 @@ static dm_status from_json(dm_order *order, const char *name, json_object *root,
     return DM_OK;
 }
 
-/* Which fields hold the lanes: those headed "lane <n>", in the order of n, or else all. */
+/* The columns of a table that hold the lanes. They are those headed "lane <n>", in the order of n,
+ * or all columns if there is no such header. */
 typedef struct {
-    size_t count; /* 0: no such header */
+    size_t count; /* 0 if the table has no header of lanes */
     size_t field[DM_MAX_FIELDS];
     char separator;
 } columns;
@@ -128,7 +130,8 @@ static dm_status read_group(dm_order *order, const dm_line *line, const dm_field
     return DM_OK;
 }
 
-/* Under a header one number will do, so that a bad field is reported and its row not skipped. */
+/* Whether a row is the first of the data. Under a header, one number in any lane is enough, so that
+ * a bad field is reported and its row is not skipped. */
 static bool begins_the_data(const dm_fields *fields, const columns *lanes)
 {
     double number;
@@ -139,7 +142,8 @@ static bool begins_the_data(const dm_fields *fields, const columns *lanes)
     return false;
 }
 
-/* A first row of 0, 1, 2, ... is a group in the block order, and a header in a file of pandas. */
+/* Refuses a first row of 0, 1, 2, ... if it is ambiguous. Such a row is a group in the block order,
+ * but a header in a file from pandas. */
 static dm_status check_first_row(const dm_order *order, dm_line line, const dm_fields *fields,
                                  dm_error *error)
 {
@@ -170,7 +174,7 @@ static dm_status from_table(dm_order *order, dm_line line, dm_error *error)
             (char)(lanes.count ? lanes.separator : dm_guess_separator(line.text));
         dm_split(line.text, separator, &fields);
         if (separator == '\t' && !lanes.count && dm_filled_fields(&fields) == order->lanes)
-            dm_drop_empty_fields(&fields); /* of columns that are aligned by several tabs */
+            dm_drop_empty_fields(&fields); /* the columns are aligned by several tabs */
         const bool is_labelled_row = lanes.count && begins_the_data(&fields, &lanes) &&
                                      fields.count > lanes.field[lanes.count - 1];
         if (line.comment || (dm_is_footnote(line.text) && !is_labelled_row) ||

@@ -8,13 +8,14 @@
 
 typedef struct {
     int32_t subcarrier;
-    int lane;      /* that holds it, or -1 */
-    size_t before; /* on the augmenting path */
+    int lane;      /* the lane that holds the subcarrier, or -1 */
+    size_t before; /* the previous column on the augmenting path */
     double price, slack;
     bool reached;
 } column;
 
-/* Reaches the nearest column not yet reached, after looking out from `from`. */
+/* One step of the search for an augmenting path: it updates the slacks from column `from`, and
+ * returns the nearest column that has not been reached. */
 static size_t extend(const dm_order *order, const int32_t *previous, double *lane_price,
                      column *columns, size_t count, size_t from)
 {
@@ -46,7 +47,8 @@ static size_t extend(const dm_order *order, const int32_t *previous, double *lan
     return nearest;
 }
 
-/* columns[count] is where each path starts. */
+/* Assigns a free subcarrier to each lane, at the least total distance from the previous group.
+ * columns[count] is a spare column, at which each augmenting path starts. */
 static void assign(const dm_order *order, const int32_t *previous, column *columns, size_t count)
 {
     double lane_price[DM_MAX_ENTRIES] = {0};
@@ -69,7 +71,8 @@ static void draw_first_group(const dm_order *order, uint64_t seed, column *colum
     const uint32_t key[2] = {(uint32_t)seed, (uint32_t)(seed >> 32)};
     for (uint32_t draw = 0, lane = 0; lane < order->lanes; draw++) {
         uint32_t bits[4];
-        dm_ref_philox((const uint32_t[4]){draw, UINT32_MAX}, key, bits); /* no link's purpose */
+        /* A purpose that no link uses. */
+        dm_ref_philox((const uint32_t[4]){draw, UINT32_MAX}, key, bits);
         column *chosen = &columns[bits[0] * order->subcarriers >> 32];
         if (chosen->lane < 0)
             chosen->lane = (int)lane++;

@@ -1,6 +1,7 @@
-/* The smooth order, in three steps: the best nearest-neighbour path over all starts, cut into
- * lanes; exchanges that lower the mismatch further; and, at that mismatch, the arrangement of
- * lanes in which those of one antenna are least correlated. */
+/* The smooth order is found in three steps. The first takes the shortest nearest-neighbour path
+ * through the subcarriers, over all starts, and cuts it into lanes. The second makes exchanges that
+ * lower the mismatch further. The third keeps that mismatch, and arranges the lanes so that those
+ * of one antenna are least correlated. */
 #include "core/link/order/order.h"
 
 #include <math.h>
@@ -21,13 +22,14 @@ static int by_distance(const void *left, const void *right)
 
 typedef struct {
     const dm_order *order;
-    const step *steps; /* every lag, the nearest first */
-    int32_t *path;     /* those visited, then those that are free */
-    int32_t *position; /* of each subcarrier in the path */
+    const step *steps; /* every lag, in ascending order of distance */
+    int32_t *path;     /* the subcarriers that have been visited, and then the free ones */
+    int32_t *position; /* the place of each subcarrier in `path` */
 } walker;
 
-/* Tries the lags in order while that is likely to be quicker than looking at all that are free.
- * Ties go to the shorter lag, then to the lower subcarrier, either way. */
+/* Returns the free subcarrier that is nearest to the end of the path. It tries the lags in order
+ * for as long as that is likely to be quicker than looking at every free subcarrier. In both
+ * searches, a tie goes to the shorter lag, and then to the lower subcarrier. */
 static int32_t nearest_free(const walker *w, int32_t visited)
 {
     const int32_t count = (int32_t)w->order->subcarriers, from = w->path[visited - 1];
@@ -50,7 +52,8 @@ static int32_t nearest_free(const walker *w, int32_t visited)
     return best;
 }
 
-/* The length of the lanes that the path from `start` is cut into; it gives up at `bound`. */
+/* Walks the nearest-neighbour path from `start`, and returns the total length of the lanes that it
+ * is cut into. It gives up once that length must reach `bound`. */
 static double walk(const walker *w, int32_t start, double bound)
 {
     const dm_order *order = w->order;
@@ -91,7 +94,8 @@ static void exchange(int32_t *a, int32_t *b, size_t count)
     }
 }
 
-/* What joining lane[at] to `other`, in place of lane[to], adds; nothing beyond the lane's ends. */
+/* The length that is added by joining lane[at] to `other` in place of lane[to]. It is 0 if `at` is
+ * beyond the lane's ends. */
 static double rejoin(const dm_order *order, const int32_t *lane, size_t at, size_t to,
                      int32_t other)
 {
@@ -100,7 +104,8 @@ static double rejoin(const dm_order *order, const int32_t *lane, size_t at, size
     return dm_order_distance(order, lane[at], other) - dm_order_distance(order, lane[at], lane[to]);
 }
 
-/* Reverses runs of subcarriers within a lane, and exchanges the tails of two lanes. */
+/* Shortens the lanes by reversing runs within a lane, and by exchanging the tails of two lanes.
+ * Returns whether it changed anything. */
 static bool shorten(const dm_order *order, int32_t *lanes)
 {
     const size_t groups = order->groups;
@@ -123,7 +128,8 @@ static bool shorten(const dm_order *order, int32_t *lanes)
     return changed;
 }
 
-/* Lower is better. A step that pruning could keep outweighs any correlation. */
+/* The cost of an arrangement of lanes, which is the correlation between the lanes of each antenna.
+ * Each step that pruning could keep lowers the cost by more than any correlation can raise it. */
 static double crowding(const dm_order *order, const int32_t *lanes)
 {
     const size_t groups = order->groups;
@@ -142,7 +148,8 @@ static double crowding(const dm_order *order, const int32_t *lanes)
     return sum;
 }
 
-/* Exchanges two lanes, or reverses one (a = b). Either keeps the mismatch, and undoes itself. */
+/* Exchanges two lanes, or reverses a lane if a and b are the same. Either move keeps the mismatch,
+ * and doing it again undoes it. */
 static void rearrange(int32_t *a, int32_t *b, size_t groups)
 {
     if (a == b)

@@ -40,7 +40,7 @@ static dm_status set_up_order(dm_link *link, dm_link_options *o, dm_error *error
     return DM_OK;
 }
 
-/* One OFDM symbol, with a word in each group. */
+/* Lays out a frame of one OFDM symbol, with one word in each group of subcarriers. */
 static dm_status lay_out(dm_link *link, bool prune, dm_error *error)
 {
     dm_ofdm *ofdm = link->ofdm;
@@ -81,7 +81,7 @@ static dm_status set_up(dm_link *link, dm_link_options *o, dm_error *error)
     return DM_OK;
 }
 
-/* Version 1 has its two flags even when they are off. */
+/* Files of version 1 have `prune` and `coherent` even when those are off, so every file does. */
 static void describe(const dm_link *link, dm_json into)
 {
     const dm_ofdm *ofdm = link->ofdm;

@@ -17,7 +17,8 @@ static dm_status load_code(dm_link *link, const dm_link_options *o, dm_error *er
     return dm_code_copy(o->codewords, &link->code, error);
 }
 
-/* It looks at as many pairs as take a moment, which are all of them in a small code. */
+/* Warns of a code without full diversity. It compares as many pairs of words as take about a tenth
+ * of a second, which is all pairs of a small code. */
 static dm_status review_code(dm_link *link, dm_error *error)
 {
     dm_code_geometry geometry = {.size = sizeof geometry};

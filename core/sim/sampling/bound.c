@@ -5,9 +5,10 @@
 
 enum { ROUND_TERMS = 4096, MOST_DRAWN_TERMS = 16 * ROUND_TERMS, LEAST_DRAWN_TERMS = 256 };
 
-/* The nanoseconds that adding every term may take. */
+/* The bound adds every term only if that takes fewer nanoseconds than this. */
 static const double EXACT_BUDGET = 1e9;
-/* Standard errors of a drawn sum, over the sum. */
+/* Relative standard errors of a sum of drawn terms: drawing stops at WANTED_ERROR, and a bound
+ * above ROUGH_ERROR gets a warning. */
 static const double WANTED_ERROR = 5e-3, ROUGH_ERROR = 0.1;
 
 bool dm_union_bound_is_drawn(const dm_plan *plan)
@@ -37,7 +38,8 @@ static void find_probability(const dm_plan *plan, size_t index, dm_tilt *tilt, v
     bound->log_terms[index] = dm_tilt_log_probability(tilt);
 }
 
-/* How often a sent word meets the class, times the share of its bits that are then wrong. */
+/* The weight of a class in the bound: how often a sent word meets the class, times the share of the
+ * word's bits that are then wrong. */
 static double weight_of_class(const dm_rivals *rivals, size_t class_index)
 {
     double wrong_bits = 0;
@@ -77,7 +79,8 @@ static void draw_term(const dm_plan *plan, size_t index, dm_tilt *tilt, void *co
                                                 : (double)-INFINITY;
 }
 
-/* Returns whether it came to the end of the round. */
+/* Draws terms up to the end of the present round, and returns false if the watch stopped it
+ * sooner. */
 static bool draw_round(dm_union_bound *bound, const dm_plan *plan)
 {
     const size_t first = bound->done, end = (first / ROUND_TERMS + 1) * ROUND_TERMS;

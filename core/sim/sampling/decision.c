@@ -5,12 +5,12 @@
 #include <math.h>
 #include <string.h>
 
-enum { TIMES = 4 }; /* of the fading process, in one decision */
+enum { TIMES = 4 }; /* the most instants of the fading process that one decision spans */
 
 /* What the antennas send on one subcarrier, at one of the fading's times. */
 typedef struct {
-    size_t time; /* among the decision's own */
-    size_t row;  /* of an OFDM link's phasors */
+    size_t time; /* an index into the layout's `times` */
+    size_t row;  /* the row of an OFDM link's phasors that gives the subcarrier */
     dm_complex sent[DM_MAX_ENTRIES];
 } sample;
 
@@ -40,7 +40,8 @@ static void draw_state(const layout *l, dm_rng *rng, size_t words, size_t subcar
     dm_draw_state(product, rng, x);
 }
 
-/* The columns of X, which then goes on to the later matrix, whose columns follow. */
+/* Sets what is sent in the earlier matrix, from the columns of the state X. It then advances X by
+ * the sent word, and sets the later matrix likewise. */
 static void send_pair(layout *l, size_t subcarrier, dm_complex *x)
 {
     const size_t order = (size_t)l->link->code->book.slots;
@@ -106,18 +107,21 @@ static void lay_out_lanes(layout *l, size_t place)
     }
 }
 
-/* The tones and times of a link on which every antenna sends on every subcarrier. */
+/* Sets the tones and the times of the samples, for a link on which every antenna sends on every
+ * subcarrier. */
 static void place_words(layout *l, size_t group, size_t later_step)
 {
     const dm_ofdm *o = l->link->ofdm;
+    const size_t earlier_step = o->along_time ? later_step - 1 : later_step;
     for (size_t t = 0; t < o->slots; t++) {
-        l->times[t] = (later_step - o->along_time) * o->slots + t;
+        l->times[t] = earlier_step * o->slots + t;
         l->times[o->slots + t] = later_step * o->slots + t;
     }
     for (size_t i = 0; i < l->size; i++) {
         const size_t tone = group + i / o->slots * o->words;
+        const size_t earlier_tone = o->along_time ? tone : tone - 1;
         l->samples[i].time = i % o->slots;
-        l->samples[i].row = (tone - !o->along_time) * o->response_width;
+        l->samples[i].row = earlier_tone * o->response_width;
         l->samples[l->size + i].time = o->slots + i % o->slots;
         l->samples[l->size + i].row = tone * o->response_width;
     }
@@ -128,15 +132,16 @@ static void lay_out_along_time(layout *l, size_t place)
     const dm_ofdm *o = l->link->ofdm;
     for (size_t k = 0; k < l->size / o->slots; k++) {
         dm_complex x[4];
-        dm_rng rng = *l->rng; /* every subcarrier of a word has had the same words */
+        /* A copy, since all subcarriers of a word have carried the same words. */
+        dm_rng rng = *l->rng;
         draw_state(l, &rng, place / o->words, k, x);
         send_pair(l, k, x);
     }
     place_words(l, place % o->words, 1 + place / o->words);
 }
 
-/* One chain runs along all of the subcarriers, and meets every word once for each of its entries.
- */
+/* Lays out a decision of a link whose one differential sequence runs along all subcarriers. That
+ * sequence meets every word once for each of the word's entries. */
 static void lay_out_along_frequency(layout *l, size_t place)
 {
     const dm_ofdm *o = l->link->ofdm;

@@ -7,18 +7,19 @@ enum { PILOT_TRIALS = 256, SURVEY_ROUND_TRIALS = 64, LEAST_EXPONENT = -4096 };
 
 /* The relative variance that a trial's 32 decisions add to that of its probabilities. */
 static const double DECISIONS_VARIANCE = 0.3;
-/* A plan that takes fewer nanoseconds than this is made without a survey. */
+/* A plan that takes fewer nanoseconds than this is made without first asking whether counting would
+ * be sooner. */
 static const double CHEAP_PLAN = 1e7;
-/* The share of a plan's time that the survey before it may take. */
+/* The survey that asks whether counting would be sooner may take this share of the plan's time. */
 static const double SURVEY_SHARE = 1.0 / 32;
 
 typedef struct {
-    double log_bound, log_probability; /* times the trial's weight */
+    double log_bound, log_probability; /* both include the trial's weight */
     double rounding;
 } look;
 
 typedef struct {
-    size_t first; /* the trial that looks[0] is of */
+    size_t first; /* the number of the trial that looks[0] describes */
     look *looks;
 } survey;
 
@@ -99,8 +100,8 @@ dm_forecast dm_forecast_of(const dm_plan *plan)
 }
 
 /* The sum of some terms without the greatest of them. Trials that are spread evenly mostly miss the
- * closest pairs, so their mean is too low more often than not. One lucky hit could make it far too
- * high, and leaving that out keeps it on the safe side. */
+ * closest pairs, so their mean is more often too low than too high. One lucky hit could make it far
+ * too high, and leaving out the greatest term keeps the estimate low, which is the safe side. */
 typedef struct {
     double log_greatest, log_others;
 } trimmed_sum;

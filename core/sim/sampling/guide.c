@@ -31,8 +31,8 @@ static bool state_is_fixed(const dm_link *link)
     return link->detector->takes_plain_words || !dm_state_matters(link);
 }
 
-/* Whether the channel has directions that no state hides: those of a line of sight, and those of
- * transmit correlation for words that are sent as they are. */
+/* Whether the channel favours some transmit directions, whatever the state is. A line of sight
+ * does, and so does transmit correlation if words are sent as they are. */
 static bool has_directions(const dm_link *link)
 {
     const dm_channel *channel = &link->channel;
@@ -64,8 +64,9 @@ static double greatest_of_inverse(size_t order, const dm_complex *lower)
 }
 
 /* With S = I + gamma E R E^H for the transposed difference E, and m = E (1, ..., 1)^T, Chernoff's
- * bound is det(S)^-rx exp(-sharpness gamma m^H S^-1 m). Where the state turns the line of sight,
- * this takes the worst direction that it could have, so that no class is overlooked. */
+ * bound is det(S)^-rx exp(-sharpness gamma m^H S^-1 m). If the state rotates the line of sight, the
+ * bound takes the worst direction that the line of sight could have, so that no class is
+ * overlooked. */
 static double directed_log_bound(const dm_guide *guide, const dm_complex *difference)
 {
     const dm_link *link = guide->link;

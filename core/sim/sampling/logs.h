@@ -6,14 +6,14 @@
 #include <math.h>
 #include <stddef.h>
 
-/* ln(exp a + exp b) */
+/* Returns ln(exp a + exp b). */
 static inline double dm_log_add(double a, double b)
 {
     const double high = fmax(a, b), low = fmin(a, b);
     return isinf(low) ? high : high + log1p(exp(low - high));
 }
 
-/* ln of the sum of exp logs[i] */
+/* Returns ln of the sum of exp logs[i]. */
 static inline double dm_log_sum(const double *logs, size_t count)
 {
     double sum = -INFINITY;
@@ -23,6 +23,8 @@ static inline double dm_log_sum(const double *logs, size_t count)
 }
 
 typedef struct {
+    /* The number of some values, and the logarithms of their sum and of the sum of their
+     * squares. */
     double count, log_sum, log_squares;
 } dm_moments;
 
@@ -43,7 +45,7 @@ static inline double dm_log_mean(const dm_moments *moments)
     return moments->log_sum - log(moments->count);
 }
 
-/* The variance over the squared mean. */
+/* The variance of the values, over the square of their mean. */
 static inline double dm_relative_variance(const dm_moments *moments)
 {
     return fmax(moments->count * exp(moments->log_squares - 2 * moments->log_sum) - 1, 0);

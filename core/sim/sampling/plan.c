@@ -5,15 +5,16 @@
 #include <stdlib.h>
 
 enum {
-    MOST_FLAT_PLACE_RANGES = 256, /* along which a channel's moments change smoothly */
+    MOST_FLAT_PLACE_RANGES = 256, /* enough, as a flat channel's moments change smoothly */
     MOST_CLASS_RANGES = 1 << 23,
     STATES_TRIED = 8, /* for each class range, where the state matters */
 };
 
-/* The nanoseconds that exact bounds for every class range of every place range may take. */
+/* The plan has a row for each place range only if exact bounds for all of those rows take fewer
+ * nanoseconds than this. */
 static const double TABLE_BUDGET = 3e8;
-/* The nanoseconds that a trial's state may take. With more, sixteen trials would last too long for
- * a signal or a time limit to wait for them. */
+/* The most nanoseconds that drawing a trial's state may take. With more, a block of sixteen trials
+ * would last too long for a signal or a time limit to wait for it. */
 static const double MOST_STATE_COST = 0x1p24;
 
 /* The part of a link that the shortcut does not model, or would take too long over; or NULL. */
@@ -79,8 +80,10 @@ dm_status dm_plan_open(dm_plan *plan, const dm_link *link, dm_pool *pool, dm_err
                                   plan->class_ranges * sizeof(double));
     plan->tilts = calloc(threads, sizeof(dm_tilt *));
     bool whole = plan->by_place_range && plan->by_class_range && plan->tilts;
-    for (size_t t = 0; whole && t < threads; t++)
-        whole = (plan->tilts[t] = dm_tilt_create(link)) != NULL;
+    for (size_t t = 0; whole && t < threads; t++) {
+        plan->tilts[t] = dm_tilt_create(link);
+        whole = plan->tilts[t] != NULL;
+    }
     return whole ? DM_OK : DM_OUT_OF_MEMORY(error);
 }
 
@@ -173,7 +176,8 @@ void dm_plan_set_snr(dm_plan *plan, double snr_db)
         plan->tilts[t]->decision.noise_variance = pow(10, -snr_db / 10);
 }
 
-/* One of `count` entries of a table. It takes that entry's odds off `log_weight`. */
+/* Draws one of the `count` entries of a cumulative table, and subtracts the logarithm of that
+ * entry's probability from `log_weight`. */
 static size_t draw_entry(const dm_plan *plan, const double *cumulative, size_t count, dm_rng *rng,
                          double *log_weight)
 {

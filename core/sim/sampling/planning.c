@@ -3,11 +3,11 @@
 #include "core/sim/sampling/logs.h"
 
 enum {
-    FRESH_PLACES = 4, /* at the start of a frame, whose states are not yet like the others' */
+    FRESH_PLACES = 4, /* the first places of a frame, whose states are still near the identity */
     TEMPERS = 5,
 };
 
-/* The nanoseconds that exact bounds for one row of class ranges may take. */
+/* A row of class ranges gets exact bounds only if those take fewer nanoseconds than this. */
 static const double ROW_BUDGET = 1e9;
 
 static bool row_is_exact(const dm_plan *plan)
@@ -34,13 +34,13 @@ static bool spread_all(const dm_plan *plan, dm_plan_jobs jobs)
     return dm_plan_spread(plan, jobs) == jobs.end;
 }
 
-/* Where a class range's bound is taken. */
+/* Names the place range and the class range for which a bound is wanted. */
 typedef struct {
     size_t place_range, class_range;
-    bool any_state; /* from anywhere in the frame, and not from the place range's own places */
+    bool any_state; /* draw the state from anywhere in the frame, and not from the place range */
 } site;
 
-/* ln of Chernoff's bound times the wrong bits, but for a constant. */
+/* The logarithm of Chernoff's bound times the wrong bits, up to a constant that all sites share. */
 static double exact_log_bound(const dm_plan *plan, site at, dm_tilt *tilt)
 {
     double sum = -INFINITY;
@@ -108,8 +108,7 @@ static bool fill_table(const dm_plan *plan)
     return true;
 }
 
-/* ---- A large table: every class range of the worst place range, and then a few in every place
- * range ---- */
+/* ---- A large table: all classes in the worst place range, then a few in each other ---- */
 
 static void bound_first_class_range(const dm_plan *plan, size_t place_range, dm_tilt *tilt,
                                     void *unused)
@@ -149,7 +148,8 @@ static void bound_part_of_place_range(const dm_plan *plan, size_t index, dm_tilt
     plan->by_place_range[index] = log_weight + exact_log_bound(plan, at, tilt);
 }
 
-/* The table of place ranges has room for every part, and ends up with their sums at its start. */
+/* Bounds every place range by a few of its class ranges. by_place_range first holds the bounds of
+ * those parts, and then has their sums at its start. */
 static bool bound_place_ranges(const dm_plan *plan)
 {
     const size_t parts = plan->place_ranges * DM_CLASS_RANGES_TRIED;
@@ -181,8 +181,8 @@ static bool fill_shared_row(const dm_plan *plan)
         return false;
     size_t worst = 0;
     for (size_t place_range = 1; place_range < plan->place_ranges; place_range++)
-        worst = plan->by_place_range[place_range] > plan->by_place_range[worst] + 1e-6 ? place_range
-                                                                                       : worst;
+        if (plan->by_place_range[place_range] > plan->by_place_range[worst] + 1e-6)
+            worst = place_range;
     /* The first places of a frame have states near the identity, unlike all the others. */
     const dm_range places = dm_plan_places(plan, worst);
     const bool is_fresh = plan->place_ranges > 1 && places.first + places.count <= FRESH_PLACES;

@@ -4,7 +4,8 @@
 
 #include <math.h>
 
-/* Of a cyclic word, or of either half of an Alamouti word. */
+/* Makes a pair of a cyclic code, whose class is the step from the sent word's index to the rival's.
+ * An Alamouti code has such classes for each half of its word. */
 static dm_rivalry step_round_the_circle(const dm_codebook *book, uint64_t class_index,
                                         uint64_t variant)
 {
@@ -24,7 +25,8 @@ static dm_rivalry times_an_element(const dm_codebook *book, uint64_t class_index
                         .mask = UINT32_MAX};
 }
 
-/* The pairs (0, 1), (0, 2), (1, 2), (0, 3), ... */
+/* Makes a pair of a code without a structure. The classes are (0, 1), (0, 2), (1, 2), (0, 3),
+ * ... */
 static dm_rivalry any_two(const dm_codebook *book, uint64_t class_index, uint64_t variant)
 {
     const uint64_t high = (uint64_t)((1 + sqrt(1 + 8 * (double)class_index)) / 2);
@@ -79,7 +81,7 @@ dm_rivalry dm_rivals_member(const dm_rivals *rivals, uint64_t class_index, uint6
     return pair;
 }
 
-/* Each takes a determinant, and these would take some minutes. */
+/* Each class takes a determinant, and more classes than this would take minutes. */
 bool dm_rivals_are_too_many(const dm_rivals *rivals)
 {
     return (double)rivals->classes * pow(rivals->book->slots, 3) > 0x1p35;

@@ -6,9 +6,9 @@
 #include <string.h>
 
 enum {
-    SAMPLES_AT_ONCE = 4, /* of each trial, so that a tile stays in the second cache */
+    SAMPLES_AT_ONCE = 4, /* the samples of each trial in a tile, which then fits the L2 cache */
     DEVICE_TILE_BYTES = 64 << 20,
-    DEVICE_MAX_BLOCKS = 256, /* which take the host some tenths of a second */
+    DEVICE_MAX_BLOCKS = 256, /* the host takes some tenths of a second to set up so many */
 };
 
 /* Where the parts of a trial's setting begin, in cells. */
@@ -131,7 +131,7 @@ void dm_sampler_run(dm_sampler *s, dm_chain *c, const dm_sampling *how, const dm
     for (size_t first = 0; first < DM_SAMPLES_IN_TRIAL; first += SAMPLES_AT_ONCE)
         sample(s, c, first);
     dm_device_download(&c->device, s->weights, s->sums.rows, trials * sizeof *s->weights);
-    if (dm_device_finish(&c->device, NULL) != DM_OK) /* which sticks */
+    if (dm_device_finish(&c->device, NULL) != DM_OK) /* the failure is remembered for the engine */
         return;
     for (size_t i = 0; i < trials; i++) {
         const double bound = exp(fmin(s->log_bounds[i] - how->exponent * M_LN2, 100));

@@ -40,8 +40,8 @@ dm_state_kind dm_state_kind_of(const dm_codebook *book)
     __builtin_unreachable();
 }
 
-/* A diagonal state only turns each sample's phase. Any other is lost on independent Rayleigh gains
- * that are the same in every slot. */
+/* A diagonal state only turns each sample's phase. Any other state makes no difference on
+ * independent Rayleigh gains that are the same in every slot. */
 bool dm_state_matters(const dm_link *link)
 {
     const dm_channel *channel = &link->channel;
@@ -69,8 +69,9 @@ double dm_long_state_cost(const dm_link *link)
     return dm_state_is_long(link) ? word_cost * mean_words : 0;
 }
 
-/* The words are in double precision, since the rounding of thousands of others would add up. Each
- * draw of 64 bits gives several of them. */
+/* Multiplies x by `words` random words, of which each draw of 64 bits gives several. The words are
+ * taken in double precision, since the rounding of thousands of them in single precision would add
+ * up. */
 static void multiply_out(const dm_code *code, size_t words, dm_rng *rng, dm_complex *x)
 {
     const int bits = code->book.bits;

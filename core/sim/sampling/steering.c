@@ -1,11 +1,11 @@
-/* With r = (1, ..., 1) X and the pair's difference E, the odds of an error go with
- * exp(K rx r (I + gamma E E^H)^-1 r^H). That is exact only on independent antennas, but any guide
- * leaves the estimate unbiased. */
+/* With r = (1, ..., 1) X and the pair's difference E, the probability of an error grows with exp(K
+ * rx r (I + gamma E E^H)^-1 r^H). That formula is exact only on independent antennas, but steering
+ * by any formula leaves the estimate unbiased. */
 #include "core/sim/sampling/steering.h"
 
 #include <math.h>
 
-enum { CANDIDATES = 32 }; /* for each of the two words */
+enum { CANDIDATES = 32 }; /* the random words that each steered word is chosen among */
 
 double dm_steering_cost(const dm_link *link)
 {
@@ -41,7 +41,7 @@ static void factor_pair(const dm_steering *s, dm_complex *lower)
     dm_factor_spread(channel->tx, s->difference, gamma, lower);
 }
 
-/* (1, ..., 1) X V, conjugated; or without V, if `word` is NULL. */
+/* Writes the conjugate of (1, ..., 1) X V, or of (1, ..., 1) X if `word` is NULL. */
 static void direct_part(const dm_steering *s, const uint32_t *word, dm_complex *r)
 {
     const size_t order = s->link->tx;
@@ -57,7 +57,7 @@ static void direct_part(const dm_steering *s, const uint32_t *word, dm_complex *
         r[m] = conj(turned[m]);
 }
 
-/* |L^-1 V^H r|^2 for each of `count` such r. */
+/* Writes |L^-1 V^H r|^2 for each of `count` vectors r from direct_part. */
 static void align(const dm_link *link, const dm_complex *lower, uint32_t word, const dm_complex *r,
                   size_t count, double *alignments)
 {
@@ -79,7 +79,8 @@ static void align(const dm_link *link, const dm_complex *lower, uint32_t word, c
     }
 }
 
-/* Half of the choices follow the guide, and the others its fourth root or an even spread. */
+/* Chooses a candidate at random. About half of the choices follow exp(logs), and the others follow
+ * its fourth root or an even spread. */
 static size_t choose(double *logs, size_t count, double share, double *probability)
 {
     double peak = -INFINITY, total = 0, total_of_roots = 0;

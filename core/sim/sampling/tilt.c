@@ -1,5 +1,5 @@
-/* No eigenvalues are needed. In tridiagonal form, det(I - s Q) and the mean's part of M(s) are one
- * short recurrence, at any real or complex s. */
+/* The moment generating function M needs no eigenvalues. Once the form Q is tridiagonal, det(I - s
+ * Q) and the mean's part of M(s) come from one short recurrence, at any real or complex s. */
 #include "core/sim/sampling/tilt.h"
 #include "core/link/chain/detector.h"
 
@@ -48,7 +48,8 @@ static void whiten(dm_tilt *t, size_t n)
         dm_solve_lower(dimension, a->lower, a->offset);
 }
 
-/* Q = Re(later^H difference^T earlier), and each of the two is some rows of L times the vector. */
+/* Sets the form Q = Re(later^H difference^T earlier) in terms of the whitened vector. The earlier
+ * and the later samples are each some rows of L times that vector. */
 static void set_form(dm_tilt *t, dm_antenna *a)
 {
     const size_t dimension = t->dimension, size = dimension / 2;
@@ -72,8 +73,8 @@ static void set_form(dm_tilt *t, dm_antenna *a)
         }
 }
 
-/* Householder's reflection that takes `v` onto the first axis, on both sides of a Hermitian matrix.
- */
+/* Applies, on both sides of a Hermitian matrix, Householder's reflection that takes `v` onto the
+ * first axis. */
 static void reflect(dm_complex *matrix, size_t pitch, size_t order, dm_complex *v,
                     double squared_length)
 {
@@ -145,7 +146,7 @@ static dm_complex inverse_of(dm_complex z)
     return conj(z) * (1 / dm_power(z));
 }
 
-/* The same off the real axis, but for whole turns. */
+/* ln M(s) for a complex s. Its imaginary part is right only up to multiples of 2 pi. */
 static dm_complex complex_log_moment(const dm_tilt *t, dm_complex s)
 {
     dm_complex sum = 0;
@@ -243,7 +244,8 @@ static const dm_complex *factor_tilt(dm_tilt *t, const dm_antenna *a)
     return t->scratch;
 }
 
-/* A residue of rounding would only breed denormals. */
+/* Stores a complex number as two floats, unless `to` is NULL. What rounding has left of an exact
+ * zero is cleared, since it would lead to slow denormals. */
 static float *put(float *to, dm_complex z)
 {
     if (!to)
@@ -261,7 +263,8 @@ double dm_tilt_factors(dm_tilt *t, float *factors)
     double energy = 0;
     for (const dm_antenna *a = t->at; a < t->at + t->antennas; a++) {
         const dm_complex *upper = factor_tilt(t, a);
-        dm_complex shift[2 * DM_MAX_SAMPLES], row[2 * DM_MAX_SAMPLES]; /* the first is conjugated */
+        /* `shift` is held conjugated. */
+        dm_complex shift[2 * DM_MAX_SAMPLES], row[2 * DM_MAX_SAMPLES];
         for (size_t j = dimension; j-- > 0;) {
             const dm_complex *u = upper + j * dimension + j;
             shift[j] = (conj(a->offset[j]) - dm_inner(shift + j + 1, u + 1, dimension - 1 - j)) /
@@ -286,15 +289,15 @@ double dm_tilt_factors(dm_tilt *t, float *factors)
 /* The line through the saddle point, along which M(s) / (2 pi j s) is integrated. */
 typedef struct {
     double saddle, log_peak;
-    double width; /* of the peak */
+    double width; /* the width of the integrand's peak along the line */
 } contour;
 
 typedef struct {
-    double value;      /* over M at the saddle point */
-    double difference; /* from the same rule with twice the step */
+    double value;      /* the integral, divided by M at the saddle point */
+    double difference; /* its distance from the same rule's result with twice the step */
 } integral;
 
-/* With Im s = width sinh u, by the trapezoid rule in u. */
+/* Integrates along the contour by the trapezoid rule in u, where Im s = width sinh u. */
 static integral integrate(const dm_tilt *t, contour line, double step)
 {
     const double last_u = 60;
@@ -313,8 +316,9 @@ static integral integrate(const dm_tilt *t, contour line, double step)
                       .difference = fabs(sum - 2 * sum_of_even) * step / M_PI};
 }
 
-/* Halving the step squares the rule's error, so a step is accepted if twice that step is good to
- * three digits. The first step nearly always is. Chernoff's bound stands in if none is. */
+/* Halving the step squares the trapezoid rule's error, so a step is accepted if twice that step is
+ * good to three digits. The first step nearly always is. If no step is, the result is Chernoff's
+ * bound. */
 double dm_tilt_log_probability(const dm_tilt *t)
 {
     enum { STEPS_TRIED = 5 };

@@ -11,7 +11,7 @@ from diffmimo._files.benchmarks import Benchmarks, Row
 from diffmimo._files.ber_file import BerFile, Point
 from diffmimo._files.comparison import Comparison, Verdict
 
-ALPHA = 0.05  # the chance of any false alarm in a whole comparison
+ALPHA = 0.05  # the probability of any false alarm in a whole comparison
 MIN_REPETITIONS = 3
 PLAIN_CHANGE = math.log(1.5)  # between the means of two sides,
 PLAIN_GAP = math.log(1.25)  # and between their nearest repetitions

@@ -119,7 +119,7 @@ def efficiencies(entries: list[Entry]) -> dict[str, float]:
 @dataclass(frozen=True)
 class Bounds:
     operations_per_second: float
-    fastest_read: float  # bytes per second, from the first cache
+    fastest_read: float  # bytes per second, from the L1 cache
     slowest_read: float  # and from memory
 
 
