@@ -51,7 +51,8 @@ def detection() -> None:
         library.call("detect", library.context(None), code._handle, 8, *arrays)
 
     def in_numpy(piece: int = 1000) -> Any:
-        """Correlations, one real matrix product and an argmax, in pieces that fit the cache."""
+        """Detects as a NumPy user would: correlations, one real matrix product and an argmax, in
+        pieces that fit the cache."""
         decided = []
         for at in range(0, count, piece):
             products = earlier[at : at + piece].conj() @ later[at : at + piece].swapaxes(1, 2)

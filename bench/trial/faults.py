@@ -74,7 +74,7 @@ def failed_rows(program: str, other: str, trial: Trial) -> dict[str, str]:
 
 
 def run_trial(program: str, folder: str, title: str, runs: int) -> str:
-    """Prints each run, and gives the trial's result."""
+    """Runs one trial, prints each of its runs, and returns a line with its result."""
     trial = TRIALS[title]
     counts: Counter[str] = Counter()
     seconds = []

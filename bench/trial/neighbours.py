@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def busy_programs(affinities: Sequence[Set[int]]) -> Iterator[None]:
-    """One endless loop for each of these sets of CPUs."""
+    """Runs an endless loop on each of these sets of CPUs, until the block ends."""
     loops = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in affinities]
     try:
         for loop, cpus in zip(loops, affinities, strict=True):

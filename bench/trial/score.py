@@ -20,7 +20,7 @@ TOLERANCES = {"one_core": 0.02, "cpu": 0.05, "gpu": 0.05}
 
 
 def score(program: str, condition: str) -> dict[str, Figure]:
-    """The figures of one run, which it also prints."""
+    """Runs `diffmimo score` once, and prints and returns its figures."""
     start = time.monotonic()
     done = subprocess.run([program, "score", "--json", "-"], capture_output=True, check=True)
     recorded = json.loads(done.stdout)["score"]

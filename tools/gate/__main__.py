@@ -33,7 +33,8 @@ def _setting(name: str, needed_as: str = "") -> str:
 
 
 def _path(name: str) -> Path:
-    """sh leaves the tilde of HISTORY=~/results as it is."""
+    """The path in a setting. A tilde is expanded here, since sh leaves that of HISTORY=~/results
+    alone."""
     return Path(_setting(name)).expanduser()
 
 
@@ -47,7 +48,8 @@ def _store() -> store.Store | None:
 
 
 def _own_and_passed_on(words: list[str]) -> tuple[argparse.Namespace, list[str]]:
-    """Of the options in GATE, those that concern the whole run are not left to each `compare`."""
+    """Splits the options in GATE into those that concern the whole gate, and those to pass on to
+    each `compare`."""
     parser = argparse.ArgumentParser(prog="GATE", allow_abbrev=False, add_help=False)
     for name in ("--json", "--markdown", "--junit"):
         parser.add_argument(name, type=Path)
@@ -88,7 +90,7 @@ def _bisect(options: argparse.Namespace, builds: Builds) -> bool:
 
 
 def _draw_history(options: argparse.Namespace, builds: Builds) -> bool:
-    """Leaves out the results of commits that never became part of HEAD."""
+    """Writes the page of the kept results. It leaves out commits that never became part of HEAD."""
     if not (kept := _store()):
         raise BadInput("give HISTORY=FOLDER or HISTORY_BRANCH=NAME")
     commits = set(git.run("rev-list", "HEAD", "--").split())

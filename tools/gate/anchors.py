@@ -1,9 +1,10 @@
-"""The older commits that show creep.
+"""Finds the anchors, which are the older commits that show creep.
 
 Against its base, a change of 3% passes, and so does any change after a commit that failed. So each
-row is also compared with its anchor: the last commit at which someone answered for its speed. That
-is the last release, or a later commit that accepted a slowdown of that row. An acceptance moves
-only the rows that it names, so it cannot forgive the creep of the others.
+row is also compared with its anchor, which is the last commit at which someone agreed to its speed.
+That commit is the last release, or a later commit that accepted a slowdown of that row. An
+acceptance moves the anchor only of the rows that it names, so it cannot hide the creep of the
+others.
 """
 
 from collections import defaultdict
@@ -36,13 +37,16 @@ def last_release(base: str, chosen: str = "") -> Side | None:
 
 
 def range_since(release: Side | None, base: str) -> list[str]:
-    """The commits after the release, up to the base, in the words of `git log`."""
+    """The arguments of `git log` that select the commits after the release, up to the base."""
     return [base, f"^{release.commit}"] if release else [base]
 
 
 def _arrival(commit: str, base: str, main_line: Sequence[str]) -> str:
-    """The merge that brought a branch's commit in. A branch may accept a slowdown before it makes
-    it, and lacks what the main line did meanwhile."""
+    """The commit at which `commit` reached the main line: itself, or the merge that brought it in.
+
+    The merge is the anchor, because a branch may accept a slowdown before it makes it, and because
+    the branch lacks what the main line did meanwhile.
+    """
     if commit in main_line:
         return commit
     descendants = set(git.run("rev-list", "--ancestry-path", f"{commit}..{base}").split())
@@ -71,7 +75,8 @@ class Anchors:
         return self._release
 
     def first_kept(self, row: str) -> Side | None:
-        """For a row that has no anchor, or is younger than it: the first commit that timed it."""
+        """The first commit at which the history timed a row. It stands in for the anchor of a row
+        that has none, or that did not yet exist at its anchor."""
         anchor = self.of(row)
         for record in self._records:
             is_later = anchor is None or record.base.depth > anchor.depth

@@ -31,7 +31,8 @@ def _figure(row: Verdict) -> str:
 
 
 def _filter_for_name(name: str) -> str:
-    """Selects rows as --accept does, but the reference's only where the name has /ref."""
+    """The --filter that selects the rows which --accept would take `name` for. The reference's rows
+    are selected only if the name has /ref."""
     pattern = re.escape(name.rstrip("/")).replace(r"\*", ".*")
     return f"--filter=^{'' if '/ref' in name else '(?!.*/ref/)'}{pattern}(/|$)"
 
@@ -42,7 +43,8 @@ class Bisection:
         self._good, self._bad = good, bad
 
     def find(self, name: str) -> bool:
-        """Prints each step and the answer. Says whether one commit was found."""
+        """Searches, and prints each step and the answer. Returns whether a single commit was
+        found."""
         whole = self._slowest_row(name)
         ends = f"from {self._good[:12]} to {self._bad[:12]}"
         if whole.verdict != "slower":
@@ -76,7 +78,8 @@ class Bisection:
         return max(timed, key=lambda row: (row.verdict == "slower", row.change))
 
     def _time(self, row: str, older: str, newer: str, threshold: float) -> Verdict | None:
-        """None if either commit does not build, or cannot time the row."""
+        """The verdict on a row between two commits, or None if either commit does not build or
+        cannot time the row."""
         try:
             rows = self._compare(older, newer, filter_for([row]), f"--threshold={threshold:.4%}")
         except BadInput:
@@ -84,7 +87,8 @@ class Bisection:
         return next((found for found in rows if found.change is not None), None)
 
     def _narrow_down(self, row: str, threshold: float) -> tuple[str, list[str]]:
-        """The first commit that is known to be bad, and those before it that could not be timed."""
+        """Bisects, and returns the first commit that is known to be bad, with the commits before it
+        that could not be timed."""
         bad, good, untimed = self._bad, [self._good], set()
         while True:
             # The commits that part the remaining ones most evenly come first.

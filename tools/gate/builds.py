@@ -15,7 +15,7 @@ from pathlib import Path
 from diffmimo._files.access import BadInput
 from gate import git
 
-SPARE_BUILDS = 8  # that are kept beside those of the present run
+SPARE_BUILDS = 8  # the builds that are kept besides those of the present run
 _KEPT_NAME = re.compile(r"[0-9a-f]{40,64}-[0-9a-f]{12}")
 # The variables that change what is compiled. Make puts those of its command line here too.
 _SETTINGS = (
@@ -40,7 +40,8 @@ class Builds:
         self._used: set[Path] = set()
 
     def build_this_tree(self, build: Path, commit: str | None) -> Path:
-        """Gives the program. The build of a clean `commit` is kept, as a later run's base."""
+        """Builds the checkout, and returns its program. If the tree is a clean `commit` and is
+        built from scratch, the build is kept to be a later run's base."""
         # Make does not notice a new compiler, so only a build from nothing is sure to be current.
         is_fresh = not any((build / part).exists() for part in ("bin", "obj/flags"))
         self._run_make("this tree", "all")
@@ -96,7 +97,8 @@ class Builds:
             raise BadInput(f"{what} does not build")
 
     def _keep(self, build: Path, commit: str) -> None:
-        """Copies what runs. The copy appears whole or not at all, however this run ends."""
+        """Copies the files that are needed to run a build into the kept builds. The copy appears
+        whole or not at all, however this run ends."""
         if not (build / "bin" / "diffmimo").exists():
             raise BadInput(f"the build of {commit[:12]} has no bin/diffmimo")
         self._folder.mkdir(parents=True, exist_ok=True)

@@ -79,7 +79,9 @@ def body_of(result: Path, run: dict[str, Any]) -> str:
 
 
 def _pull_requests(repository: _Repository, run: dict[str, Any]) -> list[int]:
-    """The event lists no pull request of a fork. One that has moved on waits for its own run."""
+    """The open pull requests whose last commit is the one of this run. They are looked up, since
+    the event lists no pull request of a fork. A pull request that has a newer commit gets its
+    comment from that commit's run."""
     source = run["head_repository"]
     head = f"{source['owner']['login']}:{run['head_branch']}"
     return [
@@ -91,13 +93,15 @@ def _pull_requests(repository: _Repository, run: dict[str, Any]) -> list[int]:
 
 
 def _is_ours(comment: dict[str, Any]) -> bool:
-    """Anyone can write the marker, but only a workflow writes under this name."""
+    """Whether a comment is the gate's. Anyone can write the marker, but only a workflow can write
+    as AUTHOR."""
     author = (comment["user"] or {}).get("login")
     return author == AUTHOR and str(comment["body"]).startswith(MARKER)
 
 
 def post(result: Path) -> None:
-    """`result` is the gate.json of the run that the `workflow_run` event is about."""
+    """Writes or updates the comment. `result` is the gate.json of the run that the `workflow_run`
+    event is about."""
     run = json.loads(Path(os.environ["GITHUB_EVENT_PATH"]).read_bytes())["workflow_run"]
     repository = _Repository()
     content = {"body": body_of(result, run)}

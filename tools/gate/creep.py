@@ -14,7 +14,7 @@ NO_ANCHOR = "none"
 
 
 def _by_anchor(anchor_of: Mapping[str, Side | None]) -> list[tuple[Side, list[str]]]:
-    """Each anchor with its rows. The newest anchor comes first."""
+    """Groups rows by their anchor, with the newest anchor first."""
     groups: dict[str, tuple[Side, list[str]]] = {}
     for row, anchor in anchor_of.items():
         if anchor:
@@ -46,7 +46,8 @@ class Creep:
             )
 
     def _compare(self, anchor_of: Mapping[str, Side | None]) -> list[str]:
-        """Gives the rows that have no anchor, or that their anchor could not time."""
+        """Compares rows with their anchors. Returns the rows that have no anchor, or that their
+        anchor could not time."""
         left = [row for row, anchor in anchor_of.items() if anchor is None]
         for anchor, rows in _by_anchor(anchor_of):
             if anchor.commit == self._comparison.base.commit:

@@ -35,7 +35,8 @@ def run(*arguments: str, stdin: str = "", variables: Mapping[str, str] | None = 
 
 
 def ask(*arguments: str) -> str:
-    """The output of a command that fails when it has no answer, and then an empty text."""
+    """Runs a git command that fails when it has no answer, and returns its output, or an empty text
+    if it failed."""
     try:
         return run(*arguments)
     except GitError:
@@ -52,7 +53,7 @@ def require_whole_history(purpose: str) -> None:
 
 
 def find(revision: str) -> str:
-    """The commit, or an empty text if this clone does not have it."""
+    """The commit that a revision names, or an empty text if this clone does not have it."""
     return ask("rev-parse", "--verify", "--quiet", "--end-of-options", f"{revision}^{{commit}}")
 
 
@@ -65,7 +66,8 @@ def resolve(revision: str) -> str:
 
 
 def merge_base(revision: str, head: str) -> str:
-    """Where `head` left the revision, whose later commits are no part of the change."""
+    """The commit at which `head` branched off the revision. The revision's later commits are not
+    part of the change."""
     if commit := ask("merge-base", resolve(revision), head):
         return commit
     advice = f" {_UNSHALLOW}" if is_shallow() else ""
@@ -73,7 +75,7 @@ def merge_base(revision: str, head: str) -> str:
 
 
 def is_ancestor(older: str, newer: str) -> bool:
-    """A commit is its own ancestor."""
+    """Whether `older` is an ancestor of `newer`. A commit counts as its own ancestor."""
     return ask("merge-base", older, newer) == older
 
 

@@ -26,7 +26,8 @@ class Measurer:
     options: Sequence[str]  # of every `compare`
 
     def compare(self, base: Path, new: Path, *options: str) -> Comparison:
-        """These `options` take precedence over those of every `compare`."""
+        """Runs `compare --run` on two builds. Any further options take precedence over the
+        measurer's own."""
         with tempfile.TemporaryDirectory() as scratch:
             result = Path(scratch, "comparison.json")
             words = ["compare", "--run", *self.options, *options, f"--json={result}"]

@@ -47,7 +47,8 @@ def _anchors(request: Request, base: str, store: Store | None) -> Anchors | None
 
 
 def _add_check(comparison: Comparison, measurer: Measurer, options: Sequence[str]) -> None:
-    """`check` tries more shapes and links than are timed, with a fresh seed."""
+    """Runs `diffmimo check`, and adds a failure as a row. `check` tries more shapes and links than
+    the gate times, with a fresh seed."""
     if any(row.verdict == "error" for row in comparison.rows):
         comparison.notes.append("`diffmimo check` was not run, since a row has an error")
         return
@@ -66,7 +67,7 @@ def _publish(comparison: Comparison, request: Request) -> None:
 
 
 def run_gate(request: Request, builds: Builds, store: Store | None) -> bool:
-    """Says whether the gate has passed."""
+    """Runs the gate, and returns whether it has passed."""
     for name in OUTPUTS:  # an earlier run's verdict must not stand for one that ends early
         (request.build / name).unlink(missing_ok=True)
     head = git.resolve("HEAD")

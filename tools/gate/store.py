@@ -35,11 +35,11 @@ def _name_of(record: Comparison) -> str:
 class Store(ABC):
     @abstractmethod
     def keep(self, record: Comparison) -> None:
-        """Replaces any earlier results of the same commit on the same machine."""
+        """Stores a commit's results, in place of any earlier ones of that commit and machine."""
 
     @abstractmethod
     def as_folder(self) -> AbstractContextManager[Path]:
-        """The files, for reading."""
+        """Gives a folder from which the stored files can be read."""
 
     def records(self, commits: Set[str]) -> list[Comparison]:
         """The results of these commits. A damaged file is passed over, with a warning."""
@@ -113,7 +113,8 @@ class Branch(Store):
         git.run("update-ref", self._local, commit, old_tip)
 
     def keep_and_push(self, record: Comparison) -> None:
-        """Another runner may push first, so this takes up the remote's files and tries again."""
+        """Stores a commit's results and pushes the branch. If another runner has pushed first, it
+        takes up that runner's files and tries again."""
         for tries_left in reversed(range(PUSH_TRIES)):
             git.ask("fetch", REMOTE, f"+{self._local}:{self._remote}")  # which may not exist yet
             self.keep(record)
@@ -135,7 +136,8 @@ class Branch(Store):
         return list(filter(None, map(git.find, (self._remote, self._local))))
 
     def _tree(self, added: dict[str, str]) -> str:
-        """The branch's files, with these texts under these names."""
+        """Makes a git tree of the branch's files, together with the `added` texts under their
+        names."""
         with tempfile.TemporaryDirectory() as scratch:
             own_index = {"GIT_INDEX_FILE": f"{scratch}/index"}
             git.run("read-tree", *(self._tips() or ["--empty"]), variables=own_index)

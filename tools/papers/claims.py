@@ -15,7 +15,7 @@ Data = dict[str, Rows]
 
 @dataclass(frozen=True)
 class Estimate:
-    """With its 95% interval."""
+    """A figure of ours, with the ends of its 95% interval."""
 
     value: float
     low: float
@@ -58,7 +58,8 @@ def _first_zero(samples: list[tuple[float, float]]) -> float:
 
 
 def _crossing(upper: list[Point], lower: list[Point]) -> Estimate:
-    """Where `upper` falls to `lower`, with logarithms interpolated between points."""
+    """The x at which the curve `upper` falls to the curve `lower`. The logarithms of the BERs are
+    interpolated between points."""
     pairs = [(a, b) for a, b in zip(upper, lower, strict=True) if a.ber and b.ber]
     return Estimate(
         *(

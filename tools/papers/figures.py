@@ -11,7 +11,7 @@ _X_LABELS = {"snr_db": "SNR (dB)", "ebn0_db": "Eb/N0 (dB)", "speed_m_s": "termin
 
 
 def points_of(plot: Plot, rows: Rows, label: str) -> list[Point]:
-    """With whatever the plot has on its x axis in the place of the SNR."""
+    """The points of one curve. Their SNR fields hold whatever the plot has on its x axis."""
     return [
         Point(
             snr_db=row[plot.x],

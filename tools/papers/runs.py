@@ -31,7 +31,7 @@ def _points(build: Path, options: str) -> Iterator[dict[str, Any]]:
 
 
 def simulate(build: Path, plot: Plot) -> Rows:
-    """A row for each point of each curve, with the command that gives it."""
+    """Runs a plot's curves, and returns a row for each point, with the command that gives it."""
     rows = []
     for label, options in plot.curves.items():
         print(f"{plot.title}: {label}", flush=True)

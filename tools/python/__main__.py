@@ -1,4 +1,5 @@
-"""What `diffmimo compare` and `diffmimo report` start. Any Python 3 can read this far."""
+"""The script that `diffmimo compare` and `diffmimo report` start. It uses no new syntax, so that
+even a Python 3 that is too old can say so."""
 
 import os
 import sys

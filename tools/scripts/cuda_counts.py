@@ -20,7 +20,8 @@ SECTOR_BYTES = 32  # the least that DRAM moves
 
 @dataclass(frozen=True)
 class Part:
-    """The threads that enter it, and how often each does for one pass of the part around it."""
+    """A loop or a run of instructions: the threads that enter it, and how often each does so in one
+    pass of the part around it."""
 
     what: str
     threads: int
@@ -83,7 +84,8 @@ LINKS = [
 
 
 def instructions_of(folder: Path, link: Link) -> list[str]:
-    """Up to the last exit, after which come only the padding and rare subroutines."""
+    """A kernel's machine instructions up to its last exit. Only padding and rare subroutines come
+    after that."""
     command = ["cuobjdump", "-sass", "-arch", "sm_80", str(folder / f"{link.source}.o")]
     listing = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     for function in listing.split("Function : ")[1:]:
@@ -110,7 +112,8 @@ def find_parts(code: list[str]) -> list[range]:
 
 
 def count(code: list[str], link: Link) -> tuple[float, float]:
-    """For each frame: the instructions of its threads, and the same with its warps' idle lanes."""
+    """The instructions that a frame's threads execute, and the same count with the idle lanes of
+    their warps included."""
     spans = find_parts(code)
     if len(spans) != len(link.parts):
         sys.exit(f"cuda_counts: {link.title} has these parts, which LINKS must follow: {spans}")

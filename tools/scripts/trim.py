@@ -1,6 +1,7 @@
-"""trim.py FROM TO: a benchmark file made small enough to commit.
+"""trim.py FROM TO: makes a benchmark file small enough to commit.
 
-It loses its aggregates, which its repetitions give again, and the name of its host.
+The file loses its aggregates, which can be worked out again from its repetitions, and the name of
+its host.
 """
 
 import json

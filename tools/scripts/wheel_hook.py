@@ -61,8 +61,8 @@ def _make(root: str, *variables: str) -> None:
 
 
 def _build_folder(root: str, temporary: Path) -> Path:
-    """Where to build. Make cannot take a path with a space or the like, so in place of such a
-    temporary folder it gets one inside the source, by its relative path."""
+    """The folder to build in. Make cannot take a path with a space or the like. If the temporary
+    folder has such a path, a folder inside the source is used, by its relative path."""
     if re.fullmatch(r"[\w./+-]+", str(temporary)):
         return temporary / "build"
     shutil.rmtree(Path(root, INNER_BUILD), ignore_errors=True)
@@ -70,7 +70,7 @@ def _build_folder(root: str, temporary: Path) -> Path:
 
 
 def _pack(build: Path, wheel: Path, tag: str) -> None:
-    """The least that auditwheel takes for a wheel."""
+    """Packs the binaries into the smallest archive that auditwheel accepts as a wheel."""
     with zipfile.ZipFile(wheel, "w") as archive:
         for name in filter(lambda name: (build / name).exists(), REPAIRED):
             archive.write(build / name, f"{NATIVE}/{name}")
@@ -89,14 +89,16 @@ def _auditwheel(*arguments: str | Path, **options: Any) -> "subprocess.Completed
 
 
 def _platform_options(wheel: Path) -> list[str]:
-    """Before version 6.4, auditwheel aims at the oldest platform unless it is given another."""
+    """The options that name the wheel's platform. Before version 6.4, auditwheel aims at the oldest
+    platform unless it is given another."""
     shown = _auditwheel("show", wheel, capture_output=True).stdout
     fitting = re.findall(r'"(manylinux_\w+)"', shown)
     return ["--plat", fitting[0]] if fitting else []
 
 
 def _repair(build: Path, folder: Path) -> Path:
-    """A wheel of the binaries and what they need, but for cuFFT, which is the CUDA toolkit's."""
+    """Makes a wheel of the binaries and the libraries that they need. cuFFT is left out, since it
+    comes with the CUDA toolkit."""
     tag = f"py3-none-{sysconfig.get_platform().replace('-', '_')}"
     plain = folder / f"diffmimo-0-{tag}.whl"
     _pack(build, plain, tag)
@@ -140,7 +142,8 @@ class MakeHook(BuildHookInterface):  # type: ignore[misc]
         build_data["tag"] = f"py3-none-{wheel.stem.rpartition('-')[2].partition('.')[0]}"
 
     def _add_commit(self, folder: Path, build_data: dict[str, Any]) -> None:
-        """For a build that has no git."""
+        """Records the commit in the source archive, since a build from that archive has no git
+        history."""
         if (Path(self.root) / ".git").exists() and shutil.which("git"):
             describe = ["git", "-C", self.root, "describe", "--always", "--dirty", "--abbrev=12"]
             (folder / "commit").write_bytes(subprocess.run(describe, capture_output=True).stdout)

@@ -55,7 +55,7 @@ def main(arguments: list[str]) -> int:
         )
     except KeyboardInterrupt:
         return 130
-    except Exception as failure:  # which must not pass for a failed gate
+    except Exception as failure:  # a crash must not be taken for a failed gate
         place = traceback.extract_tb(failure.__traceback__)[-1]
         message = f"{options.command} could not finish: {failure!r} in {place.filename}"
     print(f"diffmimo: {printable(message)}", file=sys.stderr)

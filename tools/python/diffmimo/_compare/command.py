@@ -1,4 +1,4 @@
-"""diffmimo compare"""
+"""The command `diffmimo compare`."""
 
 import re
 import sys
@@ -106,7 +106,8 @@ def _compare(options: Namespace) -> Comparison:
 
 
 def _names(given: str, comparison: Comparison) -> list[str]:
-    """Commas part the names, but another project's row may have a comma in its name."""
+    """The names in the value of --accept. Commas separate them, unless the whole value is the name
+    of a row, as another project's may be."""
     if any(row.name == given for row in comparison.rows):
         return [given]
     return split_names(given)

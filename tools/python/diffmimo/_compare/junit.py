@@ -11,7 +11,8 @@ _COUNTED = {"failures": "failure", "errors": "error", "skipped": "skipped"}
 
 
 def _outcome(row: Verdict) -> str | None:
-    """The element that marks a test which did not simply pass."""
+    """The JUnit element that marks a row as failed or skipped, or None for a row that simply
+    passed."""
     if not row.passed:
         return "error" if row.verdict == "error" else "failure"
     return "skipped" if row.verdict in ("too noisy", "skipped", "missing") else None

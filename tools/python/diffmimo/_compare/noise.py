@@ -26,7 +26,7 @@ class Sample:
     count: int
     least: float | None = None  # unknown where a file has only aggregates
     most: float | None = None
-    outliers: int = 0  # which are left out of all the above
+    outliers: int = 0  # the repetitions that the other fields leave out
 
     @property
     def variance(self) -> float:
@@ -52,7 +52,7 @@ def pooled_variance(base: Sample, new: Sample) -> float:
 
 
 def without_outliers(row: Row, other: Row, usual_deviation: float) -> Sample:
-    """Leaves out up to a third of the repetitions, if they are far beyond all other noise."""
+    """A row's repetitions, less up to a third of them that lie far beyond all other noise."""
     if len(row.samples) < 3:
         return sample_of(row)
     nearest = _nearest_first(row)
@@ -80,7 +80,8 @@ class Prior:
 
 
 def fit_prior(variances: Sequence[float], freedoms: Sequence[float]) -> Prior:
-    """From the scatter of the rows' log variances, beyond what chance alone would give them."""
+    """Fits the prior to the rows' variances. Its freedom comes from how much more their logarithms
+    scatter than sampling alone would make them."""
     from scipy.special import digamma, polygamma
 
     if len(variances) < 3:
@@ -98,7 +99,7 @@ def fit_prior(variances: Sequence[float], freedoms: Sequence[float]) -> Prior:
 
 
 def standard_error(base: Sample, new: Sample, prior: Prior) -> tuple[float, float]:
-    """Of the difference of the means, and its degrees of freedom.
+    """The standard error of the difference of two means, and its degrees of freedom.
 
     The prior may raise a row's variance but never lowers it, so a noisy row among quiet ones is not
     taken for a quiet one.

@@ -1,4 +1,4 @@
-"""A comparison for people: on a terminal, and as Markdown."""
+"""Writes a comparison for people to read: on a terminal, and as Markdown."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -51,13 +51,14 @@ def in_words(row: Verdict) -> str:
 
 
 def identity(comparison: Comparison) -> str:
-    """What was compared with what, and where."""
+    """One line on what was compared with what, and on which machine."""
     place = f", on {comparison.machine}" if comparison.machine else ""
     return f"{comparison.new} against {comparison.base}{place}"
 
 
 def loudest_first(comparison: Comparison) -> list[Verdict]:
-    """What fails comes first, and then the largest change. BERs stay in the order of their SNRs."""
+    """The rows with the failures first, and then by the size of their change. The rows of BER files
+    stay in the order of their SNRs."""
     if comparison.kind == "ber":
         return comparison.rows
 
@@ -74,7 +75,7 @@ def _counts(rows: Sequence[Verdict]) -> list[str]:
 
 
 def summary(comparison: Comparison) -> str:
-    """The verdict and the counts, which hold no text from a file."""
+    """The verdict and the counts of rows. It holds no text from a file, so it needs no escaping."""
     parts = _counts(comparison.rows)
     if not comparison.compared:
         parts.insert(0, "no rows in common")
@@ -85,7 +86,8 @@ def summary(comparison: Comparison) -> str:
 
 
 def _failures(comparison: Comparison) -> list[str]:
-    """For the end of the summary, which may be the only line that anyone reads."""
+    """Names the first few failures, for the end of the summary, which may be the only line that
+    anyone reads."""
     failed = [
         in_words(row) + ("" if part is comparison else f" against {part.base}")
         for part in comparison.parts()
@@ -97,7 +99,8 @@ def _failures(comparison: Comparison) -> list[str]:
 
 
 def _sensitivity(comparison: Comparison) -> list[str]:
-    """What the comparison could have seen."""
+    """Says how small a slowdown the comparison would have caught, and which rows it could not
+    judge."""
     parts = []
     if least := comparison.detectable:
         parts.append(f"a slowdown of {least:.1%} would have been caught in any unchanged row")
@@ -125,7 +128,8 @@ def _terminal_table(part: Comparison, all_rows: bool) -> list[str]:
 
 
 def for_terminal(comparison: Comparison, all_rows: bool = False) -> str:
-    """The verdict is the first line for people, and the last for scripts."""
+    """The comparison as plain text. The verdict is in the first line for people, and in the last
+    line for scripts."""
     lines = [] if comparison.kind == "ber" else [f"diffmimo compare {summary(comparison)}"]
     lines += [text.printable(identity(comparison)), ""] if lines else []
     lines += _terminal_table(comparison, all_rows)
@@ -165,7 +169,8 @@ def _markdown_tables(part: Comparison, quote: Quote, most_rows: int | None) -> l
 def as_markdown(
     comparison: Comparison, quote: Quote = text.markdown, most_rows: int | None = None
 ) -> str:
-    """What did not change is folded away. `most_rows` limits the rows against each commit."""
+    """The comparison as Markdown, with the unchanged rows folded away. `most_rows` limits the rows
+    that are shown against each commit."""
     lines = [f"### diffmimo compare {summary(comparison)}", "", quote(identity(comparison)), ""]
     lines += [f"> **Warning:** {quote(warning)}\n" for warning in comparison.warnings]
     lines += _markdown_tables(comparison, quote, most_rows)

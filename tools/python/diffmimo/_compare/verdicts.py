@@ -1,4 +1,4 @@
-"""From measurements to verdicts."""
+"""Turns the measurements of two files into a verdict on each row."""
 
 import math
 import statistics
@@ -28,14 +28,15 @@ def _correct_for_number(rows: Sequence[Verdict], count: int) -> None:
 
 @dataclass(frozen=True)
 class Estimate:
-    """Of a difference of logarithms."""
+    """An estimated difference of two logarithms, with its standard error and degrees of freedom."""
 
     mean: float
     error: float
     freedom: float
 
     def reach(self, one_sided: float) -> float:
-        """How far from the truth it lies with this probability."""
+        """The error that the estimate exceeds, in one direction, with the probability
+        `one_sided`."""
         from scipy.special import stdtrit
 
         return min(float(stdtrit(self.freedom, 1 - one_sided)) * self.error, 20)
@@ -52,7 +53,7 @@ class Estimate:
         row.margin = math.expm1(self.reach(0.025))
 
     def detectable(self, threshold: float, family: int) -> float:
-        """The least slowdown that is caught nine times in ten, in one of `family` rows."""
+        """The least slowdown that is caught nine times in ten, if `family` rows are tested."""
         from scipy.special import chdtri
 
         # Another run estimates the error anew, and may find it this much larger.
@@ -66,7 +67,7 @@ class Estimate:
 
 
 def _is_plain(base: Sample, new: Sample) -> bool:
-    """Whether the two lie so far apart that no test is needed, however noisy they are."""
+    """Whether two samples lie so far apart that no test is needed, however noisy they are."""
     quick, slow = sorted((base, new), key=lambda sample: sample.mean)
     if quick.most is None or slow.least is None:
         return False
@@ -74,7 +75,8 @@ def _is_plain(base: Sample, new: Sample) -> bool:
 
 
 def _test_repetitions(rows: Sequence[tuple[Verdict, Row, Row]], threshold: float) -> set[str]:
-    """Sets each row's p-value and margin, and names the rows whose change is plain."""
+    """Sets each row's p-value and margin. Returns the names of the rows whose change is so large
+    that it needs no test."""
     if not rows:
         return set()
     variances = (noise.pooled_variance(noise.sample_of(a), noise.sample_of(b)) for _, a, b in rows)
@@ -97,13 +99,14 @@ def _test_repetitions(rows: Sequence[tuple[Verdict, Row, Row]], threshold: float
 
 
 def _test_against_drift(row: Verdict, margin: float) -> None:
-    """For a row whose 95% margin is known beforehand, and not from its repetitions."""
+    """Tests a row whose 95% margin is known beforehand, and does not come from its repetitions."""
     change = math.log1p(row.change or 0)
     Estimate(change, error=margin / 1.96, freedom=math.inf).test(row)
 
 
 def decide(rows: list[Verdict], threshold: float, plain: Set[str] = frozenset()) -> Comparison:
-    """Gives a verdict to each row that has a change. Those named `plain` need no p-value."""
+    """Gives a verdict to each row that has a change. The rows whose names are in `plain` count as
+    significant without a p-value."""
     _correct_for_number(rows, sum(row.p_value is not None for row in rows))
     for row in rows:
         if row.change is None:
@@ -173,7 +176,8 @@ def compare_benchmarks(base: Benchmarks, new: Benchmarks, threshold: float) -> C
 
 
 def _agreement(name: str, base: Point, new: Point) -> Verdict:
-    """Each interval is lopsided, so the sides that face each other give the standard errors."""
+    """Tests whether two points have the same BER. An interval is lopsided, so each standard error
+    is taken from the side that faces the other point."""
     lower, upper = sorted((base, new), key=lambda point: point.ber)
     error = math.hypot(lower.ber_high - lower.ber, upper.ber - upper.ber_low) / 1.96
     p_value = math.erfc((upper.ber - lower.ber) / max(error, 1e-300) / math.sqrt(2))

@@ -27,7 +27,7 @@ _OPENING = re.compile(r'\{\s*"(context|benchmarks|format)"\s*:')
 
 
 class BadInput(Exception):
-    """The user's to mend; its message names the file or option, and the cause."""
+    """A mistake that the user can mend. Its message names the file or the option, and the cause."""
 
 
 def _decode(data: bytes) -> str:
@@ -54,7 +54,8 @@ def _check_size(path: Path, text: str) -> None:
 
 
 def _mend(text: str) -> str:
-    """Old releases of Google Benchmark escaped no backslash, and printed numbers as C does."""
+    """Repairs the JSON of old releases of Google Benchmark, which escaped no backslash, and printed
+    nan and inf as C does."""
     text = re.sub(
         r'("executable": *")([^"\n]*)"', lambda m: m[1] + m[2].replace("\\", "/") + '"', text
     )
@@ -72,7 +73,7 @@ class Document:
 
 
 def _parse(text: str) -> tuple[object, str]:
-    """The first value, and what follows it."""
+    """Parses the first JSON value of a text, and returns it with the text that follows it."""
     decoder = json.JSONDecoder(strict=False)
     try:
         value, end = decoder.raw_decode(text)
@@ -93,7 +94,8 @@ def _check_is_no_table(path: Path, text: str) -> None:
 
 
 def read_json(path: Path) -> Document:
-    """A program's other output may stand before and after the JSON, as a redirection leaves it."""
+    """Reads a JSON file. A program's other output may stand before and after the JSON, as a
+    redirection leaves it."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -131,7 +133,7 @@ def read_json(path: Path) -> Document:
 
 
 def number(value: object) -> float:
-    """NaN for anything that is not a number."""
+    """A JSON value as a float, or NaN if it is not a number."""
     try:
         usable = isinstance(value, int | float | str) and not isinstance(value, bool)
         return float(value) if usable else math.nan  # type: ignore[arg-type]
@@ -140,7 +142,7 @@ def number(value: object) -> float:
 
 
 def member(document: dict[str, Any], key: str) -> dict[str, Any]:
-    """A nested object, or an empty one."""
+    """The object under `key`, or an empty dict if there is no object there."""
     value = document.get(key)
     return value if isinstance(value, dict) else {}
 
@@ -168,7 +170,7 @@ def _remove_leftovers(target: Path) -> None:
 
 
 def write(path: Path, content: str | bytes) -> None:
-    """Replaces a file atomically; a pipe or a device is written in place."""
+    """Replaces a file atomically. A pipe or a device is written in place."""
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f"{target.name}.{os.getpid()}.tmp")

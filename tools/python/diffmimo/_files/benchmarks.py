@@ -1,4 +1,4 @@
-"""Google Benchmark's JSON, from any of its releases and any project."""
+"""Reads Google Benchmark's JSON, from any of its releases and any project."""
 
 import math
 import re
@@ -29,7 +29,8 @@ _DRIFT_OF_LATENCY = 0.1
 
 @dataclass
 class Row:
-    """One benchmark: its repetitions, or failing those its aggregates."""
+    """One benchmark, with its repetitions, or with its aggregates if the file has no
+    repetitions."""
 
     name: str
     samples: list[float] = field(default_factory=list)  # seconds
@@ -45,7 +46,7 @@ class Row:
 
     @cached_property
     def seconds(self) -> float:
-        """The median where there is one."""
+        """The time of one run: the median, or else the mean or the least, as the file has them."""
         if self.samples:
             return statistics.median(self.samples)
         known = [self.aggregates[k] for k in ("median", "mean", "min") if k in self.aggregates]
@@ -60,12 +61,12 @@ class Row:
 
     @property
     def rate(self) -> float:
-        """Items per second, or runs per second if it counts no items."""
+        """The row's items per second, or its runs per second if it counts no items."""
         return self.figure("items_per_second") or 1 / self.seconds
 
     @property
     def rate_range(self) -> tuple[float, float]:
-        """From its slowest repetition to its fastest."""
+        """The rates of the row's slowest and fastest repetitions."""
         times = self.samples or [self.seconds]
         return self.rate * self.seconds / max(times), self.rate * self.seconds / min(times)
 
@@ -81,7 +82,8 @@ class Row:
 
     @cached_property
     def margin(self) -> float:
-        """Half of a 95% interval for its time, as a logarithm. Without any scatter, a guess."""
+        """Half the width of a 95% interval for the logarithm of the row's time. If the file shows
+        no scatter, it is a fixed guess."""
         if not (scatter := self._scatter()):
             return _UNKNOWN_MARGIN
         deviation, count = scatter
@@ -90,7 +92,8 @@ class Row:
 
     @cached_property
     def parts(self) -> tuple[str, str, dict[str, str]]:
-        """Kernel, back end and shape. A name of another form is a kernel by itself."""
+        """The kernel, the back end and the shape in the row's name. A name of another form is taken
+        as a kernel alone."""
         match = _OUR_NAME.fullmatch(self.name)
         if not match:
             return self.name, "", {}
@@ -115,7 +118,8 @@ class Benchmarks:
     score: dict[str, Any] = field(default_factory=dict)  # as `diffmimo score` wrote it
 
     def drift_of(self, row: Row) -> float | None:
-        """The margin of a row whose repetitions cannot give it. No work is surer than its score."""
+        """The fixed margin of a row of the score or of latency, whose repetitions cannot give one;
+        None for any other row. A score's row never gets a narrower margin than its figure has."""
         if not row.score_key:
             return _DRIFT_OF_LATENCY if "p50_seconds" in row.figures else None
         figure = member(self.score, row.score_key)
@@ -124,12 +128,12 @@ class Benchmarks:
         return max(_DRIFT_OF_SCORE_ROWS[row.score_key], of_the_score)
 
     def build(self) -> dict[str, str]:
-        """What tells two builds apart, the code aside."""
+        """The facts that tell two builds apart, other than their source code."""
         keys = {"library_build_type": "build type", "compiler": "compiler", "flags": "flags"}
         return {name: str(self.context[key]) for key, name in keys.items() if key in self.context}
 
     def hardware(self) -> dict[str, str]:
-        """What tells two machines apart. Clock rates are left out, since they wander."""
+        """The facts that tell two machines apart. Clock rates are left out, since they wander."""
         keys = ("cpu", "architecture", "gpu", "gpu_driver", "num_cpus", "caches")
         found = {key: str(self.context[key]) for key in keys if key in self.context}
         if isinstance(caches := self.context.get("caches"), list):
@@ -139,7 +143,7 @@ class Benchmarks:
 
 
 def _identify(entry: dict[str, Any], names: set[str]) -> tuple[str, str]:
-    """An entry's benchmark, and which aggregate it is, if any."""
+    """The name of an entry's benchmark, and the kind of aggregate that the entry is, if any."""
     name = entry["name"]
     if entry.get("run_type") == "aggregate":
         kind = str(entry.get("aggregate_name") or name.rpartition("_")[2])
@@ -199,7 +203,8 @@ class _Namesakes:
 
     @staticmethod
     def _place(entry: dict[str, Any]) -> tuple[float, float] | None:
-        """Where it was registered, which releases from 1.5.5 on record."""
+        """The indices under which an entry was registered, which Google Benchmark records from
+        release 1.5.5 on."""
         family = number(entry.get("family_index"))
         instance = number(entry.get("per_family_instance_index", 0))
         return None if math.isnan(family + instance) else (family, instance)

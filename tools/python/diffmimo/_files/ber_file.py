@@ -1,4 +1,4 @@
-"""BER files, and the closed forms of the links that have one."""
+"""Reads BER files for `compare`, `report` and a Curve's plot."""
 
 import math
 from dataclasses import dataclass, field
@@ -34,7 +34,7 @@ class Point:
 
     @property
     def is_known(self) -> bool:
-        """Or else only its upper bound is."""
+        """Whether the point has a BER. Otherwise only an upper bound on its BER is known."""
         return self.ber > 0 and self.stop != "underflow"
 
 
@@ -49,7 +49,8 @@ class BerFile:
     hardware: dict[str, Any] = field(default_factory=dict)
 
     def warnings(self) -> list[str]:
-        """The warnings of the curve's points, but for those of a BER too small to hold."""
+        """The warnings of the curve's points, except those about a BER that is too small to
+        hold."""
         doubted = (point for point in self.points if point.warning and point.stop != "underflow")
         return [f"{self.path.name}, {point.snr_db:g} dB: {point.warning}" for point in doubted]
 

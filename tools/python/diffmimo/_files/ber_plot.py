@@ -1,4 +1,5 @@
-"""One BER curve on any Matplotlib axes. Unlike the report's figures, it changes no settings."""
+"""Draws one BER curve on any Matplotlib axes. Unlike the report's figures, it changes no global
+settings."""
 
 import textwrap
 from typing import Any
@@ -17,7 +18,8 @@ _LEAST_LABEL_WIDTH = 12  # in characters
 
 
 def plain(label: str, width: int = 60) -> str:
-    """Matplotlib reads dollars as mathematics, and hides a label that begins with an underscore."""
+    """Wraps a label, and escapes it so that Matplotlib shows it as it is. Matplotlib would read
+    dollars as mathematics, and hide a label that begins with an underscore."""
     text = textwrap.fill(printable(label)[:200], width).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
 
@@ -63,8 +65,8 @@ def _width_of(legend: Any) -> float:
 def draw_curve(
     axes: Any, curve: BerFile, label: str, style: dict[str, Any], axis: str = "snr"
 ) -> None:
-    """With 95% intervals. A sampled point is hollow, and one whose BER is only known to be small
-    is an arrow down from its upper bound."""
+    """Draws a curve with its 95% intervals. A sampled point is hollow. A point whose BER is only
+    known to be small is an arrow down from its upper bound."""
     seen = [point for point in curve.points if point.is_known]
     drawn = axes.errorbar(
         [x_of(point, axis) for point in seen],

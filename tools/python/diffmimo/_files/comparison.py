@@ -24,13 +24,14 @@ class Verdict:
 
     @property
     def size_of_change(self) -> float:
-        """As a logarithm, so that twice as fast is as large a change as twice as slow."""
+        """The size of the change as a logarithm, so that twice as fast is as large as twice as
+        slow."""
         return abs(math.log1p(max(self.change or 0, -1 + 1e-15)))
 
 
 @dataclass
 class Side:
-    """One of the two things that are compared. What is not known of it is empty."""
+    """One of the two files or builds that are compared. A field that is not known is empty."""
 
     name: str = ""  # a file, a program, or what a commit is to the gate
     commit: str = ""
@@ -82,12 +83,13 @@ class Comparison:
 
 
 def split_names(text: str) -> list[str]:
-    """The names in a list that commas part."""
+    """The names in a list that is separated by commas."""
     return [name.strip() for name in text.split(",") if name.strip()]
 
 
 def is_named(row_name: str, given: str) -> bool:
-    """Whether a user means this row. A name may end early at a slash, and * stands for any text."""
+    """Whether the name that a user has given means this row. The name may be cut off at a slash,
+    and * stands for any text."""
     pattern = given.rstrip("/").replace("[", "[[]").replace("?", "[?]") + "/*"
     return fnmatchcase(f"{row_name}/", pattern)
 

@@ -1,4 +1,5 @@
-"""A comparison as JSON. The reader trusts nothing, since the file may come from a fork."""
+"""Writes and reads a comparison as JSON. The reader trusts nothing, since the file may come from a
+fork."""
 
 import json
 import math
@@ -25,7 +26,8 @@ def _text(fields: dict[str, Any], key: str) -> str:
 
 
 def _list(path: Path, document: dict[str, Any], key: str) -> list[Any]:
-    """Files of releases 1.0.0 and 1.1.0 lack some of the lists."""
+    """The list under `key`. A missing list is empty, since files of releases 1.0.0 and 1.1.0 lack
+    some."""
     value = document.get(key, [])
     if not isinstance(value, list):
         raise BadInput(f'{path} is damaged: its "{key}" is not a list')
@@ -66,7 +68,7 @@ def _side(fields: dict[str, Any]) -> Side:
 
 
 def _part(path: Path, document: object) -> Comparison:
-    """A comparison without its anchors."""
+    """Reads one comparison, without the comparisons with its anchors."""
     if not isinstance(document, dict) or document.get("kind") not in ("benchmarks", "ber"):
         raise BadInput(f'{path} is damaged: its "kind" is neither "benchmarks" nor "ber"')
     if not 0 <= (threshold := number(document.get("threshold"))) < math.inf:

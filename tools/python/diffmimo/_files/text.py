@@ -1,4 +1,5 @@
-"""Keeps what comes from a file as text, wherever it goes."""
+"""Formats text for output. Text that comes from a file is escaped, so that it stays text wherever
+it goes."""
 
 import math
 import re
@@ -10,12 +11,12 @@ def _stand_in_for(unprintable: str) -> str:
 
 
 def printable(text: str) -> str:
-    """Without control characters, or the halves of characters that JSON can hold."""
+    """Replaces control characters, and the lone surrogates that JSON can hold."""
     return "".join(c if c.isprintable() else _stand_in_for(c) for c in text)
 
 
 def markdown(text: str) -> str:
-    """No markup, link, mention or table edge survives this."""
+    """Escapes a text so that Markdown makes no markup, link, mention or table edge of it."""
 
     def escape(match: re.Match[str]) -> str:
         # Mentions and references are looked for after decoding, so a word joiner must part them.
@@ -25,20 +26,21 @@ def markdown(text: str) -> str:
 
 
 def markdown_code(text: str, most_characters: int = 300) -> str:
-    """As a code span, in which GitHub links nothing, not even a commit's hash or an emoji."""
+    """Puts a text in a code span, in which GitHub links nothing, not even a commit's hash or an
+    emoji."""
     inert = printable(text).translate({ord("`"): "'", ord("|"): "¦"}).strip()
     ending = "…" if len(inert) > most_characters else ""
     return f"`{inert[:most_characters]}{ending}`" if inert else ""
 
 
 def spreadsheet(text: str) -> str:
-    """A spreadsheet would run a field that begins like a formula."""
+    """Escapes a field that begins like a formula, which a spreadsheet would run."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def with_prefix(value: float, unit: str = "") -> str:
-    """Three digits and an SI prefix."""
+    """Writes a quantity with three digits and an SI prefix."""
     if not 1e-12 <= value < 1e15:
         return f"{value:.3g} {unit}".rstrip()
     power = min(math.floor(math.log10(value * 1.0005) / 3), 4)
@@ -59,22 +61,22 @@ def columns(rows: Sequence[Sequence[str]], numeric: range) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 core" and "1,024 cores"."""
+    """Writes a count with its noun, such as "1 core" or "1,024 cores"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[str]) -> str:
-    """Such as "A, B and C"."""
+    """Joins names as a sentence does, such as "A, B and C"."""
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def rounded(value: float) -> str:
-    """At least three digits, and no exponent."""
+    """Writes a number with at least three digits, and without an exponent."""
     decimals = 2 - math.floor(math.log10(value)) if 1e-9 < value < 100 else 0
     return f"{value:,.{decimals}f}"
 
 
 def plus_minus(margin: float) -> str:
-    """Half of an interval, given as a logarithm, in percent: "±2.5%"."""
+    """Writes a margin, which is given as a logarithm, in percent, such as "±2.5%"."""
     percent = 100 * math.expm1(margin)
     return f"±{percent:.{1 if percent < 10 else 0}f}%"

@@ -1,4 +1,5 @@
-"""What a report says of benchmark files: what scales how, and how near the bounds."""
+"""Analyses benchmark files for a report: how the rows scale, and how near they come to their
+bounds."""
 
 import json
 import re
@@ -15,7 +16,7 @@ Shape = tuple[tuple[str, str], ...]
 
 @dataclass(frozen=True)
 class Entry:
-    """A row, and whose it is."""
+    """A benchmark's row, with the machine, the kernel and the back end that it belongs to."""
 
     machine: str
     kernel: str
@@ -30,7 +31,7 @@ class Entry:
 
     @property
     def work_shape(self) -> str:
-        """What is worked on, apart from how much of it, where, and how it is timed."""
+        """The row's shape without its batch, its threads or GPUs, and its way of timing."""
         return "/".join(map(":".join, self.shape_without("batch", "threads", "gpus", "score")))
 
     @property
@@ -43,7 +44,8 @@ class Entry:
 
 
 def entries_of(machine: str, file: Benchmarks, backends: Container[str]) -> list[Entry]:
-    """Each link counts as a kernel of its own, and so does each row of another project."""
+    """The entries of one machine's file. Each link counts as a kernel of its own, and so does each
+    row of another project."""
     entries = []
     for row in file.rows.values():
         kernel, backend, shape = row.parts
@@ -63,14 +65,15 @@ def by_kernel(entries: list[Entry]) -> dict[str, list[Entry]]:
 
 
 def headline(entries: list[Entry]) -> list[Entry]:
-    """The entries of one kernel that have its most measured shape, at any batch and threads."""
+    """Those entries of one kernel that have its most often measured shape, at any batch and number
+    of threads."""
     shapes = Counter(entry.shape_without("batch", "threads") for entry in entries)
     shape = min(shapes, key=lambda s: (-shapes[s], s))
     return [entry for entry in entries if entry.shape_without("batch", "threads") == shape]
 
 
 def best_of_each(entries: list[Entry]) -> list[Entry]:
-    """Each machine and back end at its best, the fastest first."""
+    """The fastest entry of each machine and back end, with the fastest of all first."""
     best: dict[tuple[str, str], Entry] = {}
     for entry in sorted(entries, key=lambda entry: -entry.row.rate):
         best.setdefault((entry.machine, entry.backend), entry)
@@ -81,7 +84,7 @@ Series = dict[tuple[str, str], list[Entry]]  # by machine and back end
 
 
 def sweep(entries: list[Entry], key: str) -> Series:
-    """Each machine and back end's entries as `key` varies, all else alike."""
+    """For each machine and back end, the entries that differ only in the shape's `key`."""
     ignored = (key, "batch")  # a GPU's batch goes with its shape
     groups: dict[Shape, list[Entry]] = defaultdict(list)
     for entry in entries:
@@ -102,8 +105,8 @@ def sweep(entries: list[Entry], key: str) -> Series:
 
 
 def efficiencies(entries: list[Entry]) -> dict[str, float]:
-    """By the name of each of one machine's threaded rows: its rate over that of as many lone
-    threads."""
+    """The efficiency of each threaded row of one machine, by name. It is the row's rate over that
+    of as many single threads."""
 
     def work_of(entry: Entry) -> tuple[str, str, Shape]:
         return entry.kernel, entry.backend, entry.shape_without("threads")
@@ -138,7 +141,8 @@ def bounds_of(file: Benchmarks) -> dict[str, Bounds]:
 
 
 def peer_ratios(file: Benchmarks) -> Iterator[tuple[str, str, str, float]]:
-    """Work, our back end, the peer and our speed-up, each side at its fastest repetition."""
+    """Yields a work, our back end, the peer and our speed-up, with each side at its fastest
+    repetition."""
     best: dict[str, dict[str, float]] = defaultdict(dict)
     for row in file.rows.values():
         if row.timed:

@@ -8,7 +8,7 @@ from diffmimo._files.access import member, number
 from diffmimo._machines.machines import Machine
 from diffmimo._machines.score import Scope
 
-BUSY_CPUS = 0.5  # that others kept busy just before the run
+BUSY_CPUS = 0.5  # a run is doubted if others kept more CPUs busy just before it
 MOST_SHARE_OF_OTHERS = 0.1
 # These drivers set the clock by the load themselves, and `powersave` is their usual mode. Under any
 # other driver that governor holds the clock at its lowest.
@@ -16,7 +16,7 @@ SELF_SCALING_DRIVERS = ("intel_pstate", "amd-pstate-epp", "amd_pstate_epp")
 
 
 def _signs_of_others(machine: Machine) -> Iterator[str]:
-    """The most telling comes first."""
+    """Yields the signs that other programs disturbed a run, with the strongest sign first."""
     taken = number(member(machine.file.score, Scope.CPU.key).get("others_share"))
     if MOST_SHARE_OF_OTHERS < taken <= 1:
         yield f"was busy: others took {taken:.0%} of the time of its score on all CPUs"

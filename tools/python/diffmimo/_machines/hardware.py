@@ -1,4 +1,5 @@
-"""A benchmark file's hardware, in a buyer's words. What a file does not record is an empty text."""
+"""Describes a benchmark file's hardware in a buyer's words. A fact that the file does not record is
+an empty text."""
 
 import json
 import re
@@ -23,7 +24,8 @@ def cpu_name(file: Benchmarks) -> str:
 
 
 def in_a_line(facts: Mapping[str, object]) -> str:
-    """Such as "AMD EPYC 9755, 256 threads, NVIDIA H100", from any file's record of its machine."""
+    """A machine in one line, such as "AMD EPYC 9755, 256 threads, NVIDIA H100", from any file's
+    record of it."""
     name = _short_cpu_name(facts) or str(facts.get("host_name", ""))
     threads = _count(facts, "thread", "hardware_threads", "cores", "num_cpus")
     gpu = str(facts.get("gpu", ""))
@@ -42,7 +44,7 @@ def gpus_of(file: Benchmarks) -> list[str]:
 
 
 def gpu_names(file: Benchmarks) -> str:
-    """Such as "4 × NVIDIA H100"."""
+    """The machine's GPUs in words, such as "4 × NVIDIA H100"."""
     counts = Counter(gpus_of(file))
     return " + ".join(name if count == 1 else f"{count} × {name}" for name, count in counts.items())
 
@@ -53,14 +55,15 @@ def _count(facts: Mapping[str, object], noun: str, *keys: str) -> str:
 
 
 def cores(file: Benchmarks) -> str:
-    """Such as "64 cores, 128 threads". The member `cores` counts threads, despite its name."""
+    """The machine's cores in words, such as "64 cores, 128 threads". The file's member `cores`
+    counts threads, despite its name."""
     physical = _count(file.context, "core", "physical_cores")
     threads = _count(file.context, "thread", "hardware_threads", "cores", "num_cpus")
     return ", ".join(filter(None, [physical, threads]))
 
 
 def sockets(file: Benchmarks) -> str:
-    """Such as "2 sockets, 8 NUMA nodes"."""
+    """The machine's sockets in words, such as "2 sockets, 8 NUMA nodes"."""
     counts = [
         _count(file.context, "socket", "sockets"),
         _count(file.context, "NUMA node", "numa_nodes"),

@@ -1,4 +1,4 @@
-"""Whose a benchmark file is."""
+"""Names the machine that each benchmark file comes from."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from diffmimo._machines.hardware import cpu_name, gpu_names
 
 @dataclass(frozen=True)
 class Machine:
-    """One run on one machine, by a name that no other has."""
+    """One run on one machine, under a name that no other run in the report has."""
 
     name: str
     file: Benchmarks
@@ -22,7 +22,7 @@ class Machine:
 
     @cached_property
     def entries(self) -> list[Entry]:
-        """The rows that were timed, but for those of score 2 and of latency."""
+        """The rows that were timed, except those of score 2 and of latency."""
         return [
             entry
             for entry in self.all_entries
@@ -31,7 +31,7 @@ class Machine:
 
     @property
     def is_ours(self) -> bool:
-        """Whether diffmimo made its file."""
+        """Whether diffmimo made the run's file, and not another project."""
         return bool(self.file.score) or any(entry.backend for entry in self.all_entries)
 
     def fact(self, key: str) -> str:
@@ -45,18 +45,18 @@ class Machine:
 
     @property
     def usable_threads(self) -> int:
-        """The threads that its CPU quota can keep busy. OMP_NUM_THREADS has no say in this."""
+        """The threads that the run's CPU quota can keep busy. OMP_NUM_THREADS is ignored."""
         quota = number(self.fact("cpu_quota"))
         return math.ceil(quota) if 0 < quota < self.threads else self.threads
 
     @property
     def identity(self) -> tuple[str, ...]:
-        """The same for every run of one machine."""
+        """The facts that are the same in every run of one machine."""
         return (self.fact("label"), self.fact("fingerprint"), *self.file.hardware().values())
 
 
 def own_name(file: Benchmarks) -> str:
-    """Its label, or else its hardware."""
+    """A machine's name: its file's label, or else its hardware."""
     if label := str(file.context.get("label", "")).strip():
         return label
     return " + ".join(filter(None, [cpu_name(file) or file.path.stem, gpu_names(file)]))
@@ -82,7 +82,8 @@ def _told_apart(name: str, namesakes: list[Benchmarks]) -> list[str]:
 
 
 def machine_named(name: str, file: Benchmarks) -> Machine:
-    """One file by itself. Its back ends are read off its rows, so the C library is not needed."""
+    """Makes the Machine of one file. The back ends are read off the file's rows, so the C library
+    is not needed."""
     backends = {backend for _, backend, shape in (row.parts for row in file.rows.values()) if shape}
     return Machine(name, file, entries_of(name, file, backends))
 
@@ -103,7 +104,8 @@ def machines_of(files: list[Benchmarks]) -> list[Machine]:
 
 
 def named(machines: list[Machine], label: str, option: str) -> list[Machine]:
-    """The machines that an option means: by their name on the page, their label or their file."""
+    """The machines that an option's value means. It may be their name on the page, their label or
+    their file."""
     label = label.strip()
     by_name = [machine for machine in machines if machine.name == label]
     by_label = [machine for machine in machines if own_name(machine.file) == label]

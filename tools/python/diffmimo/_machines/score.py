@@ -14,7 +14,7 @@ from diffmimo._machines.machines import Machine
 
 
 class Scope(Enum):
-    """The part of a machine that a figure is of."""
+    """The part of a machine that a figure of the score rates."""
 
     ONE_CORE = "one core"
     CPU = "all CPUs"
@@ -22,7 +22,7 @@ class Scope(Enum):
 
     @property
     def key(self) -> str:
-        """Its member in a file's `score`."""
+        """The name of this scope's member in a file's `score`."""
         return self.name.lower()
 
 
@@ -58,7 +58,7 @@ WORKS = LINKS + HOT_LOOPS
 
 @dataclass(frozen=True)
 class Speed:
-    """A rate or a score, and whose it is."""
+    """A rate or a score, with its margin, and the machine and back end that achieved it."""
 
     machine: str
     backend: str
@@ -70,7 +70,7 @@ class Speed:
         return self.value * math.exp(-self.margin), self.value * math.exp(self.margin)
 
     def margin_against(self, other: "Speed") -> float:
-        """The margin of the ratio of the two."""
+        """The margin of the ratio of this speed to the other."""
         return math.hypot(self.margin, other.margin)
 
     def ties_with(self, other: "Speed") -> bool:

@@ -1,6 +1,7 @@
-"""Score 1, from the ordinary rows of a file of any release. It is fixed for ever.
+"""Works out version 1 of the score from the ordinary rows of a file of any release.
 
-It is 100 times the geometric mean of the works' rates over their units, on the best back end.
+Score 1 is 100 times the geometric mean of the works' rates over their units, on the best back end.
+That definition must never change.
 """
 
 import functools
@@ -29,7 +30,8 @@ def _is_in_scope(machine: Machine, entry: Entry, scope: Scope) -> bool:
 
 
 def entry_for(machine: Machine, backend: str, work: Work, scope: Scope) -> Entry | None:
-    """The row that stands for a work, even if it failed: a smaller batch may not take its place."""
+    """The row that stands for a work. It is returned even if it failed, since a row with a smaller
+    batch may not take its place."""
     found = [
         entry
         for entry in machine.all_entries
@@ -56,7 +58,8 @@ def mean_of(speeds: dict[Work, Speed], works: Sequence[Work]) -> Speed:
 
 
 def _faster(one: dict[Work, Speed], other: dict[Work, Speed]) -> dict[Work, Speed]:
-    """In the works of both, so that a back end which lacks a work does not lose for that."""
+    """The faster of two back ends, in the works that both did, so that a back end does not lose for
+    lacking a work."""
     if common := [work for work in one if work in other]:
         return max(one, other, key=lambda speeds: mean_of(speeds, common).value)
     return max(one, other, key=len)

@@ -1,4 +1,5 @@
-"""Score 2, as a file has it: the figures of its member `score`, and the rows behind them."""
+"""Reads version 2 of the score from a file: the figures of its member `score`, and the rows behind
+them."""
 
 import math
 from dataclasses import replace
@@ -41,7 +42,8 @@ def _recorded_score(machine: Machine, scope: Scope, backend: str) -> Speed | Non
 
 
 def _used(machine: Machine, scope: Scope) -> tuple[float, float]:
-    """The threads or GPUs that worked, and those that could have. NaN where that is unknown."""
+    """The number of threads or GPUs that worked, and the number that were available. An unknown
+    number is NaN."""
     unscored = member(member(machine.file.score, "unscored"), scope.key)
     facts = figure_of(machine, scope) or unscored
     return number(facts.get("used")), number(facts.get("available"))

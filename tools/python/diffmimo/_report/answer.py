@@ -81,7 +81,7 @@ def _score_field(standing: Standing | None, leading: Sequence[Standing]) -> Fiel
 
 
 def _systems(field: Sequence[Standings], ranking: Ranking) -> Table:
-    """In the order of the ranking."""
+    """The table of the machines, in the order of the ranking."""
     order = [place.standing.machine.name for place in ranking.places]
     leading = [place.standing for place in ranking.leaders] if len(order) > 1 else []
     has_gpus = any(Scope.GPU in standings for standings in field)
@@ -103,7 +103,8 @@ def _systems(field: Sequence[Standings], ranking: Ranking) -> Table:
 
 
 def _gaps(standings: Standings) -> Iterator[str]:
-    """What keeps a machine out of a ranking, or changes that ranking for all."""
+    """Yields each reason that keeps a machine out of a ranking, or that changes the ranking for
+    all."""
     name = standings[Scope.CPU].machine.name
     if not takes_part(standings):
         yield f"{name} has none of the score's rows, so it is not ranked."
@@ -120,7 +121,8 @@ def _gaps(standings: Standings) -> Iterator[str]:
 
 
 def _unequal_durations(machines: Sequence[Machine]) -> Iterator[str]:
-    """A machine that slows as it heats up scores less in a longer run."""
+    """Warns if the machines sustained their work for very different times. A machine that slows as
+    it heats up scores less in a longer run."""
     for scope in (Scope.CPU, Scope.GPU):
         recorded = (number(score_2.figure_of(m, scope).get("seconds")) for m in machines)
         seconds = [duration for duration in recorded if duration > 0]
@@ -149,7 +151,8 @@ def _notes(machines: Sequence[Machine], version: int) -> Iterator[str]:
 
 
 def answer(field: Sequence[Standings], version: int, baseline: Machine | None) -> Answer:
-    """`field` has each machine's standings in that version of the score."""
+    """Makes the first screen. `field` has each machine's standings in that `version` of the
+    score."""
     machines = [standings[Scope.CPU].machine for standings in field]
     ranking = headline(field)
     warnings = [gap for standings in field for gap in _gaps(standings)]

@@ -1,4 +1,4 @@
-"""diffmimo report"""
+"""The command `diffmimo report`."""
 
 import base64
 import re
@@ -37,7 +37,7 @@ from diffmimo._report.timeline import Timeline, require_commits, timelines_of
 
 @dataclass
 class _Subject:
-    """What a report is about."""
+    """The machines, curves and histories that a report is made from."""
 
     runs: list[Machine]
     shown: list[Machine]  # the runs, less the middle of a long history
@@ -61,7 +61,8 @@ def _baseline(label: str | None, shown: list[Machine]) -> Machine | None:
 
 
 def _files_of(operand: Path) -> list[Path]:
-    """A folder, such as the gate's history, stands for the JSON files in it."""
+    """The files that an operand stands for: itself, or the JSON files under it if it is a folder,
+    such as the gate's history."""
     if not operand.is_dir():
         return [operand]
     if paths := comparison_file.files_in(operand):
@@ -100,7 +101,8 @@ def _subject(options: Namespace) -> _Subject:
 
 
 def _newer_scores(subject: _Subject) -> Section:
-    """Score 2 of the machines that have it, where an older file holds the ranking to score 1."""
+    """A section with score 2 of the machines that have it, for a report that an older file has
+    forced to rank by score 1."""
     scored = [machine for machine in subject.shown if score_2.is_in(machine)]
     field = [ranking.standings_of(machine, score_2.VERSION) for machine in scored]
     charts = score_charts(field, subject.baseline) if subject.version < score_2.VERSION else []
@@ -142,7 +144,8 @@ def _page(first_screen: Answer | None, parts: list[Section]) -> str:
 def _figures(
     subject: _Subject, first_screen: Answer | None, parts: list[Section]
 ) -> Iterator[tuple[str, Figure]]:
-    """Each with its name. Bars that the page folds away are left out."""
+    """Yields each figure for --figures, with its name. Bars that the page folds away are left
+    out."""
     if (headline := ranking.headline(subject.field)).places:
         yield "scores", plots.bars(chart_of(headline, subject.baseline))
     for chart in first_screen.charts if first_screen else []:

@@ -27,7 +27,8 @@ _DATE_FORMATS = [
 
 
 def _scatter(logs: Sequence[float]) -> float:
-    """Between runs, from the neighbours' differences, which a step or two does not move."""
+    """Estimates the noise between runs from the differences of neighbouring runs, so that a step or
+    two in speed does not inflate it."""
     jumps = [abs(b - a) for a, b in zip(logs, logs[1:], strict=False)]
     return 1.05 * statistics.median_low(jumps) if len(jumps) > 1 else 0
 
@@ -47,7 +48,8 @@ def _split(logs: Sequence[float], noise: float, start: int, end: int) -> Iterato
 
 
 def steps_in(speeds: Sequence[Speed]) -> dict[int, float]:
-    """By binary segmentation: the runs at which a new level begins, and the change in speed."""
+    """Finds the steps in a series of speeds, by binary segmentation. Returns the relative change of
+    speed by the index of the run at which each new level begins."""
     logs = [math.log(speed.value) for speed in speeds]
     noise = max(_scatter(logs), statistics.fmean(speed.margin for speed in speeds) / 2)
     edges = [0, *_split(logs, noise, 0, len(logs)), len(logs)]
@@ -65,7 +67,8 @@ def _moment(run: Machine) -> datetime | None:
 
 
 def _in_order(runs: list[Machine]) -> list[Machine]:
-    """By their dates; if one of those cannot be read, as they were given."""
+    """Sorts runs by their dates. If any date cannot be read, they keep the order in which they were
+    given."""
     dated = [(moment, run) for run in runs if (moment := _moment(run))]
     if len(dated) < len(runs):
         return runs
@@ -93,8 +96,8 @@ Trace = list[tuple[Machine, Speed]]
 
 
 def _traces_of_score_2(series: list[Machine]) -> Iterator[tuple[str, Trace]]:
-    """Each score, and each work on one core and on the GPUs. A run on another back end, or on
-    another part of the machine, than the last is left out."""
+    """Yields the history of each score, and of each work on one core and on the GPUs. A run is left
+    out if it used another back end, or another part of the machine, than the last run."""
     for scope in Scope:
         standings = [s for run in series if (s := score_2.standing_of(run, scope)).is_ranked]
         if not standings:
@@ -108,7 +111,8 @@ def _traces_of_score_2(series: list[Machine]) -> Iterator[tuple[str, Trace]]:
 
 
 def _traces_of_ordinary_rows(series: list[Machine]) -> Iterator[tuple[str, Trace]]:
-    """Each work on one core, with the last run's best back end, and on the GPU."""
+    """Yields the history of each work on one core, with the last run's best back end, and on the
+    GPU."""
     for scope in (Scope.ONE_CORE, Scope.GPU):
         backends = [score_1.standing_of(run, scope).backend for run in series]
         backend = next(filter(None, reversed(backends)), "")
@@ -145,7 +149,8 @@ def _section(series: list[Machine], traces: Iterator[tuple[str, Trace]], source:
 
 
 def sections(machines: list[Machine]) -> Iterator[Section]:
-    """The two ways of timing never share a line, since the change of method would be a step."""
+    """Yields each machine's history. The rows of score 2 and the ordinary rows get separate
+    sections, since on one line the change of method would look like a step."""
     for series in series_of(machines):
         scored = [run for run in series if score_2.is_in(run)]
         if _spans_commits(scored):

@@ -43,7 +43,8 @@ def latency(machines: list[Machine]) -> Section:
 
 
 def _thread_rows(machine: Machine) -> Iterator[list[Field]]:
-    """For each number of threads, from the fewest up, on the machine's best back end."""
+    """Yields a table row for each number of threads, from the fewest up, on the machine's best back
+    end."""
     efficiencies = analysis.efficiencies(machine.entries)
     threaded = [entry for entry in machine.entries if entry.row.name in efficiencies]
     links = [(link, entry) for link in LINKS for entry in threaded if link.is_done_by(entry)]
@@ -73,7 +74,7 @@ def thread_efficiency(machines: list[Machine]) -> list[Table]:
 
 
 def _rates(works: list[Work], columns: dict[str, dict[Work, Speed]]) -> Table:
-    """Without the columns and lines that would be empty."""
+    """The table of the works' rates, without the columns and rows that would be empty."""
     filled = {heading: speeds for heading, speeds in columns.items() if speeds}
     rows = [
         [work.title]

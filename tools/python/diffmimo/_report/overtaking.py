@@ -1,4 +1,4 @@
-"""The batch size from which a machine's GPU stays ahead of its CPUs."""
+"""Finds the batch size from which a machine's GPU stays ahead of its CPUs."""
 
 from diffmimo._binding.library import GPU
 from diffmimo._machines import analysis
@@ -19,7 +19,8 @@ def _best_rates(entries: list[Entry], with_copies: bool = False) -> Rates:
 
 
 def _crossing(gpu: Rates, cpu: Rates) -> str:
-    """A plain number only where the GPU was also seen to be behind, at the batch before."""
+    """The batch from which the GPU stays ahead, in words. It is a plain number only if the GPU was
+    also seen to be behind at the batch before."""
     if not cpu:
         return "not measured"
     ahead = None

@@ -1,4 +1,4 @@
-"""What a report is made of."""
+"""The parts that a report's page is made of."""
 
 from dataclasses import dataclass, field
 
@@ -23,7 +23,7 @@ class Field:
 
 @dataclass
 class Table:
-    """On a phone, each row of a table with many columns becomes a card."""
+    """A table of the page. On a phone, each row of a table with many columns becomes a card."""
 
     headings: list[str]
     rows: list[list[str]] | list[list[Field]]
@@ -44,14 +44,15 @@ class Bar:
 
 @dataclass
 class Chart:
-    """Sorted bars. The page sets them as text, which wraps and so never overlaps."""
+    """A chart of sorted bars. The page sets their labels as text, which wraps and so never
+    overlaps."""
 
     title: str
     bars: list[Bar]
     note: str = ""
 
     def percent(self, value: float) -> float:
-        """Of the chart's width."""
+        """The length of a bar of this value, in percent of the chart's width."""
         return round(100 * value / max(bar.interval[1] for bar in self.bars), 2)
 
 
@@ -81,7 +82,7 @@ class Section:
 
 @dataclass
 class Answer:
-    """The first screen."""
+    """The report's first screen, which says which machine is faster."""
 
     sentence: str
     systems: Table

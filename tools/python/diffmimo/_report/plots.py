@@ -1,4 +1,4 @@
-"""The figures. Each is sized for one column of a paper, which also suits a phone."""
+"""Draws the report's figures. Each is sized for one column of a paper, which also suits a phone."""
 
 import io
 import warnings
@@ -43,7 +43,7 @@ matplotlib.rcParams.update(
 
 
 def _colour_of(backend: str) -> str:
-    """The reference is grey."""
+    """The colour of a back end in every figure. The reference's is grey."""
     order = (7, 4, 0, 1, 2, 3, 5, 6)
     return COLOURS[order[backend_names().index(backend) % len(order)]]
 
@@ -58,7 +58,7 @@ def new_axes(title: str, x_label: str, y_label: str, height: float = 3.2) -> Any
 
 
 def finish(axes: Any) -> Figure:
-    """Puts the legend below, where it covers nothing."""
+    """Adds the legend below the axes, where it covers nothing, and returns the figure."""
     labels = axes.get_legend_handles_labels()[1]
     if labels:
         columns = max(1, min(4, 58 // (max(map(len, labels)) + 7)))
@@ -69,7 +69,8 @@ def finish(axes: Any) -> Figure:
 
 
 def save(figure: Figure, file_format: str) -> bytes:
-    """The same bytes for the same figure."""
+    """A figure as the bytes of a file. The file has no date, so the same figure always gives the
+    same bytes."""
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
     with warnings.catch_warnings():
@@ -149,7 +150,7 @@ def history(
 
 
 def throughput(title: str, key: str, series: Series, machines: list[str]) -> Figure:
-    """Medians, in a band from the slowest repetition to the fastest."""
+    """Draws the median rates, in a band from the slowest repetition to the fastest."""
     x_label = {"batch": "frames in the batch", "rx": "receive antennas"}.get(key, key)
     axes = new_axes(title, x_label, "bits per second" if key == "threads" else "items per second")
     for (machine, backend), entries in series.items():
@@ -174,7 +175,8 @@ def throughput(title: str, key: str, series: Series, machines: list[str]) -> Fig
 
 
 def speed_ups(title: str, bars: Sequence[tuple[str, str, float]]) -> Figure:
-    """Work, back end and ratio; the back ends of one work share a line."""
+    """Draws speed-ups. Each of `bars` is a work, a back end and a ratio, and the back ends of one
+    work share a line."""
     works = list(dict.fromkeys(work for work, _, _ in bars))
     axes = new_axes(title, "times as fast", "", 1 + 0.2 * len(works))
     for backend, marker in zip(backend_names(), MARKERS, strict=False):
@@ -196,7 +198,7 @@ def speed_ups(title: str, bars: Sequence[tuple[str, str, float]]) -> Figure:
 
 
 def roofline(title: str, bounds: dict[str, Bounds], entries: list[Entry]) -> Figure:
-    """The points are numbered from 1, in the order of `entries`."""
+    """Draws the roofline, with its points numbered from 1 in the order of `entries`."""
     axes = new_axes(title, "operations per byte", "operations per second", 3.8)
     x = np.geomspace(0.05, 100, 200)
     for backend, bound in bounds.items():

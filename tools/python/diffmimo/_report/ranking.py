@@ -10,7 +10,7 @@ from diffmimo._machines.hardware import gpus_of
 from diffmimo._machines.machines import Machine
 from diffmimo._machines.score import WORKS, Scope, Speed, Standing, Work
 
-Standings = dict[Scope, Standing]  # of one machine; one without a GPU has none for that
+Standings = dict[Scope, Standing]  # one machine's; without a GPU, it lacks that scope
 
 
 def standings_of(machine: Machine, version: int) -> Standings:
@@ -27,7 +27,8 @@ def takes_part(standings: Standings) -> bool:
 
 
 def common_version(machines: Sequence[Machine]) -> int:
-    """The version in which the most machines take part, and of two such the newer."""
+    """The version of the score that the most machines can be ranked by. In a tie, it is the
+    newer."""
 
     def entrants(version: int) -> int:
         return sum(takes_part(standings_of(machine, version)) for machine in machines)
@@ -53,7 +54,8 @@ class Ranking:
 
     @property
     def basis(self) -> str:
-        """Empty for a ranking by whole scores."""
+        """Says how many of the works the ranking rests on. It is empty for a ranking by whole
+        scores."""
         return "" if self.is_by_scores else f"in {len(self.works)} of the {len(WORKS)} works"
 
     @property
@@ -62,8 +64,11 @@ class Ranking:
 
 
 def rank(title: str, standings: Sequence[Standing]) -> Ranking:
-    """By the scores. If a machine lacks a work, all are ranked by the works that all of them did,
-    and if there is no such work, only those with a score are ranked."""
+    """Ranks machines by their scores.
+
+    If a machine lacks a work, all machines are ranked by the works that all of them did. If there
+    is no such work, only the machines with a score are ranked.
+    """
     entrants = [standing for standing in standings if standing.is_ranked]
     common = [work for work in WORKS if all(work in entrant.speeds for entrant in entrants)]
     if common and not all(entrant.score for entrant in entrants):
@@ -88,8 +93,8 @@ def _strongest_part(standings: Standings) -> Standing | None:
 
 
 def headline(field: Sequence[Standings]) -> Ranking:
-    """The ranking that leaves out the fewest machines. Among equals, it is the one that takes the
-    most of each machine."""
+    """The ranking that leaves out the fewest machines. Among equals, it is the one that uses the
+    largest part of each machine."""
     rankings = [rank_in(scope, field) for scope in (Scope.CPU, Scope.ONE_CORE, Scope.GPU)]
     parts = [part for standings in field if (part := _strongest_part(standings))]
     if any(Scope.GPU in standings for standings in field):

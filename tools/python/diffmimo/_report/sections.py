@@ -32,7 +32,8 @@ def _rate(row: Row, heading: str) -> str:
 
 
 def _contenders(entries: list[Entry]) -> dict[str, list[Entry]]:
-    """Kernels meet on one thread, and links on as many as suit them."""
+    """The entries to compare for each kernel. Kernels are compared on one thread, and links on the
+    number of threads at which they are fastest."""
     fair = [e for e in entries if e.kernel.startswith("link ") or e.value("threads") == 1]
     return {
         kernel: analysis.best_of_each(analysis.headline(group))
@@ -41,7 +42,7 @@ def _contenders(entries: list[Entry]) -> dict[str, list[Entry]]:
 
 
 def _fastest_of_each(series: analysis.Series) -> analysis.Series:
-    """Each machine's GPU, and its best CPU back end."""
+    """Keeps only the series of each machine's GPU and of its best CPU back end."""
     ranked = sorted(series, key=lambda who: max(entry.row.rate for entry in series[who]))
     best = {(machine, backend == GPU): (machine, backend) for machine, backend in ranked}
     return {who: entries for who, entries in series.items() if who in best.values()}
@@ -72,7 +73,8 @@ def scaling(
 
 
 def _by_work(ratios: list[tuple[str, str, str, float]]) -> list[tuple[str, str, float]]:
-    """One label for each work, though its fastest peer may differ from back end to back end."""
+    """Labels each work's ratios. A work gets one label with all of its peers, since its fastest
+    peer may differ from back end to back end."""
     peers: dict[str, set[str]] = {}
     for work, _, peer, _ in ratios:
         peers.setdefault(work, set()).add(peer)

@@ -35,7 +35,8 @@ def unit_of(work: Work) -> str:
 def _chart(
     title: str, speeds: dict[str, Speed | None], base: Speed | None, unit: str, base_note: str = ""
 ) -> Chart:
-    """`speeds` is by label, with None for a machine that should have run the work and did not."""
+    """Charts one work. `speeds` is keyed by label, and holds None for a machine that should have
+    run the work and did not."""
     timed = {label: speed for label, speed in speeds.items() if speed}
     ranked = sorted(timed, key=lambda label: -timed[label].value)
     notes = [base_note if base else "relative to the fastest"]
@@ -94,7 +95,7 @@ def _unscored_panel(machines: Sequence[Machine], scope: Scope, baseline: Machine
 
 
 def _foreign_panel(machines: Sequence[Machine], baseline: Machine) -> Panel:
-    """The rows of other projects, by their whole names."""
+    """Charts the rows of other projects, which are matched by their whole names."""
     rows = {m.name: {e.row.name: e for e in m.entries if not e.backend} for m in machines}
     charts = []
     for name in sorted({name for its in rows.values() for name in its}):

@@ -62,7 +62,8 @@ def _score_line(standing: Standing, version: int, price: float | None) -> Line:
 
 
 def _score_lines(machine: Machine, version: int, price: float | None) -> Iterator[Line]:
-    """In the version that the page ranks by, and also in score 2 where the machine has that."""
+    """Yields a machine's scores in the version that the page ranks by, and also in version 2 if the
+    machine has that."""
     for each in sorted({version, score_2.VERSION}):
         standings = standings_of(machine, each)
         for scope in Scope:

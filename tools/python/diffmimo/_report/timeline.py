@@ -1,8 +1,9 @@
 """Each row's time from commit to commit, from the comparisons that the gate has kept.
 
-Times from different days differ by whatever else the runner was doing. The changes that were timed
-by turns do not, so a commit's time is that of an earlier commit times the change from there. Its
-anchor is preferred to its base, since the errors of a long chain of bases would add up.
+Times from different days differ by whatever else the runner was doing. The ratio of two builds that
+were timed in alternation does not. So a commit's time is that of an earlier commit, multiplied by
+the measured ratio between the two. The earlier commit is the anchor if there is one, and otherwise
+the base, since the errors of a long chain of bases would add up.
 """
 
 import math
@@ -30,8 +31,8 @@ class Timeline:
     """The history of one machine."""
 
     machine: str
-    commits: list[Side] = field(default_factory=list)  # in their order
-    records: list[Comparison] = field(default_factory=list)  # likewise
+    commits: list[Side] = field(default_factory=list)  # the oldest first
+    records: list[Comparison] = field(default_factory=list)  # the oldest first
     rows: dict[str, dict[int, Reading]] = field(default_factory=dict)  # by place in `commits`
 
 
@@ -43,12 +44,14 @@ def require_commits(path: Path, record: Comparison) -> None:
 
 
 def _key(side: Side) -> str:
-    """A build records twelve digits of its commit, and the gate all of them."""
+    """The first twelve digits of a side's commit. A build records only those, while the gate
+    records all."""
     return str(Side(commit=side.commit))
 
 
 def _commits_in_order(records: Sequence[Comparison]) -> list[Side]:
-    """By their depth; if one of those is unknown, as they were given."""
+    """The records' commits, sorted by depth. If any depth is unknown, they keep the order in which
+    they were given."""
     sides: dict[str, Side] = {}
     for record in records:
         for side in (*(part.base for part in reversed(list(record.parts()))), record.new):
@@ -60,7 +63,8 @@ def _commits_in_order(records: Sequence[Comparison]) -> list[Side]:
 
 
 def _links(record: Comparison) -> dict[str, list[tuple[Side, Verdict]]]:
-    """Each row's changes from earlier commits, with the anchor's before the base's."""
+    """For each row, its changes from earlier commits. The change from the anchor comes before that
+    from the base."""
     links = defaultdict(list)
     for part in reversed(list(record.parts())):
         for row in part.rows:
@@ -106,6 +110,6 @@ def timelines_of(records: Sequence[Comparison]) -> Iterator[Timeline]:
 
 
 def changes_from_first(readings: dict[int, Reading]) -> dict[int, float]:
-    """A row's time at each commit over its first, less 1."""
+    """A row's relative change of time at each commit, against its first commit."""
     first = next(iter(readings.values())).log_seconds
     return {place: math.expm1(r.log_seconds - first) for place, r in readings.items()}

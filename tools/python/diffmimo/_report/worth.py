@@ -18,7 +18,8 @@ _PLAIN_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 def _price(text: str, given: str) -> float:
-    """A comma is refused, since it parts thousands in some countries and decimals in others."""
+    """Reads a price. A comma is refused, since it separates thousands in some countries and
+    decimals in others."""
     if not _PLAIN_NUMBER.fullmatch(text) or not 1e-9 <= float(text) <= 1e15:
         raise BadInput(
             f"--price {given!r}: a price is a number above 0, such as 4500 or 0.35, without a "
@@ -41,7 +42,8 @@ def read_prices(options: Sequence[str], machines: list[Machine]) -> Prices:
 
 
 def _chart(title: str, entries: list[tuple[Speed, str]], note: str) -> Chart:
-    """Each entry is a score over a cost, and that cost in words."""
+    """Charts value for money or for power. Each entry is a score divided by a cost, and that cost
+    in words."""
     ranked = sorted(entries, key=lambda entry: -entry[0].value)
     bars = [
         Bar(worth.machine, worth.value, worth.interval, text=rounded(worth.value), detail=cost)

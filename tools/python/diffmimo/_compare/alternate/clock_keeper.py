@@ -50,7 +50,8 @@ class Gpu:
             raise NvmlError(_ERRORS.get(status, f"{name} gave error {status}"))
 
     def has_chosen_clock(self) -> bool:
-        """NVML cannot read a lock back, so a clock that someone chose could not be restored."""
+        """Whether someone has already set this GPU's clock. Such a clock is left alone, since NVML
+        cannot report it, and so it could not be restored."""
         reasons = ctypes.c_ulonglong()
         for kind in ("Event", "Throttle"):  # the newer name, and the older
             with suppress(NvmlError):
@@ -75,7 +76,8 @@ class Gpu:
 
 
 def free_clock(bus_id: str) -> str:
-    """Gives a note if the clock stays locked, and otherwise an empty text."""
+    """Unlocks a GPU's clock. Returns a note if the clock stays locked, and otherwise an empty
+    text."""
     try:
         Gpu(bus_id).free()
     except NvmlError as error:
@@ -84,7 +86,8 @@ def free_clock(bus_id: str) -> str:
 
 
 def _lock_clock(bus_id: str) -> str:
-    """Gives a note, which begins with LOCKED if there is a lock to free."""
+    """Locks a GPU's clock, and returns a note. The note begins with LOCKED if the clock must be
+    unlocked later."""
     try:
         gpu = Gpu(bus_id)
         if gpu.has_chosen_clock():

@@ -10,7 +10,8 @@ from diffmimo._compare.alternate import clock_keeper
 
 @contextmanager
 def steady_clock(bus_id: str) -> Iterator[list[str]]:
-    """Gives the notes on what became of the clock, which are complete once the block has ended."""
+    """Locks a GPU's clock for the block. Gives a list of notes on what became of the clock, which
+    is complete once the block has ended."""
     with subprocess.Popen(
         [sys.executable, "-I", clock_keeper.__file__, bus_id],
         stdin=subprocess.PIPE,

@@ -1,9 +1,10 @@
 """What the rounds so far say of each row.
 
 A few rounds say little by themselves, so the rows help each other in two ways. The rows that run in
-one place say what noise is usual there, as in noise.py. And an edit to a kernel mostly slows all
-of its shapes, or all of its back ends, so each such family of rows is also tested as one. A family
-that is slower vouches for those of its rows that look slower themselves.
+one place show how much noise is usual there, as noise.py explains. And an edit to a kernel mostly
+slows all of its shapes, or all of its back ends, so each such family of rows is also tested as a
+whole. If a family is significantly slower, it vouches for its rows: each of them that looks slower
+counts as slower, even if that row alone is too noisy to judge.
 """
 
 import math
@@ -22,7 +23,7 @@ from diffmimo._files.comparison import Verdict
 # A row is looked at after each round, so each look may take only a small risk of being wrong.
 PASS_RISK, FAIL_RISK = 0.005, 0.0001
 SUSPECT_RISK = 0.1
-VOUCHED_RISK = 0.05  # that a row is not slower at all, for its family to vouch for it
+VOUCHED_RISK = 0.05  # a family vouches only for a row this unlikely to be no slower
 MOST_ROUNDS_UNSUSPECTED = 40  # of a row that does not look slower
 # After this many rounds, a row is given up if MOST_ROUNDS_UNSUSPECTED could not settle it.
 ROUNDS_BEFORE_GIVING_UP = 10
@@ -59,7 +60,8 @@ class _TrimmedMean:
         return _TrimmedMean(statistics.fmean(kept), variance, freedom, rounds)
 
     def estimate(self, prior: noise.Prior) -> Estimate:
-        """The prior may raise the variance but never lowers it."""
+        """The mean with its standard error. The prior may raise the row's own variance, but never
+        lowers it."""
         freedom = self.freedom + prior.freedom
         moderated = (self.freedom * self.variance + prior.freedom * prior.variance) / freedom
         return Estimate(self.mean, math.sqrt(max(moderated, self.variance) / self.rounds), freedom)
@@ -87,8 +89,11 @@ def _families_of(places: Mapping[str, Place]) -> list[_Family]:
 
 class Evidence:
     def __init__(self, rounds: Mapping[str, Mapping[int, Timing]], threshold: float) -> None:
-        """`rounds` has each row's timings by the round's number, and the caller goes on adding to
-        it. The usual noise is taken from those that it has now, which are alike for all rows."""
+        """Starts from the rounds that every row has had.
+
+        `rounds` has each row's timings by the number of the round, and the caller goes on adding to
+        it. The usual noise is estimated now, while all rows have had the same rounds.
+        """
         self._rounds, self._threshold = rounds, threshold
         self._limit = math.log1p(threshold)
         self._places = {name: Place.of(Row(name)) for name in rounds}
@@ -112,7 +117,8 @@ class Evidence:
         return State.SETTLED if is_hopeless or rounds >= MOST_ROUNDS_UNSUSPECTED else State.OPEN
 
     def measure(self, name: str, possible_rounds: int) -> Verdict:
-        """A row's change and its test. As a suspect it could have had `possible_rounds`."""
+        """A row's change, with its test. `possible_rounds` is the number of rounds that the row
+        could have had if it had looked slower."""
         estimate, timings = self._of_row(name), self._rounds[name]
         base = statistics.median(timing.base_seconds for timing in timings.values())
         row = Verdict(name, base=base, new=base * math.exp(estimate.mean))
@@ -166,7 +172,8 @@ class Evidence:
         return self._trimmed_mean(name).estimate(self._priors[self._places[name]])
 
     def _of_family(self, family: _Family) -> Estimate:
-        """The rows of one round share their processes, so a round is still one observation."""
+        """The change of a family of rows. The rows of one round share their processes, so each
+        round counts as only one observation."""
         by_round = defaultdict(list)
         for name in family.members:
             for index, timing in self._rounds[name].items():

@@ -1,4 +1,5 @@
-"""The two builds: which rows they have, their checks, and one round of those rows."""
+"""The two builds that are compared: which rows they have, their checks, and one round of timing
+those rows."""
 
 import os
 import re
@@ -131,7 +132,8 @@ class Pair:
 
     @contextmanager
     def _blaming(self, side: int, name: str) -> Iterator[None]:
-        """Makes a failure the error of this build's row, and says so at once."""
+        """Records a failure within the block as the error of this build's row, and prints it at
+        once."""
         try:
             yield
         except RowFailed as failure:
@@ -171,7 +173,8 @@ class Pair:
     def _time_one_build_at_a_time(
         self, names: Sequence[str], placement: Placement, first: int
     ) -> dict[str, Timing]:
-        """A GPU may let only one process hold it."""
+        """Times rows in one build and then in the other, since a GPU may admit only one process at
+        a time."""
         turns = turns_for(Place.GPU, run_seconds=0)
         times: tuple[dict[str, list[float]], dict[str, list[float]]] = ({}, {})
         for side in (first, 1 - first):
@@ -186,12 +189,14 @@ class Pair:
 
 
 def _first_requests(names: Sequence[str]) -> list[str]:
-    """A process checks a row when it is first asked to time it."""
+    """The shortest request to time each row. It serves as a check, since a process checks a row
+    when it is first asked to time it."""
     return [f"{name} {SHORTEST_TURN_SECONDS}" for name in names]
 
 
 def _share_out(names: Sequence[str], most_shares: int) -> list[list[str]]:
-    """The rows of one kernel and back end share a check, so they stay together."""
+    """Divides rows among processes. The rows of one kernel and back end share a check, so they stay
+    together."""
     kernels = defaultdict(list)
     for name in names:
         kernels[Row(name).parts[:2]].append(name)

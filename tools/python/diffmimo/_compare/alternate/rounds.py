@@ -1,4 +1,4 @@
-"""Which rows get the next round, and the verdicts at the end."""
+"""Decides which rows get the next round, and gives the verdicts at the end."""
 
 import math
 import sys
@@ -20,7 +20,7 @@ SHARE_OF_SUSPECTS = 0.75  # of the time, while other rows are open too
 
 class _Rounds:
     def __init__(self, pair: Pair, most_rounds: int | None) -> None:
-        """Without `most_rounds`, the time has a limit too."""
+        """Without `most_rounds`, the rounds are limited by MOST_ROUNDS and by MOST_SECONDS."""
         self._pair = pair
         self._most_rounds = most_rounds or MOST_ROUNDS
         self._deadline = math.inf if most_rounds else time.monotonic() + MOST_SECONDS
@@ -29,14 +29,15 @@ class _Rounds:
         self._last_seconds = 0.0
 
     def run_least(self) -> dict[str, dict[int, Timing]]:
-        """Times every row. Gives the timings, to which `run_more` adds."""
+        """Runs the rounds that every row gets. Returns the timings, to which `run_more` adds."""
         for _ in range(min(LEAST_ROUNDS, self._most_rounds)):
             self._run(self._pair.common_rows())
         self._timings = {name: self._timings[name] for name in self._pair.common_rows()}
         return self._timings
 
     def run_more(self, evidence: Evidence) -> None:
-        """Times the rows whose verdict is open, and above all the suspects."""
+        """Runs more rounds of the rows that have no verdict yet, and above all of the suspects,
+        which are those that look slower."""
         spent = {State.SUSPECT: 0.0, State.OPEN: 0.0}
         states = {name: evidence.state_of(name) for name in self._timings}
         while time.monotonic() < self._deadline:
@@ -56,7 +57,8 @@ class _Rounds:
             states |= {name: evidence.state_of(name) for name in waiting[chosen]}
 
     def possible_rounds(self, name: str) -> int:
-        """How many rounds a row could have had as a suspect, if each took as long as the last."""
+        """The number of rounds that a row could have had if it had looked slower, assuming that
+        each takes as long as the last."""
         spare = max(self._deadline - time.monotonic(), 0) / max(self._last_seconds, 1e-3)
         return int(min(len(self._timings[name]) + spare, self._most_rounds))
 

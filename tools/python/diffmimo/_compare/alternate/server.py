@@ -81,10 +81,11 @@ def _environment(placement: Placement) -> dict[str, str]:
 
 
 class Server:
-    """A build's process. One that hangs or dies is ended, and the next request starts another."""
+    """A build's process. If the process hangs or dies, it is ended, and the next request starts
+    another."""
 
     def __init__(self, build: Build, placement: Placement, checked: bool = False) -> None:
-        """With `checked`, the process is spared the whole checks against the reference."""
+        """With `checked`, the process skips its full checks against the reference."""
         self._build, self._placement, self._checked = build, placement, checked
         self._process: subprocess.Popen[bytes] | None = None
         self._unread = b""
@@ -100,7 +101,8 @@ class Server:
 
     @property
     def is_running(self) -> bool:
-        """After a RowFailed, whether the requests that were sent after the failed one survive."""
+        """Whether the process is still there. After a RowFailed, that tells whether the requests
+        after the failed one will still be answered."""
         return self._process is not None
 
     def names(self) -> list[str]:
@@ -115,7 +117,7 @@ class Server:
         return self._names
 
     def send(self, requests: Sequence[str]) -> None:
-        """`receive` gives the answer to each request, in order."""
+        """Sends requests to the process. `receive` then gives the answer to each, in order."""
         process = self._start()
         assert process.stdin
         with suppress(BrokenPipeError):  # `receive` says how the process ended
@@ -136,7 +138,8 @@ class Server:
         raise RowFailed(f"its time is {answer[:60]!r}")
 
     def time(self, name: str, turn_seconds: float, turns: int) -> list[float]:
-        """The seconds of one run of a row, in each of several turns that follow at once."""
+        """Times a row in several turns, back to back, and returns the seconds of one run in each
+        turn."""
         self.send([f"{name} {turn_seconds}"] * turns)
         try:
             return [self.receive_seconds() for _ in range(turns)]

@@ -1,9 +1,10 @@
 """How one row is timed in one round.
 
-As in the score, a turn is far shorter than the scheduler's time slice, so most turns run unbroken
-even beside busy programs, and only those count. The score takes the least of its turns. The gate
-cannot, since the least is blind to a cost that only some calls pay. So it adds up the unbroken
-turns, and a turn holds enough runs for such a cost to show.
+As in the score, a turn is far shorter than the scheduler's time slice. Most turns therefore run
+without interruption even beside busy programs, and only those turns count. The score takes its
+quickest turn. The gate cannot do that, since the quickest turn misses a cost that only some calls
+pay. So the gate adds up the uninterrupted turns, and a turn holds enough runs for such a cost to
+show.
 """
 
 import math
@@ -18,8 +19,8 @@ from diffmimo._files.benchmarks import Row
 
 RUNS_IN_A_TURN = 32
 SHORTEST_TURN_SECONDS, LONGEST_TURN_SECONDS = 1e-4, 1e-3
-BURST_SECONDS = 4e-4  # of turns, after which the other build has the core
-ROUND_SECONDS = 5e-3  # of turns, for each build
+BURST_SECONDS = 4e-4  # one build's turns last this long before the other has the core
+ROUND_SECONDS = 5e-3  # each build's turns in one round last this long in all
 LEAST_BURSTS = 8
 # An interruption adds a time slice to a turn, while a run that is done twice at most doubles it.
 BROKEN_TURN_RATIO = 2.5
@@ -46,7 +47,7 @@ class Place(Enum):
 
 @dataclass(frozen=True)
 class Turns:
-    """One build's share of a round."""
+    """The length and the number of one build's turns in a round."""
 
     seconds: float  # of each turn
     in_a_burst: int
@@ -73,7 +74,8 @@ class Timing:
 
 
 def timing_of(base: Sequence[float], new: Sequence[float], turn_seconds: float) -> Timing:
-    """`base` and `new` are the seconds of one run in each turn; the nth turns were side by side."""
+    """Sums up a round. `base` and `new` hold the seconds of one run in each turn, and turns of the
+    same index ran side by side."""
     least_base, least_new = min(base), min(new)
     unbroken = [
         (a, b)
