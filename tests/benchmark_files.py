@@ -45,7 +45,8 @@ def scored(path, speed, threads=2, without="?", noise=0.005, fields=None, gpu_sp
 
 
 def machine(path, cpu, speed, gpu="none"):
-    """A batch and an antenna sweep. Its GPU takes 10 µs to start, and overtakes at 256 frames."""
+    """Writes a file with a sweep of batches and one of antennas. The machine's GPU takes 10 µs to
+    start, and overtakes its CPU at 256 frames."""
     groups = []
     for backend, start, each in [("ref", 0, 4000), ("avx2", 50, 100 / speed), ("cuda", 1e4, 1)]:
         shapes = [(8, batch) for batch in (1, 16, 64, 256, 1024, 4096)] + [(1, 16), (64, 16)]

@@ -30,7 +30,7 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
 
 
 def pytest_unconfigure(config):
-    """The last line, which CI reads."""
+    """Prints the counts of passed and failed tests as the last line, which CI reads."""
     reporter = config.pluginmanager.get_plugin("terminalreporter")
     if reporter and not hasattr(config, "workerinput"):
         passed, failed, errors = (

@@ -13,7 +13,8 @@ def _words(markup):
 
 
 class Page:
-    """Of `diffmimo report` with these arguments. `lines` are those of its --csv."""
+    """The page that `diffmimo report` makes with these arguments. `lines` are the rows of its
+    --csv."""
 
     def __init__(self, *arguments):
         assert _cli.main(["report", *map(str, arguments), "--csv", "report.csv"]) == 0

@@ -59,7 +59,8 @@ def command(arguments):
 
 
 def environment(extra=None):
-    """A sanitizer's report must not pass for the exit status 1 that a test expects."""
+    """The environment of a test's program. A sanitizer exits with 99 in it, so that its report is
+    not taken for an expected status of 1."""
     quiet = {"OMP_WAIT_POLICY": "passive"}
     quiet |= {"ASAN_OPTIONS": "exitcode=99", "UBSAN_OPTIONS": "exitcode=99"}
     return os.environ | quiet | {key: str(value) for key, value in (extra or {}).items()}
@@ -158,7 +159,7 @@ def counts(result):
 
 
 def standard_error(p):
-    """Of a point's BER, from the spread between its frames or its trials."""
+    """The standard error of a point's BER, from the spread between its frames or its trials."""
     if "trials" in p:
         sums = p["sums"]
         spread = sums["squared_scores"] * 2**20 / sums["scores"] ** 2 - 1 / p["trials"]
@@ -199,7 +200,7 @@ def for_rows(rows):
 
 
 def complaints(done):
-    """What a run said on standard error, but for its notes."""
+    """What a run printed on standard error, without its notes."""
     return "".join(line for line in done.stderr.splitlines(True) if ": note: " not in line)
 
 

@@ -32,7 +32,8 @@ def shim():
     "order", ["shuffled", pytest.param("reversed", marks=[pytest.mark.slow, unsanitized])]
 )
 def test_check_passes_in_any_thread_order(shim, order):
-    """The first owner's report, in test_first_gpu.py, runs it in the forward order."""
+    """The forward order is left out here, since the GPU report in test_first_gpu.py runs `check` in
+    it."""
     done = run(
         "check --backend cuda --require cuda --seed 1", env=shim | {"CUDA_HOST_ORDER": order}
     )

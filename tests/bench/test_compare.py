@@ -19,7 +19,8 @@ pytestmark = unsanitized
 
 
 def verdicts(status, options=""):
-    """In this process, which spares each case SciPy's start."""
+    """Runs `compare` on a.json and b.json, and returns each row's verdict. It runs in this process,
+    which spares each case the start of SciPy."""
     assert (
         _cli.main(["compare", "a.json", "b.json", "--json", "out.json", *options.split()]) == status
     )

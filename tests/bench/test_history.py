@@ -40,6 +40,7 @@ def test_history_follows_the_score_itself():
         ("2026-03-01 09:00:00", "2026-03-01T08:00:00-05:00"),
     ],
 )
+@pytest.mark.slow
 def test_runs_are_in_the_order_of_time_whatever_their_zones(earlier, later):
     first = scored("a.json", 1, commit="aaaaaaa", date=earlier)
     second = scored("b.json", 0.8, commit="bbbbbbb", date=later)

@@ -113,7 +113,7 @@ def test_one_thread_is_not_all_cpus():
 
 
 def as_aggregates(document):
-    """As --benchmark_report_aggregates_only leaves a file."""
+    """Reduces a benchmark file to its aggregates, as --benchmark_report_aggregates_only does."""
     by_name = {}
     for row in document["benchmarks"]:
         by_name.setdefault(row["name"], []).append(row)

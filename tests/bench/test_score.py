@@ -35,7 +35,7 @@ several_cpus = pytest.mark.skipif(len(CPUS) < 2, reason="there is only one CPU")
 
 
 def median_rates(document, ending):
-    """Of the rows whose names have this ending, in the order of the works."""
+    """The median rate of each work, from the rows whose names have this ending."""
     rates = {work: [] for work in WORKS}
     for row in document["benchmarks"]:
         for work in WORKS:
@@ -54,6 +54,7 @@ def listed(options, env=None):
 
 
 @unsanitized
+@pytest.mark.slow
 def test_the_score_is_that_of_its_rows_and_the_report_shows_it():
     shown = run("score --sustain 1 --label mine --json s.json", env=CPU_ONLY).stdout
     document = load("s.json")
@@ -97,6 +98,7 @@ def test_all_cpus_are_all_whatever_omp_num_threads_says():
 
 
 @several_cpus
+@pytest.mark.slow
 def test_a_score_on_some_of_the_cpus_says_so():
     assert "1 of " in run(f"{ON_THE_CPU} --threads 1").stdout
     figure = load("s.json")["score"]["cpu"]
@@ -190,6 +192,7 @@ def test_energy_comes_from_the_sustained_run():
 
 
 @unsanitized
+@pytest.mark.slow
 def test_all_gpus_that_open_are_scored_together():
     gpus = IDLE_GPU | {"IDLE_GPU_COUNT": 3, "IDLE_GPU_BROKEN": 1, "IDLE_GPU_LOCK": "lock"}
     assert "skipped GPU 1" in run(f"{SUSTAINED} --backend cuda --device all", env=gpus).stderr

@@ -23,9 +23,10 @@ def made_up(generator, repetitions, noises):
 
 
 def failures(repetitions, noise, factor=1.0, outlier=None, trials=TRIALS):
-    """How many comparisons of 100 rows fail, or with a `factor`, name the row that has it.
+    """Counts the comparisons of 100 rows that fail or, with a `factor`, that name the slowed row.
 
-    A noise of None is another one, from 1 to 10%, for each row. `outlier` is a side and a factor.
+    With a `noise` of None, each row gets its own noise, from 1 to 10%. `outlier` is a pair of the
+    side that has an outlier and that outlier's factor.
     """
     generator = random.Random(f"{repetitions} {noise} {factor} {outlier}")
     failed = 0
@@ -41,7 +42,7 @@ def failures(repetitions, noise, factor=1.0, outlier=None, trials=TRIALS):
 
 
 def at_most(rate):
-    """A count at this rate, and four standard errors."""
+    """The most failures that pass: the expected count at this rate, plus four standard errors."""
     return TRIALS * rate + 4 * math.sqrt(TRIALS * rate * (1 - rate))
 
 

@@ -1,4 +1,4 @@
-"""What is installed beside the program. .ci/run tests the installation itself."""
+"""The files that are installed beside the program. .ci/run tests the installation itself."""
 
 import re
 from pathlib import Path

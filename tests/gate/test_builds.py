@@ -16,7 +16,8 @@ STEADY = {FIRST: 1, MIDDLE: 1, LAST: 1}
 
 
 def compared(base, new, status, *options):
-    """`base` and `new` are the rows that differ from the steady ones."""
+    """Compares two made-up builds. `base` and `new` hold the rows in which each differs from
+    STEADY."""
     made_up_build("base", STEADY | base, commit="aaaaaaaaaaaa")
     made_up_build("new", STEADY | new, commit="bbbbbbbbbbbb-dirty")
     assert _cli.main(["compare", "--run", "base", "new", "--json", "out.json", *options]) == status

@@ -27,7 +27,8 @@ def calls():
 
 
 def gpu_build(answer):
-    """Its answer to the request "gpu" is made as a row's is, and then taken off the list."""
+    """Makes a build that answers the request "gpu". The answer is set up like a row's, and its name
+    is then taken off the list of rows."""
     path = Path(made_up_build("build", {ROW: answer, "gpu": f"echo {BUS_ID}"}))
     path.write_text(path.read_text().replace(" gpu ''", " ''"))
     return path

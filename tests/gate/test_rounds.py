@@ -35,7 +35,7 @@ def on_a_made_up_clock(monkeypatch):
 
 
 class MadeUpPair:
-    """Every round of every row has the same noise."""
+    """Stands in for two builds. Every round of every row has the same noise."""
 
     links_lack_threads = False
 
@@ -59,7 +59,7 @@ class MadeUpPair:
 
 
 def compare(seed, slowdown=0, most_rounds=None):
-    """The first row has the slowdown."""
+    """Compares two made-up builds, in which only the first row has the slowdown."""
     return rounds.compare_builds(MadeUpPair(seed, {NAMES[0]: slowdown}), THRESHOLD, most_rounds)
 
 

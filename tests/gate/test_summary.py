@@ -24,7 +24,8 @@ TIMES = {"a": 110, "b": 150, "c": 80, "d": 101, "e": 120, "f": 40}
 
 @pytest.fixture
 def compare(capsys):
-    """Of a.json and b.json, which have the rows of TIMES at first. Gives what is printed."""
+    """Compares a.json and b.json, and returns what is printed. Both files begin with the rows of
+    TIMES."""
     save("a.json", *(repetitions(name, 100) for name in TIMES), commit="aaaaaaa", cpu="Chip")
     save("b.json", *(repetitions(n, t) for n, t in TIMES.items()), commit="bbbbbbb", cpu="Chip")
 

@@ -29,7 +29,8 @@ from support import (
 
 
 def frame_errors_for(backend):
-    """Fewer on the slow ones, whose standard errors are then larger."""
+    """The frame errors to count on a back end. Slow back ends count fewer, and so have larger
+    standard errors."""
     return 100 if backend in ("ref", "shim") else 2000
 
 
@@ -165,7 +166,8 @@ def test_the_table_fills_in_live():
 
 
 def peak_megabytes(arguments):
-    """Through a shell's `time`, since a child of this process would start at its size."""
+    """A command's peak memory. It is measured through the program `time`, since a direct child of
+    this process would start at this process's size."""
     execute(["time", "-f", "%M", "-o", "peak", *command(arguments)])
     return int(Path("peak").read_text()) / 1024
 

@@ -29,7 +29,8 @@ SETTINGS = [
 
 
 def design(arguments):
-    """Also holds the order's figures to their definitions."""
+    """Runs `design order`, checks the order's figures against their definitions, and returns its
+    file."""
     run(f"design order {arguments} --json order.json")
     found = load("order.json")
     link, order = found["link"], np.array(found["order"])

@@ -83,7 +83,8 @@ def exports():
 
 
 def benchmark_rows():
-    """Every back end has the same rows. The largest batches depend on the machine's cache."""
+    """The names of the generic back end's rows, which every back end shares. The largest batches
+    are left out, since they depend on the machine's cache."""
     listing = "bench --backend generic --threads 2 --benchmark_list_tests"
     rows = [
         row for row in run(listing).stdout.split() if not re.search(r"batch:(\d{5}|4096$)", row)
@@ -100,7 +101,7 @@ def fetch_codebook():
 
 
 def write_files():
-    """One of each format, in the current folder."""
+    """Writes one file of each format, in the current folder."""
     fetch_codebook()
     for name, link in LINKS.items():
         first_point = link.rpartition(",")[0]
@@ -122,7 +123,8 @@ def write_files():
 
 
 def file_members(folder):
-    """Google Benchmark's own members come and go with its releases, and others with the machine."""
+    """The members and columns of a folder's files. Members that depend on Google Benchmark's
+    release or on the machine are left out."""
     theirs = r"bench.json \.(context\.(caches|load_avg|cpu_scaling|library|json|smt|cpus_busy)"
     theirs += r"|benchmarks\[\]\.aggregate_u)"
     found = [

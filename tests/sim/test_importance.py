@@ -101,7 +101,7 @@ def test_two_words_have_their_closed_form(link, expected):
 
 
 def one_bad_step():
-    """Half way along, one lane jumps a little."""
+    """A DSFM link whose order has one bad step: half way along, one lane jumps a little."""
     order = np.arange(128).reshape(4, 32).T.copy()
     order[16:, 0] = order[:15:-1, 0]
     return dm.Link(scheme="dsfm", order=order, rx=2, bandwidth="250kHz")

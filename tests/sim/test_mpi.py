@@ -50,7 +50,8 @@ def ranks(count, arguments):
 
 
 def unlike_ranks(*commands):
-    """Each rank picks its own command, since the mpirun of Debian 13 crashes on the colon form."""
+    """A job whose ranks run different commands. Each rank picks its own in a script, since the
+    mpirun of Debian 13 crashes on the colon form."""
     cases = "".join(f"{i}) exec {shlex.join(words)} ;; " for i, words in enumerate(commands))
     script = f"case ${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}} in {cases}esac"
     return ["-n", str(len(commands)), "sh", "-c", script]
@@ -78,7 +79,8 @@ def children_of(pid):
 
 
 def ranks_of(pid):
-    """In their order. MPICH has a proxy between them and its mpirun."""
+    """The process ids of the ranks under an mpirun. MPICH has a proxy process between its mpirun
+    and the ranks."""
     if Path(f"/proc/{pid}/comm").read_text() == "diffmimo\n":
         return [pid]
     return [rank for child in children_of(pid) for rank in ranks_of(child)]
@@ -113,6 +115,7 @@ def test_a_slower_rank_changes_no_count():
 
 @unsanitized
 @with_mpi
+@pytest.mark.slow
 def test_each_local_rank_takes_its_own_gpu():
     """Device 1 is busy, so whoever takes it fails."""
     env = ENVIRONMENT | select("shim")[1] | {"CUDA_HOST_DEVICES": 2, "CUDA_HOST_BUSY": 1}
@@ -122,6 +125,7 @@ def test_each_local_rank_takes_its_own_gpu():
 
 
 @with_mpi
+@pytest.mark.slow
 def test_bad_input_ends_every_rank():
     done = execute(MPIRUN + ranks(3, "--tx 3"), 2, ENVIRONMENT)
     assert done.stderr.count("--tx") == 1

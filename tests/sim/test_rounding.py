@@ -74,8 +74,9 @@ def test_the_loading_of_a_singular_correlation_is_warned_of_where_it_shows():
     assert lowered["union_bound"] < 0.9 * one_branch[1] and "1e-11" in lowered["warning"]
 
 
-def odds_of_confusion(words, rx, snr_db):
-    """Of two words on a static Rayleigh channel, by the eigenvalues of their quadratic form."""
+def probability_of_confusion(words, rx, snr_db):
+    """The probability of confusing two words on a static Rayleigh channel, from the eigenvalues of
+    their quadratic form."""
     covariance = np.ones((2, 2)) + 10 ** (-snr_db / 10) * np.eye(2)
     turns = np.linalg.eigvals(words[1] @ words[0].conj().T) - 1
     forms = [covariance @ [[0, turn.conjugate()], [turn, 0]] for turn in turns]
@@ -90,7 +91,7 @@ def test_the_bound_of_two_close_words_is_exact(angle, snr_db):
     turn = basis @ np.diag(np.exp([1j * angle, -2j * angle])) @ basis.conj().T
     np.save("v.npy", words := np.array([first, turn @ first]))
     p = point(f"{OWN} v.npy --rx 2 --snr {snr_db} --union-bound --max-bits 1")
-    assert p["union_bound"] == pytest.approx(odds_of_confusion(words, 2, snr_db), rel=1e-4)
+    assert p["union_bound"] == pytest.approx(probability_of_confusion(words, 2, snr_db), rel=1e-4)
 
 
 def test_a_bound_of_release_1_1_is_made_again_on_a_resume():
@@ -98,7 +99,7 @@ def test_a_bound_of_release_1_1_is_made_again_on_a_resume():
     (old,) = load("run.json")["points"]
     run(f"ber {CLOSE_PAIR} --json run.json --resume")
     (new,) = load("run.json")["points"]
-    exact = odds_of_confusion(np.load(CODEBOOKS / "close-pair.npy"), 2, 60)
+    exact = probability_of_confusion(np.load(CODEBOOKS / "close-pair.npy"), 2, 60)
     assert new["union_bound"] == pytest.approx(exact, rel=1e-4) != old["union_bound"]
     assert new["bit_errors"] == old["bit_errors"]
 
