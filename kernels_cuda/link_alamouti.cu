@@ -11,7 +11,7 @@ namespace dm
 
 constexpr unsigned MOST_RANK = 16;
 
-// Both threads' values, in the order of the threads.
+// Gives each of a frame's two threads the value `mine` of both, the first thread's in both[0].
 DEVICE void share(Complex mine, bool second, Complex both[2])
 {
     const Complex other = {__shfl_xor_sync(FULL_WARP, mine.re, DM_LANES),

@@ -46,7 +46,8 @@ namespace dm
 DM_KERNELS(DM_CUDA_DECLARE)
 DM_CUDA_DECLARE(propagate)
 DM_CUDA_DECLARE(plain_fft)
-// Each of these is run_link for one scheme, and returns false for a link that it does not cover.
+// Each *_link function is run_link for one scheme, and returns false for a link that it does not
+// cover.
 bool weyl_link(dm_queue *queue, const dm_link_args &args);
 bool alamouti_link(dm_queue *queue, const dm_link_args &args);
 bool dsfm_link(dm_queue *queue, const dm_link_args &args);

@@ -35,14 +35,14 @@ typedef struct {
      * receiver that knows the channel. */
     bool prune, coherent;
 
-    /* Each of these says that a zero in doppler, speed_m_s or cp is meant, and not the default. */
+    /* A true has_ flag says that a zero in doppler, speed_m_s or cp is meant, not the default. */
     bool has_doppler, has_speed, has_cp;
     uint64_t order_seed; /* the seed of the greedy order; the command's default is its run's seed */
 
     /* The RMS delay spread of a normalised profile, in seconds; the linear K-factor; and the
      * frequency of the line of sight, as a share of the Doppler frequency. */
     double delay_spread_s, k_factor, los_doppler;
-    /* Each of these says that a zero in k_factor or los_doppler is meant, and not the default. */
+    /* A true has_ flag says that a zero in k_factor or los_doppler is meant, not the default. */
     bool has_k_factor, has_los_doppler;
     /* The correlation between neighbouring antennas, as text; or the path of the whole matrix. */
     const char *tx_correlation, *rx_correlation;

@@ -26,7 +26,7 @@ LINKS = {
     "alamouti-sf-time": "--scheme alamouti-sf --fft 64 --domain time "
     "--profile hiperlan-a --snr 5,9",
 }
-# Those of version 2, which only the releases from 1.1.0 on have files of.
+# The links that need version 2 of the BER file, which releases write from 1.1.0 on.
 LINKS |= {
     "rician": "--tx 4 --k-factor 3 --doppler 0.01 --correlation medium --window 4 --snr 5,9",
     "unitary": f"--scheme unitary --codebook {CODEBOOK} --coherent --snr 5,9",

@@ -44,7 +44,8 @@ KERNEL_FLAGS := $(if $(CLANG),,--param=sra-max-scalarization-size-Ospeed=2048) \
 	$(if $(filter avx2,$(ISAS)),$(if $(CLANG),,-Wa$(comma))-mbranches-within-32B-boundaries)
 # GCC moves each expression to its use, which undoes the interleaving that hides the draws' latency.
 $(ISAS:%=$(BUILD)/obj/%/kernels_cpu/random.o): EXTRA_FLAGS = $(if $(CLANG),,-fno-tree-ter)
-# These two have more live values than AVX2 has registers, and spill less when scheduled for that.
+# The plain FFT and the multipath kernel have more live values than AVX2 has registers, and spill
+# less when GCC schedules them for that.
 $(addprefix $(BUILD)/obj/avx2/kernels_cpu/,plain_fft.o multipath.o): \
 	EXTRA_FLAGS += $(if $(CLANG),,-fschedule-insns -fsched-pressure)
 # GCC works out the addresses of every radix before a loop that takes only one.
@@ -61,7 +62,8 @@ TOOLS := $(BUILD)/obj/libtools.a $(STATIC)
 
 ALL := $(PROGRAM) $(STATIC) $(SHARED)
 
-# These two files are rewritten only when their text changes, which rebuilds what depends on it.
+# `flags` and `build_info.h` are rewritten only when their text changes, which rebuilds what depends
+# on them.
 update = mkdir -p $(@D) && cat > $@.new && { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
 define_text = printf '\#define %s "%s"\n' $(1) $(call quote,$(subst ",\",$(subst \,\\,$(2))))
 COMMIT = $(or $(shell test -e .git && git describe --always --dirty --abbrev=12 2>/dev/null),$(shell cat .commit 2>/dev/null),unknown)

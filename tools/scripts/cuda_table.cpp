@@ -186,7 +186,7 @@ void print(const Entry &entry, Resources used)
            bound);
 }
 
-// Says whether they all keep to their limits.
+// Prints the table of the fused links, and returns whether every one keeps to its limits.
 bool print_fused_links(const Kernels &sm_80, const Kernels &sm_89)
 {
     puts(

@@ -172,7 +172,7 @@ static void receive(dm_chain *c, size_t step)
         if (step < references)
             return;
         received.first_of_frame = step == references;
-        /* That half of the array still holds the previous step. */
+        /* The half of the samples that the next step will fill still holds the previous step. */
         received.earlier = samples_of(c, step + 1);
     } else {
         received.first_word = references;

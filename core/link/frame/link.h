@@ -36,7 +36,11 @@ typedef struct {
     size_t slots, words, tones;
     bool along_time; /* the encoding is differential from step to step, and not within a step */
     size_t ticks;    /* the instants of the fading process in one symbol: 1, or its samples */
+    /* The channel's frequency response has `response_groups` groups of `response_width` rows, each
+     * row being one tone from one antenna. A group is a subcarrier with a row for each transmit
+     * antenna, or in DSFM a group of the order with a row for each of its lanes. */
     size_t response_groups, response_width;
+    /* [row][path], complex: the path's amplitude times its delay's phase at the row's tone. */
     float *phasors;
     dm_time_domain time; /* only for --domain time; otherwise its `fft` is NULL */
 } dm_ofdm;

@@ -25,7 +25,7 @@ PATIENCE_AFTER_HANG_SECONDS = 5.0
 # Patience is counted in such slices, so that a machine that was suspended has used up only one.
 _SLICE_SECONDS = 0.25
 _PR_SET_PDEATHSIG = 1
-# These would move a process from its CPUs, or take threads away from it.
+# The OpenMP variables that would move a process from its CPUs, or take threads away from it.
 _OPENMP_SETTINGS = (
     "OMP_PROC_BIND",
     "OMP_PLACES",
