@@ -11,6 +11,7 @@ typedef struct dm_link dm_link;
 /* Each field is the option of `diffmimo ber` of the same name, and has that option's default and
  * range, which docs/command-line.md lists. Setting a field that does not apply to the scheme is an
  * error. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): released fields keep their places */
 typedef struct {
     size_t size;
     const char *scheme; /* such as "weyl", "cyclic", "alamouti", "dpsk", "dsfm" or "unitary" */

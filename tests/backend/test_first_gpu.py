@@ -149,7 +149,9 @@ def test_the_gate_works_on_a_gpu_with_one_owner():
 @pytest.mark.slow
 def test_the_first_owners_report_goes_on_after_a_failed_step(shim):
     done = execute(
-        [ROOT / "tools" / "gpu-report.sh", PROGRAM, "report.txt"], 1, shim | {"BITS": 4000}
+        [ROOT / "tools" / "scripts" / "gpu-report.sh", PROGRAM, "report.txt"],
+        1,
+        shim | {"BITS": 4000},
     )
     report = Path("report.txt").read_text()
     assert f"{GPU_CHECKS} passed, 0 failed" in report and report.count("agrees") >= 10
