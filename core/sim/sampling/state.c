@@ -1,5 +1,7 @@
 #include "core/sim/sampling/state.h"
 
+#include "core/code/unitary.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -21,8 +23,13 @@ uint32_t dm_random_word(const dm_code *code, dm_rng *rng)
 void dm_advance_state(dm_words words, uint32_t word, size_t subcarrier, dm_complex *x)
 {
     const size_t order = (size_t)words.code->book.slots;
-    dm_complex v[DM_MAX_MATRIX], product[DM_MAX_MATRIX];
-    dm_load_word(words, word, subcarrier, v);
+    dm_complex loaded[DM_MAX_MATRIX], product[DM_MAX_MATRIX];
+    const dm_complex *v = loaded;
+    /* A stored word is used where it lies, since a long frame multiplies thousands of words. */
+    if (words.precise && words.code->precise_words)
+        v = dm_precise_word(words.code, word);
+    else
+        dm_load_word(words, word, subcarrier, loaded);
     dm_matrix_multiply(order, x, v, product);
     memcpy(x, product, order * order * sizeof *x);
 }

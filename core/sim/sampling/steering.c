@@ -110,11 +110,11 @@ double dm_steer(const dm_steering *s, dm_rng *rng, uint32_t words[DM_STEERED_WOR
     double logs[CANDIDATES * CANDIDATES], probability;
     factor_pair(s, lower);
     for (size_t b = 0; b < firsts; b++) {
-        first[b] = (uint32_t)dm_rng_below(rng, UINT64_C(1) << link->code->book.bits);
+        first[b] = dm_random_word(link->code, rng);
         direct_part(s, s->count == 2 ? &first[b] : NULL, r + b * link->tx);
     }
     for (size_t c = 0; c < CANDIDATES; c++) {
-        last[c] = (uint32_t)dm_rng_below(rng, UINT64_C(1) << link->code->book.bits);
+        last[c] = dm_random_word(link->code, rng);
         align(link, lower, last[c], r, firsts, logs + c * firsts);
     }
     const double gain = dm_sharpness(&link->channel);
