@@ -126,8 +126,8 @@ DEVICE unsigned resolve(Quad g, unsigned phases, unsigned shift)
 #pragma unroll
     for (unsigned i = 1; i < 16; i++) {
         const Complex z = pauli_trace(g, i % 4);
-        const float by_phase[4] = {z.re, -z.re, -z.im,
-                                   z.im}; // Re(alpha z), for alpha = 1, -1, i, -i
+        // Re(alpha z), for the phases alpha = 1, -1, i and -i.
+        const float by_phase[4] = {z.re, -z.re, -z.im, z.im};
         const float metric = by_phase[i / 4];
         if (i / 4 < phases && metric > best) {
             best = metric;

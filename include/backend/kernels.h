@@ -12,8 +12,8 @@
 /* ---- random ---- */
 
 /* The random numbers of a tile's frames: Philox4x32-10 with the key `seed` and the counter
- * (position, purpose, frame low, frame high). Lane i of block b is frame first_frame + b *
- * block_step + i. first_frame and block_step are multiples of 16. */
+ * (position, purpose, frame low, frame high). Lane i of block b is the frame
+ * first_frame + b * block_step + i. Both first_frame and block_step are multiples of 16. */
 typedef struct DM_NAMED {
     uint64_t seed, first_frame, block_step;
     uint32_t purpose; /* what the numbers are for; below 2^30, which cuRAND's offset reaches */
@@ -135,8 +135,8 @@ static inline size_t dm_plain_fft_floats(size_t points)
  * independent sequences of matrices.
  *
  * Matrix q = s * chains + c takes words[q]. With an Alamouti code, `groups` words are interleaved
- * over groups * entries matrices: matrix q = (i * entries + e) * groups + g takes entry e of word i
- * * groups + g.
+ * over groups * entries matrices: matrix q = (i * entries + e) * groups + g takes entry e of the
+ * word i * groups + g.
  *
  * With `restart`, step 0 is the identity and its words are unused. Without it, the sequences go on
  * from `state`, which has dm_matrix_rows() rows for each sequence, in a layout that is the back
@@ -374,7 +374,7 @@ typedef struct DM_NAMED {
 
     /* The remaining fields apply only to packing on the host. */
     size_t overlap; /* the last `overlap` cells of a frame are also the first of the next */
-    /* If not NULL, packing raises it to the greatest cell, with top bits cleared. */
+    /* Unless `largest` is NULL, packing raises it to the greatest cell, with top bits cleared. */
     uint32_t *largest;
     bool prefetch; /* prefetch the frames of a later tile too */
 } dm_pack_args;
@@ -385,9 +385,9 @@ typedef dm_pack_args dm_unpack_args;
 
 enum { DM_PROBE_CHAINS = 12 };
 
+/* A probe is a loop that measures one of the machine's limits: multiply-adds, reads, writes or
+ * integer additions. */
 typedef enum {
-    /* A probe is a loop that measures one of the machine's limits: multiply-adds, reads, writes or
-     * integer additions. */
     /* out[0] = the sum of data[0 .. 11], each after `size` steps of x = x / 2 + 1 / 2. */
     DM_PROBE_FMA,
     DM_PROBE_READ,  /* out[0] = the XOR of `size` rows of data, where `size` is a multiple of 4 */
