@@ -163,7 +163,9 @@ INLINE void transmit_any_alamouti(const dm_transmit_args *a, size_t block)
         transmit_alamouti(a, block, a->rx);
 }
 
-INLINE void transmit_any_weyl(const dm_transmit_args *a, size_t block)
+/* The Weyl transmitter is not inlined, so that the compiler allocates its registers apart from
+ * those of the other families' loops. */
+__attribute__((noinline)) static void transmit_any_weyl(const dm_transmit_args *a, size_t block)
 {
     for (size_t s = block * STRIPS; s < (block + 1) * STRIPS; s++)
         if (a->code.factors == 1)
