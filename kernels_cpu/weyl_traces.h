@@ -68,9 +68,13 @@ INLINE quad times_leader(quad g, const int k)
     UNROLLED (size_t row = 0; row < 4; row += 2) {
         const vc x = g.at[row];
         const vc y = k == 1 || k == 3 || k == 5 ? c_times_i(g.at[row + 1]) : g.at[row + 1];
-        const vc difference = k < 4 ? c_sub(x, y) : c_times_i(c_sub(x, y));
         g.at[row] = k < 2 ? x : c_add(x, y);
-        g.at[row + 1] = k < 2 ? y : difference;
+        if (k < 2)
+            g.at[row + 1] = y;
+        else if (k < 4)
+            g.at[row + 1] = c_sub(x, y);
+        else
+            g.at[row + 1] = c_times_i(c_sub(x, y));
     }
     return g;
 }
@@ -96,14 +100,13 @@ INLINE void contract(const vc *from, vc *to, size_t count, const size_t stride, 
 
 static inline void contract_any(const vc *from, vc *to, size_t stride, uint32_t leader)
 {
-    UNROLLED (int k = 0; k < 6; k++) {
-        if (leader != (uint32_t)k)
-            continue;
-        if (stride == 16)
-            contract(from, to, 64, 16, k);
-        else
-            contract(from, to, 64, 4, k);
-    }
+    UNROLLED (int k = 0; k < 6; k++)
+        if (leader == (uint32_t)k) {
+            if (stride == 16)
+                contract(from, to, 64, 16, k);
+            else
+                contract(from, to, 64, 4, k);
+        }
 }
 
 /* Contracts the first two factors of the six 8x8 cosets from `coset` on, into `twice`. It must be
