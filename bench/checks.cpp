@@ -35,11 +35,11 @@ double check_once(Target target, const std::string &what, const Check &check)
     return verdict.error;
 }
 
-double check_form(Target target, const dm_link_case *link, dm_form form)
+double check_form(Target target, const dm_link_case *link, dm_link_way way)
 {
-    return check_once(target, std::string(link->shape) + "/" + dm_form_name(form),
+    return check_once(target, link->shape + name_of(way),
                       [=](dm_device *device, dm_verdict *verdict) {
-                          dm_check_link(device, link, form, 1, verdict);
+                          dm_check_link(device, link, way, 1, verdict);
                       });
 }
 
@@ -60,13 +60,25 @@ double check_kernel(Target target, const dm_kernel *kernel, const std::string &s
                       });
 }
 
-double check_link(Target target, const dm_link_case *link, dm_form form)
+std::string name_of(dm_link_way way)
+{
+    const std::string rng = std::string("/rng:") + dm_generator_name(way.generator);
+    const std::string form = std::string("/form:") + dm_form_name(way.form);
+    return (way.generator == DM_PHILOX ? "" : rng) + (way.form == DM_FORM_AUTO ? "" : form);
+}
+
+double check_link(Target target, const dm_link_case *link, dm_link_way way)
 {
     if (target.is_reference() || already_checked)
         return 0;
-    const double staged = check_form(target, link, DM_FORM_STAGED);
-    const bool may_fuse = target.backend->run_link && link->fused && form != DM_FORM_STAGED;
-    return may_fuse ? std::max(staged, check_form(target, link, DM_FORM_FUSED)) : staged;
+    if (way.form != DM_FORM_AUTO)
+        return check_form(target, link, way);
+    const double staged =
+        check_form(target, link, {.form = DM_FORM_STAGED, .generator = way.generator});
+    if (!target.backend->driver || !dm_link_case_is_fused(link, target.backend))
+        return staged;
+    return std::max(staged,
+                    check_form(target, link, {.form = DM_FORM_FUSED, .generator = way.generator}));
 }
 
 void check_ahead(const std::vector<Row> &rows)

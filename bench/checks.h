@@ -11,10 +11,13 @@ namespace bench
 // be timed is then checked again.
 inline bool already_checked = false;
 
+// The part of a link's row name that says how it runs. It is empty for the default way.
+std::string name_of(dm_link_way way);
+
 // check_kernel and check_link each return the error against the reference, and throw if the check
 // fails.
 double check_kernel(Target target, const dm_kernel *kernel, const std::string &shape);
-double check_link(Target target, const dm_link_case *link, dm_form form);
+double check_link(Target target, const dm_link_case *link, dm_link_way way);
 
 // Makes the checks of the CPU's rows ahead of time, on several threads, since one thread would take
 // seconds over them. A failure is reported later, when its row is prepared.

@@ -92,7 +92,7 @@ class Bounds;
 std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape,
                                 int threads, Bounds *bounds);
 std::unique_ptr<Job> link_job(Target target, const dm_link_case *link, int threads,
-                              dm_form form = DM_FORM_AUTO);
+                              dm_link_way way = {});
 // Adds a GPU's present clock, and whether it is throttled, if its driver reports those.
 void add_live_figures(const dm_device *device, Figures &figures);
 

@@ -69,7 +69,7 @@ public:
         // With several threads, each is held to the bounds of one core.
         const dm_kernel *kernel = cases_[0].kernel;
         const bool is_bound = kernel == &dm_probe_cases || kernel == &dm_copy_cases;
-        if (bounds_ && !kernel->unbounded && !is_bound)
+        if (bounds_ && !kernel->unbounded && !cases_[0].unbounded && !is_bound)
             figures["share_of_bound"] = bounds_->share(cases_[0], seconds);
         if (!dm_device_is_host(cases_[0].device)) {
             add_live_figures(cases_[0].device, figures);

@@ -16,18 +16,21 @@ public:
         dm_link_free(link_);
     }
 
-    void set_up(Target target, const dm_link_case *link, int threads, dm_form form)
+    void set_up(Target target, const dm_link_case *link, int threads, dm_link_way way)
     {
-        error_ = check_link(target, link, form);
+        error_ = check_link(target, link, way);
+        generator_ = way.generator;
+        // On a CPU, a row that names no form times the whole staged chain.
+        const bool is_whole = way.form == DM_FORM_AUTO && !target.backend->driver;
         dm_ber_options options = {};
         options.backend = target.backend->name;
         options.device = target.device;
         options.threads = threads;
-        options.form = dm_form_name(form);
+        options.form = dm_form_name(is_whole ? DM_FORM_STAGED : way.form);
         dm_error error;
         require(dm_link_case_create(link, &link_, &error), error);
         require(dm_engine_open(&engine_, link_, &options, &error), error);
-        row_ = std::string(target.backend->name) + link->shape + dm_form_name(form) +
+        row_ = std::string(target.backend->name) + link->shape + name_of(way) +
                std::to_string(threads);
         snr_db_ = link->noisy_snr_db + 10;
         blocks_ = target.backend->driver ? link->device_blocks : threads;
@@ -37,7 +40,8 @@ public:
 
     double run(int64_t count) override
     {
-        const dm_ticket ticket = {.blocks = count * blocks_, .shift = 62, .snr_db = snr_db_};
+        const dm_ticket ticket = {
+            .blocks = count * blocks_, .shift = 62, .snr_db = snr_db_, .generator = generator_};
         dm_receipt receipt;
         dm_error error;
         require(dm_engine_run(&engine_, &ticket, &receipt, &error), error);
@@ -74,16 +78,17 @@ private:
     std::string row_;
     dm_link *link_ = nullptr;
     dm_engine engine_ = {};
+    dm_generator generator_ = DM_PHILOX;
     uint64_t blocks_ = 0; // the blocks of one run, whatever the tile's size
     double snr_db_ = 0, error_ = 0;
 };
 
 } // namespace
 
-std::unique_ptr<Job> link_job(Target target, const dm_link_case *link, int threads, dm_form form)
+std::unique_ptr<Job> link_job(Target target, const dm_link_case *link, int threads, dm_link_way way)
 {
     auto job = std::make_unique<LinkJob>();
-    job->set_up(target, link, threads, form);
+    job->set_up(target, link, threads, way);
     return job;
 }
 

@@ -74,16 +74,15 @@ Row kernel_row(Target target, const dm_kernel *kernel, const std::string &shape,
     return row;
 }
 
-Row link_row(Target target, const dm_link_case *link, int threads, dm_form form)
+Row link_row(Target target, const dm_link_case *link, int threads, dm_link_way way)
 {
-    const std::string forced = form ? std::string("/form:") + dm_form_name(form) : "";
-    Row row = {.name = std::string("link/") + target.backend->name + "/" + link->shape + forced +
-                       "/threads:" + std::to_string(threads),
+    Row row = {.name = std::string("link/") + target.backend->name + "/" + link->shape +
+                       name_of(way) + "/threads:" + std::to_string(threads),
                .on_device = target.backend->driver != nullptr,
-               .prepare = [=] { return link_job(target, link, threads, form); },
-               .check = [=] { check_link(target, link, form); }};
+               .prepare = [=] { return link_job(target, link, threads, way); },
+               .check = [=] { check_link(target, link, way); }};
     if (threads > 1)
-        row.prepare_one_thread = [=] { return link_job(target, link, 1, form); };
+        row.prepare_one_thread = [=] { return link_job(target, link, 1, way); };
     return row;
 }
 
@@ -104,18 +103,38 @@ void add_kernel_rows(Target target, Sweep sweep, const std::unique_ptr<Bounds> *
     }
 }
 
+// The ways to run a link, beside that of its plain row. That row is the staged chain on a CPU, and
+// the faster form on a GPU. A quick sweep has the fast stream only in the form that `ber` takes.
+std::vector<dm_link_way> other_ways(Target target, const dm_link_case *link, bool quick)
+{
+    const bool on_device = target.backend->driver;
+    const bool fuses = dm_link_case_is_fused(link, target.backend);
+    std::vector<dm_link_way> ways;
+    if (fuses && on_device)
+        ways.push_back({.form = DM_FORM_STAGED});
+    if (fuses && (on_device || !quick))
+        ways.push_back({.form = DM_FORM_FUSED});
+    if (fuses)
+        ways.push_back({.form = DM_FORM_FUSED, .generator = DM_FAST});
+    if (!fuses || !quick)
+        ways.push_back({.form = DM_FORM_STAGED, .generator = DM_FAST});
+    return ways;
+}
+
 void add_link_rows(Target target, Sweep sweep, std::vector<Row> &rows)
 {
     for (size_t i = 0; const dm_link_case *link = dm_link_case_at(i); i++) {
+        if (link->checked_length && target.is_reference())
+            continue;
         if ((sweep.quick && !link->quick) || (sweep.scored_only && !score::is_scored(link)))
             continue;
         const bool quick_on_all_threads = i == 0 || !target.is_reference();
         for (const int threads : thread_counts(target.backend->driver ? 1 : sweep.threads))
             if (!sweep.quick || threads == 1 || (quick_on_all_threads && threads == sweep.threads))
-                rows.push_back(link_row(target, link, threads, DM_FORM_AUTO));
-        if (target.backend->run_link && link->fused && !sweep.scored_only)
-            for (const dm_form form : {DM_FORM_STAGED, DM_FORM_FUSED})
-                rows.push_back(link_row(target, link, 1, form));
+                rows.push_back(link_row(target, link, threads, {}));
+        if (!sweep.scored_only && !target.is_reference())
+            for (const dm_link_way way : other_ways(target, link, sweep.quick))
+                rows.push_back(link_row(target, link, 1, way));
     }
 }
 

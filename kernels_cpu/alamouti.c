@@ -3,6 +3,7 @@
  * a0 + a1* b1 and on b0* a1 - a0* b1. */
 #include "kernels_cpu/correlate.h"
 #include "kernels_cpu/cyclic_shapes.h"
+#include "kernels_cpu/pruned.h"
 
 INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t rx)
 {
@@ -29,6 +30,10 @@ void KERNEL(alamouti)(dm_queue *queue, const dm_detect_args *args)
 {
     const dm_detect_args a = *args;
     TINY_ALAMOUTI_CODES(DETECT_AND_RETURN_IF_TINY)
+    if (a.expected.rows && is_worth_pruning(&a.code)) {
+        KERNEL(pruned_alamouti)(args);
+        return;
+    }
     if (detect_if(&a, (known){.entries = 1}) || detect_if(&a, (known){.entries = 3}))
         return;
     detect_all(&a, (known){0}, a.rx);

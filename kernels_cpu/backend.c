@@ -10,4 +10,5 @@ const dm_backend KERNEL(backend) = {.name = NAME(DM_ISA),
                                     .plain_fft = KERNEL(plain_fft),
                                     .plain_gaussian = KERNEL(plain_gaussian),
                                     .plain_detect = KERNEL(plain_detect),
+                                    .run_link = KERNEL(run_link),
                                     DM_KERNELS(ROW)};

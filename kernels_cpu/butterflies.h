@@ -1,4 +1,4 @@
-/* Forward DFTs of 2, 3, 4, 5, 6, 8, 10 and 16 points, in place and in natural order. */
+/* Forward DFTs of 2, 3, 4, 5, 6, 8, 10, 12 and 16 points, in place and in natural order. */
 #ifndef DM_BUTTERFLIES_H
 #define DM_BUTTERFLIES_H
 
@@ -78,6 +78,37 @@ INLINE void dft10(vc *x)
         x[k] = k % 2 ? odd[k % 5] : even[k % 5];
 }
 
+/* Good's mapping splits a DFT of p q points, for coprime p and q, into q DFTs of p points and then
+ * p DFTs of q points, with no twiddles between them. These give the input that is point i of DFT j
+ * of the first pass, and the output that is point j of DFT i of the second. */
+INLINE size_t coprime_input(size_t p, size_t q, size_t i, size_t j)
+{
+    return (q * i + p * j) % (p * q);
+}
+
+INLINE size_t coprime_output(size_t p, size_t q, size_t i, size_t j)
+{
+    size_t output = 0;
+    UNROLLED (size_t turns = 0; turns < p; turns++)
+        output += (j + q * turns) % p == i ? j + q * turns : 0;
+    return output;
+}
+
+INLINE void dft12(vc *x)
+{
+    vc y[4][3];
+    UNROLLED (size_t j = 0; j < 3; j++) {
+        UNROLLED (size_t i = 0; i < 4; i++)
+            y[i][j] = x[coprime_input(4, 3, i, j)];
+        dft4(&y[0][j], &y[1][j], &y[2][j], &y[3][j]);
+    }
+    UNROLLED (size_t i = 0; i < 4; i++) {
+        dft3(&y[i][0], &y[i][1], &y[i][2]);
+        UNROLLED (size_t j = 0; j < 3; j++)
+            x[coprime_output(4, 3, i, j)] = y[i][j];
+    }
+}
+
 /* Returns z (1 - j), which is z turned back by an eighth of a turn, times sqrt 2. */
 INLINE vc eighth(vc z)
 {
@@ -140,6 +171,7 @@ INLINE void butterfly(vc *x, const size_t radix)
     case 6: dft6(x); break;
     case 8: dft8(x); break;
     case 10: dft10(x); break;
+    case 12: dft12(x); break;
     default: dft16(x);
     }
 }

@@ -1,21 +1,6 @@
 /* At the SNRs where a simulation spends its time, most strips have no error at all, and one test
- * skips them. In the other strips, bits are counted by shifts and masks within each lane, since
- * neither AVX2 nor the AVX-512 that we require has a vector population count. */
-#include "kernels_cpu/simd.h"
-
-INLINE unsigned nonzero(vu x)
-{
-    return bitmask(x | -x);
-}
-
-INLINE vu ones(vu x)
-{
-    x -= x >> 1 & 0x55555555;
-    x = (x & 0x33333333) + (x >> 2 & 0x33333333);
-    x = (x + (x >> 4)) & 0x0F0F0F0F;
-    x += x >> 8;
-    return (x + (x >> 16)) & 0x3F;
-}
+ * skips them. */
+#include "kernels_cpu/count.h"
 
 void KERNEL(count)(dm_queue *queue, const dm_count_args *args)
 {
@@ -35,15 +20,7 @@ void KERNEL(count)(dm_queue *queue, const dm_count_args *args)
 
 void KERNEL(tally)(dm_queue *queue, const dm_tally_args *a)
 {
-    for (size_t s = 0; s < a->blocks * STRIPS; s++) {
-        const vu errors = strip(a->errors, s)->u;
-        dm_tally *tally = &a->tallies[(a->first_block + s / STRIPS) >> a->shift];
-        for (unsigned lanes = nonzero(errors); lanes; lanes &= lanes - 1) {
-            const uint64_t e = errors[__builtin_ctz(lanes)];
-            tally->frame_errors++;
-            tally->bit_errors += e;
-            tally->squared_errors += e * e;
-            tally->most_errors = e > tally->most_errors ? e : tally->most_errors;
-        }
-    }
+    for (size_t s = 0; s < a->blocks * STRIPS; s++)
+        add_to_tally(&a->tallies[(a->first_block + s / STRIPS) >> a->shift],
+                     strip(a->errors, s)->u);
 }

@@ -2,6 +2,7 @@
  * scores four words at a time. */
 #include "kernels_cpu/correlate.h"
 #include "kernels_cpu/cyclic_shapes.h"
+#include "kernels_cpu/pruned.h"
 
 INLINE void detect_all(const dm_detect_args *a, const known shape, const size_t rx)
 {
@@ -24,6 +25,10 @@ void KERNEL(cyclic)(dm_queue *queue, const dm_detect_args *args)
 {
     const dm_detect_args a = *args;
     TINY_CYCLIC_CODES(DETECT_AND_RETURN_IF_TINY)
+    if (a.expected.rows && is_worth_pruning(&a.code)) {
+        KERNEL(pruned_cyclic)(args);
+        return;
+    }
     if (detect_if(&a, (known){.entries = 1}) || detect_if(&a, (known){.entries = 2}) ||
         detect_if(&a, (known){.entries = 3}) || detect_if(&a, (known){.entries = 4}))
         return;

@@ -14,7 +14,9 @@ typedef struct {
     vc sums; /* C in the real part, and S in the imaginary */
 } best_word;
 
-enum { RUN = 8 }; /* the values of l that a long search scores before it looks at the best */
+/* A search is long from LONG_SEARCH words on, and then scores a run of values of l before it looks
+ * at the best. With many entries, the sums of a run must stay in registers. */
+enum { LONG_SEARCH = 256, LONGEST_RUN = 8, RUN_OF_MANY_ENTRIES = REGISTERS / 4 };
 
 INLINE vc add_term(vc sums, const dm_cell *row, const vc *z, size_t k)
 {
@@ -67,42 +69,53 @@ INLINE void scan_short(best_word *best, const dm_cell *table, const vc *z, const
     }
 }
 
-/* Offers the words l = 1 .. quarter, RUN at a time. A new best word is rare, so only the top score
- * of each run is compared at first. */
+/* Offers the words l = 1 .. quarter, `run` at a time. A new best word is rare, so only the top
+ * score of each run is compared at first. */
 INLINE void scan_long(best_word *best, const dm_cell *table, const vc *z, const size_t entries,
-                      uint32_t quarter)
+                      uint32_t quarter, const uint32_t run)
 {
-    for (uint32_t start = 1; start <= quarter; start += RUN) {
+    for (uint32_t start = 1; start <= quarter; start += run) {
         const dm_cell *rows = table + 2 * entries * start;
-        vc sums[RUN];
-        UNROLLED (size_t i = 0; i < RUN; i++)
+        vc sums[LONGEST_RUN];
+        UNROLLED (size_t i = 0; i < run; i++)
             sums[i] = sums_at(rows + 2 * entries * i, z, 0, 1);
         UNROLLED_IF_SHORT (size_t k = 1; k < entries; k++)
-            UNROLLED (size_t i = 0; i < RUN; i++)
+            UNROLLED (size_t i = 0; i < run; i++)
                 sums[i] = add_term(sums[i], rows + 2 * entries * i, z, k);
         vf top = best->score;
-        UNROLLED (size_t i = 0; i < RUN; i++)
+        UNROLLED (size_t i = 0; i < run; i++)
             top = vmax(best_of_four(sums[i]), top);
         if (__builtin_expect(any(greater(top, best->score)), false))
-            UNROLLED (uint32_t i = 0; i < RUN; i++)
+            UNROLLED (uint32_t i = 0; i < run; i++)
                 offer(best, best_of_four(sums[i]), start + i, sums[i]);
     }
 }
 
-INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries)
+/* The best of the words that row 0 of the quarter code stands for. */
+INLINE best_word best_at_zero(const vc *z, const size_t entries)
 {
-    const uint32_t size = code->size;
     const vc first = sums_at_zero(z, entries);
-    best_word best = {.score = vabs(first.re), .l = splat_u(0), .sums = first};
-    if (size < 32 * RUN)
-        scan_short(&best, dm_quarter_code(code), z, entries, size / 4);
-    else
-        scan_long(&best, dm_quarter_code(code), z, entries, size / 4);
-    /* A negative C means that size / 2 must be added to l, and an S of the same sign as C means
-     * that l must be negated. */
+    return (best_word){.score = vabs(first.re), .l = splat_u(0), .sums = first};
+}
+
+/* Returns which of its row's four words the best is. A negative C means that size / 2 must be added
+ * to l, and an S of the same sign as C means that l must be negated. */
+INLINE vu word_of_row(best_word best, uint32_t size)
+{
     const vu half_turn = (vu)((vi)best.sums.re >> 31) & size / 2;
     const vu other_sign = (vu)(((vi)best.sums.re ^ (vi)best.sums.im) >> 31);
     return other_sign - (best.l ^ other_sign) + half_turn;
+}
+
+INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries, const uint32_t run)
+{
+    const uint32_t size = code->size;
+    best_word best = best_at_zero(z, entries);
+    if (size < LONG_SEARCH)
+        scan_short(&best, dm_quarter_code(code), z, entries, size / 4);
+    else
+        scan_long(&best, dm_quarter_code(code), z, entries, size / 4, run);
+    return word_of_row(best, size);
 }
 
 /* A tiny code has at most TINY words and TINY_ENTRIES entries, and is searched without any
@@ -214,7 +227,9 @@ INLINE vu search_code(const dm_codebook *code, const tiny_table *table, const vc
     if (k.size)
         l = search_tiny(code, table, z, k.entries, k.size);
     else if (k.entries || code->odd == code->entries)
-        l = search_odd(code, z, entries_of(code, k)) & (code->size - 1);
+        l = search_odd(code, z, entries_of(code, k),
+                       k.entries ? LONGEST_RUN : RUN_OF_MANY_ENTRIES) &
+            (code->size - 1);
     else
         l = search_mixed(code, z) & (code->size - 1);
     return k.entries <= 1 && code->gray ? (vu)(l ^ l >> 1) : l;

@@ -1,38 +1,15 @@
 /* Products of cyclic and Weyl codewords stay in a finite group, so they are held as integers and
  * cannot drift. An Alamouti matrix is a unit quaternion, which one Newton step holds to norm 1. Any
  * other product is taken in full, and made orthonormal again every DM_STEPS_WITHOUT_DRIFT steps. */
-#include "kernels_cpu/simd.h"
+#include "kernels_cpu/encode.h"
 
-/* exp(j 2 pi index / size) */
-INLINE vc phasor(const dm_codebook *code, vu index)
-{
-    index &= code->size - 1;
-    if (code->size <= 8)
-        return (vc){lookup8(dm_cosines(code), index), lookup8(dm_sines(code), index)};
-    if (code->size == 16 && WIDTH == 8) /* the second half of the circle is the first, negated */
-        return (vc){flip(lookup8(dm_cosines(code), index), index << 28),
-                    flip(lookup8(dm_sines(code), index), index << 28)};
-    if (code->size <= 16)
-        return (vc){lookup16(dm_cosines(code), index), lookup16(dm_sines(code), index)};
-    return (vc){(vf)gather(dm_cosines(code), index), (vf)gather(dm_sines(code), index)};
-}
-
-/* The index l of the codeword that carries the bits `word`. It undoes PSK's Gray labels. */
-INLINE vu unlabel(const dm_codebook *code, vu word)
-{
-    for (uint32_t shift = 1; code->gray && code->size >> shift > 1; shift *= 2)
-        word ^= word >> shift;
-    return word;
-}
-
-/* `size` is the code's size. A caller passes it as a constant where that selects a faster table
- * lookup. */
+/* `size` and `entries` are the code's. A caller passes them as constants where that selects a
+ * faster table lookup, or saves a loop. */
 INLINE void encode_cyclic(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out,
-                          const uint32_t size)
+                          const uint32_t size, const size_t entries)
 {
     dm_codebook code = a->code;
     code.size = size;
-    const size_t entries = (size_t)code.entries;
     for (size_t c = 0; c < a->chains; c++) {
         vu sum = a->restart ? splat_u(0) : state[2 * entries * c].u;
         for (size_t s = 0, q = c; s < a->steps; s++, q += a->chains) {
@@ -62,12 +39,9 @@ INLINE void encode_weyl(const dm_encode_args *a, const vrow *words, vrow *state,
             const vu letters =
                 has_word ? gather(dm_weyl_letters(&a->code), words[q].u) : splat_u(0);
             UNROLLED (uint32_t f = 0; f < factors; f++) {
-                const vu letter = letters >> 8 * f & 0xFF;
-                const vu product = gather(products, letter * DM_WEYL_GROUP + element[f]);
+                const vu product = weyl_product(products, element[f], letters, f);
                 element[f] = product & kept;
-                UNROLLED (uint32_t part = 0; part < 8; part++)
-                    out[(q * factors + f) * 8 + part].f =
-                        lookup8(levels, product >> (8 + 3 * part));
+                store_weyl_factor(levels, product, out + (q * factors + f) * 8);
             }
         }
         UNROLLED (size_t f = 0; f < factors; f++)
@@ -75,44 +49,23 @@ INLINE void encode_weyl(const dm_encode_args *a, const vrow *words, vrow *state,
     }
 }
 
-/* The first column of [top -bottom*; bottom top*]. */
-typedef struct {
-    vc top, bottom;
-} quaternion;
-
-INLINE quaternion alamouti_step(const dm_codebook *code, quaternion x, vu word, uint32_t u)
-{
-    const vc s1 = phasor(code, unlabel(code, word >> (uint32_t)code->bits / 2) * u);
-    const vc s2 = phasor(code, unlabel(code, word & (code->size - 1)) * u);
-    const vf norm = mul_add(x.top.re, x.top.re, x.top.im * x.top.im) +
-                    mul_add(x.bottom.re, x.bottom.re, x.bottom.im * x.bottom.im);
-    const vf scale = mul_sub(norm, splat(0.5F * 0.707106781F), splat(1.5F * 0.707106781F));
-    return (quaternion){c_scale(c_dot_sub(x.bottom, s2, c_mul(x.top, s1)), scale),
-                        c_scale(c_dot_add(x.top, s2, c_mul(x.bottom, s1)), scale)};
-}
-
-INLINE void store_quaternion(vrow *out, quaternion x)
-{
-    c_store(out, 0, x.top);
-    c_store(out, 1, (vc){-x.bottom.re, x.bottom.im});
-    c_store(out, 2, x.bottom);
-    c_store(out, 3, c_conj(x.top));
-}
-
 /* Goes through the matrices in order, so that each can read the one before it from the output. */
-INLINE void encode_alamouti(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
+INLINE void encode_alamouti(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out,
+                            const uint32_t size)
 {
+    dm_codebook code = a->code;
+    code.size = size;
     const size_t chains = a->chains, total = a->steps * chains;
     const quaternion identity = {{splat(1), splat(0)}, c_zero()};
     quaternion x = identity;
     for (size_t q = 0, group = 0, entry = 0; q < total; q++) {
         if (a->coherent) {
-            x = alamouti_step(&a->code, identity, words[group].u, a->code.u[entry]);
+            x = alamouti_step(&code, identity, words[group].u, a->code.u[entry]);
         } else if (q >= chains || !a->restart) {
             const vrow *before = q < chains ? state + 8 * q : out + 8 * (q - chains);
             if (chains > 1 || q == 0)
                 x = (quaternion){c_load(before, 0), c_load(before, 2)};
-            x = alamouti_step(&a->code, x, words[group].u, a->code.u[entry]);
+            x = alamouti_step(&code, x, words[group].u, a->code.u[entry]);
         }
         store_quaternion(out + 8 * q, x);
         if (q + chains >= total)
@@ -206,10 +159,27 @@ void KERNEL(adjoint)(dm_queue *queue, const dm_adjoint_args *args)
 
 INLINE void encode_any_cyclic(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
 {
+    const size_t entries = (size_t)a->code.entries;
     if (a->code.size == 16)
-        encode_cyclic(a, words, state, out, 16);
+        encode_cyclic(a, words, state, out, 16, entries);
+    else if (a->code.size == 2 && entries == 1)
+        encode_cyclic(a, words, state, out, 2, 1);
+    else if (a->code.size == 4 && entries == 1)
+        encode_cyclic(a, words, state, out, 4, 1);
     else
-        encode_cyclic(a, words, state, out, a->code.size);
+        encode_cyclic(a, words, state, out, a->code.size, entries);
+}
+
+INLINE void encode_any_alamouti(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
+{
+    if (a->code.size == 2)
+        encode_alamouti(a, words, state, out, 2);
+    else if (a->code.size == 4)
+        encode_alamouti(a, words, state, out, 4);
+    else if (a->code.size == 8)
+        encode_alamouti(a, words, state, out, 8);
+    else
+        encode_alamouti(a, words, state, out, a->code.size);
 }
 
 INLINE void encode_any_weyl(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)
@@ -230,7 +200,7 @@ void KERNEL(encode)(dm_queue *queue, const dm_encode_args *args)
         vrow *state = strip(a.state, s), *out = strip(a.matrices, s);
         switch (a.code.family) {
         case DM_FAMILY_CYCLIC: encode_any_cyclic(&a, words, state, out); break;
-        case DM_FAMILY_ALAMOUTI: encode_alamouti(&a, words, state, out); break;
+        case DM_FAMILY_ALAMOUTI: encode_any_alamouti(&a, words, state, out); break;
         case DM_FAMILY_WEYL: encode_any_weyl(&a, words, state, out); break;
         case DM_FAMILY_UNITARY: encode_unitary(&a, words, state, out); break;
         }

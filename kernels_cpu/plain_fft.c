@@ -6,6 +6,7 @@
  * Where the rows are no multiple of WIDTH, their last vector overlaps the one before. The inverse
  * is the forward transform with real and imaginary parts exchanged on the way in and out. */
 #include "kernels_cpu/butterflies.h"
+#include "kernels_cpu/short_fft.h"
 #if defined(__AVX512F__)
 #include "kernels_cpu/paired_fft.h"
 #endif
@@ -20,6 +21,7 @@ typedef struct {
     size_t pitch;      /* of the middle matrix, which is [row][re, im][pitch] */
     size_t next_octet; /* in floats, for a vector that holds two */
     bool inverse;
+    bool has_fives; /* both sides are done by only_pass_of_fives */
     const float *in, *twiddles;
     float *middle, *out;
     const vc *transposed;
@@ -78,6 +80,28 @@ INLINE void only_pass_of_16(const sweep *s, const direction way)
     }
 }
 
+/* A DFT of p times 5 points, by Good's mapping. Like only_pass_of_16, it loads late and stores
+ * early. */
+INLINE void only_pass_of_fives(const sweep *s, const direction way, const size_t p)
+{
+    vc y[8][5];
+    UNROLLED (size_t j = 0; j < 5; j++) {
+        vc x[8];
+        UNROLLED (size_t i = 0; i < p; i++)
+            x[i] = fetch(s, way, coprime_input(p, 5, i, j));
+        butterfly(x, p);
+        UNROLLED (size_t i = 0; i < p; i++)
+            y[i][j] = x[i];
+        keep_order();
+    }
+    UNROLLED (size_t i = 0; i < p; i++) {
+        dft5(y[i]);
+        UNROLLED (size_t j = 0; j < 5; j++)
+            put(s, way, coprime_output(p, 5, i, j), y[i][j], i + j > 0);
+        keep_order();
+    }
+}
+
 INLINE void inner_pass(const sweep *s, const direction way, size_t outer, const size_t radix,
                        vc *parts)
 {
@@ -116,6 +140,10 @@ INLINE void outer_pass(const sweep *s, const direction way, dm_fft_side side, co
 INLINE void run_side(const sweep *s, const direction way, dm_fft_side side)
 {
     vc parts[DM_FFT_MAX_SIDE];
+    if (s->has_fives) {
+        only_pass_of_fives(s, way, side.inner / 5);
+        return;
+    }
     if (side.outer == 1) {
         switch (side.inner) {
         case 6: only_pass(s, way, 6); break;
@@ -138,15 +166,6 @@ INLINE void run_side(const sweep *s, const direction way, dm_fft_side side)
     }
 }
 
-/* TRANSPOSED columns, with the rows in the lanes from which store_zipped puts them in order. */
-INLINE void load_columns(const float *from, size_t pitch, vf columns[TRANSPOSED])
-{
-    const dm_cell *starts[4];
-    UNROLLED (size_t i = 0; i < 4; i++)
-        starts[i] = (const dm_cell *)from + (i / 2 * WIDTH / 2 + i % 2) * pitch;
-    transpose_from(starts, 2 * pitch, columns, TRANSPOSED);
-}
-
 INLINE size_t whole_octets(size_t columns)
 {
     return (columns + DM_OCTET - 1) / DM_OCTET * DM_OCTET;
@@ -158,8 +177,8 @@ INLINE void transpose_rows(const float *middle, size_t columns, size_t pitch, vc
         vc *to = transposed + dm_column_at(octet, columns);
         UNROLLED (size_t first = 0; first < DM_OCTET; first += TRANSPOSED) {
             vf re[TRANSPOSED], im[TRANSPOSED];
-            load_columns(middle + octet + first, 2 * pitch, re);
-            load_columns(middle + pitch + octet + first, 2 * pitch, im);
+            load_for_zipping(middle + octet + first, 2 * pitch, re);
+            load_for_zipping(middle + pitch + octet + first, 2 * pitch, im);
             UNROLLED (size_t j = 0; j < TRANSPOSED; j++)
                 to[dm_column_at(first + j, DM_OCTET)] = (vc){re[j], im[j]};
         }
@@ -193,7 +212,7 @@ INLINE void sweep_across(sweep s, dm_fft_side side)
 }
 
 INLINE void transform_all(const dm_plain_fft_args *args, dm_fft_side down, dm_fft_side across,
-                          const bool inverse)
+                          const bool has_fives, const bool inverse)
 {
     const dm_plain_fft_args a = *args;
     const size_t rows = dm_side_points(down), columns = dm_side_points(across);
@@ -205,6 +224,7 @@ INLINE void transform_all(const dm_plain_fft_args *args, dm_fft_side down, dm_ff
                .columns = columns,
                .pitch = pitch,
                .inverse = inverse,
+               .has_fives = has_fives,
                .twiddles = a.split->twiddles,
                .middle = a.scratch};
     const bool reads_past_its_end = columns < DM_OCTET;
@@ -224,9 +244,9 @@ INLINE void transform_all(const dm_plain_fft_args *args, dm_fft_side down, dm_ff
 INLINE void run(const dm_plain_fft_args *a, dm_fft_side down, dm_fft_side across)
 {
     if (a->inverse)
-        transform_all(a, down, across, true);
+        transform_all(a, down, across, false, true);
     else
-        transform_all(a, down, across, false);
+        transform_all(a, down, across, false, false);
 }
 
 INLINE dm_fft_side one_pass(size_t radix)
@@ -238,6 +258,31 @@ INLINE dm_fft_side one_pass(size_t radix)
 INLINE dm_fft_side two_passes(dm_fft_side planned, size_t outer, size_t inner)
 {
     return (dm_fft_side){.outer = outer, .inner = inner, .twiddles = planned.twiddles};
+}
+
+INLINE void run_fives(const dm_plain_fft_args *a, const size_t rows, const size_t columns)
+{
+    if (a->inverse)
+        transform_all(a, one_pass(rows), one_pass(columns), true, true);
+    else
+        transform_all(a, one_pass(rows), one_pass(columns), true, false);
+}
+
+/* Runs the sizes of LTE and 5G that have code of their own, and returns whether the size is one. It
+ * is not inlined, so that the compiler allocates its registers apart from the other sizes'. */
+__attribute__((noinline)) static bool run_cellular(const dm_plain_fft_args *a)
+{
+    switch (a->points) {
+#if !defined(__AVX512F__)
+    case 300: run_fives(a, 20, 15); return true;
+    case 600: run_fives(a, 40, 15); return true;
+#endif
+    case 1200: run_fives(a, 40, 30); return true;
+    case 3072:
+        run(a, two_passes(a->split->down, 8, 8), two_passes(a->split->across, 6, 8));
+        return true;
+    default: return false;
+    }
 }
 
 #if defined(__AVX512F__)
@@ -266,6 +311,10 @@ void KERNEL(plain_fft)(dm_queue *queue, const dm_plain_fft_args *a)
 {
     if (!a->count)
         return;
+    if (dm_fft_is_short(a->points)) {
+        run_any_short(a);
+        return;
+    }
 #if defined(__AVX512F__)
     if (dm_side_points(a->split->across) < WIDTH) {
         run_narrow(queue, a);
@@ -286,6 +335,8 @@ void KERNEL(plain_fft)(dm_queue *queue, const dm_plain_fft_args *a)
     case 512: run(a, two_passes(down, 4, 8), one_pass(16)); break;
     case 1024: run(a, two_passes(down, 4, 8), two_passes(across, 4, 8)); break;
     case 2048: run(a, two_passes(down, 8, 8), two_passes(across, 4, 8)); break;
-    default: run(a, down, across);
+    default:
+        if (!run_cellular(a))
+            run(a, down, across);
     }
 }

@@ -48,6 +48,7 @@ DM_KERNELS(DECLARE_KERNEL)
 DECLARE_KERNEL(plain_fft)
 DECLARE_KERNEL(plain_gaussian)
 PAGE_ALIGNED bool KERNEL(plain_detect)(dm_queue *queue, const dm_plain_detect_args *a);
+PAGE_ALIGNED bool KERNEL(run_link)(dm_queue *queue, const dm_link_args *a);
 
 typedef float vf __attribute__((vector_size(4 * WIDTH), may_alias));
 typedef uint32_t vu __attribute__((vector_size(4 * WIDTH), may_alias));
@@ -56,6 +57,11 @@ typedef uint64_t vq __attribute__((vector_size(4 * WIDTH))); /* half as many lan
 /* Twice as many lanes as a vf. */
 typedef int16_t vs __attribute__((vector_size(4 * WIDTH), may_alias));
 typedef uint16_t vus __attribute__((vector_size(4 * WIDTH)));
+
+INLINE size_t lesser(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
 
 INLINE vf splat(float x)
 {
@@ -74,6 +80,7 @@ INLINE vu splat_u(uint32_t x)
  *   vmin_u, vmax_u, vmax_s    of unsigned 32-bit and of signed 16-bit numbers
  *   vsqrt                     the square root
  *   byte_products             unsigned bytes times signed bytes, added in pairs that fit 16 bits
+ *   high_product              the upper halves of the products of signed 16-bit numbers
  *   greater(a, b)             the vmask of the lanes in which a > b
  *   any(mask)                 whether any lane of a mask is set
  *   pick(mask, yes, no)       `yes` in the lanes that are set, and `no` in the others
@@ -88,6 +95,7 @@ INLINE vu splat_u(uint32_t x)
  *                             lanes gets two from the first vector and two from the second
  *   crossed                   each run of four lanes, with its middle two exchanged
  *   load_quads                four cells from each of WIDTH / 4 rows of plain memory
+ *   store_quads               stores what load_quads loads
  *   load_two_quads            eight cells from each such row, in half the loads; only in AVX-512
  *   load_pairs                separates the pairs in two vectors of plain memory into their first
  *                             and second members, in the order of dm_column_at
@@ -208,6 +216,22 @@ INLINE void load_transposed(const dm_cell *from, size_t pitch, vf *columns, cons
     transpose_from(starts, 4 * pitch, columns, count);
 }
 
+/* Transposes TRANSPOSED columns of the rows at from + i * pitch, with the rows in the lanes from
+ * which store_zipped puts them in order. */
+INLINE void load_for_zipping(const float *from, size_t pitch, vf columns[TRANSPOSED])
+{
+    const dm_cell *starts[4];
+    UNROLLED (size_t i = 0; i < 4; i++)
+        starts[i] = (const dm_cell *)from + (i / 2 * WIDTH / 2 + i % 2) * pitch;
+    transpose_from(starts, 2 * pitch, columns, TRANSPOSED);
+}
+
+/* The place among its WIDTH pairs at which store_zipped puts a lane. */
+INLINE size_t zipped_place(size_t lane)
+{
+    return lane % 4 / 2 * WIDTH / 2 + lane / 4 * 2 + lane % 2;
+}
+
 INLINE vu lane_numbers(void)
 {
     static const uint32_t numbers[DM_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
@@ -220,12 +244,17 @@ INLINE vu lane_numbers(void)
 enum { STRIPS = DM_LANES / WIDTH };
 enum { MOST_CELLS = 2 * DM_MAX_ENTRIES * DM_MAX_ENTRIES }; /* the most cells in a codeword */
 
+/* A strip's part of one row. A file that works on no tile may define DM_PACKED_ROWS. Its rows then
+ * follow each other without gaps, and take up less of the cache. */
 typedef union __attribute__((may_alias)) {
     vf f;
     vu u;
+#ifndef DM_PACKED_ROWS
     dm_row to_the_next_row;
+#endif
 } vrow;
 
+#ifndef DM_PACKED_ROWS
 INLINE vrow *strip_in(dm_view view, size_t block, size_t part)
 {
     return (vrow *)(view.rows[block * view.stride].lane + part * WIDTH);
@@ -235,6 +264,7 @@ INLINE vrow *strip(dm_view view, size_t index)
 {
     return strip_in(view, index / STRIPS, index % STRIPS);
 }
+#endif
 
 /* ---- Complex numbers ---- */
 

@@ -39,6 +39,10 @@ INLINE vus byte_products(vu a, vu b)
 {
     return (vus)_mm256_maddubs_epi16((__m256i)a, (__m256i)b);
 }
+INLINE vs high_product(vs a, vs b)
+{
+    return (vs)_mm256_mulhi_epi16((__m256i)a, (__m256i)b);
+}
 INLINE vmask greater(vf a, vf b)
 {
     return _mm256_cmp_ps(a, b, _CMP_GT_OQ);
@@ -119,6 +123,11 @@ INLINE void transpose_quads(const vf r[4], vf columns[4])
 INLINE vf load_quads(const dm_cell *from, size_t pitch)
 {
     return _mm256_loadu2_m128(&from[pitch].f, &from->f);
+}
+
+INLINE void store_quads(dm_cell *to, size_t pitch, vf x)
+{
+    _mm256_storeu2_m128(&to[pitch].f, &to->f, x);
 }
 
 INLINE void load_pairs(const float *low, const float *high, vf *first, vf *second)

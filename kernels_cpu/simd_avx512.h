@@ -39,6 +39,10 @@ INLINE vus byte_products(vu a, vu b)
 {
     return (vus)_mm512_maddubs_epi16((__m512i)a, (__m512i)b);
 }
+INLINE vs high_product(vs a, vs b)
+{
+    return (vs)_mm512_mulhi_epi16((__m512i)a, (__m512i)b);
+}
 INLINE vmask greater(vf a, vf b)
 {
     return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ);
@@ -108,6 +112,14 @@ INLINE vf load_quads(const dm_cell *from, size_t pitch)
     x = _mm512_mask_broadcast_f32x4(x, 0x00F0, _mm_loadu_ps(&from[pitch].f));
     x = _mm512_mask_broadcast_f32x4(x, 0x0F00, _mm_loadu_ps(&from[2 * pitch].f));
     return _mm512_mask_broadcast_f32x4(x, 0xF000, _mm_loadu_ps(&from[3 * pitch].f));
+}
+
+INLINE void store_quads(dm_cell *to, size_t pitch, vf x)
+{
+    _mm_storeu_ps(&to->f, _mm512_castps512_ps128(x));
+    _mm_storeu_ps(&to[pitch].f, _mm512_extractf32x4_ps(x, 1));
+    _mm_storeu_ps(&to[2 * pitch].f, _mm512_extractf32x4_ps(x, 2));
+    _mm_storeu_ps(&to[3 * pitch].f, _mm512_extractf32x4_ps(x, 3));
 }
 
 /* Loads eight cells from each of two rows. */

@@ -11,10 +11,14 @@ typedef vi vmask;
 
 INLINE unsigned short_bitmask(vs x)
 {
+#if defined(__SSE2__)
+    return (unsigned)_mm_movemask_epi8(_mm_packs_epi16((__m128i)x, _mm_setzero_si128()));
+#else
     unsigned mask = 0;
     for (unsigned i = 0; i < 2 * WIDTH; i++)
         mask |= (unsigned)(x[i] < 0) << i;
     return mask;
+#endif
 }
 INLINE vs vmax_s(vs a, vs b)
 {
@@ -25,6 +29,16 @@ INLINE vus byte_products(vu a, vu b)
 {
     const vs low = (vs)((vus)b << 8) >> 8, high = (vs)b >> 8;
     return ((vus)a & 0xFF) * (vus)low + ((vus)a >> 8) * (vus)high;
+}
+INLINE vs high_product(vs a, vs b)
+{
+#if defined(__SSE2__)
+    return (vs)_mm_mulhi_epi16((__m128i)a, (__m128i)b);
+#else
+    typedef int32_t widened __attribute__((vector_size(8 * WIDTH)));
+    const widened whole = __builtin_convertvector(a, widened) * __builtin_convertvector(b, widened);
+    return __builtin_convertvector(whole >> 16, vs);
+#endif
 }
 INLINE vmask greater(vf a, vf b)
 {
@@ -175,6 +189,11 @@ INLINE vf load_quads(const dm_cell *from, size_t pitch)
     vf x;
     memcpy(&x, from, sizeof x);
     return x;
+}
+
+INLINE void store_quads(dm_cell *to, size_t pitch, vf x)
+{
+    memcpy(to, &x, sizeof x);
 }
 
 INLINE void load_pairs(const float *low, const float *high, vf *first, vf *second)

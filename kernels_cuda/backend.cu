@@ -9,7 +9,7 @@ static bool run_link(dm_queue *queue, const dm_link_args *a)
 {
     // A frame is one thread's or one CUDA block's, and no launch may run for long.
     constexpr size_t MOST_STEPS = 8192;
-    if (a->steps > MOST_STEPS)
+    if (a->steps > MOST_STEPS || a->taps)
         return false;
     if (a->paths)
         return dm::dsfm_link(queue, *a);

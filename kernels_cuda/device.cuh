@@ -161,6 +161,16 @@ private:
     Frame first_;
 };
 
+DEVICE Wide operator+(const Wide &a, const Wide &b)
+{
+    return each([&](unsigned f) { return a.of[f] + b.of[f]; });
+}
+
+DEVICE Wide operator*(const Wide &a, const Wide &b)
+{
+    return each([&](unsigned f) { return a.of[f] * b.of[f]; });
+}
+
 // c + a b, where every frame has the same b
 template <typename Factor>
 DEVICE Wide mul_add(const Wide &a, Factor b, const Wide &c)

@@ -4,7 +4,9 @@
 #include "kernels_cuda/count.cuh"
 #include "kernels_cuda/cyclic_search.cuh"
 #include "kernels_cuda/encode.cuh"
-#include "kernels_cuda/random.cuh"
+#include "kernels_cuda/fast_random.cuh"
+
+#include <array>
 
 namespace dm
 {
@@ -27,29 +29,64 @@ DEVICE Complex gaussian_at(const dm_stream &stream, Place at, unsigned index, fl
     return box_muller(index % 2 ? drawn.z : drawn.x, index % 2 ? drawn.w : drawn.y, variance);
 }
 
-template <unsigned RX>
+// Draws what the gains of one transmit antenna are made from.
+template <unsigned RX, dm_generator GENERATOR>
+DEVICE void draw_antenna(const dm_link_args &a, Place at, unsigned antenna,
+                         Complex draws[MOST_RANK][RX])
+{
+    const unsigned rank = a.rank, first = antenna * RX * rank;
+    FastReader fast(a.channel, at, GENERATOR == DM_FAST ? first : 0);
+#pragma unroll
+    for (unsigned i = 0; i < MOST_RANK * RX; i++) {
+        const unsigned n = i / MOST_RANK, r = i % MOST_RANK;
+        if (r < rank)
+            draws[r][n] = GENERATOR == DM_FAST
+                              ? fast.gaussian(1)
+                              : gaussian_at(a.channel, at, first + n * rank + r, 1);
+    }
+}
+
+// Draws the noise of one slot of a step. On the fast stream, both threads read the outputs of both
+// slots.
+template <unsigned RX, dm_generator GENERATOR>
+DEVICE void draw_noise(const dm_link_args &a, Place at, unsigned step, FastReader &fast,
+                       Complex noise[2])
+{
+    const unsigned second = at.piece, slot = 2 * step + second;
+    if constexpr (GENERATOR == DM_FAST) {
+        unsigned outputs[2 * RX];
+#pragma unroll
+        for (unsigned &output : outputs)
+            output = fast.output();
+#pragma unroll
+        for (unsigned n = 0; n < RX; n++)
+            noise[n] = fast_gaussian(a.noise, at, slot * RX + n,
+                                     second ? outputs[RX + n] : outputs[n], a.noise_variance);
+    } else if (RX == 2) {
+        gaussian_pair(a.noise, at, slot, a.noise_variance, noise);
+    } else {
+        noise[0] = gaussian_at(a.noise, at, slot, a.noise_variance);
+    }
+}
+
+template <unsigned RX, dm_generator GENERATOR>
 __global__ void __launch_bounds__(THREADS, 4)
     alamouti_link_kernel(Extent extent, ARGS(dm_link_args) a)
 {
     __shared__ SmallCode<1> code;
     code.fetch(a.code);
     const Place at = place(extent);
-    const unsigned second = at.piece, rank = a.rank, bits = a.code.bits, per_call = 4 * (32 / bits);
+    const unsigned second = at.piece, rank = a.rank, bits = a.code.bits;
     Complex draws[MOST_RANK][RX] = {}, earlier[RX][2] = {};
-#pragma unroll
-    for (unsigned i = 0; i < MOST_RANK * RX; i++)
-        if (i / RX < rank)
-            draws[i / RX][i % RX] =
-                gaussian_at(a.channel, at, (second * RX + i % RX) * rank + i / RX, 1);
+    draw_antenna<RX, GENERATOR>(a, at, second, draws);
 
     Quaternion x;
-    uint4 words = {};
+    WordReader<GENERATOR> words(a.words, at, bits);
+    FastReader fast_noise(a.noise, at);
     unsigned errors = 0;
 #pragma unroll 1
     for (unsigned step = 0; step < a.steps; step++) {
-        if (step % per_call == 0)
-            words = philox_at(a.words, at, step / per_call);
-        const unsigned word = word_of(words, step, bits);
+        const unsigned word = words.next(step);
         if (step > 0)
             x.advance(a.code, word, 1);
 
@@ -63,10 +100,7 @@ __global__ void __launch_bounds__(THREADS, 4)
             for (unsigned n = 0; n < RX; n++)
                 gains[n] = mul_add(draws[r][n], weight, gains[n]);
         }
-        if (RX == 2)
-            gaussian_pair(a.noise, at, 2 * step + second, a.noise_variance, noise);
-        else
-            noise[0] = gaussian_at(a.noise, at, 2 * step + second, a.noise_variance);
+        draw_noise<RX, GENERATOR>(a, at, step, fast_noise, noise);
 #pragma unroll
         for (unsigned n = 0; n < RX; n++) {
             Complex h[2], later[2];
@@ -93,7 +127,10 @@ bool alamouti_link(dm_queue *queue, const dm_link_args &a)
                        .blocks = a.blocks,
                        .pieces = 2,
                        .operations = static_cast<double>(a.steps) * (500 + 4.0 * a.code.size)};
-    launch(queue, work, a.rx == 1 ? alamouti_link_kernel<1> : alamouti_link_kernel<2>, a);
+    const std::array kernels = {alamouti_link_kernel<1, DM_PHILOX>,
+                                alamouti_link_kernel<2, DM_PHILOX>,
+                                alamouti_link_kernel<1, DM_FAST>, alamouti_link_kernel<2, DM_FAST>};
+    launch(queue, work, kernels[(a.noise.generator == DM_FAST ? 2 : 0) + a.rx - 1], a);
     return true;
 }
 

@@ -4,7 +4,7 @@
 #include "kernels_cuda/count.cuh"
 #include "kernels_cuda/cyclic_search.cuh"
 #include "kernels_cuda/encode.cuh"
-#include "kernels_cuda/random.cuh"
+#include "kernels_cuda/fast_random.cuh"
 
 namespace dm
 {
@@ -49,42 +49,63 @@ struct DsfmGroup {
                     channel[j / RX][j % RX], phasor(a.code, l * a.code.u[j / RX]), noise[j - i]);
         }
     }
+
+    // Adds the fast stream's noise to the channel, and sends nothing. That stream turns the noise,
+    // so the decisions are then those of the sent words, less those words.
+    DEVICE void add_noise(FastReader &noise, float variance)
+    {
+#pragma unroll
+        for (unsigned i = 0; i < ENTRIES * RX; i++)
+            samples[i / RX][i % RX] = channel[i / RX][i % RX] + noise.gaussian(variance);
+    }
 };
 
-template <unsigned ENTRIES, unsigned RX>
+template <dm_generator GENERATOR>
+DEVICE void draw_gains(const dm_link_args &a, Place at, Complex (*gains)[THREADS])
+{
+    const unsigned count = a.paths * a.tx * a.rx;
+    FastReader fast(a.channel, at);
+#pragma unroll 1
+    for (unsigned i = 0; i < count; i += GENERATOR == DM_FAST ? 1 : 2)
+        if constexpr (GENERATOR == DM_FAST) {
+            gains[i][threadIdx.x] = fast.gaussian(1);
+        } else {
+            Complex pair[2];
+            gaussian_pair(a.channel, at, i / 2, 1, pair);
+            gains[i][threadIdx.x] = pair[0];
+            gains[i + 1][threadIdx.x] = pair[1];
+        }
+}
+
+template <unsigned ENTRIES, unsigned RX, dm_generator GENERATOR>
 __global__ void __launch_bounds__(THREADS, 4) dsfm_link_kernel(Extent extent, ARGS(dm_link_args) a)
 {
     __shared__ SmallCode<ENTRIES> code;
     __shared__ Complex gains[MOST_GAINS][THREADS]; // [path][tx][rx]
     code.fetch(a.code);
     const Place at = place(extent);
-    const unsigned tx = a.tx, count = a.paths * tx * RX, bits = a.code.bits,
-                   per_call = 4 * (32 / bits);
-#pragma unroll 1
-    for (unsigned i = 0; i < count; i += 2) {
-        Complex pair[2];
-        gaussian_pair(a.channel, at, i / 2, 1, pair);
-        gains[i][threadIdx.x] = pair[0];
-        gains[i + 1][threadIdx.x] = pair[1];
-    }
+    const unsigned tx = a.tx;
+    draw_gains<GENERATOR>(a, at, gains);
     unsigned antenna_of[ENTRIES];
 #pragma unroll
     for (unsigned k = 0; k < ENTRIES; k++)
         antenna_of[k] = k * tx / ENTRIES * RX;
 
     Complex earlier[ENTRIES][RX] = {};
-    uint4 words = {};
+    WordReader<GENERATOR> words(a.words, at, a.code.bits);
+    FastReader fast_noise(a.noise, at);
     unsigned sum = 0, errors = 0;
 #pragma unroll 1
     for (unsigned group = 0; group < a.steps; group++) {
-        if (group % per_call == 0)
-            words = philox_at(a.words, at, group / per_call);
-        const unsigned word = word_of(words, group, bits);
+        const unsigned word = words.next(group);
         sum += group > 0 ? word : 0;
 
         DsfmGroup<ENTRIES, RX> now;
         now.respond(a, group, gains, antenna_of);
-        now.transmit(a, at, group, sum);
+        if constexpr (GENERATOR == DM_FAST)
+            now.add_noise(fast_noise, a.noise_variance);
+        else
+            now.transmit(a, at, group, sum);
         Complex z[ENTRIES] = {};
 #pragma unroll
         for (unsigned i = 0; i < ENTRIES * RX; i++) {
@@ -92,8 +113,12 @@ __global__ void __launch_bounds__(THREADS, 4) dsfm_link_kernel(Extent extent, AR
             z[k] = mul_add(conj(now.samples[k][n]), earlier[k][n], z[k]);
             earlier[k][n] = now.samples[k][n];
         }
-        if (group > 0 && (!a.active || __ldg(a.active + group)))
-            errors += __popc(code.search(a.code, z) ^ word);
+        if (group > 0 && (!a.active || __ldg(a.active + group))) {
+            const unsigned found = code.search(a.code, z);
+            const unsigned decided =
+                GENERATOR == DM_FAST ? (found + word) & (a.code.size - 1) : found;
+            errors += __popc(decided ^ word);
+        }
     }
     tally_block(a, at, errors);
 }
@@ -110,7 +135,9 @@ bool dsfm_link_of(dm_queue *queue, const dm_link_args &a)
             .blocks = a.blocks,
             .pieces = 1,
             .operations = static_cast<double>(a.steps) * per_group},
-           dsfm_link_kernel<ENTRIES, RX>, a);
+           a.noise.generator == DM_FAST ? dsfm_link_kernel<ENTRIES, RX, DM_FAST>
+                                        : dsfm_link_kernel<ENTRIES, RX, DM_PHILOX>,
+           a);
     return true;
 }
 

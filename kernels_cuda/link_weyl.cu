@@ -5,13 +5,13 @@
 // same too.
 #include "kernels_cuda/count.cuh"
 #include "kernels_cuda/encode.cuh"
-#include "kernels_cuda/random.cuh"
+#include "kernels_cuda/fast_random.cuh"
 #include "kernels_cuda/weyl.cuh"
 
 namespace dm
 {
 
-template <unsigned FACTORS>
+template <unsigned FACTORS, dm_generator GENERATOR>
 struct WeylLink {
     static constexpr unsigned ORDER = 1U << FACTORS;
     static constexpr unsigned MOST_STEPS = 2 * THREADS / ORDER; // in a segment of the frame
@@ -63,19 +63,65 @@ struct WeylLink {
         return shared.samples + step * (rx * ORDER + 1);
     }
 
+    DEVICE Complex &draw_at(unsigned index) const
+    {
+        const unsigned column = index / rank, r = index % rank;
+        return shared.draws[column % rx * (rank * ORDER + 1) + r * ORDER + column / rx];
+    }
+
+    // Leaves the fast stream's outputs of a stretch where their Gaussians will go. A thread reads a
+    // whole run, which is quick, so that all threads can then share the making of the Gaussians.
+    template <typename PlaceOf>
+    DEVICE void spread_outputs(const dm_stream &stream, Stretch all, PlaceOf place_of) const
+    {
+        const Stretch mine = all.in_run(threadIdx.x);
+        if (mine.first >= mine.end)
+            return;
+        FastReader reader(stream, at, mine.first);
+#pragma unroll 1
+        for (size_t i = mine.first; i < mine.end; i++)
+            place_of(static_cast<unsigned>(i - all.first)).re = __uint_as_float(reader.output());
+    }
+
     DEVICE void draw_channel() const
     {
+        const unsigned count = ORDER * rx * rank;
+        if constexpr (GENERATOR == DM_FAST) {
+            spread_outputs(a.channel, {0, count},
+                           [&](unsigned i) -> Complex & { return draw_at(i); });
+            __syncthreads();
 #pragma unroll 1
-        for (unsigned position = threadIdx.x; position < ORDER / 2 * rx * rank;
-             position += THREADS) {
-            Complex pair[2];
-            gaussian_pair(a.channel, at, position, 1, pair);
-#pragma unroll
-            for (unsigned i = 0; i < 2; i++) {
-                const unsigned column = (2 * position + i) / rank, r = (2 * position + i) % rank;
-                shared.draws[column % rx * (rank * ORDER + 1) + r * ORDER + column / rx] = pair[i];
+            for (unsigned i = threadIdx.x; i < count; i += THREADS)
+                draw_at(i) = fast_gaussian(a.channel, at, i, __float_as_uint(draw_at(i).re), 1);
+        } else {
+#pragma unroll 1
+            for (unsigned position = threadIdx.x; position < count / 2; position += THREADS) {
+                Complex pair[2];
+                gaussian_pair(a.channel, at, position, 1, pair);
+                draw_at(2 * position) = pair[0];
+                draw_at(2 * position + 1) = pair[1];
             }
         }
+    }
+
+    DEVICE void spread_noise(unsigned first, unsigned count) const
+    {
+        const unsigned size = ORDER * rx;
+        __syncthreads(); // the last matrix of the segment before has been moved
+        spread_outputs(a.noise, {size_t{first} * size, size_t{first + count} * size},
+                       [&](unsigned i) -> Complex & {
+                           return samples_before(i / size + 1)[i % rx * ORDER + i / rx % ORDER];
+                       });
+    }
+
+    DEVICE unsigned word_at(unsigned index) const
+    {
+        const unsigned bits = a.code.bits, per_output = 32 / bits;
+        if constexpr (GENERATOR == DM_FAST)
+            return field_of(FastReader(a.words, at, index / per_output).output(),
+                            index % per_output, bits);
+        else
+            return word_of(philox_at(a.words, at, index / (4 * per_output)), index, bits);
     }
 
     DEVICE unsigned multiply(unsigned x, unsigned v) const
@@ -91,13 +137,12 @@ struct WeylLink {
     // the first step, and is updated to that of the last.
     DEVICE void encode(unsigned first, unsigned count, unsigned &carried) const
     {
-        const unsigned step = threadIdx.x, bits = a.code.bits;
+        const unsigned step = threadIdx.x;
         const bool mine = step < count;
         unsigned element = 0;
         if (mine) {
             const unsigned index = first + step;
-            const unsigned word =
-                word_of(philox_at(a.words, at, index / (4 * (32 / bits))), index, bits);
+            const unsigned word = word_at(index);
             shared.words[step] = word;
             element = index ? __ldg(&dm_weyl_letters(&a.code)[word].u) : 0;
             shared.elements[step] = element;
@@ -125,7 +170,7 @@ struct WeylLink {
         carried = multiply(carried, shared.elements[count - 1]);
     }
 
-    // Leaves H X in the samples of antenna n.
+    // Leaves H X in the samples of antenna n, or on the fast stream (H + W) X.
     DEVICE void transmit(unsigned first, unsigned step, unsigned n) const
     {
         const Complex *draws = shared.draws + n * (rank * ORDER + 1);
@@ -137,10 +182,17 @@ struct WeylLink {
             for (unsigned m = 0; m < ORDER; m++)
                 row[m] = mul_add(draws[r * ORDER + m], weight, row[m]);
         }
+        Complex *samples = samples_before(step + 1) + n * ORDER;
+        if constexpr (GENERATOR == DM_FAST) {
+#pragma unroll
+            for (unsigned m = 0; m < ORDER; m++)
+                row[m] = row[m] + fast_gaussian(a.noise, at, ((first + step) * ORDER + m) * rx + n,
+                                                __float_as_uint(samples[m].re), a.noise_variance);
+        }
         apply_factors<FACTORS>(Matrix{shared.matrices[step]}, row);
 #pragma unroll
         for (unsigned t = 0; t < ORDER; t++)
-            samples_before(step + 1)[n * ORDER + t] = row[t];
+            samples[t] = row[t];
     }
 
     DEVICE void propagate(unsigned first, unsigned count) const
@@ -152,6 +204,8 @@ struct WeylLink {
 #pragma unroll 1
         for (unsigned j = 0; j < antennas; j++)
             transmit(first, step, n + j);
+        if (GENERATOR == DM_FAST)
+            return;
         Complex *samples = samples_before(step + 1) + n * ORDER;
 #pragma unroll
         for (unsigned t = 0; t < ORDER; t++) {
@@ -195,6 +249,8 @@ struct WeylLink {
 #pragma unroll 1
         for (unsigned first = 0; first < steps; first += segment) {
             const unsigned count = min(segment, steps - first);
+            if constexpr (GENERATOR == DM_FAST)
+                spread_noise(first, count);
             encode(first, count, carried);
             propagate(first, count);
             __syncthreads();
@@ -209,24 +265,24 @@ struct WeylLink {
     }
 };
 
-template <unsigned FACTORS>
+template <unsigned FACTORS, dm_generator GENERATOR>
 __global__ void __launch_bounds__(THREADS, 4) weyl_link_kernel(Extent extent, ARGS(dm_link_args) a)
 {
-    __shared__ typename WeylLink<FACTORS>::Shared shared;
+    __shared__ typename WeylLink<FACTORS, GENERATOR>::Shared shared;
     const Place at = {.block = cuda_block(extent) / DM_LANES,
                       .lane = cuda_block(extent) % DM_LANES};
-    WeylLink<FACTORS>{.a = a,
-                      .shared = shared,
-                      .at = at,
-                      .rx = static_cast<unsigned>(a.rx),
-                      .rank = static_cast<unsigned>(a.rank)}
+    WeylLink<FACTORS, GENERATOR>{.a = a,
+                                 .shared = shared,
+                                 .at = at,
+                                 .rx = static_cast<unsigned>(a.rx),
+                                 .rank = static_cast<unsigned>(a.rank)}
         .run();
 }
 
 template <unsigned FACTORS>
 bool weyl_link_of(dm_queue *queue, const dm_link_args &a)
 {
-    using Link = WeylLink<FACTORS>;
+    using Link = WeylLink<FACTORS, DM_PHILOX>; // the limits are those of both streams
     if (a.code.factors != FACTORS || a.rx > Link::MOST_RX ||
         Link::ORDER * a.rx * a.rank > Link::MOST_DRAWS)
         return false;
@@ -235,7 +291,9 @@ bool weyl_link_of(dm_queue *queue, const dm_link_args &a)
                 {.name = "the Weyl link",
                  .cuda_blocks = a.blocks * DM_LANES,
                  .operations = 2 * FEW_OPERATIONS * static_cast<double>(segments)},
-                weyl_link_kernel<FACTORS>, a);
+                a.noise.generator == DM_FAST ? weyl_link_kernel<FACTORS, DM_FAST>
+                                             : weyl_link_kernel<FACTORS, DM_PHILOX>,
+                a);
     return true;
 }
 

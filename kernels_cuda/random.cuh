@@ -1,4 +1,4 @@
-// Our random streams, through cuRAND's Philox. The frame is cuRAND's subsequence, and the purpose
+// The Philox stream, through cuRAND's Philox. The frame is cuRAND's subsequence, and the purpose
 // is the high word of its counter. Once cuRAND is inlined, the compiler drops all of its state and
 // keeps one Philox call.
 #pragma once
@@ -19,15 +19,21 @@ DEVICE uint4 philox_at(const dm_stream &stream, Place at, size_t position)
     return curand4(&state);
 }
 
+// Cuts word number `field` out of one output.
+DEVICE unsigned field_of(unsigned output, unsigned field, unsigned bits)
+{
+    return output >> field * bits & UINT32_MAX >> (32 - bits);
+}
+
 // Cuts word `index` of a frame out of `drawn`, which must be the Philox call that holds that word.
 DEVICE unsigned word_of(uint4 drawn, unsigned index, unsigned bits)
 {
     const unsigned per_output = 32 / bits, output = index / per_output % 4;
     const unsigned low = output % 2 ? drawn.y : drawn.x, high = output % 2 ? drawn.w : drawn.z;
-    return (output < 2 ? low : high) >> index % per_output * bits & UINT32_MAX >> (32 - bits);
+    return field_of(output < 2 ? low : high, index % per_output, bits);
 }
 
-// ln u for u in (0, 1], by the polynomial of kernels_cpu/random.c. logf takes twice as many
+// ln u for u in (0, 1], by the polynomial of kernels_cpu/elementary.h. logf takes twice as many
 // instructions, and the hardware's logarithm is too coarse near 1.
 DEVICE float logarithm(float u)
 {
@@ -43,10 +49,15 @@ DEVICE float logarithm(float u)
     return fmaf(f, ratio, static_cast<float>(static_cast<int>(power)) * (0.693147181F * 0x1p-23F));
 }
 
-DEVICE Complex box_muller(unsigned x, unsigned y, float variance)
+DEVICE float uniform(unsigned output)
 {
-    const float square = -variance * logarithm(fmaf(static_cast<float>(x), 0x1p-32F, 0x1p-33F));
-    const float angle = static_cast<float>(static_cast<int>(y)) * (6.28318531F * 0x1p-32F);
+    return fmaf(static_cast<float>(output), 0x1p-32F, 0x1p-33F);
+}
+
+// sqrt(square) (sin + j cos) of an angle, of which a turn has 2^32.
+DEVICE Complex from_polar(float square, unsigned turn)
+{
+    const float angle = static_cast<float>(static_cast<int>(turn)) * (6.28318531F * 0x1p-32F);
 #ifdef __CUDA_ARCH__
     float radius;
     asm("sqrt.approx.ftz.f32 %0, %1;" : "=f"(radius) : "f"(square));
@@ -54,6 +65,11 @@ DEVICE Complex box_muller(unsigned x, unsigned y, float variance)
 #else
     return Complex{sinf(angle), cosf(angle)} * sqrtf(square);
 #endif
+}
+
+DEVICE Complex box_muller(unsigned x, unsigned y, float variance)
+{
+    return from_polar(-variance * logarithm(uniform(x)), y);
 }
 
 // Writes the frame's Gaussian draws number 2 * position and 2 * position + 1.

@@ -2,7 +2,8 @@
 //
 // Apart, those three move 40 bytes per sample (H and W out, both back in, and Y out) for about 125
 // operations, so memory is their bound on any GPU. Fused, they move 8, beside draws that come from
-// the cache. A thread takes samples in pairs, since one Philox call gives two.
+// the cache. A thread takes samples in pairs, since one Philox call gives two. The fast stream
+// cannot be read in pairs, so its noise is drawn into the samples first.
 #include "kernels_cuda/random.cuh"
 #include "kernels_cuda/weyl.cuh"
 
@@ -31,7 +32,7 @@ struct Sources {
     template <typename Number>
     DEVICE void noise(size_t index, bool both, Number pair[2]) const
     {
-        if (FUSED) {
+        if (FUSED && a.noise.stream.generator == DM_PHILOX) {
             gaussian_pair(a.noise.stream, at, (a.noise.first + index) / 2, a.noise.variance, pair);
             if ((a.noise.first + index) % 2)
                 pair[0] = pair[1];
@@ -65,7 +66,9 @@ __global__ void transmit_samples_kernel(Extent extent, ARGS(dm_propagate_args) a
         const bool by_slot = a.grid.slot > a.grid.item; // OFDM's [slot][item][antenna]
         const unsigned item = by_slot ? row % count : row / slots,
                        t = by_slot ? row / count : row % slots;
-        if (a.code.family == DM_FAMILY_CYCLIC) {
+        if (a.turns_noise) {
+            y[j] = (from.channel(a.channel, item, t * rx + n) + y[j]) * x.load(row);
+        } else if (a.code.family == DM_FAMILY_CYCLIC) {
             y[j] = mul_add(from.channel(a.channel, item, t * rx + n), x.load(row), y[j]);
         } else {
             const bool second = t && a.code.family == DM_FAMILY_ALAMOUTI;
@@ -94,16 +97,22 @@ __global__ void transmit_weyl_kernel(Extent extent, ARGS(dm_propagate_args) args
     for (unsigned j = 0; j < 2; j++)
         if (j < antennas) {
 #pragma unroll
-            for (unsigned m = 0; m < ORDER; m++)
-                rows[j][m] = from.channel(a.channel, item, m * rx + n + j);
+            for (unsigned m = 0; m < ORDER; m++) {
+                const unsigned column = m * rx + n + j;
+                rows[j][m] = from.channel(a.channel, item, column);
+                if (a.turns_noise)
+                    rows[j][m] = rows[j][m] +
+                                 Frame(a.samples, from.at).load(size_t{item} * ORDER * rx + column);
+            }
             apply_factors<FACTORS>(Frame(a.matrices, from.at).from(size_t{item} * 4 * FACTORS),
                                    rows[j]);
         }
 #pragma unroll
     for (unsigned t = 0; t < ORDER; t++) {
         const size_t index = (size_t{item} * ORDER + t) * rx + n;
-        Complex noise[2];
-        from.noise(index, antennas == 2, noise);
+        Complex noise[2] = {};
+        if (!a.turns_noise)
+            from.noise(index, antennas == 2, noise);
         Frame(a.samples, from.at).store(index, rows[0][t] + noise[0]);
         if (antennas == 2)
             Frame(a.samples, from.at).store(index + 1, rows[1][t] + noise[1]);
@@ -155,6 +164,8 @@ void transmit(dm_queue *queue, const dm_transmit_args *a)
 
 void propagate(dm_queue *queue, const dm_propagate_args *a)
 {
+    if (a->noise.stream.generator == DM_FAST)
+        gaussian(queue, &a->noise);
     send<true>(queue, "propagate", *a);
 }
 

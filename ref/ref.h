@@ -14,6 +14,11 @@ DM_KERNELS(DM_REF_DECLARE)
 
 extern const dm_backend dm_ref_backend;
 
+/* Returns the next output of SFC32, whose state is a, b, c and the counter. */
+uint32_t dm_ref_sfc32(uint32_t state[4]);
+/* The Gaussian that the fast stream makes of an output that is not far. */
+double complex dm_ref_lattice_gaussian(uint32_t output, double variance);
+
 /* Symbol `entry` of a cyclic or PSK word. */
 double complex dm_ref_symbol(const dm_codebook *code, uint32_t word, size_t entry);
 /* The 2x2 factors of a Weyl word, each row-major. */

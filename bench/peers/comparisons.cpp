@@ -83,9 +83,19 @@ public:
 
     void draws()
     {
-        compare("Gaussian draws", "gaussian", "itpp", wide_ ? 30 : 12);
+        compare("Gaussian draws", "gaussian", "itpp", 0);
         kernel("gaussian", &dm_gaussian_cases, "count:128/batch:16");
         row("gaussian/itpp/count:4096", [] { return itpp_gaussian(4096); });
+
+        lineup.comparisons.push_back({.title = "Gaussian draws, --rng fast over Philox",
+                                      .ours = "fast-gaussian/",
+                                      .theirs = "gaussian/" + us_,
+                                      .target = 1.8});
+        kernel("fast-gaussian", &dm_gaussian_cases, "fast:1/count:128/batch:16");
+        lineup.comparisons.push_back({.title = "Gaussian draws, plain, fast over Philox",
+                                      .ours = "fast-plain-gaussian/",
+                                      .theirs = "plain-gaussian/" + us_,
+                                      .target = 1.8});
 
         const double target_on_intel = wide_ ? 1.4 : 1.1;
         compare("Gaussian draws, plain", "plain-gaussian", FASTEST,
@@ -93,7 +103,9 @@ public:
         for (const int count : {4096, 65536}) {
             const std::string size = "/count:" + to_string(count);
             row("plain-gaussian/" + us_ += size,
-                [=, target = target_] { return our_gaussian(target, count); });
+                [=, target = target_] { return our_gaussian(target, count, DM_PHILOX); });
+            row("fast-plain-gaussian/" + us_ += size,
+                [=, target = target_] { return our_gaussian(target, count, DM_FAST); });
             for (const MklGenerator generator : MKL_GENERATORS)
                 for (int method = 0; has_mkl_ && method < MKL_GAUSSIAN_METHODS; method++)
                     row("plain-gaussian/peer-mkl/generator:" + std::string(generator.name) +
@@ -217,8 +229,21 @@ public:
         }
     }
 
+    // The sizes of LTE and 5G.
+    void cellular_transforms()
+    {
+        for (const int points : {12, 300, 600, 1200, 3072}) {
+            const std::string work = "plain-fft" + to_string(points);
+            compare("FFT of " + to_string(points) + ", plain", work, FASTEST, 1);
+            for (const int batch : {16, 256})
+                plain_transform(work, points, points > 256 ? batch / 4 : batch);
+        }
+    }
+
+    // Compares a link with IT++'s, first as the whole staged chain on Philox, and then as
+    // `ber --rng fast` runs it.
     void link(const std::string &title, const std::string &work, const char *shape,
-              const Link &theirs, double speed_up, double noise_times)
+              const Link &theirs, double noise_times)
     {
         const dm_link_case *ours = link_case(shape);
         dm_link *made = nullptr;
@@ -228,11 +253,21 @@ public:
         verify(theirs, made, ours->noisy_snr_db);
 
         const std::string alone = work + "/" + us_ + "/threads:1";
-        compare(title, work, "itpp", speed_up);
+        compare(title + ", staged", work, "itpp", 0);
         row(alone, [=, target = target_] { return bench::link_job(target, ours, 1); });
         row(work + "/itpp/threads:1", [=] {
             return std::make_unique<Loop>(theirs.bits_per_frame, [=] { theirs.frame(0.1); });
         });
+
+        const bool fuses = dm_link_case_is_fused(ours, target_.backend);
+        const dm_link_way fast = {.form = fuses ? DM_FORM_FUSED : DM_FORM_STAGED,
+                                  .generator = DM_FAST};
+        lineup.comparisons.push_back(
+            {.title = title + ", " + dm_form_name(fast.form) + ", --rng fast",
+             .ours = "fast-" + work + "/",
+             .theirs = work + "/itpp"});
+        row("fast-" + work + "/" + us_,
+            [=, target = target_] { return bench::link_job(target, ours, 1, fast); });
 
         lineup.comparisons.push_back(
             {title + ", in units of its noise", alone, "noise-of-" + work, noise_times, true});
@@ -317,6 +352,7 @@ Lineup lineup_for(bench::Target target)
     const bool best = wide || dm_device_open(&widest, "avx512", 0, nullptr) != DM_OK;
     Builder builder(target);
     builder.transforms();
+    builder.cellular_transforms();
     builder.draws();
     builder.flat_kernels();
     builder.any_codebook();
@@ -339,12 +375,11 @@ Lineup lineup_for(bench::Target target)
     options.rate = 1;
     builder.plain_detection("cyclic detection", "cyclic", options, &dm_cyclic_cases,
                             "entries:4/words:16");
-    builder.link("8x8 link", "weyl-link", "scheme:weyl/tx:8/rx:8", itpp_weyl_link(),
-                 wide ? 100 : 60, best ? 3 : 4);
+    builder.link("8x8 link", "weyl-link", "scheme:weyl/tx:8/rx:8", itpp_weyl_link(), best ? 3 : 4);
     builder.link("DSFM link", "dsfm-link", "scheme:dsfm/subcarriers:128", itpp_dsfm_link(),
-                 best ? 100 : 0, best ? 3 : 0);
+                 best ? 3 : 0);
     builder.link("SF link", "sf-link", "scheme:alamouti-sf/subcarriers:48", itpp_sf_link(),
-                 best ? 100 : 0, best ? 3 : 0);
+                 best ? 3 : 0);
     return builder.lineup;
 }
 

@@ -33,7 +33,7 @@ private:
 std::shared_ptr<float> random_floats(size_t count);
 
 JobPointer our_fft(bench::Target target, int points, int batch);
-JobPointer our_gaussian(bench::Target target, int count);
+JobPointer our_gaussian(bench::Target target, int count, dm_generator generator);
 // Detects one stream of `count` words, in which each matrix has `samples` samples.
 JobPointer our_detection(bench::Target target, const std::shared_ptr<dm_code> &code, int samples,
                          int rx, int count);

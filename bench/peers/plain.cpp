@@ -33,12 +33,14 @@ JobPointer our_fft(bench::Target target, int points, int batch)
     });
 }
 
-JobPointer our_gaussian(bench::Target target, int count)
+JobPointer our_gaussian(bench::Target target, int count, dm_generator generator)
 {
     const auto out = random_floats(count);
-    return std::make_unique<Loop>(count, [=, context = context_on(target)] {
-        dm_draw_gaussian(context.get(), 1, 0, 1, count / 2, 1, out.get(), nullptr);
-    });
+    const auto context = context_on(target);
+    dm_error error;
+    bench::require(dm_context_set_rng(context.get(), dm_generator_name(generator), &error), error);
+    return std::make_unique<Loop>(
+        count, [=] { dm_draw_gaussian(context.get(), 1, 0, 1, count / 2, 1, out.get(), nullptr); });
 }
 
 JobPointer our_detection(bench::Target target, const std::shared_ptr<dm_code> &code, int samples,

@@ -56,7 +56,7 @@ std::string Work::row_name(Target target, size_t batch) const
 double Work::check(Target target) const
 {
     return kernel ? check_kernel(target, kernel, shape_at(*this, 1))
-                  : check_link(target, link_of(*this), DM_FORM_AUTO);
+                  : check_link(target, link_of(*this), {});
 }
 
 std::unique_ptr<Job> Work::job(Target target, size_t batch) const

@@ -17,6 +17,7 @@ dm_status dm_link_channel_shape(const dm_link *link, dm_channel_shape *shape, dm
 typedef struct {
     dm_channel_tile channel;
     uint64_t seed;
+    dm_generator generator;
 } channel_job;
 
 enum { DRAWS, GAINS, OPERANDS };
@@ -29,7 +30,8 @@ static void draw_tile(const dm_plain_tile *tile, const void *data)
     const dm_stream stream = {.seed = job->seed,
                               .first_frame = tile->first_frame,
                               .block_step = DM_LANES,
-                              .purpose = DM_DRAW_CHANNEL};
+                              .purpose = DM_DRAW_CHANNEL,
+                              .generator = job->generator};
     dm_channel_draw(tile->device, &channel, tile->blocks, stream);
     const dm_synthesis_args gains = dm_channel_synthesis(
         &channel, tile->blocks, 0, channel.channel->fading->times, tile->views[GAINS]);
@@ -42,7 +44,9 @@ dm_status dm_link_draw_channel(dm_context *context, const dm_link *link, uint64_
     if (!context || !link || !gains)
         return DM_NULL_ARGUMENT(error);
     const dm_channel *channel = &link->channel;
-    const channel_job job = {.channel = dm_channel_on(&context->device, channel), .seed = seed};
+    const channel_job job = {.channel = dm_channel_on(&context->device, channel),
+                             .seed = seed,
+                             .generator = context->generator};
     const dm_operand operands[OPERANDS] = {
         [DRAWS] = {.cells = 2 * dm_channel_draws(channel)},
         [GAINS] = {.out = gains, .cells = 2 * channel->fading->times * dm_channel_gains(channel)}};

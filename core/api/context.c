@@ -1,4 +1,5 @@
 #include "core/api/context.h"
+#include "core/backend/generator.h"
 #include "core/backend/registry.h"
 
 #include <stdlib.h>
@@ -36,8 +37,15 @@ dm_status dm_context_create(const char *backend, int device, dm_context **contex
         dm_device_close(&opened);
         return DM_OUT_OF_MEMORY(error);
     }
-    (*context)->device = opened;
+    **context = (dm_context){.device = opened};
     return DM_OK;
+}
+
+dm_status dm_context_set_rng(dm_context *context, const char *rng, dm_error *error)
+{
+    if (!context)
+        return DM_NULL_ARGUMENT(error);
+    return dm_choose_generator(rng, &context->generator, error);
 }
 
 void dm_context_free(dm_context *context)

@@ -8,6 +8,7 @@
 
 struct dm_context {
     dm_device device;
+    dm_generator generator;
 };
 
 static inline dm_status dm_check_antennas(int rx, dm_error *error)

@@ -12,6 +12,7 @@ enum { LONG_FRAME = 128 };
 
 typedef struct {
     uint64_t seed, first_frame;
+    dm_generator generator;
     size_t count;
     float variance; /* negative for plain bits */
 } draw_job;
@@ -21,7 +22,8 @@ static void draw_tile(const dm_plain_tile *tile, const void *data)
     const draw_job *job = data;
     const dm_stream stream = {.seed = job->seed,
                               .first_frame = job->first_frame + tile->first_frame,
-                              .block_step = DM_LANES};
+                              .block_step = DM_LANES,
+                              .generator = job->generator};
     if (job->variance < 0)
         DM_RUN(tile->device, words, .blocks = tile->blocks, .stream = stream, .count = job->count,
                .bits = 32, .out = tile->views[0]);
@@ -57,10 +59,13 @@ static dm_status draw(dm_context *context, draw_job job, size_t frames, void *ou
         return DM_REFUSE(error, "a frame has at most 2^31 draws, not %zu", job.count);
     if (!frames || !job.count)
         return DM_OK;
+    job.generator = context->generator;
     dm_device *device = &context->device;
     if (job.variance > 0 && device->backend->plain_gaussian && job.count >= LONG_FRAME) {
         DM_RUN(device, plain_gaussian, .frames = frames, .count = job.count,
-               .stream = {.seed = job.seed, .first_frame = job.first_frame},
+               .stream = {.seed = job.seed,
+                          .first_frame = job.first_frame,
+                          .generator = job.generator},
                .variance = job.variance, .out = out);
         return DM_OK;
     }
@@ -164,7 +169,7 @@ dm_status dm_fft_run(dm_context *context, const dm_fft *fft, bool inverse, const
                                .out = out};
     if (device->backend->plain_fft && !dm_device_is_host(device))
         return transform_on_device(device, plain, error);
-    if (device->backend->plain_fft && fft->split.twiddles) {
+    if (device->backend->plain_fft && (fft->split.twiddles || dm_fft_is_short(points))) {
         plain.scratch = dm_device_scratch(device, dm_plain_fft_floats(points) * sizeof(float));
         if (!plain.scratch)
             return DM_OUT_OF_MEMORY(error);

@@ -37,6 +37,12 @@ static const struct {
 } SIDES[] = {{1, 6},  {1, 8}, {1, 10}, {1, 16}, {4, 6},  {4, 8},  {6, 6},
              {4, 10}, {6, 8}, {6, 10}, {8, 8},  {8, 10}, {6, 16}, {8, 16}};
 
+/* The sizes that kernels_cpu/plain_fft.c splits in a way of their own. Each side is a multiple of
+ * 5, and takes one pass. */
+static const struct {
+    size_t rows, columns;
+} FIVES[] = {{20, 15}, {40, 15}, {40, 30}};
+
 static bool find_side(size_t length, dm_fft_side *side)
 {
     for (size_t i = 0; i < DM_COUNT(SIDES); i++)
@@ -64,16 +70,29 @@ static float *write_twiddles(dm_fft_side *side, float *to)
     return to;
 }
 
-/* Finds the split whose matrix is as square as it can be, with no fewer rows than it has columns or
- * than an AVX2 vector has floats. Returns the number of floats in its twiddles, or 0 if there is no
- * such split. */
+/* The floats in all of a split's twiddles. */
+static size_t split_floats_of(const dm_fft_split *split)
+{
+    const size_t sides = dm_side_points(split->down) + dm_side_points(split->across);
+    return dm_split_twiddle_floats(split) + 2 * sides;
+}
+
+/* Finds the split of a size: one of FIVES, or else the one whose matrix is as square as it can be,
+ * with no fewer rows than it has columns or than an AVX2 vector has floats. Returns the number of
+ * floats in its twiddles, or 0 if there is no such split. */
 static size_t find_split(size_t points, dm_fft_split *split)
 {
+    for (size_t i = 0; i < DM_COUNT(FIVES); i++)
+        if (FIVES[i].rows * FIVES[i].columns == points) {
+            split->down = (dm_fft_side){.outer = 1, .inner = FIVES[i].rows};
+            split->across = (dm_fft_side){.outer = 1, .inner = FIVES[i].columns};
+            return split_floats_of(split);
+        }
     for (size_t rows = 8; rows <= DM_FFT_MAX_SIDE; rows++) {
         const size_t columns = points / rows;
         if (rows * rows >= points && points % rows == 0 && find_side(rows, &split->down) &&
             find_side(columns, &split->across))
-            return dm_split_twiddle_floats(split) + 2 * (rows + columns);
+            return split_floats_of(split);
     }
     return 0;
 }

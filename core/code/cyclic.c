@@ -89,9 +89,9 @@ static bool may_follow_number(char next, bool number_is_size)
     return next == ',' || next == '\0';
 }
 
-dm_status dm_code_parse(const char *text, dm_code **code, dm_error *error)
+dm_status dm_cyclic_read(const char *text, dm_cyclic_numbers *code, dm_error *error)
 {
-    uint32_t numbers[1 + DM_MAX_ENTRIES] = {0};
+    *code = (dm_cyclic_numbers){0};
     int count = 0;
     for (const char *at = text;; at++) {
         double value;
@@ -104,10 +104,18 @@ dm_status dm_code_parse(const char *text, dm_code **code, dm_error *error)
                              text);
         if (count > DM_MAX_ENTRIES)
             return DM_REFUSE(error, "--code: a code has 1 to %d entries", DM_MAX_ENTRIES);
-        numbers[count++] = (uint32_t)value;
+        *(count ? &code->u[count - 1] : &code->size) = (uint32_t)value;
+        code->entries = count++;
         if (!*at)
-            return dm_code_cyclic(numbers[0], numbers + 1, count - 1, code, error);
+            return DM_OK;
     }
+}
+
+dm_status dm_code_parse(const char *text, dm_code **code, dm_error *error)
+{
+    dm_cyclic_numbers numbers;
+    DM_TRY(dm_cyclic_read(text, &numbers, error));
+    return dm_code_cyclic(numbers.size, numbers.u, numbers.entries, code, error);
 }
 
 void dm_code_text(uint32_t size, const uint32_t *u, int entries, char *text, size_t capacity)

@@ -5,7 +5,14 @@
 #include "core/code/code.h"
 #include "core/io/json.h"
 
-/* Makes a cyclic code from a text such as "16:1,3,5,7". */
+typedef struct {
+    uint32_t size, u[DM_MAX_ENTRIES];
+    int entries;
+} dm_cyclic_numbers;
+
+/* dm_cyclic_read reads the numbers of a text such as "16:1,3,5,7", and dm_code_parse makes its
+ * code. */
+dm_status dm_cyclic_read(const char *text, dm_cyclic_numbers *code, dm_error *error);
 dm_status dm_code_parse(const char *text, dm_code **code, dm_error *error);
 /* Writes a cyclic code as a text such as "16:1,3,5,7". */
 void dm_code_text(uint32_t size, const uint32_t *u, int entries, char *text, size_t capacity);
@@ -21,6 +28,9 @@ void dm_cyclic_codeword(const dm_codebook *book, uint32_t word, size_t subcarrie
 /* Returns the text of the built-in cyclic code with this many entries and `rate` bits for each
  * entry, or NULL if there is none. */
 const char *dm_known_code(int entries, int rate);
+/* Returns the text of good code number `index`, or NULL past the last. The good codes are the
+ * built-in ones, and those that are known to beat them. */
+const char *dm_good_code(size_t index);
 
 double dm_diversity_product(uint32_t size, const uint32_t *u, int entries);
 

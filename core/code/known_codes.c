@@ -25,6 +25,21 @@ static const char *const KNOWN[DM_MAX_ENTRIES + 1][2] = {
             "27487,27551"},
 };
 
+/* Codes that beat the built-in ones of their shapes, as docs/models.md lists them. */
+static const char *const BETTER[] = {
+    "512:1,17,47,113,157,161,203,213,231",
+    "1024:1,21,155,175,213,267,275,361,417,497",
+};
+
+const char *dm_good_code(size_t index)
+{
+    for (size_t entries = 1; entries <= DM_MAX_ENTRIES; entries++)
+        for (size_t rate = 0; rate < 2; rate++)
+            if (KNOWN[entries][rate] && index-- == 0)
+                return KNOWN[entries][rate];
+    return index < DM_COUNT(BETTER) ? BETTER[index] : NULL;
+}
+
 const char *dm_known_code(int entries, int rate)
 {
     return entries >= 1 && entries <= DM_MAX_ENTRIES && (rate == 1 || rate == 2)

@@ -1,17 +1,21 @@
 /* The search for the cyclic code of greatest diversity product.
  *
- * Batches of the exhaustive walk alternate with batches of guesses, which are random codes and
- * changes to the best code so far. Guessing finds a good code early. That code tightens the walk's
- * bound, and is the answer if time runs out. */
+ * It starts from the best known code, and improves that one entry at a time, as far as that goes.
+ * Batches of the exhaustive walk then alternate with batches of guesses, which are random codes and
+ * changes to the best code so far. A good code tightens the walk's bound, and is the answer if time
+ * runs out. */
 #include "core/backend/pool.h"
 #include "core/backend/registry.h"
 #include "core/code/cyclic.h"
+#include "core/code/search_start.h"
 #include "core/code/search_tables.h"
 #include "core/code/search_walk.h"
 #include "ref/ref.h"
 
+#include <math.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MAX_BATCH = 1 << 14, JOBS_PER_MULTIPROCESSOR = 16 };
 static const double BATCH_SECONDS = 0.02, REPORT_SECONDS = 0.1;
@@ -29,15 +33,23 @@ typedef struct {
     dm_search_result results[MAX_BATCH];
     uint16_t best[DM_MAX_ENTRIES];
     uint32_t guesses;
+    size_t unpolished; /* the best code's entries that have not yet been searched on their own */
+    double start, deadline;
+    double covered;         /* the share of the walk whose jobs have all been run */
     atomic_size_t next_job; /* the first job of the present batch that no thread has taken */
 } search;
 
+/* A batch's jobs can take far longer than those of the batch before. So a CPU takes them in pieces
+ * of a few milliseconds at most, and takes no more after the deadline. */
 static void work_off_jobs(void *context, int thread)
 {
     search *s = context;
     const size_t count = s->args.count;
-    const size_t piece = s->threads == 1 ? count : dm_divide_up(count, 16 * s->threads);
-    for (size_t first; (first = atomic_fetch_add(&s->next_job, piece)) < count;) {
+    const size_t share = s->threads == 1 ? count : dm_divide_up(count, 16 * s->threads);
+    const size_t piece =
+        dm_device_is_host(&s->device) ? dm_min(share, DM_MAX_CODE_SIZE / s->args.size) : count;
+    for (size_t first;
+         dm_now() < s->deadline && (first = atomic_fetch_add(&s->next_job, piece)) < count;) {
         dm_search_args args = s->args;
         args.count = dm_min(piece, count - first);
         args.jobs += first;
@@ -60,25 +72,34 @@ static dm_status run_batch(search *s, size_t count, bool guessing, dm_error *err
     dm_device_download(&s->device, s->results, s->args.results, count * sizeof *s->results);
     DM_TRY(dm_device_finish(&s->device, error));
     const size_t length = s->args.entries - 2;
-    for (size_t j = 0; j < count; j++)
+    const size_t finished = dm_min(s->next_job, count);
+    for (size_t j = 0; j < finished; j++)
         if (s->results[j].cost < (guessing ? s->best_cost : s->args.bound)) {
             s->best_cost = s->results[j].cost;
+            s->unpolished = guessing ? s->args.entries : 0;
             s->args.bound = guessing ? s->best_cost + 1 : s->best_cost;
             for (size_t k = 0; k < length + 2; k++)
                 s->best[k] = k < length ? s->jobs[j].prefix[k] : s->results[j].last[k - length];
         }
+    if (!guessing && finished == count)
+        s->covered = dm_walk_covered(&s->walk);
+    if (!guessing && finished < count)
+        s->walk.done = false;
     return DM_OK;
 }
 
 /* Makes a job that varies the best code: it drops one entry, draws some of the others anew, and
- * leaves the last entry for the kernel to search. */
+ * leaves the last entry for the kernel to search. While the best code is unpolished, the job draws
+ * none anew. */
 static dm_search_job guess(search *s)
 {
     uint32_t bits[DM_MAX_ENTRIES + 4];
     const size_t entries = s->args.entries;
     for (uint32_t i = 0; i < DM_COUNT(bits); i += 4)
         dm_ref_philox((const uint32_t[4]){s->guesses, i}, (const uint32_t[2]){0}, bits + i);
-    const size_t dropped = bits[DM_MAX_ENTRIES] % entries, fresh = s->guesses++ % entries;
+    const bool polishes = s->unpolished > 0;
+    const size_t dropped = polishes ? entries - s->unpolished-- : bits[DM_MAX_ENTRIES] % entries;
+    const size_t fresh = polishes ? 0 : s->guesses++ % entries;
     dm_search_job job = {0};
     for (size_t k = 0; k + 1 < entries; k++) {
         const uint16_t unit = k < fresh ? (uint16_t)(bits[k] % s->args.unit_count)
@@ -97,14 +118,14 @@ static int ascending(const void *a, const void *b)
     return (int)*(const uint32_t *)a - (int)*(const uint32_t *)b;
 }
 
-static dm_code_design summarise(const search *s, double start)
+static dm_code_design summarise(const search *s)
 {
     const dm_walk *walk = &s->walk;
     const uint32_t size = (uint32_t)walk->size;
     dm_code_design design = {.size = sizeof design,
                              .proven = walk->done,
-                             .covered = dm_walk_covered(walk),
-                             .seconds = dm_now() - start};
+                             .covered = walk->done ? 1 : s->covered,
+                             .seconds = dm_now() - s->start};
     for (size_t k = 0; k < walk->entries; k++) {
         const uint32_t u = walk->units[s->best[k]] * walk->inverses[s->best[0]] % size;
         design.u[k] = (uint32_t)dm_min(u, size - u);
@@ -141,23 +162,36 @@ static dm_status explore(search *s, dm_code_design *design, dm_error *error)
     const double start = dm_now();
     double guessed = 0, reported_at = start;
     size_t guess_batch = s->least_batch, walk_batch = s->least_batch;
-    for (bool wanted = true; wanted && !s->walk.done;) {
+    for (bool wanted = start < s->deadline; wanted && !s->walk.done;) {
         /* Guessing gets a twentieth of the time, or most of it when the walk cannot end in time. */
         const double before = dm_now(), spent = before - start;
-        const bool hopeless = o->max_seconds > 0 &&
-                              dm_walk_covered(&s->walk) * o->max_seconds < 1e-2 * (spent - guessed);
-        const bool guessing = s->args.entries > 3 && guessed <= (hopeless ? 0.9 : 0.05) * spent;
+        const bool hopeless =
+            o->max_seconds > 0 && s->covered * o->max_seconds < 1e-2 * (spent - guessed);
+        const bool is_due = s->unpolished || guessed <= (hopeless ? 0.9 : 0.05) * spent;
+        const bool guessing = s->args.entries > 3 && is_due;
         DM_TRY(advance(s, guessing, guessing ? &guess_batch : &walk_batch, error));
         const double now = dm_now();
         guessed += guessing ? now - before : 0;
-        wanted = o->max_seconds == 0 || now - start < o->max_seconds;
+        wanted = now < s->deadline;
         if (o->progress && now - reported_at > REPORT_SECONDS) {
-            *design = summarise(s, start);
+            *design = summarise(s);
             wanted &= o->progress(design, o->user);
             reported_at = dm_now();
         }
     }
-    *design = summarise(s, start);
+    *design = summarise(s);
+    return DM_OK;
+}
+
+/* The starting code counts as a guess, so the walk still finds any code that equals it. */
+static dm_status take_starting_code(search *s, dm_error *error)
+{
+    dm_scored_code first;
+    DM_TRY(dm_starting_code(&s->walk, s->deadline, &first, error));
+    memcpy(s->best, first.entries, sizeof s->best);
+    s->best_cost = first.cost;
+    s->args.bound = first.cost + 1;
+    s->unpolished = s->walk.entries;
     return DM_OK;
 }
 
@@ -170,6 +204,8 @@ static dm_status prepare(search *s, dm_error *error)
         return DM_REFUSE(error, "--size: %u is not from 2 to %d", o->words, DM_MAX_CODE_SIZE);
     if (!(o->max_seconds >= 0))
         return DM_REFUSE(error, "--max-seconds: %g is not a positive time", o->max_seconds);
+    s->start = dm_now();
+    s->deadline = o->max_seconds > 0 ? s->start + o->max_seconds : (double)INFINITY;
     DM_TRY(dm_device_open(&s->device, o->backend, o->device, error));
     DM_TRY(dm_pool_open(&s->device, o->threads, &s->pool, error));
     s->threads = (size_t)dm_pool_threads(s->pool);
@@ -178,7 +214,7 @@ static dm_status prepare(search *s, dm_error *error)
     dm_walk_start(&s->walk, o->words, (size_t)o->entries);
     s->walk.done = o->entries == 1;
     dm_search_tables(&s->device, o->words, (size_t)o->entries, true, &s->args);
-    s->args.bound = s->best_cost = INT32_MAX;
+    DM_TRY(take_starting_code(s, error));
     s->args.jobs = dm_device_allocate(&s->device, sizeof s->jobs);
     s->args.results = dm_device_allocate(&s->device, sizeof s->results);
     return dm_device_finish(&s->device, error);

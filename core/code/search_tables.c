@@ -22,6 +22,13 @@ size_t dm_search_units(size_t size, uint32_t *units)
     return count;
 }
 
+void dm_search_costs(size_t size, uint32_t *costs)
+{
+    for (size_t x = 1; x <= size / 2; x++)
+        costs[x] = costs[size - x] =
+            (uint32_t)lround(ldexp(-log2(sin(M_PI * (double)x / (double)size)), DM_COST_BITS));
+}
+
 void dm_search_tables(dm_device *device, size_t size, size_t entries, bool dense,
                       dm_search_args *args)
 {
@@ -38,9 +45,7 @@ void dm_search_tables(dm_device *device, size_t size, size_t entries, bool dense
     dm_search_units(size, units);
     for (size_t i = count; i < pitch; i++)
         units[i] = units[count - 1];
-    for (size_t x = 1; x <= size / 2; x++)
-        costs[x] = costs[size - x] =
-            (uint32_t)lround(ldexp(-log2(sin(M_PI * (double)x / (double)size)), DM_COST_BITS));
+    dm_search_costs(size, costs);
     for (size_t i = 0; i < cells; i++)
         table[i] = costs[units[i % pitch] * (i / pitch + 1) % size];
     uint32_t *by_unit = table + cells;

@@ -120,6 +120,7 @@ const dm_option dm_link_schema[] = {
      .help = "the baseline that knows the channel, for flat links and dsfm"},
     {.name = "--window", .value = "N", .kind = DM_OPTION_INT, .offset = AT(window),
      .least = 2, .most = DM_MAX_WINDOW, .json_key = "window",
+     .shortcuts = DM_FUSED,
      .as_obstacle = "decision feedback (--window), in which a decision depends on those before it",
      .help = "detect with decision feedback over N matrices; 2, the plain detector, by default"},
     {.name = "--codebook", .value = "FILE.npy", .kind = DM_OPTION_FILE, .offset = AT(codebook),

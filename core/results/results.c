@@ -1,4 +1,5 @@
 #include "core/results/results.h"
+#include "core/backend/generator.h"
 #include "core/link/describe.h"
 
 #include <inttypes.h>
@@ -115,6 +116,11 @@ dm_status dm_results_check_same_run(const dm_results *results, const dm_results 
     if (other->seed != results->seed)
         return DM_REFUSE(error, "%.300s is a run with another seed: %" PRIu64 ", not %" PRIu64,
                          name, other->seed, results->seed);
+    const char *their_rng = dm_stream_name(other->stream_version);
+    const char *our_rng = dm_stream_name(results->stream_version);
+    if (other->stream_version != results->stream_version && their_rng && our_rng)
+        return DM_REFUSE(error, "%.300s is a run on another random stream: --rng %s, not %s", name,
+                         their_rng, our_rng);
     if (other->stream_version != results->stream_version)
         return DM_REFUSE(error,
                          "%.300s was drawn from version %" PRIu64 " of the random stream, not "

@@ -7,7 +7,7 @@
 #include "diffmimo/ber.h"
 
 #define DM_BER_FORMAT "diffmimo-ber"
-enum { DM_BER_VERSION = 2, DM_MAX_POINTS = 4096, DM_MAX_SHARDS = 1 << 20 };
+enum { DM_BER_VERSION = 3, DM_MAX_POINTS = 4096, DM_MAX_SHARDS = 1 << 20 };
 
 #define DM_MAX_BITS_LIMIT UINT64_C(1000000000000000000)
 

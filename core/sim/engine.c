@@ -135,11 +135,12 @@ typedef struct {
 static void work_off(const dm_engine *engine, dm_workspace *workspace, const dm_ticket *ticket,
                      block_range range)
 {
-    dm_frames frames = {
-        .stream = {.seed = engine->seed, .block_step = engine->shard_count * DM_LANES},
-        .noise_variance = (float)pow(10, -ticket->snr_db / 10),
-        .tallies = workspace->tallies,
-        .shift = ticket->shift};
+    dm_frames frames = {.stream = {.seed = engine->seed,
+                                   .block_step = engine->shard_count * DM_LANES,
+                                   .generator = ticket->generator},
+                        .noise_variance = (float)pow(10, -ticket->snr_db / 10),
+                        .tallies = workspace->tallies,
+                        .shift = ticket->shift};
     for (uint64_t at = range.first; at < range.end; at += frames.blocks) {
         /* Shard I of N has the blocks I, I + N, I + 2 N, ... */
         const uint64_t block = (ticket->first + at) * engine->shard_count + engine->shard_index;

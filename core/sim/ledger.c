@@ -72,6 +72,7 @@ bool dm_ledger_issue(dm_ledger *ledger, uint64_t wanted, dm_ticket *ticket)
                           .snr_db = ledger->counts->snr_db,
                           .method = ledger->counts->method,
                           .exponent = ledger->counts->exponent,
+                          .generator = ledger->generator,
                           .is_unplanned = ledger->counts->caveats & DM_PLAN_CUT_SHORT};
     dm_ledger_entry *entry = entry_of(ledger, ticket->serial);
     entry->receipt.ticket = *ticket;

@@ -24,6 +24,7 @@ typedef struct {
     double snr_db;
     dm_method method;
     int exponent;
+    dm_generator generator;
 } dm_ticket;
 
 typedef struct {
@@ -45,6 +46,7 @@ typedef struct {
 
 typedef struct {
     dm_limits limits;
+    dm_generator generator; /* the run's, which every ticket names */
     dm_point_counts *counts;
     uint64_t issued;                     /* the number of blocks that have been handed out */
     uint64_t next_serial, oldest_serial; /* the next ticket to issue, and the next to count */

@@ -1,4 +1,5 @@
 #include "core/sim/resume.h"
+#include "core/backend/generator.h"
 #include "core/code/unitary.h"
 #include "core/results/protect.h"
 #include "core/sim/sweep.h"
@@ -63,6 +64,8 @@ static dm_status take_counts(dm_results *results, const dm_results *old, const d
     dm_method method;
     DM_TRY(dm_method_of(o, &method, error));
     results->version = dm_max(results->version, old->version);
+    if (!o->rng && dm_stream_name(old->stream_version))
+        results->stream_version = old->stream_version;
     DM_TRY(dm_results_check_same_run(results, old, path, error));
     if (old->shard_index != results->shard_index || old->shard_count != results->shard_count)
         return DM_REFUSE(error, "%.300s is shard %" PRIu64 "/%" PRIu64 ", not %" PRIu64 "/%" PRIu64,

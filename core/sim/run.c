@@ -1,4 +1,5 @@
 /* The runner: point after point, with its progress reports and its checkpoints. */
+#include "core/backend/generator.h"
 #include "core/backend/machine.h"
 #include "core/io/output.h"
 #include "core/sim/groundwork.h"
@@ -23,7 +24,8 @@ typedef struct {
     dm_ledger ledger;
     dm_scheduler scheduler;
     dm_rounding_check rounding;
-    double saved_at, saving_took, reported_at;
+    double began_at, saved_at, saving_took, reported_at;
+    bool has_suggested_fast_rng;
 
     /* The point that is being worked on, as it was found, and when. */
     size_t index;
@@ -83,11 +85,13 @@ static dm_status set_up(run *r, const dm_link *link, dm_error *error)
     /* Room for every rank to run on for some seconds while another is stalled. */
     const size_t window = comm ? 512 + 32 * (size_t)comm->count : 1;
     DM_TRY(dm_ledger_open(&r->ledger, limits, window, error));
+    DM_TRY(dm_choose_generator(dm_stream_name(r->results->stream_version), &r->ledger.generator,
+                               error));
     DM_TRY(dm_scheduler_open(&r->scheduler, comm, &r->engine, &r->ledger, identity, error));
     for (size_t i = 0; i < r->sweep; i++) /* new limits may reopen points that had ended */
         take_up(r, &r->results->points[i]);
     r->rounding = (dm_rounding_check){.link = link};
-    r->saved_at = dm_now();
+    r->saved_at = r->began_at = dm_now();
     return note_hardware(r, error);
 }
 
@@ -138,6 +142,29 @@ static double point_seconds(const run *r)
     return r->before.seconds + dm_now() - r->started_at;
 }
 
+/* The seconds that the whole run will take, as far as the present point shows. A counted point at a
+ * higher SNR takes at least as long as this one. */
+static double seconds_of_run(const run *r, double point_seconds_left)
+{
+    const dm_point_counts *points = r->results->points;
+    double seconds = dm_now() - r->began_at + point_seconds_left;
+    for (size_t i = r->index + 1; i < r->sweep && r->method == DM_COUNTING; i++)
+        if (!points[i].blocks && points[i].snr_db > points[r->index].snr_db)
+            seconds += point_seconds(r) + point_seconds_left;
+    return seconds;
+}
+
+static bool suggests_fast_rng(const run *r, const dm_progress *progress)
+{
+    const double long_run_seconds = 60, least_seconds_to_judge = 0.5;
+    const bool is_by_default = !r->options.rng && r->ledger.generator == DM_PHILOX;
+    const bool is_counting = !progress->task && !progress->finished &&
+                             !dm_is_sampled(r->results->points[r->index].method);
+    return is_by_default && is_counting && !r->has_suggested_fast_rng &&
+           dm_now() - r->started_at > least_seconds_to_judge &&
+           seconds_of_run(r, progress->seconds_left) > long_run_seconds;
+}
+
 /* Completes `progress` and shows it, unless the last report was a moment ago. Returns whether the
  * run goes on. */
 static bool report(run *r, dm_progress progress)
@@ -154,6 +181,8 @@ static bool report(run *r, dm_progress progress)
     progress.index = r->index;
     progress.count = r->sweep;
     progress.point = &point;
+    progress.suggests_fast_rng = suggests_fast_rng(r, &progress);
+    r->has_suggested_fast_rng |= progress.suggests_fast_rng;
     return r->options.progress(&progress, r->options.user);
 }
 

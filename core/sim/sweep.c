@@ -1,4 +1,5 @@
 #include "core/sim/sweep.h"
+#include "core/backend/generator.h"
 #include "core/backend/machine.h"
 #include "core/base/option.h"
 #include "core/io/output.h"
@@ -79,6 +80,14 @@ static bool goes_beyond_counting(const dm_ber_options *o)
 {
     return o->precision > 0 || o->union_bound ||
            (o->method && strcmp(o->method, dm_method_name(DM_COUNTING)) != 0);
+}
+
+/* The oldest version of the BER file that can hold a run's options. */
+static uint64_t file_version_for(const dm_ber_options *o, dm_generator generator)
+{
+    if (generator != DM_PHILOX)
+        return 3;
+    return goes_beyond_counting(o) ? 2 : 1;
 }
 
 static dm_status check_limits(const dm_ber_options *o, dm_error *error)
@@ -162,6 +171,8 @@ dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results
 {
     DM_TRY(check_method(link, o, error));
     DM_TRY(check_limits(o, error));
+    dm_generator generator;
+    DM_TRY(dm_choose_generator(o->rng, &generator, error));
     dm_results *r = calloc(1, sizeof *r);
     *results = r;
     if (!r)
@@ -170,11 +181,11 @@ dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results
     r->shard_index = (uint64_t)o->shard_index;
     r->shard_count = dm_max((uint64_t)o->shard_count, 1);
     r->max_bits = o->max_bits;
-    r->stream_version = DM_STREAM_VERSION;
+    r->stream_version = dm_stream_version(generator);
     r->bits_per_frame = link->bits_per_frame;
     r->rate = link->rate;
     r->bits_per_word = (uint64_t)link->code->book.bits;
-    r->version = dm_max(goes_beyond_counting(o) ? 2 : 1, (uint64_t)link->file_version);
+    r->version = dm_max(file_version_for(o, generator), (uint64_t)link->file_version);
     DM_TRY(lay_out(r, o, error));
     return write_head(r, link, o, error);
 }
@@ -182,13 +193,15 @@ dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results
 dm_status dm_run_identity(const dm_link *link, const dm_ber_options *o, uint64_t *identity,
                           dm_error *error)
 {
+    dm_generator generator;
+    DM_TRY(dm_choose_generator(o->rng, &generator, error));
     bool failed;
     const dm_json root = dm_json_root(&failed);
     dm_json_copy(root, "link", link->description);
     dm_json_count(root, "seed", o->seed);
     dm_json_count(root, "shard_index", (uint64_t)o->shard_index);
     dm_json_count(root, "shard_count", (uint64_t)o->shard_count);
-    dm_json_count(root, "stream_version", DM_STREAM_VERSION);
+    dm_json_count(root, "stream_version", dm_stream_version(generator));
     const char *text = failed ? NULL : json_object_to_json_string(root.node);
     *identity = text ? dm_hash_text(DM_HASH_START, text) : 0;
     json_object_put(root.node);

@@ -3,6 +3,7 @@
 #ifndef DM_BACKEND_BACKEND_H
 #define DM_BACKEND_BACKEND_H
 
+#include "backend/fused_link.h"
 #include "backend/kernels.h"
 
 /* A driver's ordered stream of work. A host back end has no queue, and its kernels get NULL. */

@@ -29,6 +29,14 @@ DM_INLINE size_t dm_side_points(dm_fft_side side)
 
 enum { DM_MAX_FFT = 8192, DM_FFT_MAX_SIDE = 128 };
 
+enum { DM_LONGEST_SHORT_FFT = 16 };
+
+/* Whether a plain transform is so short that a CPU does it whole in one lane, without a split. */
+DM_INLINE bool dm_fft_is_short(size_t points)
+{
+    return points <= DM_LONGEST_SHORT_FFT && points % 4 == 0;
+}
+
 /* The columns of a split are transformed eight at a time, and such a group is an octet. If the
  * number of columns is no multiple of eight, the last octet overlaps the one before it. */
 enum { DM_OCTET = 8 };

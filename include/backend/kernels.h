@@ -8,18 +8,11 @@
 
 #include "backend/codebook.h"
 #include "backend/fft_plan.h"
+#include "backend/stream.h"
 
 /* ---- random ---- */
 
-/* The random numbers of a tile's frames: Philox4x32-10 with the key `seed` and the counter
- * (position, purpose, frame low, frame high). Lane i of block b is the frame
- * first_frame + b * block_step + i. Both first_frame and block_step are multiples of 16. */
-typedef struct DM_NAMED {
-    uint64_t seed, first_frame, block_step;
-    uint32_t purpose; /* what the numbers are for; below 2^30, which cuRAND's offset reaches */
-} dm_stream;
-
-/* out[i] = random word number first + i, of `bits` bits. Each 32-bit output of Philox gives
+/* out[i] = random word number first + i, of `bits` bits. Each 32-bit output of the stream gives
  * floor(32 / bits) words, from its lowest bits up. */
 typedef struct DM_NAMED {
     size_t blocks;
@@ -29,8 +22,7 @@ typedef struct DM_NAMED {
     dm_view out;
 } dm_words_args;
 
-/* out[i] = CN(0, variance) draw number first + i. Box-Muller makes each draw from two outputs of
- * Philox. */
+/* out[i] = CN(0, variance) draw number first + i. */
 typedef struct DM_NAMED {
     size_t blocks;
     dm_stream stream;
@@ -114,8 +106,8 @@ typedef struct DM_NAMED {
 } dm_fft_args;
 
 /* The transform of the fft kernel on plain arrays, [count][points] of interleaved complex numbers.
- * `out` may be `in`. A host back end needs `split`, and a `scratch` of dm_plain_fft_floats floats
- * that is 64-byte aligned. */
+ * `out` may be `in`. A host back end needs `split`, unless the transform is short, and a `scratch`
+ * of dm_plain_fft_floats floats that is 64-byte aligned. */
 typedef struct DM_NAMED {
     size_t count, points;
     const dm_fft_split *split;
@@ -166,13 +158,27 @@ typedef struct DM_NAMED {
 
 /* samples[i][t][n] += sum over m of channel[i][m][n] X_i[m][t], where X_i is matrices[i]. The
  * second slot of an Alamouti matrix passes through `second_channel` in place of `channel`. If
- * dm_has_pauli_factors holds for the code, a back end may assume it of the matrices. */
+ * dm_has_pauli_factors holds for the code, a back end may assume it of the matrices.
+ *
+ * With `turns_noise`, the samples W become (H + W) X, and not H X + W. Only a cyclic or a Weyl code
+ * may ask for that. */
 typedef struct DM_NAMED {
     size_t blocks, count, rx;
     dm_codebook code;
     dm_grid grid;
+    bool turns_noise;
     dm_view matrices, channel, second_channel, samples;
 } dm_transmit_args;
+
+/* Noise looks the same after a unitary matrix, so (H + W) X has the distribution of H X + W. The
+ * fast stream defines the noise of cyclic and Weyl codes in the first way. Whether a word of a
+ * group code is decided rightly then depends on H + W alone, and not on the words that were sent.
+ */
+DM_INLINE bool dm_turns_noise(const dm_codebook *code, dm_generator generator)
+{
+    return generator == DM_FAST &&
+           (code->family == DM_FAMILY_CYCLIC || code->family == DM_FAMILY_WEYL);
+}
 
 /* The work of three kernels in one call: the synthesis of the channel, unless its `times` is 0; the
  * noise, which is drawn into the samples; and the transmission. A back end that fuses the three
@@ -192,12 +198,22 @@ typedef struct {
     const dm_cell *earlier, *later;
 } dm_upcoming;
 
-/* Detection: words[i] = the word whose V maximises the metric Re tr(later_i^H earlier_i V). */
+/* How long a CPU's search that starts from expected words waits before it tries that again. At a
+ * low SNR the try does not pay, and to find that out takes time. It starts as zeros. */
+typedef struct {
+    unsigned pause, left;
+} dm_backoff;
+
+/* Detection: words[i] = the word whose V maximises the metric Re tr(later_i^H earlier_i V).
+ *
+ * A simulation may give the words that it sent as `expected`, whose rows are otherwise NULL. They
+ * change no decision. A back end may use their metrics to rule most of a large code out. */
 typedef struct DM_NAMED {
     size_t blocks, count, rx;
     dm_codebook code;
     dm_grid grid;
-    dm_view earlier, later, words;
+    dm_view earlier, later, words, expected;
+    dm_backoff *tries; /* on the host, and kept from call to call; only with `expected` */
     dm_upcoming upcoming;
 } dm_detect_args;
 
@@ -281,29 +297,6 @@ typedef struct DM_NAMED {
     bool restart;
     dm_view slope, rival, earlier, later, decided, sums;
 } dm_weigh_args;
-
-/* ---- whole links ---- */
-
-/* A fused link: takes frames from their random draws to their tallies in one kernel, with the
- * counts that the staged kernels give. Each frame is one sequence of `steps` matrices. A flat link
- * sets `rank` and `weights`. A DSFM link sets `paths` and `phasors`, as the response kernel takes
- * them, and each of its steps is a group of subcarriers. */
-typedef struct DM_NAMED {
-    size_t blocks, steps, tx, rx;
-    dm_codebook code;
-    dm_stream words, channel, noise;
-    float noise_variance;
-    const uint8_t *active; /* [steps]: which steps carry data; NULL if all do */
-
-    size_t rank;
-    const float *weights; /* [steps][rank]: the fading process, as the synthesis kernel takes it */
-    size_t paths;
-    const float *phasors;
-
-    size_t first_block;
-    int shift;
-    dm_tally *tallies;
-} dm_link_args;
 
 /* ---- code search ---- */
 

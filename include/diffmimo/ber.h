@@ -1,5 +1,6 @@
 /* BER runs. A run simulates a link at each SNR of a sweep, and each SNR gives one point. A point's
- * counts depend only on the link, the SNR, the seed and the limits, and not on threads or ranks. */
+ * counts depend only on the link, the SNR, the seed, the random stream and the limits, and not on
+ * threads or ranks. */
 #ifndef DIFFMIMO_BER_H
 #define DIFFMIMO_BER_H
 
@@ -22,6 +23,9 @@ typedef struct {
      * point runs frames. During a task, the point may have no frames yet. */
     const char *task;
     double task_done; /* the share of the task's present step that is done, from 0 to 1 */
+    /* True in at most one call of a run: when a counted run that names no `rng`, and draws from
+     * Philox, is found to take over a minute. */
+    bool suggests_fast_rng;
 } dm_progress;
 
 struct dm_ranks;
@@ -59,8 +63,9 @@ typedef struct {
     bool (*progress)(const dm_progress *progress, void *user);
     void *user; /* is passed to `progress` */
 
-    /* How a GPU runs the link: "fused" in one kernel, "staged" in several, or "auto" or NULL for
-     * whichever is faster in a short trial. Both forms give the same counts. */
+    /* How the link runs: "fused" in one kernel, "staged" in several, or "auto" or NULL for the
+     * faster, which a GPU finds by a short trial. Both forms give the same counts, up to near-ties.
+     */
     const char *form;
 
     /* How the BER is found: "count" or NULL counts errors, "importance" samples them, and "auto"
@@ -72,6 +77,10 @@ typedef struct {
     bool union_bound; /* also find each point's union bound */
 
     const struct dm_ranks *ranks; /* for a run over several processes (ranks.h); NULL for one */
+
+    /* The random stream: "philox", or "fast", which is faster and gives a seed other counts. NULL
+     * takes the stream of the file that is resumed, and otherwise "philox". */
+    const char *rng;
 } dm_ber_options;
 
 /* Sets the limits that are 0 in `options` to the defaults of `diffmimo ber`, which depend on the

@@ -44,6 +44,13 @@ DM_API dm_status dm_backend_choose(const dm_backend_request *request, const char
 DM_API dm_status dm_context_create(const char *backend, int device, dm_context **context,
                                    dm_error *error);
 
+/* Chooses the random stream of the later draws of `context`: "philox", which a new context has and
+ * NULL stands for, or "fast". It applies to dm_draw_bits, dm_draw_gaussian and
+ * dm_link_draw_channel.
+ *
+ * Errors: DM_INVALID for an unknown name, which leaves the stream as it was. */
+DM_API dm_status dm_context_set_rng(dm_context *context, const char *rng, dm_error *error);
+
 /* Closes the back end of `context` and frees its memory. `context` may be NULL. */
 DM_API void dm_context_free(dm_context *context);
 

@@ -14,8 +14,9 @@
 #include "diffmimo/code.h"
 #include "diffmimo/context.h"
 
-/* Fills out[frames][count] with random bits. Row i holds the first outputs of Philox4x32-10 after
- * cuRAND's curand_init(seed, first_frame + i, 0).
+/* Fills out[frames][count] with random bits. Row i holds the first outputs of frame first_frame +
+ * i, in the stream that dm_context_set_rng has chosen. By default, those are the outputs of
+ * Philox4x32-10 after cuRAND's curand_init(seed, first_frame + i, 0).
  *
  * Errors: DM_INVALID if count is above 2^31. */
 DM_API dm_status dm_draw_bits(dm_context *context, uint64_t seed, uint64_t first_frame,

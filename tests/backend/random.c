@@ -1,3 +1,4 @@
+#include "core/api/context.h"
 #include "ref/ref.h"
 #include "tests/unit/harness.h"
 
@@ -46,7 +47,7 @@ static float *draw(dm_context *context, uint64_t seed, uint64_t first_frame, flo
     return out;
 }
 
-BACKEND_TEST(gaussians_have_the_moments_and_the_tails)
+static void assert_moments_and_tails(dm_context *context)
 {
     static const double moments[9] = {1, 0, 1, 0, 3, 0, 15, 0, 105};
     const double n = 2.0 * DRAWS;
@@ -79,16 +80,50 @@ static void assert_independent(const float *a, const float *b)
     assert_near(squares / (double)n, 0, 4 * 2 / sqrt((double)n));
 }
 
-BACKEND_TEST(streams_are_independent)
+static void assert_streams_independent(dm_context *context)
 {
     const float *x = draw(context, SEED, 0, 2);
-    /* The other part, the next draw, the next Philox call, the next frame, the next block. */
-    static const size_t lags[] = {1, 2, 4, (size_t)2 * COUNT, (size_t)32 * COUNT};
+    /* The other part, the next draw, the next two, the next run, the next frame, the next block. */
+    static const size_t lags[] = {1, 2, 3, 4, 6, 128, (size_t)2 * COUNT, (size_t)32 * COUNT};
     for (size_t i = 0; i < DM_COUNT(lags); i++)
         assert_independent(x, x + lags[i]);
     assert_independent(x, draw(context, SEED + 1, 0, 2));
     assert_independent(x, draw(context, SEED + (UINT64_C(1) << 32), 0, 2));
     assert_independent(x, draw(context, SEED, UINT64_C(1) << 32, 2));
+}
+
+BACKEND_TEST(gaussians_have_the_moments_and_the_tails)
+{
+    assert_moments_and_tails(context);
+}
+
+BACKEND_TEST(streams_are_independent)
+{
+    assert_streams_independent(context);
+}
+
+BACKEND_TEST(fast_streams_are_gaussian_and_independent)
+{
+    assert_ok(dm_context_set_rng(context, "fast", &why));
+    assert_moments_and_tails(context);
+    assert_streams_independent(context);
+}
+
+/* The purposes of both generators, each against every other. */
+TEST(purposes_are_independent)
+{
+    enum { PURPOSES = 5 };
+    float *drawn[PURPOSES * DM_GENERATORS];
+    for (uint32_t i = 0; i < PURPOSES * DM_GENERATORS; i++) {
+        float *out = scratch(DRAWS, 2 * sizeof *out);
+        const dm_stream stream = {
+            .seed = SEED, .purpose = i / 2, .generator = i % 2 ? DM_FAST : DM_PHILOX};
+        DM_RUN(&context->device, plain_gaussian, .frames = FRAMES, .count = COUNT, .stream = stream,
+               .variance = 2, .out = out);
+        drawn[i] = out;
+        for (uint32_t other = 0; other < i; other++)
+            assert_independent(drawn[other], out);
+    }
 }
 
 #ifdef WITH_CURAND

@@ -7,8 +7,7 @@ import pytest
 from support import (
     BUILD,
     CPU_BACKENDS,
-    CPU_CHECKS,
-    GPU_CHECKS,
+    CHECKS,
     execute,
     limit,
     load,
@@ -31,9 +30,8 @@ FAULTS = [
 @pytest.mark.parametrize("backend", [*CPU_BACKENDS, "cuda"])
 def test_every_kernel_passes(backend):
     select(backend)
-    rows = GPU_CHECKS if backend == "cuda" else CPU_CHECKS
     assert run(f"check --backend {backend} --seed 1").stdout.endswith(
-        f"\n{rows} passed, 0 failed\n"
+        f"\n{CHECKS} passed, 0 failed\n"
     )
 
 
@@ -41,10 +39,10 @@ def test_every_kernel_passes(backend):
 @pytest.mark.parametrize("backend", CPU_BACKENDS)
 def test_the_largest_frames_fit_the_stack_that_the_manual_asks_for(backend):
     select(backend)
-    kernels = "^(search|cyclic|llrs|plain_fft)/"
+    kernels = "^(search|cyclic|llrs|plain_fft|fused-link)/"
     small_stack = limit(resource.RLIMIT_STACK, 1 << 20)
     done = run(f"check --backend {backend} --filter {kernels} --seed 1", **small_stack)
-    assert done.stdout.endswith("\n4 passed, 0 failed\n")
+    assert done.stdout.endswith("\n5 passed, 0 failed\n")
 
 
 def test_no_edit_elsewhere_can_move_a_kernel_within_its_page():

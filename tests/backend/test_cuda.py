@@ -7,7 +7,7 @@ import pytest
 
 from support import (
     BUILD,
-    GPU_CHECKS,
+    CHECKS,
     SANITIZED,
     ber,
     counts,
@@ -37,7 +37,7 @@ def test_check_passes_in_any_thread_order(shim, order):
     done = run(
         "check --backend cuda --require cuda --seed 1", env=shim | {"CUDA_HOST_ORDER": order}
     )
-    assert done.stdout.endswith(f"\n{GPU_CHECKS} passed, 0 failed\n")
+    assert done.stdout.endswith(f"\n{CHECKS} passed, 0 failed\n")
 
 
 def plant(bug, order="forward"):

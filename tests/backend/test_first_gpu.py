@@ -8,7 +8,7 @@ import pytest
 
 from support import (
     BUILD,
-    GPU_CHECKS,
+    CHECKS,
     IDLE_GPU,
     PROGRAM,
     ROOT,
@@ -154,6 +154,6 @@ def test_the_first_owners_report_goes_on_after_a_failed_step(shim):
         shim | {"BITS": 4000},
     )
     report = Path("report.txt").read_text()
-    assert f"{GPU_CHECKS} passed, 0 failed" in report and report.count("agrees") >= 10
+    assert f"{CHECKS} passed, 0 failed" in report and report.count("agrees") >= 10
     assert re.findall(r"^FAILED +(\w+)", done.stdout, re.M) == ["benchmarks"]
     assert "so it is not timed" in report

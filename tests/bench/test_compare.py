@@ -134,7 +134,7 @@ def test_files_are_read_as_shells_and_old_releases_write_them(encoding):
         ("[1, 2]", "neither a benchmark nor a BER file"),
         ('{"benchmarks": [{"name": "x", "stats": {}}]}', "not from Google Benchmark"),
         ('{"benchmarks": [3]}', "damaged"),
-        ('{"format": "diffmimo-ber", "version": 3}', "newer"),
+        ('{"format": "diffmimo-ber", "version": 4}', "newer"),
         (None, "cannot read"),
     ],
 )

@@ -85,6 +85,23 @@ def test_a_time_limit_gives_the_best_so_far():
     assert not found["proven"] and found["covered"] < 1 and found["diversity_product"] > 0.1
 
 
+@pytest.mark.parametrize("tx", range(9, 17))
+def test_no_time_is_too_short_to_give_the_best_known_code(tx):
+    manual = (ROOT / "docs" / "models.md").read_text()
+    better = re.search(rf"^\| {tx} \| `(.*)` \|", manual, re.M)
+    link = f"--code {better[1]}" if better else f"--tx {tx}"
+    found = design(tx, 2**tx, "--max-seconds 0.001")
+    assert found["diversity_product"] >= product_of_link(f"{link} --max-bits 1") - 1e-9
+    assert not found["proven"]
+
+
+@unsanitized
+def test_a_code_of_a_new_shape_beats_random_ones():
+    random = np.random.default_rng(1).integers(0, 4096, size=(50, 10)) * 2 + 1
+    best = max(diversity_product(8192, u) for u in random)
+    assert design(10, 8192, "--max-seconds 0.5")["diversity_product"] > best
+
+
 def test_ctrl_c_gives_the_best_so_far():
     arguments = "design code --tx 12 --threads 2 --backend generic"
     with started(command(arguments), stdout=subprocess.PIPE) as process:

@@ -15,13 +15,13 @@ cached_point = cache(point)
 
 
 @for_rows(COUNTED)
-def test_the_counts_of_stream_version_1_stand(row):
+def test_the_counts_of_a_seed_stand(row):
     p = point(arguments_of(row), "avx2")
     assert all(p[key] == int(row[key]) for key in ("frames", "frame_errors", "bit_errors"))
 
 
 @for_rows(SAMPLED)
-def test_the_scores_of_stream_version_1_stand(row):
+def test_the_scores_of_a_seed_stand(row):
     p = point(arguments_of(row), "avx2")
     assert (p["trials"], p["sums"]["scores"]) == (int(row["trials"]), int(row["scores"]))
 

@@ -100,6 +100,13 @@ def test_a_killed_job_resumes_on_any_number_of_ranks(count):
     assert counts(load("r.json"))[:9] == counts(ber(SWEEP))
 
 
+@with_mpi
+def test_every_rank_resumes_on_the_stream_of_the_file():
+    run(f"ber {SWEEP} --rng fast --max-bits 1e4 --json r.json", env=ENVIRONMENT)
+    execute(MPIRUN + ranks(3, f"{SWEEP} --threads 1 --resume"), env=ENVIRONMENT)
+    assert counts(load("r.json")) == counts(ber(f"{SWEEP} --rng fast"))
+
+
 @unsanitized
 @with_mpi
 def test_a_slower_rank_changes_no_count():

@@ -145,12 +145,13 @@ def test_sampling_and_the_bound_follow_the_option_or_refuse_it(link, change):
         assert not other or bound != pytest.approx(other["points"][0]["union_bound"], rel=0.01)
 
 
+@pytest.mark.parametrize(("backend", "rng"), [("shim", "philox"), (None, "philox"), (None, "fast")])
 @for_examples
-def test_a_fused_link_follows_the_option_or_is_not_taken(link, change):
-    short = f"{link} {change} --min-frame-errors 0 --max-bits 1e4 --snr 2"
-    fused = ber(f"{short} --form fused", "shim")
+def test_a_fused_link_follows_the_option_or_is_not_taken(link, change, backend, rng):
+    short = f"{link} {change} --min-frame-errors 0 --max-bits 1e4 --snr 2 --rng {rng}"
+    fused = ber(f"{short} --form fused", backend)
     if fused["hardware"]["form"] == "fused":
-        assert counts(fused) == counts(ber(f"{short} --form staged", "shim"))
+        assert counts(fused) == counts(ber(f"{short} --form staged", backend))
         assert fused["points"][0]["bit_errors"] > 20
 
 

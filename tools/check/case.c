@@ -30,6 +30,11 @@ uint32_t dm_case_random(dm_case *c)
     return (uint32_t)(c->random >> 32);
 }
 
+dm_generator dm_case_generator(const dm_case *c)
+{
+    return dm_shape_value(c->shape, "fast", 0) ? DM_FAST : DM_PHILOX;
+}
+
 dm_stream dm_case_stream(dm_case *c)
 {
     const uint64_t high = dm_case_random(c), seed = high << 32 | dm_case_random(c);
@@ -37,7 +42,8 @@ dm_stream dm_case_stream(dm_case *c)
     return (dm_stream){.seed = seed,
                        .first_frame = first_frame,
                        .block_step = 3 * (uint64_t)DM_LANES,
-                       .purpose = dm_case_random(c) >> 2};
+                       .purpose = dm_case_random(c) % DM_PURPOSES,
+                       .generator = dm_case_generator(c)};
 }
 
 /* Each lane of every eight rows is a Pauli matrix times a power of i. */

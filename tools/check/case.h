@@ -58,6 +58,8 @@ typedef struct {
             dm_detect_args tiled;
         } plain_detect;
     } args;
+    bool unbounded; /* as the kernel's `unbounded`, for this shape alone */
+    dm_backoff search_tries;
     dm_buffer buffers[8];
     size_t buffer_count;
     dm_work per_frame;
@@ -119,11 +121,14 @@ dm_work dm_case_work(const dm_case *c);
 /* The number after `key:` in a shape, or `otherwise` if the shape has no such key. */
 size_t dm_shape_value(const char *shape, const char *key, size_t otherwise);
 uint32_t dm_case_random(dm_case *c);
-/* A random stream whose frame numbers cross 2^32 between the first block and the second. */
+/* The generator that the case's shape names. The key fast:1 names the fast stream. */
+dm_generator dm_case_generator(const dm_case *c);
+/* A random stream whose frame numbers cross 2^32 between the first block and the second.  */
 dm_stream dm_case_stream(dm_case *c);
 
-/* The operations of one Philox call and of one complex Gaussian, as AVX-512 does them. */
-enum { DM_PHILOX_OPERATIONS = 102, DM_GAUSSIAN_OPERATIONS = DM_PHILOX_OPERATIONS / 2 + 34 };
+/* The operations of one 32-bit output and of one complex Gaussian, as AVX-512 does them. */
+double dm_output_operations(dm_generator generator);
+double dm_gaussian_operations(dm_generator generator);
 
 /* What a buffer is filled with. A `fill` may also be from 1 to 32, for random words of that many
  * bits. */
@@ -144,5 +149,10 @@ dm_status dm_random_unitary_code(size_t words, size_t order, uint64_t seed, dm_c
  * a cyclic code. With the key alamouti:1, or if `alamouti` is set, the result is the Alamouti code
  * on that code. */
 dm_codebook dm_case_code(dm_case *c, bool alamouti);
+
+/* Makes a detector's later samples its earlier ones times random words, and gives it those words as
+ * the expected ones. The samples must have the plain layout. What the later samples held stays as
+ * noise, at the percentage of its amplitude that the shape's key `noise` gives. */
+void dm_case_send_words(dm_case *c, dm_detect_args *a);
 
 #endif

@@ -2,6 +2,7 @@
 #ifndef DM_TOOLS_CHECK_CHECK_H
 #define DM_TOOLS_CHECK_CHECK_H
 
+#include "core/backend/generator.h"
 #include "core/link/chain/open.h"
 #include "tools/check/case.h"
 
@@ -19,6 +20,9 @@ void dm_check_shape(dm_device *device, const dm_kernel *kernel, const char *shap
 void dm_check_kernel(dm_device *device, const dm_kernel *kernel, uint64_t seed,
                      dm_verdict *verdict);
 
+/* The back ends that have a link as one fused kernel. */
+typedef enum { DM_FUSED_BY_NONE, DM_FUSED_BY_CPUS, DM_FUSED_BY_ALL } dm_fusers;
+
 /* A whole link, as `check` and `bench` run it. */
 typedef struct {
     const char *shape;
@@ -30,16 +34,26 @@ typedef struct {
     size_t device_blocks;
     /* Whether `bench --quick` times the link. */
     bool quick;
-    bool fused; /* whether CUDA has the link as one fused kernel */
+    dm_fusers fused_by;
+    /* If this is not 0, the link is too slow for the reference, and is checked on a single block of
+     * frames of this many symbols or subcarriers. */
+    int checked_length;
 } dm_link_case;
 
 /* Returns link case number `index`, or NULL past the last. */
 const dm_link_case *dm_link_case_at(size_t index);
 dm_status dm_link_case_create(const dm_link_case *c, dm_link **link, dm_error *error);
-/* Checks that a link has the same errors in the same frames on two sides, except for a few
- * near-ties. The staged form is compared with the reference back end, and the fused form with the
- * staged form on the same device. */
-void dm_check_link(const dm_device *device, const dm_link_case *c, dm_form form, uint64_t seed,
+bool dm_link_case_is_fused(const dm_link_case *c, const dm_backend *backend);
+
+/* A way in which to run a link. */
+typedef struct {
+    dm_form form;
+    dm_generator generator;
+} dm_link_way;
+
+/* Checks that a link has the same errors in the same frames as the reference's staged chain has on
+ * the same stream, except for a few near-ties. The form must not be auto. */
+void dm_check_link(const dm_device *device, const dm_link_case *c, dm_link_way way, uint64_t seed,
                    dm_verdict *verdict);
 
 /* Adds one case to a verdict. The case fails if `error` is above `tolerance`, or is NaN. `what`

@@ -1,5 +1,6 @@
 /* Cases of the detectors, hard and soft. An item is one word. The samples are pure noise, so every
- * word is as likely as any other to be the best, and near-ties abound. */
+ * word is as likely as any other to be the best, and near-ties abound. With the key `noise`, words
+ * are sent instead, and the detector is told to expect them. */
 #include "core/code/families.h"
 #include "ref/ref.h"
 #include "tools/check/case.h"
@@ -74,6 +75,8 @@ static void set_up(dm_case *c, dm_codebook code, effort word)
 {
     dm_detect_args *a = &c->args.weyl;
     set_up_samples(c, code);
+    if (dm_shape_value(c->shape, "noise", 0))
+        dm_case_send_words(c, a);
     a->words = dm_case_view(c, DM_DECISIONS, DM_FILL_GUARDS, a->count);
     count_work(c, word, a->rx);
 }
@@ -99,16 +102,18 @@ const dm_kernel dm_weyl_cases = {
     .set_up = set_up_weyl,
     .tolerance = WEYL_TOLERANCE,
     .judge = judge,
-    .checks = DM_SHAPES("tx:2/batch:1", "tx:2/rx:2/count:7/batch:300",
-                        "tx:2/rate:2/rx:3/count:9/batch:33", "tx:4/rx:5/count:9/batch:33",
-                        "tx:4/rate:2/rx:4/count:20/batch:48", "tx:4/rate:2/rx:1/count:3",
-                        "tx:8/rx:8/count:20/batch:48", "tx:8/rx:64/count:2",
-                        "tx:8/rx:1/count:3/batch:17", "tx:8/silent:1", "tx:8/rate:2/rx:3/count:2"),
-    .timings = DM_SHAPES(
-        "tx:8/rate:1/rx:8/batch:16", "tx:4/rate:2/rx:4/batch:64", "tx:8/rate:1/rx:1/batch:16",
-        "tx:8/rate:1/rx:2/batch:16", "tx:8/rate:1/rx:4/batch:16", "tx:8/rate:1/rx:16/batch:16",
-        "tx:8/rate:1/rx:64/batch:16", "tx:2/rate:1/rx:2/batch:256", "tx:2/rate:2/rx:2/batch:256",
-        "tx:4/rate:1/rx:4/batch:64", "tx:8/rate:2/rx:8/batch:16"),
+    .checks =
+        DM_SHAPES("tx:2/batch:1", "tx:2/rx:2/count:7/batch:300",
+                  "tx:2/rate:2/rx:3/count:9/batch:33", "tx:4/rx:5/count:9/batch:33",
+                  "tx:4/rate:2/rx:4/count:20/batch:48", "tx:4/rate:2/rx:1/count:3",
+                  "tx:8/rx:8/count:20/batch:48", "tx:8/rx:64/count:2", "tx:8/rx:1/count:3/batch:17",
+                  "tx:8/silent:1", "tx:8/rate:2/rx:3/count:2", "tx:8/rate:2/rx:2/noise:80/count:2"),
+    .timings = DM_SHAPES("tx:8/rate:1/rx:8/batch:16", "tx:4/rate:2/rx:4/batch:64",
+                         "tx:8/rate:1/rx:1/batch:16", "tx:8/rate:1/rx:2/batch:16",
+                         "tx:8/rate:1/rx:4/batch:16", "tx:8/rate:1/rx:16/batch:16",
+                         "tx:8/rate:1/rx:64/batch:16", "tx:2/rate:1/rx:2/batch:256",
+                         "tx:2/rate:2/rx:2/batch:256", "tx:4/rate:1/rx:4/batch:64",
+                         "tx:8/rate:2/rx:8/batch:16", "tx:8/rate:2/rx:8/noise:80/batch:16"),
     .quick = 2};
 
 /* A search of kernels_cpu/cyclic_search.h is over a quarter of the words. Alamouti makes two. */
@@ -138,12 +143,13 @@ const dm_kernel dm_alamouti_cases = {
     .set_up = set_up_alamouti,
     .tolerance = CYCLIC_TOLERANCE,
     .judge = judge,
-    .checks = DM_SHAPES(
-        "psk:1/batch:1", "psk:1/rx:2/count:5/batch:300", "psk:2/rx:3/count:9",
-        "psk:3/rx:64/count:3", "psk:4/count:20/batch:33",
-        "entries:3/words:8/count:15/ofdm:1/batch:17", "entries:3/words:64/rx:2/count:4",
-        "entries:2/words:16/rx:2/count:5/ofdm:1", "entries:4/words:256/count:3",
-        "entries:6/words:64/even:2/rx:3/count:5/ofdm:1", "entries:16/words:1024", "psk:2/silent:1"),
+    .checks =
+        DM_SHAPES("psk:1/batch:1", "psk:1/rx:2/count:5/batch:300", "psk:2/rx:3/count:9",
+                  "psk:3/rx:64/count:3", "psk:4/count:20/batch:33",
+                  "entries:3/words:8/count:15/ofdm:1/batch:17", "entries:3/words:64/rx:2/count:4",
+                  "entries:2/words:16/rx:2/count:5/ofdm:1", "entries:4/words:256/count:3",
+                  "entries:6/words:64/even:2/rx:3/count:5/ofdm:1", "entries:16/words:1024",
+                  "psk:2/silent:1", "entries:8/words:4096/noise:30/count:2"),
     .timings = DM_SHAPES("psk:2/rx:2/count:16/batch:16", "entries:3/words:8/rx:1/count:16/batch:16",
                          "psk:2/rx:1/count:16/batch:16", "psk:2/rx:4/count:16/batch:16",
                          "psk:2/rx:16/count:16/batch:16", "psk:2/rx:64/count:16/batch:16",
@@ -172,12 +178,15 @@ const dm_kernel dm_cyclic_cases = {
         "entries:2/words:2/even:1/count:5", "entries:5/words:64/even:2/rx:2/count:9/batch:17",
         "entries:16/words:65536", "entries:16/words:1024/even:8", "psk:2/count:9",
         "psk:4/rx:3/count:9", "psk:5/count:9", "entries:2/words:16/rx:2/count:9",
-        "entries:3/words:8/count:9", "entries:3/words:4/count:9", "entries:4/words:16/silent:1"),
+        "entries:3/words:8/count:9", "entries:3/words:4/count:9", "entries:4/words:16/silent:1",
+        "entries:16/words:65536/noise:50", "entries:6/words:4096/noise:25/rx:2/count:5",
+        "entries:1/words:8192/noise:1/count:3", "entries:9/words:2048/noise:20/silent:1"),
     .timings = DM_SHAPES(
         "entries:4/words:16/rx:1/count:16/batch:16", "entries:4/words:4096/rx:1/count:1/batch:16",
         "entries:4/words:16/rx:2/count:16/batch:16", "entries:4/words:16/rx:4/count:16/batch:16",
         "entries:4/words:16/rx:16/count:16/batch:16", "entries:4/words:16/rx:64/count:16/batch:16",
-        "psk:2/rx:1/count:64/batch:16", "entries:16/words:65536/rx:1/count:1/batch:16"),
+        "psk:2/rx:1/count:64/batch:16", "entries:16/words:65536/rx:1/count:1/batch:16",
+        "entries:16/words:65536/rx:1/noise:30/count:1/batch:16"),
     .quick = 2};
 
 /* The frames' words follow each other in one stream of matrices, unless the two are `apart`. */

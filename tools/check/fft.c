@@ -68,6 +68,8 @@ const dm_kernel dm_fft_cases = {
 static dm_fft_split copy_split(dm_device *device, const dm_fft *fft)
 {
     dm_fft_split split = fft->split;
+    if (!split.twiddles)
+        return split;
     dm_fft_side *sides[] = {&split.down, &split.across};
     for (size_t i = 0; i < DM_COUNT(sides); i++)
         sides[i]->twiddles = dm_device_copy(device, sides[i]->twiddles,
@@ -135,13 +137,17 @@ const dm_kernel dm_plain_fft_cases = {
     .device_tolerance = 1e-6,
     .rms = true,
     .nominal_flops = true,
-    .checks =
-        DM_SHAPES("points:48/batch:1", "points:48/inverse:1/batch:3", "points:60/batch:2",
-                  "points:64/batch:17", "points:64/inverse:1/batch:1",
-                  "points:80/inverse:1/batch:5", "points:96/batch:2",
-                  "points:100/inverse:1/batch:2", "points:128/batch:2", "points:256/batch:2",
-                  "points:360/batch:2", "points:512/inverse:1/batch:1", "points:600/batch:1",
-                  "points:1024/batch:1", "points:1536/batch:1", "points:2048/inverse:1/batch:1"),
+    .checks = DM_SHAPES(
+        "points:48/batch:1", "points:48/inverse:1/batch:3", "points:60/batch:2",
+        "points:64/batch:17", "points:64/inverse:1/batch:1", "points:80/inverse:1/batch:5",
+        "points:96/batch:2", "points:100/inverse:1/batch:2", "points:128/batch:2",
+        "points:256/batch:2", "points:360/batch:2", "points:512/inverse:1/batch:1",
+        "points:600/batch:1", "points:1024/batch:1", "points:1536/batch:1",
+        "points:2048/inverse:1/batch:1", "points:4/batch:9", "points:8/inverse:1/batch:16",
+        "points:12/batch:37", "points:12/inverse:1/batch:1", "points:16/batch:17",
+        "points:300/batch:2", "points:300/inverse:1/batch:1", "points:1200/inverse:1/batch:1",
+        "points:3072/batch:1"),
     .timings = DM_SHAPES("points:64/batch:16", "points:1024/batch:16", "points:48/batch:16",
-                         "points:128/batch:16", "points:4096/batch:16", "points:1024/batch:1"),
+                         "points:128/batch:16", "points:4096/batch:16", "points:1024/batch:1",
+                         "points:12/batch:256", "points:1200/batch:16"),
     .quick = 2};

@@ -9,36 +9,38 @@
 static const dm_link_case LINKS[] = {
     {.shape = "scheme:weyl/tx:8/rx:8",
      .device_blocks = 2001,
-     .fused = true,
+     .fused_by = DM_FUSED_BY_ALL,
      .options = LINK(.tx = 8),
      .noisy_snr_db = -4,
      .quick = true},
     {.shape = "scheme:weyl/tx:4/rx:4/rate:2",
      .device_blocks = 3765,
-     .fused = true,
+     .fused_by = DM_FUSED_BY_ALL,
      .options = LINK(.tx = 4, .rate = 2),
      .noisy_snr_db = 2},
     {.shape = "scheme:weyl/tx:2/rx:2",
      .device_blocks = 17531,
-     .fused = true,
+     .fused_by = DM_FUSED_BY_ALL,
      .options = LINK(.tx = 2),
      .noisy_snr_db = 2},
     {.shape = "scheme:cyclic/tx:4/rx:1",
      .device_blocks = 12662,
+     .fused_by = DM_FUSED_BY_CPUS,
      .options = LINK(.scheme = "cyclic", .tx = 4, .channel = "step"),
      .noisy_snr_db = 4},
     {.shape = "scheme:alamouti/rx:2/rate:2",
      .device_blocks = 17102,
-     .fused = true,
+     .fused_by = DM_FUSED_BY_ALL,
      .options = LINK(.scheme = "alamouti", .rx = 2, .rate = 2, .doppler = 0.005),
      .noisy_snr_db = 3},
     {.shape = "scheme:dpsk/rx:1",
      .device_blocks = 57653,
+     .fused_by = DM_FUSED_BY_CPUS,
      .options = LINK(.scheme = "dpsk"),
      .noisy_snr_db = 6},
     {.shape = "scheme:dsfm/subcarriers:128",
      .device_blocks = 18872,
-     .fused = true,
+     .fused_by = DM_FUSED_BY_ALL,
      .options = LINK(.scheme = "dsfm"),
      .noisy_snr_db = 4,
      .quick = true},
@@ -62,6 +64,7 @@ static const dm_link_case LINKS[] = {
      .noisy_snr_db = 4},
     {.shape = "scheme:weyl/tx:8/rx:8/window:5",
      .device_blocks = 2001,
+     .fused_by = DM_FUSED_BY_CPUS,
      .options = LINK(.tx = 8, .window = 5),
      .noisy_snr_db = -4.5},
     {.shape = "scheme:alamouti/rx:2/rate:2/coherent:1",
@@ -73,6 +76,27 @@ static const dm_link_case LINKS[] = {
      .options = LINK(.scheme = "unitary", .tx = 4, .rx = 4),
      .random_words = 256,
      .noisy_snr_db = 2},
+    {.shape = "scheme:dpsk/rx:1/window:10",
+     .device_blocks = 32768,
+     .fused_by = DM_FUSED_BY_CPUS,
+     .options = LINK(.scheme = "dpsk", .doppler = 0.01, .window = 10),
+     .noisy_snr_db = 6},
+    {.shape = "scheme:cyclic/tx:16/rx:1",
+     .device_blocks = 256,
+     .fused_by = DM_FUSED_BY_CPUS,
+     .options = LINK(.scheme = "cyclic", .tx = 16),
+     .checked_length = 32,
+     .noisy_snr_db = 4},
+    {.shape = "scheme:weyl/tx:8/rx:8/rate:2",
+     .device_blocks = 256,
+     .options = LINK(.tx = 8, .rate = 2),
+     .checked_length = 16,
+     .noisy_snr_db = -6},
+    {.shape = "scheme:dsfm/subcarriers:2048/paths:256",
+     .device_blocks = 1024,
+     .options = LINK(.scheme = "dsfm", .subcarriers = 2048, .profile = "uniform:256"),
+     .checked_length = 512,
+     .noisy_snr_db = 6},
 };
 
 dm_status dm_link_case_create(const dm_link_case *c, dm_link **link, dm_error *error)
@@ -93,27 +117,52 @@ const dm_link_case *dm_link_case_at(size_t index)
     return index < DM_COUNT(LINKS) ? &LINKS[index] : NULL;
 }
 
+bool dm_link_case_is_fused(const dm_link_case *c, const dm_backend *backend)
+{
+    const dm_fusers least = backend->driver ? DM_FUSED_BY_ALL : DM_FUSED_BY_CPUS;
+    return backend->run_link && c->fused_by >= least;
+}
+
 enum { BITS = 30000, MAX_BLOCKS = 64 };
 
-/* One tally for each block. */
-static dm_status simulate(const dm_device *like, dm_form form, const dm_link *link, double snr_db,
-                          uint64_t seed, dm_tally tallies[MAX_BLOCKS], dm_error *error)
+/* The frames on which two sides are compared. */
+typedef struct {
+    dm_link *link;
+    size_t blocks;
+    dm_stream stream;
+    float noise_variance;
+} trial;
+
+static dm_status make_trial(dm_link_case c, dm_stream stream, trial *t, dm_error *error)
 {
-    const size_t blocks = dm_min(dm_divide_up(BITS, link->bits_per_frame * DM_LANES), MAX_BLOCKS);
+    if (c.checked_length)
+        *(c.options.subcarriers ? &c.options.subcarriers : &c.options.coherence) = c.checked_length;
+    *t = (trial){.stream = stream, .noise_variance = (float)pow(10, -c.noisy_snr_db / 10)};
+    DM_TRY(dm_link_case_create(&c, &t->link, error));
+    const size_t blocks = dm_divide_up(BITS, t->link->bits_per_frame * DM_LANES);
+    t->blocks = c.checked_length ? 1 : dm_min(blocks, MAX_BLOCKS);
+    return DM_OK;
+}
+
+/* Writes one tally for each block. */
+static dm_status simulate(const dm_device *like, dm_form form, const trial *t,
+                          dm_tally tallies[MAX_BLOCKS], dm_error *error)
+{
+    const size_t blocks = t->blocks;
     dm_device device;
     dm_chain chain;
     DM_TRY(dm_device_attach(&device, like->backend, like->index, error));
     dm_tally *counted = dm_device_allocate(&device, MAX_BLOCKS * sizeof *counted);
-    dm_status status = dm_chain_open(&chain, link, device,
+    dm_status status = dm_chain_open(&chain, t->link, device,
                                      (dm_chain_options){.max_blocks = blocks, .form = form}, error);
     if (status == DM_OK && chain.form != form)
         status = DM_FAIL(error, DM_UNAVAILABLE, "the back end declines to fuse it");
     for (size_t at = 0; status == DM_OK && at < blocks; at += chain.capacity) {
-        const dm_stream stream = {
-            .seed = seed, .first_frame = at * DM_LANES, .block_step = DM_LANES};
+        dm_stream stream = t->stream;
+        stream.first_frame = at * DM_LANES;
         dm_chain_run(&chain, &(dm_frames){.blocks = dm_min(chain.capacity, blocks - at),
                                           .stream = stream,
-                                          .noise_variance = (float)pow(10, -snr_db / 10),
+                                          .noise_variance = t->noise_variance,
                                           .tallies = counted,
                                           .first_block = at});
     }
@@ -125,23 +174,23 @@ static dm_status simulate(const dm_device *like, dm_form form, const dm_link *li
     return status;
 }
 
-void dm_check_link(const dm_device *device, const dm_link_case *c, dm_form form, uint64_t seed,
+void dm_check_link(const dm_device *device, const dm_link_case *c, dm_link_way way, uint64_t seed,
                    dm_verdict *verdict)
 {
     const double tolerance = 5e-3; /* two near-ties of eight bits, among some 3000 errors */
     dm_tally expected[MAX_BLOCKS], got[MAX_BLOCKS];
     dm_error error;
-    dm_link *link;
     const dm_device reference = {.backend = &dm_ref_backend};
-    const dm_device *standard = form == DM_FORM_FUSED ? device : &reference;
-    dm_status status = dm_link_case_create(c, &link, &error);
+    const dm_stream stream = {.seed = seed, .block_step = DM_LANES, .generator = way.generator};
+    trial t;
+    dm_status status = make_trial(*c, stream, &t, &error);
     if (status == DM_OK)
-        status = simulate(standard, DM_FORM_STAGED, link, c->noisy_snr_db, seed, expected, &error);
+        status = simulate(&reference, DM_FORM_STAGED, &t, expected, &error);
     if (status == DM_OK)
-        status = simulate(device, form, link, c->noisy_snr_db, seed, got, &error);
-    dm_link_free(link);
-    const char *differing = form == DM_FORM_FUSED
-                                ? "its error counts differ from the staged chain's"
+        status = simulate(device, way.form, &t, got, &error);
+    dm_link_free(t.link);
+    const char *differing = way.generator == DM_FAST
+                                ? "its error counts on the fast stream differ from the reference's"
                                 : "its error counts differ from the reference's";
     double errors = 0, difference = 0;
     for (size_t b = 0; status == DM_OK && b < MAX_BLOCKS; b++) {

@@ -1,10 +1,25 @@
 #include "tools/check/case.h"
 
+enum { PHILOX_OPERATIONS = 102, SFC32_OPERATIONS = 9 };
+
+double dm_output_operations(dm_generator generator)
+{
+    if (generator == DM_FAST)
+        return SFC32_OPERATIONS + (double)PHILOX_OPERATIONS / DM_RUN_OUTPUTS;
+    return PHILOX_OPERATIONS / 4.0;
+}
+
+double dm_gaussian_operations(dm_generator generator)
+{
+    const double output = dm_output_operations(generator);
+    return generator == DM_FAST ? output + 30 : 2 * output + 34;
+}
+
 static void set_up_words(dm_case *c)
 {
     const size_t count = dm_shape_value(c->shape, "count", 1),
                  bits = dm_shape_value(c->shape, "bits", 32);
-    const size_t per_call = 4 * (32 / bits);
+    const size_t per_output = 32 / bits;
     const dm_stream stream = dm_case_stream(c);
     c->args.words = (dm_words_args){.blocks = c->blocks,
                                     .stream = stream,
@@ -13,7 +28,8 @@ static void set_up_words(dm_case *c)
                                     .bits = (int)bits,
                                     .out = dm_case_view(c, DM_EXACT, DM_FILL_GUARDS, count)};
     c->per_frame.items = (double)count;
-    c->per_frame.operations = (double)count * (2 + DM_PHILOX_OPERATIONS / (double)per_call);
+    c->per_frame.operations =
+        (double)count * (2 + dm_output_operations(stream.generator) / (double)per_output);
 }
 
 DM_CASE_RUNNER(words)
@@ -21,13 +37,17 @@ const dm_kernel dm_words_cases = {
     .name = "words",
     .run = run_words,
     .set_up = set_up_words,
-    .checks = DM_SHAPES("count:1/batch:1", "count:37/first:3/batch:33",
-                        "bits:1/count:300/first:127/batch:17", "bits:3/count:95/first:41/batch:48",
-                        "bits:16/count:9/first:8589934001/batch:300", "bits:17/count:6/first:2"),
-    .timings = DM_SHAPES("bits:32/count:128/batch:16", "bits:8/count:128/batch:16"),
+    .checks = DM_SHAPES(
+        "count:1/batch:1", "count:37/first:3/batch:33", "bits:1/count:300/first:127/batch:17",
+        "bits:3/count:95/first:41/batch:48", "bits:16/count:9/first:8589934001/batch:300",
+        "bits:17/count:6/first:2", "fast:1/count:1/batch:1", "fast:1/count:150/first:61/batch:33",
+        "fast:1/bits:3/count:700/first:41", "fast:1/bits:16/count:9/first:8589934001/batch:300"),
+    .timings = DM_SHAPES("bits:32/count:128/batch:16", "bits:8/count:128/batch:16",
+                         "fast:1/bits:32/count:128/batch:16"),
     .quick = 1};
 
-/* An item is one real Gaussian. */
+/* An item is one real Gaussian. The longest check of the fast stream has about a dozen far draws.
+ */
 static void set_up_gaussian(dm_case *c)
 {
     const size_t count = dm_shape_value(c->shape, "count", 1);
@@ -40,19 +60,21 @@ static void set_up_gaussian(dm_case *c)
                            .variance = 0.37F,
                            .out = dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, 2 * count)};
     c->per_frame.items = 2 * (double)count;
-    c->per_frame.operations = (double)count * DM_GAUSSIAN_OPERATIONS;
+    c->per_frame.operations = (double)count * dm_gaussian_operations(stream.generator);
 }
 
 DM_CASE_RUNNER(gaussian)
-const dm_kernel dm_gaussian_cases = {.name = "gaussian",
-                                     .run = run_gaussian,
-                                     .set_up = set_up_gaussian,
-                                     .tolerance = 2e-5, /* room for a GPU's hardware sine */
-                                     .checks = DM_SHAPES("count:1/batch:1", "count:1/first:1",
-                                                         "count:6/first:3/batch:300",
-                                                         "count:1001/first:4294967290/batch:33"),
-                                     .timings = DM_SHAPES("count:128/batch:16"),
-                                     .quick = 1};
+const dm_kernel dm_gaussian_cases = {
+    .name = "gaussian",
+    .run = run_gaussian,
+    .set_up = set_up_gaussian,
+    .tolerance = 2e-5, /* room for a GPU's hardware sine */
+    .checks = DM_SHAPES("count:1/batch:1", "count:1/first:1", "count:6/first:3/batch:300",
+                        "count:1001/first:4294967290/batch:33", "fast:1/count:1/batch:1",
+                        "fast:1/count:7/first:61/batch:300",
+                        "fast:1/count:4001/first:4294967290/batch:33"),
+    .timings = DM_SHAPES("count:128/batch:16", "fast:1/count:128/batch:16"),
+    .quick = 1};
 
 static void set_up_plain_gaussian(dm_case *c)
 {
@@ -74,7 +96,7 @@ static void set_up_plain_gaussian(dm_case *c)
                                .variance = a->variance,
                                .out = dm_device_view(c->device, c->blocks, 2 * count)};
     c->per_frame.items = 2 * (double)count;
-    c->per_frame.operations = (double)count * DM_GAUSSIAN_OPERATIONS;
+    c->per_frame.operations = (double)count * dm_gaussian_operations(stream.generator);
 }
 
 static void run_plain_gaussian(const dm_case *c)
@@ -96,6 +118,9 @@ const dm_kernel dm_plain_gaussian_cases = {
     .run = run_plain_gaussian,
     .set_up = set_up_plain_gaussian,
     .tolerance = 2e-5,
-    .checks = DM_SHAPES("count:1/batch:1", "count:64/batch:2", "count:333/batch:19"),
-    .timings = DM_SHAPES("count:128/batch:16", "count:2048/batch:1"),
+    .checks = DM_SHAPES("count:1/batch:1", "count:64/batch:2", "count:333/batch:19",
+                        "fast:1/count:1/batch:1", "fast:1/count:128/batch:3",
+                        "fast:1/count:4001/batch:33"),
+    .timings = DM_SHAPES("count:128/batch:16", "count:2048/batch:1", "fast:1/count:128/batch:16",
+                         "fast:1/count:2048/batch:1"),
     .quick = 1};

@@ -81,6 +81,7 @@ static void set_up_transmission(dm_case *c, dm_transmit_args *a, bool drawn, siz
                             .rx = dm_shape_value(c->shape, "rx", 1),
                             .code = dm_case_code(c, false)};
     const size_t size = (size_t)a->code.slots * a->rx, rows = 2 * a->count * size;
+    a->turns_noise = dm_turns_noise(&a->code, dm_case_generator(c));
     const bool ofdm = dm_shape_value(c->shape, "ofdm", 0);
     a->grid = ofdm ? (dm_grid){.item = a->rx, .slot = a->count * a->rx}
                    : (dm_grid){.item = size, .slot = a->rx};
@@ -106,12 +107,14 @@ const dm_kernel dm_transmit_cases = {
     .run = run_transmit,
     .set_up = set_up_transmit,
     .tolerance = 1e-5,
-    .checks = DM_SHAPES("tx:2/batch:1", "tx:2/rx:64/count:2", "tx:4/rx:3/count:3/batch:33",
-                        "tx:8/rx:8/count:5/batch:17", "tx:8/rx:1", "tx:2/rate:2/rx:2",
-                        "tx:4/rate:2/rx:3/count:2", "tx:8/rate:2/rx:8/count:2/batch:17",
-                        "psk:2/count:7/batch:300", "entries:16/rx:5/count:2",
-                        "alamouti:1/psk:1/count:3", "alamouti:1/psk:1/rx:3/count:5/ofdm:1/batch:33",
-                        "order:3/rx:5/count:3/batch:17", "order:16"),
+    .checks = DM_SHAPES(
+        "tx:2/batch:1", "tx:2/rx:64/count:2", "tx:4/rx:3/count:3/batch:33",
+        "tx:8/rx:8/count:5/batch:17", "tx:8/rx:1", "tx:2/rate:2/rx:2", "tx:4/rate:2/rx:3/count:2",
+        "tx:8/rate:2/rx:8/count:2/batch:17", "psk:2/count:7/batch:300", "entries:16/rx:5/count:2",
+        "alamouti:1/psk:1/count:3", "alamouti:1/psk:1/rx:3/count:5/ofdm:1/batch:33",
+        "order:3/rx:5/count:3/batch:17", "order:16", "fast:1/tx:2/rx:3/count:2", "fast:1/tx:4/rx:2",
+        "fast:1/tx:8/rx:8/count:2/batch:17", "fast:1/tx:8/rate:2/rx:3", "fast:1/psk:2/count:7",
+        "fast:1/entries:5/rx:3/count:2"),
     .timings = DM_SHAPES("tx:8/rx:8/batch:16", "tx:8/rx:1/batch:16", "tx:8/rx:64/batch:16",
                          "tx:8/rate:2/rx:8/batch:16", "tx:2/rx:2/batch:256",
                          "entries:4/rx:1/batch:256", "alamouti:1/psk:2/rx:2/batch:256"),
@@ -138,7 +141,9 @@ static void set_up_propagate(dm_case *c)
                                            .out = a->transmit.channel};
         a->synthesis.draws = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, 2 * size * rank);
     }
-    c->per_frame.operations += (double)(count * size * (2 * rank + DM_GAUSSIAN_OPERATIONS));
+    c->per_frame.operations +=
+        (double)(count * size) *
+        (2 * (double)rank + dm_gaussian_operations(a->noise.stream.generator));
     c->per_frame.flops = 0;
 }
 
@@ -161,13 +166,15 @@ const dm_kernel dm_propagate_cases = {
     .run = run_propagate,
     .set_up = set_up_propagate,
     .tolerance = 2e-5,
-    .checks = DM_SHAPES("tx:2/rank:1/batch:1", "tx:2/rx:2/rank:3/count:5/first:8/batch:300",
-                        "tx:4/rx:3/rank:2/count:3/first:12", "tx:4/rate:2/rx:4/count:2",
-                        "tx:8/rate:2/rx:2/rank:3", "tx:8/rx:8/rank:8/count:3/batch:33",
-                        "tx:8/rx:1/rank:2/first:8", "psk:1/rank:4/count:7/first:3/batch:17",
-                        "entries:3/rx:5/count:3/first:15", "alamouti:1/psk:1/rx:3/rank:9/count:3",
-                        "alamouti:1/psk:1/count:5/ofdm:1/first:10/batch:33",
-                        "order:3/rx:3/rank:2/count:3/first:9"),
+    .checks = DM_SHAPES(
+        "tx:2/rank:1/batch:1", "tx:2/rx:2/rank:3/count:5/first:8/batch:300",
+        "tx:4/rx:3/rank:2/count:3/first:12", "tx:4/rate:2/rx:4/count:2", "tx:8/rate:2/rx:2/rank:3",
+        "tx:8/rx:8/rank:8/count:3/batch:33", "tx:8/rx:1/rank:2/first:8",
+        "psk:1/rank:4/count:7/first:3/batch:17", "entries:3/rx:5/count:3/first:15",
+        "alamouti:1/psk:1/rx:3/rank:9/count:3", "alamouti:1/psk:1/count:5/ofdm:1/first:10/batch:33",
+        "order:3/rx:3/rank:2/count:3/first:9", "fast:1/tx:8/rx:8/rank:8/count:3/batch:33",
+        "fast:1/tx:4/rate:2/rx:3/count:2/first:60", "fast:1/entries:3/rx:5/rank:2/count:3/first:15",
+        "fast:1/alamouti:1/psk:1/rx:3/rank:9/count:3"),
     .timings = DM_SHAPES("tx:8/rx:8/rank:8/count:13/batch:16", "entries:4/rx:1/count:32/batch:16"),
     .quick = 1};
 

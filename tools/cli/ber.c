@@ -28,7 +28,9 @@ static void print_heading(const display *d, const dm_progress *p)
     fprintf(d->to, "%s, %.4g bits per channel use, %" PRIu64 " per frame; %s, %d thread%s",
             dm_link_title(link), dm_link_rate(link), dm_link_bits_per_frame(link), p->backend,
             p->threads, p->threads > 1 ? "s" : "");
-    if (strcmp(p->form, "fused") == 0)
+    /* A CPU's heading names the form only if one was asked for, so scripts can rely on it. */
+    const bool names_form = dm_backend_is_gpu(p->backend) || d->wanted_form;
+    if (names_form && strcmp(p->form, "fused") == 0)
         fputs(", fused", d->to);
     if (d->gpu_ranks > 0 && d->gpu_ranks < d->ranks)
         fprintf(d->to, " in rank 0; %d of %d ranks on a GPU", d->gpu_ranks, d->ranks);
@@ -61,6 +63,13 @@ static bool show(const dm_progress *p, void *user)
     if (!d->begun)
         print_heading(d, p);
     d->begun = true;
+    if (p->suggests_fast_rng) {
+        cli_clear_status_line();
+        fputs("diffmimo: note: this run will take over a minute; a new run with --rng fast counts "
+              "most "
+              "links faster, on another random stream\n",
+              stderr);
+    }
     if (p->finished) {
         cli_clear_status_line();
         cli_print_point(d->to, p->point);

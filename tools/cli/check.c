@@ -49,9 +49,15 @@ static void check_links(checker *c, const dm_device *device, dm_form form)
     dm_verdict verdict = {0};
     if (!is_wanted(c, form == DM_FORM_FUSED ? "fused-link" : "link", device, name))
         return;
-    for (size_t i = 0; dm_link_case_at(i); i++)
-        if (form == DM_FORM_STAGED || dm_link_case_at(i)->fused)
-            dm_check_link(device, dm_link_case_at(i), form, c->seed, &verdict);
+    for (size_t i = 0; dm_link_case_at(i); i++) {
+        const dm_link_case *link = dm_link_case_at(i);
+        if (form == DM_FORM_FUSED && !dm_link_case_is_fused(link, device->backend))
+            continue;
+        for (int generator = 0; generator < DM_GENERATORS; generator++)
+            dm_check_link(device, link,
+                          (dm_link_way){.form = form, .generator = (dm_generator)generator},
+                          c->seed, &verdict);
+    }
     report(c, name, verdict);
 }
 

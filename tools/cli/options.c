@@ -1,6 +1,7 @@
 /* Every command, and every option that is not a link's. */
 #include "core/link/options.h"
 #include "core/backend/cpus.h"
+#include "core/backend/generator.h"
 #include "core/backend/registry.h"
 #include "core/link/chain/open.h"
 #include "core/results/point.h"
@@ -128,7 +129,10 @@ static const cli_option OWN_OPTIONS[] = {
             .help = "the GPU; 0 by default, the strongest with auto, and under MPI one for each local rank; the score takes all"},
      .commands = INFO | CHECK | BENCH | SCORE | BER | CODE, .parse = cli_parse_device},
     {.is = {.name = "--form", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(run.form), .choices = dm_form_name,
-            .help = "a GPU runs the link in one kernel or in several; by default, a short trial decides"},
+            .help = "run the link in one kernel or in several; the faster by default"},
+     .commands = BER},
+    {.is = {.name = "--rng", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(run.rng), .choices = dm_generator_name,
+            .help = "the random stream; philox by default, and the file's with --resume; fast gives a seed other counts"},
      .commands = BER},
     {.is = {.name = "--require", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(require), .choices = dm_backend_name,
             .help = "fail unless this back end can run"},

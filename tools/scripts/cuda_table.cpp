@@ -23,8 +23,12 @@ struct Entry {
 };
 
 const Entry ENTRIES[] = {
-    {"words", "words_kernel", 128, &dm_words_cases, "bits:8/count:128", "8-bit word"},
-    {"gaussian", "gaussian_kernel", 128, &dm_gaussian_cases, "count:128", "real number"},
+    {"words", "12words_kernel", 128, &dm_words_cases, "bits:8/count:128", "8-bit word"},
+    {"gaussian", "15gaussian_kernel", 128, &dm_gaussian_cases, "count:128", "real number"},
+    {"words, fast", "fast_words_kernel", 128, &dm_words_cases, "fast:1/bits:8/count:128",
+     "8-bit word"},
+    {"gaussian, fast", "fast_gaussian_kernel", 128, &dm_gaussian_cases, "fast:1/count:128",
+     "real number"},
     {"synthesis", "synthesis_kernel", 128, &dm_synthesis_cases, "tx:8/rx:8", "gain, rank 8"},
     {"response", "response_kernel", 128, &dm_response_cases, "tx:2/gamma:2", "tone, 6 paths"},
     {"multipath", "multipath_kernel", 128, &dm_multipath_cases, "paths:18/tx:2/rank:4",

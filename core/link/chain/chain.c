@@ -54,6 +54,7 @@ void dm_chain_propagate(dm_chain *c, const dm_passage *passage)
                      .rx = c->link->rx,
                      .code = c->code,
                      .grid = passage->grid,
+                     .turns_noise = dm_turns_noise(&c->code, c->frames.stream.generator),
                      .matrices = c->matrices,
                      .channel = c->channel,
                      .second_channel = passage->second_channel,
@@ -71,6 +72,12 @@ void dm_chain_propagate(dm_chain *c, const dm_passage *passage)
     dm_chain_lap(c, DM_STAGE_NOISE);
     backend->transmit(c->device.queue, &args.transmit);
     dm_chain_lap(c, DM_STAGE_TRANSMIT);
+}
+
+void dm_chain_share_fft(dm_chain *chain, const dm_fft *fft)
+{
+    chain->fft = dm_fft_on(&chain->device, fft);
+    DM_RUN(&chain->device, fft, .blocks = 0, .plan = chain->fft);
 }
 
 size_t dm_chain_noise_samples(const dm_link *link)

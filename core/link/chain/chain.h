@@ -7,9 +7,6 @@
 #include "core/code/families.h"
 #include "core/link/frame/link.h"
 
-/* The version of the random stream in docs/formats.md, which fixes what each frame draws, and where
- * in its stream. */
-enum { DM_STREAM_VERSION = 1 };
 enum {
     /* The purposes of draws. Each purpose has a stream of its own in every frame. */
     DM_DRAW_WORDS = 1,
@@ -68,9 +65,12 @@ typedef struct {
 
     dm_view words, decided, errors, state, matrices, gains, channel, samples;
     dm_view bins, signal, received; /* only for --domain time */
+    dm_view taps, spectra;          /* only for a frequency response by FFT */
 
     /* The rows that the detector and the payload keep for each frame. No other code reads them. */
     dm_view detector_memory, payload_memory;
+    dm_view fused_memory; /* the working memory of a fused link on the host */
+    dm_backoff search_tries;
     void *detector_state; /* on the host; what the detector keeps from tile to tile */
 
     dm_frames frames; /* the tile that is being simulated */
@@ -81,7 +81,7 @@ typedef struct {
 
 /* The number of rows that a block needs in each of a chain's arrays. */
 typedef struct {
-    size_t words, state, matrices, gains, channel, samples, bins, signal, received;
+    size_t words, state, matrices, gains, channel, samples, bins, signal, received, taps;
 } dm_chain_rows;
 
 /* A chain type is the order of the kernel calls for one kind of frame: flat or OFDM. */
@@ -128,6 +128,10 @@ typedef struct {
 } dm_passage;
 
 void dm_chain_propagate(dm_chain *chain, const dm_passage *passage);
+
+/* Puts an FFT's plan on the device as chain->fft. The FFT takes its memory at once, so that the
+ * tile is sized for what is left. */
+void dm_chain_share_fft(dm_chain *chain, const dm_fft *fft);
 
 /* Adds the time since the last call to the seconds of `stage`, if the chain is timed. */
 void dm_chain_lap(dm_chain *chain, dm_stage stage);

@@ -36,6 +36,13 @@ void dm_detector_decide(dm_chain *chain, const dm_received *received, dm_detecto
     dm_chain_lap(chain, DM_STAGE_DETECT);
 }
 
+void dm_detector_describe_whole(dm_chain *chain, dm_link_args *whole)
+{
+    whole->references = chain->link->references;
+    if (chain->link->detector->describe_whole)
+        chain->link->detector->describe_whole(chain, whole);
+}
+
 void dm_decide_against(dm_chain *chain, const dm_received *received, dm_view reference,
                        dm_view decided)
 {
@@ -47,7 +54,9 @@ void dm_decide_against(dm_chain *chain, const dm_received *received, dm_view ref
                                                   .grid = received->grid,
                                                   .earlier = reference,
                                                   .later = received->samples,
-                                                  .words = decided});
+                                                  .words = decided,
+                                                  .expected = received->sent,
+                                                  .tries = &chain->search_tries});
 }
 
 static void decide_differentially(dm_chain *c, const dm_received *received,

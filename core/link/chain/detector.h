@@ -17,6 +17,9 @@ typedef struct {
     dm_view samples;     /* the matrix of each word */
     dm_view earlier;     /* the matrix that was received before each word's */
     dm_view channel;     /* each word's true channel; set only if the detector knows the channel */
+    /* The words that were sent, or NULL rows. They may only speed a search up, and must change no
+     * decision. */
+    dm_view sent;
 } dm_received;
 
 /* The arrays that a detector writes. */
@@ -41,6 +44,9 @@ typedef struct dm_detector {
     size_t (*rows)(const dm_link *link, size_t words);
     /* Writes the decided words into arrays.decided. */
     void (*decide)(dm_chain *chain, const dm_received *received, dm_detector_arrays arrays);
+    /* Adds the detector's tables, for the chain's tile, to the arguments of a fused link. May be
+     * NULL. */
+    void (*describe_whole)(dm_chain *chain, dm_link_args *whole);
 } dm_detector;
 
 extern const dm_detector dm_differential_detector, dm_coherent_detector, dm_feedback_detector;
@@ -62,6 +68,8 @@ size_t dm_detector_rows(const dm_link *link, size_t words);
 dm_view dm_detector_memory(dm_chain *chain, size_t blocks, size_t words);
 /* Runs the link's detector on the chain's tile. */
 void dm_detector_decide(dm_chain *chain, const dm_received *received, dm_detector_arrays arrays);
+/* Adds what a fused link needs of the link's detector to its arguments. */
+void dm_detector_describe_whole(dm_chain *chain, dm_link_args *whole);
 
 /* ---- For the detectors ---- */
 

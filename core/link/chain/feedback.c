@@ -11,7 +11,9 @@
 
 /* The detector's state: its predictor, which is made again when the noise variance changes. */
 typedef struct {
-    float *taps; /* on the device: [step][place in the ring], complex */
+    /* On the device. A staged chain has [step][place in the ring], complex, and a fused one has the
+     * layout of dm_link_args. */
+    float *taps;
     float noise_variance;
 } predictor;
 
@@ -91,27 +93,35 @@ double dm_prediction_error(const dm_link *link, size_t step, double noise_varian
     return fmax(creal(second_moment(&link->channel, step, step) - predicted_power), 0);
 }
 
-static void solve_taps(const dm_link *link, size_t step, double noise_variance, float *taps)
+/* Writes the taps of one step into the table of all steps. No fused link has a line of sight, so a
+ * fused link's taps are real. */
+static void solve_taps(const dm_chain *c, size_t step, float *taps)
 {
-    const size_t order = link->references, oldest = step - order;
+    const size_t order = c->link->references, oldest = step - order;
     dm_complex moments[DM_MAX_WINDOW * DM_MAX_WINDOW], p[DM_MAX_WINDOW];
-    begin_solving(link, step, noise_variance, moments, p);
+    begin_solving(c->link, step, c->frames.noise_variance, moments, p);
     dm_solve_adjoint(order, moments, p);
-    for (size_t k = 0; k < order; k++) {
-        taps[2 * ((oldest + k) % order)] = (float)creal(p[k]);
-        taps[2 * ((oldest + k) % order) + 1] = (float)cimag(p[k]);
-    }
+    for (size_t k = 0; k < order; k++)
+        if (c->form == DM_FORM_FUSED) {
+            taps[step * order + k] = (float)creal(p[k]);
+        } else {
+            float *tap = taps + 2 * (step * order + (oldest + k) % order);
+            tap[0] = (float)creal(p[k]);
+            tap[1] = (float)cimag(p[k]);
+        }
 }
 
 static void update_taps(dm_chain *c, predictor *state)
 {
     const dm_link *link = c->link;
+    if (state->noise_variance == c->frames.noise_variance)
+        return;
     float *taps = calloc(1, taps_bytes(link));
     c->device.exhausted |= !taps;
     if (!taps)
         return;
     for (size_t step = link->references; step < link->steps; step++)
-        solve_taps(link, step, c->frames.noise_variance, taps + 2 * step * link->references);
+        solve_taps(c, step, taps);
     dm_device_upload(&c->device, state->taps, taps, taps_bytes(link));
     state->noise_variance = c->frames.noise_variance;
     free(taps);
@@ -120,7 +130,7 @@ static void update_taps(dm_chain *c, predictor *state)
 /* One received matrix of the tile's frames, and what the detector has of those frames. */
 typedef struct {
     size_t step;
-    dm_view samples, word, memory;
+    dm_view samples, sent, word, memory;
 } arrival;
 
 /* Writes `samples` times the matrix at row `matrix` of the memory to row `product` of the memory.
@@ -145,8 +155,10 @@ static void detect(dm_chain *c, const predictor *state, const arrival *a)
             .phasors = state->taps + 2 * a->step * link->references,
             .gains = dm_skip(a->memory, at.history), .out = predicted);
     multiply(c, a->memory, predicted, at.x, at.reference);
-    const dm_received one = {
-        .count = 1, .grid = dm_plain_grid(&c->code, link->rx), .samples = a->samples};
+    const dm_received one = {.count = 1,
+                             .grid = dm_plain_grid(&c->code, link->rx),
+                             .samples = a->samples,
+                             .sent = a->sent};
     dm_decide_against(c, &one, dm_skip(a->memory, at.reference), a->word);
 }
 
@@ -170,13 +182,13 @@ static void decide(dm_chain *c, const dm_received *received, dm_detector_arrays 
 {
     predictor *state = c->detector_state;
     const size_t known = received->first_word, rows = matrix_rows(c->link);
-    if (state->noise_variance != c->frames.noise_variance)
-        update_taps(c, state);
+    update_taps(c, state);
     dm_view first_samples = received->samples;
     first_samples.rows -= known * rows;
     for (size_t i = 0; i < known + received->count; i++) {
         const arrival next = {.step = received->first_step + i,
                               .samples = dm_skip(first_samples, i * rows),
+                              .sent = dm_skip(c->words, i),
                               .word = i < known ? dm_skip(c->words, i)
                                                 : dm_skip(arrays.decided, i - known),
                               .memory = arrays.memory};
@@ -186,8 +198,17 @@ static void decide(dm_chain *c, const dm_received *received, dm_detector_arrays 
     }
 }
 
+static void describe_whole(dm_chain *c, dm_link_args *whole)
+{
+    predictor *state = c->detector_state;
+    update_taps(c, state);
+    whole->taps = state->taps;
+}
+
 const dm_detector dm_feedback_detector = {.name = "decision feedback",
+                                          .shortcuts = DM_FUSED,
                                           .state_bytes = sizeof(predictor),
                                           .open = open_predictor,
                                           .rows = rows_of,
-                                          .decide = decide};
+                                          .decide = decide,
+                                          .describe_whole = describe_whole};

@@ -44,6 +44,7 @@ static void run_segment(dm_chain *c, size_t first, size_t count)
                                              .count = count - references,
                                              .first_step = first,
                                              .first_of_frame = first == 0,
+                                             .sent = dm_skip(c->words, references),
                                              .grid = grid,
                                              .samples = dm_skip(fresh, 2 * size * references),
                                              .earlier = dm_skip(c->samples, 2 * size * references),

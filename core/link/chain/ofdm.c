@@ -1,7 +1,8 @@
 /* The OFDM chain, which works on one step of the frame at a time. Samples are [slot][tone][rx]. A
  * link that is differential in time keeps the samples of two steps, and overwrites the older. Noise
  * is added on the subcarriers in both domains, which is the same as adding it before the FFT, so
- * both domains see the same draws. */
+ * both domains see the same draws, unless the stream turns the noise. */
+#include "core/link/chain/response.h"
 #include "core/link/chain/time_domain.h"
 #include "core/link/chain/types.h"
 
@@ -36,7 +37,8 @@ static dm_chain_rows rows_of(const dm_chain *c, size_t segment)
                           .matrices = matrix_count(link) * sent,
                           .gains = moves(link) ? 2 * dm_channel_gains(&link->channel) : 0,
                           .channel = (moves(link) ? o->slots : 1) * response_rows(link),
-                          .samples = (o->along_time ? 2 : 1) * step_rows(link)};
+                          .samples = (o->along_time ? 2 : 1) * step_rows(link),
+                          .taps = dm_response_rows_of_taps(c)};
     if (o->time.fft) {
         rows.channel = link->detector->knows_channel ? rows.channel : 0;
         rows.bins = 2 * dm_max(link->tx, link->rx) * o->fft;
@@ -52,14 +54,11 @@ static void share_tables(dm_chain *c)
     const dm_link *link = c->link;
     const dm_ofdm *o = link->ofdm;
     const size_t paths = link->channel.profile.count;
-    const size_t phasors = o->response_groups * o->response_width * paths;
-    c->phasors = dm_device_share(d, o->phasors, 2 * phasors * sizeof(float));
+    dm_response_share_tables(c);
     c->active = dm_device_share(d, o->active, o->words);
     if (!o->time.fft)
         return;
-    c->fft = dm_fft_on(d, o->time.fft);
-    /* The FFT takes its memory before the tile is sized. */
-    DM_RUN(d, fft, .blocks = 0, .plan = c->fft);
+    dm_chain_share_fft(c, o->time.fft);
     c->filters = dm_device_share(d, o->time.filters, paths * sizeof *c->filters);
     c->to_bins =
         dm_device_share(d, o->time.to_bins, o->slots * link->tx * o->fft * sizeof(int32_t));
@@ -89,9 +88,7 @@ static void respond(dm_chain *c, size_t symbol, dm_view out)
             dm_channel_synthesis(&c->fading, c->frames.blocks, tick, 1, c->gains);
         c->device.backend->synthesis(c->device.queue, &gains);
     }
-    DM_CALL(c, DM_STAGE_CHANNEL, response, .groups = o->response_groups, .width = o->response_width,
-            .paths = link->channel.profile.count, .tx = link->tx, .rx = link->rx,
-            .phasors = c->phasors, .gains = moves(link) ? c->gains : c->fading.draws, .out = out);
+    dm_respond(c, moves(link) ? c->gains : c->fading.draws, out);
 }
 
 static dm_grid grid_of(const dm_chain *c)
@@ -108,6 +105,14 @@ static dm_view samples_of(const dm_chain *c, size_t step)
     return dm_skip(c->samples, step % 2 * step_rows(c->link));
 }
 
+/* The number of a step's first noise draw. On the fast stream each step begins a new run, which
+ * saves skipping through part of one. */
+static size_t first_noise_of(const dm_chain *c, size_t step)
+{
+    const size_t unit = c->frames.stream.generator == DM_FAST ? DM_RUN_OUTPUTS : 1;
+    return step * dm_divide_up(step_rows(c->link) / 2, unit) * unit;
+}
+
 static void pass_in_frequency(dm_chain *c, size_t step)
 {
     const dm_link *link = c->link;
@@ -121,7 +126,7 @@ static void pass_in_frequency(dm_chain *c, size_t step)
         respond(c, step * slots + 1, second);
     dm_chain_propagate(c, &(dm_passage){.count = matrix_count(link),
                                         .second_channel = second,
-                                        .first_noise = step * step_rows(link) / 2,
+                                        .first_noise = first_noise_of(c, step),
                                         .grid = grid_of(c),
                                         .samples = samples_of(c, step)});
 }
@@ -148,7 +153,7 @@ static void pass_in_time(dm_chain *c, size_t step)
     else
         c->link->payload->send(c, step * o->words, o->words);
     dm_chain_draw(c, (dm_draws){.purpose = DM_DRAW_NOISE,
-                                .first = step * step_rows(link) / 2,
+                                .first = first_noise_of(c, step),
                                 .count = step_rows(link) / 2,
                                 .variance = c->frames.noise_variance,
                                 .out = samples});
@@ -180,6 +185,7 @@ static void receive(dm_chain *c, size_t step)
         received.earlier = received.samples;
         received.samples = dm_skip(received.samples, 2 * received.grid.item * references);
     }
+    received.sent = dm_skip(c->words, received.first_word);
     c->link->payload->receive(c, &received);
 }
 

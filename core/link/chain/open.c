@@ -10,6 +10,8 @@
 enum {
     HOST_TILE_BYTES = 96 << 10,
     HOST_MIN_SEGMENT = 12,
+    HOST_FUSED_SAMPLES = 1 << 15,
+    DEVICE_FUSED_SAMPLES = 1 << 27,
     DEVICE_SEGMENT = 32,
     DEVICE_TILE_BYTES = 1 << 30,
     DEVICE_MAX_BLOCKS = 1 << 16,
@@ -27,7 +29,7 @@ static size_t block_bytes(const dm_chain *c, size_t segment)
     const size_t counting = 2 * r.words + 1, draws = 2 * dm_channel_draws(&link->channel);
     const size_t memory = dm_detector_rows(link, r.words) + payload_rows(link);
     return sizeof(dm_row) * (counting + draws + r.state + r.matrices + r.gains + r.channel +
-                             r.samples + r.bins + r.signal + r.received + memory);
+                             r.samples + r.bins + r.signal + r.received + 2 * r.taps + memory);
 }
 
 static void choose_tile(dm_chain *c)
@@ -60,6 +62,8 @@ static bool allocate_tile(dm_chain *c)
     c->bins = dm_device_view(device, c->capacity, rows.bins);
     c->signal = dm_device_view(device, c->capacity, rows.signal);
     c->received = dm_device_view(device, c->capacity, rows.received);
+    c->taps = dm_device_view(device, c->capacity, rows.taps);
+    c->spectra = dm_device_view(device, c->capacity, rows.taps);
     c->detector_memory = dm_detector_memory(c, c->capacity, rows.words);
     c->payload_memory = dm_device_view(device, c->capacity, payload_rows(c->link));
     return !device->exhausted;
@@ -85,14 +89,18 @@ static dm_status open_staged(dm_chain *chain, size_t max_blocks, dm_error *error
     return dm_device_finish(&chain->device, error);
 }
 
-/* Makes the chain fused. A fused link's tile takes no memory, so its size is limited only by the
- * time of a launch, through the number of noise samples. */
-static void use_fused(dm_chain *chain, size_t max_blocks)
+/* A fused link's tile takes no memory, so its size is limited only by the time of a call, through
+ * the number of noise samples. */
+static dm_status open_fused(dm_chain *chain, size_t max_blocks, dm_error *error)
 {
-    const size_t samples = (size_t)1 << 27;
+    const bool host = dm_device_is_host(&chain->device);
+    const size_t samples = host ? HOST_FUSED_SAMPLES : DEVICE_FUSED_SAMPLES;
     const size_t blocks = samples / DM_LANES / dm_chain_noise_samples(chain->link);
     chain->form = DM_FORM_FUSED;
     chain->capacity = dm_min(dm_max(blocks, 1), max_blocks);
+    if (host)
+        chain->fused_memory = dm_device_view(&chain->device, 1, dm_chain_fused_rows(chain));
+    return dm_device_finish(&chain->device, error);
 }
 
 static double seconds_for(dm_chain *chain, dm_form form, size_t blocks, dm_tally *tally)
@@ -134,10 +142,9 @@ static dm_status open_faster(dm_chain *chain, size_t max_blocks, dm_error *error
         return staged;
     if (staged == DM_NO_MEMORY || is_fused_faster(chain, tally)) {
         dm_device_release(&chain->device, tables);
-        use_fused(chain, max_blocks);
-    } else {
-        chain->form = DM_FORM_STAGED;
+        return open_fused(chain, max_blocks, error);
     }
+    chain->form = DM_FORM_STAGED;
     return dm_device_finish(&chain->device, error);
 }
 
@@ -153,10 +160,10 @@ dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device,
     DM_TRY(dm_device_finish(&chain->device, error));
     if (options.form == DM_FORM_STAGED || !dm_chain_can_fuse(chain))
         return open_staged(chain, options.max_blocks, error);
-    if (options.form == DM_FORM_AUTO)
+    /* A CPU's fused link is the faster form wherever there is one. */
+    if (options.form == DM_FORM_AUTO && !dm_device_is_host(&chain->device))
         return open_faster(chain, options.max_blocks, error);
-    use_fused(chain, options.max_blocks);
-    return DM_OK;
+    return open_fused(chain, options.max_blocks, error);
 }
 
 void dm_chain_close(dm_chain *chain)

@@ -1,8 +1,7 @@
 #include "core/link/chain/run.h"
 #include "core/link/chain/payload.h"
 
-/* Returns whether the back end has a kernel for the link. A tile of no blocks only asks that. */
-static bool run_fused(dm_chain *c)
+static dm_link_args whole_link(dm_chain *c)
 {
     dm_link_args whole = {.blocks = c->frames.blocks,
                           .tx = c->link->tx,
@@ -13,11 +12,27 @@ static bool run_fused(dm_chain *c)
                           .noise = dm_chain_stream(c, DM_DRAW_NOISE),
                           .noise_variance = c->frames.noise_variance,
                           .active = c->active,
+                          .memory = c->fused_memory.rows,
+                          .tries = &c->search_tries,
                           .first_block = c->frames.first_block,
                           .shift = c->frames.shift,
                           .tallies = c->frames.tallies};
     c->link->chain_type->describe_whole(c, &whole);
+    dm_detector_describe_whole(c, &whole);
+    return whole;
+}
+
+/* Returns whether the back end has a kernel for the link. A tile of no blocks only asks that. */
+static bool run_fused(dm_chain *c)
+{
+    const dm_link_args whole = whole_link(c);
     return c->device.backend->run_link(c->device.queue, &whole);
+}
+
+size_t dm_chain_fused_rows(dm_chain *chain)
+{
+    const dm_link_args whole = whole_link(chain);
+    return dm_link_memory_rows(&whole);
 }
 
 bool dm_chain_can_fuse(dm_chain *chain)

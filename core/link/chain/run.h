@@ -10,5 +10,7 @@ void dm_chain_run(dm_chain *chain, const dm_frames *frames);
 
 /* Whether DM_FUSED models the chain's link, and its back end has a fused kernel for that link. */
 bool dm_chain_can_fuse(dm_chain *chain);
+/* The rows of chain->fused_memory, for a link that the back end can fuse. */
+size_t dm_chain_fused_rows(dm_chain *chain);
 
 #endif

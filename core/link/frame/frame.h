@@ -72,4 +72,9 @@ dm_status dm_set_scattering(dm_link *link, dm_link_options *options, dm_error *e
 dm_status dm_time_domain_set_up(dm_link *link, const dm_link_options *options, bool wanted,
                                 dm_error *error);
 
+/* Gives an OFDM link the tables with which an FFT makes its frequency response, if that applies to
+ * the link and is the faster way. */
+dm_status dm_tap_response_set_up(dm_link *link, dm_error *error);
+void dm_tap_response_free(dm_tap_response *taps);
+
 #endif

@@ -24,6 +24,16 @@ typedef struct {
     int32_t *from_bins;
 } dm_time_domain;
 
+/* The tables with which an FFT gives a channel's frequency response. */
+typedef struct {
+    dm_fft *fft;
+    float *amplitudes; /* [path], complex */
+    /* [tx][rx][tap]: the place of a tap's gain among the gains [path][tx][rx], or -1. */
+    int32_t *to_taps;
+    /* [row][rx]: the place of a row's response in the FFT's output [tx][rx][bin]. */
+    int32_t *from_bins;
+} dm_tap_response;
+
 /* The layout of an OFDM frame. A frame is a series of steps, and each step is `slots` OFDM symbols
  * that carry `words` words. The tones are the subcarriers in use, in the order in which they are
  * encoded. */
@@ -42,7 +52,8 @@ typedef struct {
     size_t response_groups, response_width;
     /* [row][path], complex: the path's amplitude times its delay's phase at the row's tone. */
     float *phasors;
-    dm_time_domain time; /* only for --domain time; otherwise its `fft` is NULL */
+    dm_tap_response taps; /* its `fft` is NULL unless it applies, and is faster than the phasors */
+    dm_time_domain time;  /* only for --domain time; otherwise its `fft` is NULL */
 } dm_ofdm;
 
 struct dm_link {

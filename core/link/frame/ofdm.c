@@ -126,6 +126,7 @@ dm_status dm_ofdm_finish(dm_link *link, dm_link_options *o, dm_error *error)
     DM_TRY(dm_fading_clarke(link->steps * ofdm->slots * ofdm->ticks, per_tick,
                             &link->channel.fading, error));
     DM_TRY(dm_channel_finish(&link->channel, per_tick, error));
+    DM_TRY(dm_tap_response_set_up(link, error));
     return tabulate_phasors(link, error);
 }
 
@@ -138,6 +139,7 @@ void dm_ofdm_free(dm_ofdm *ofdm)
     free(ofdm->time.filters);
     free(ofdm->time.to_bins);
     free(ofdm->time.from_bins);
+    dm_tap_response_free(&ofdm->taps);
     free(ofdm->phasors);
     free(ofdm);
 }

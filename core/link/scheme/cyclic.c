@@ -11,5 +11,5 @@ static dm_status set_up(dm_link *link, dm_link_options *o, dm_error *error)
 const dm_scheme dm_cyclic_scheme = {.name = "cyclic",
                                     .options = "--rate --code " DM_FLAT_OPTIONS,
                                     .chain_type = &dm_flat_chain,
-                                    .shortcuts = DM_SAMPLED | DM_BOUNDED,
+                                    .shortcuts = DM_SAMPLED | DM_BOUNDED | DM_FUSED,
                                     .set_up = set_up};

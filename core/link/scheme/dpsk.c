@@ -24,7 +24,7 @@ static dm_status set_up_ofdm(dm_link *link, dm_link_options *o, dm_error *error)
 const dm_scheme dm_dpsk_scheme = {.name = "dpsk",
                                   .options = "--rate " DM_FLAT_OPTIONS,
                                   .chain_type = &dm_flat_chain,
-                                  .shortcuts = DM_SAMPLED | DM_BOUNDED,
+                                  .shortcuts = DM_SAMPLED | DM_BOUNDED | DM_FUSED,
                                   .set_up = set_up_flat};
 
 const dm_scheme dm_dpsk_ofdm_scheme = {.name = "dpsk",

@@ -160,14 +160,20 @@ class Link:
         return float(self.description["rate"])
 
     def draw_channel(
-        self, frames: int, *, seed: int | None = None, backend: str | None = None
+        self,
+        frames: int,
+        *,
+        seed: int | None = None,
+        rng: str | None = None,
+        backend: str | None = None,
     ) -> Samples:
-        """Draws the link's channel for some frames, as a run with the same seed has it.
+        """Draws the link's channel for some frames, as a run with the same seed and stream has it.
 
         Args:
             frames: The number of frames.
             seed: A whole number below 2^64. Without one, each call draws fresh gains. A seed always
                 gives the same gains, so do not use one twice for draws that should be independent.
+            rng: The random stream: "philox", which is the default, or "fast".
             backend: The name of a back end. The default is the fastest on the CPU.
 
         Returns:
@@ -185,7 +191,7 @@ class Link:
         gains = np.empty(axes, np.complex64)
         library.call(
             "link_draw_channel",
-            library.context(backend),
+            library.drawing_context(backend, rng),
             self._handle,
             seed_or_fresh(seed),
             len(gains),
@@ -206,6 +212,7 @@ class Link:
         max_seconds: float | None = None,
         min_ber: float | None = None,
         seed: int = _DEFAULT_SEED,
+        rng: str | None = None,
         backend: str | None = "auto",
         device: int | None = 0,
         threads: int | None = None,
@@ -236,10 +243,12 @@ class Link:
             max_seconds: Ends a point after this many seconds.
             min_ber: Ends a point once its `ber_high` is below this.
             seed: The seed of every random draw, a whole number below 2^64.
+            rng: The random stream: "philox", or "fast", which is faster and gives a seed other
+                counts. The default is the stream of the file that is resumed, or else "philox".
             backend: The name of a back end, or "auto" for the fastest.
             device: The number of the GPU. With the back end "auto", 0 takes the strongest.
             threads: The number of CPU threads. The default is all cores.
-            form: How a GPU runs the link: "fused", "staged", or "auto" for the faster.
+            form: How the link runs: "fused", "staged", or "auto" for the faster.
             shard: A pair (index, count). The run does that share of `max_bits`, and `merge` adds up
                 the shards' files.
             json: The path of the result file, which is also the run's checkpoint.
@@ -298,6 +307,7 @@ class Link:
             method=c_text("method", method or "count"),
             precision=_share(precision or 0),
             union_bound=union_bound,
+            rng=None if rng is None else c_text("rng", rng),
         )
         library.call("ber_default_limits", byref(options), min_frame_errors is not None)
         handle = self._handle_for_run(options.seed, json if resume else None)

@@ -12,6 +12,10 @@ from diffmimo._binding import structs
 from diffmimo._binding.interrupts import Stops
 
 _SECONDS_BETWEEN_LINES = 0.2
+_FAST_RNG_NOTE = (
+    'This run will take over a minute. A new run with rng="fast" counts most links faster, on '
+    "another random stream."
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,8 @@ class Progress:
         task: What the point is doing in place of frames: "planning" or "union bound". It is None
             while the point runs frames.
         task_done: The share of the task's present step that is done, from 0 to 1.
+        suggests_fast_rng: True in at most one report of a run: when a counted run that names no
+            `rng` is found to take over a minute.
     """
 
     index: int
@@ -38,6 +44,7 @@ class Progress:
     finished: bool
     task: str | None = None
     task_done: float = 0
+    suggests_fast_rng: bool = False
 
     def __str__(self) -> str:
         point = f"[{self.index + 1}/{self.count}] {self.snr_db:g} dB"
@@ -58,6 +65,7 @@ def _progress_of(report: structs.Progress) -> Progress:
         finished=report.finished,
         task=report.task and report.task.decode(),
         task_done=report.task_done,
+        suggests_fast_rng=report.suggests_fast_rng,
     )
 
 
@@ -69,6 +77,9 @@ class _Line:
         self._width, self._shown_at = 0, time.monotonic()
 
     def show(self, progress: Progress) -> None:
+        if progress.suggests_fast_rng:
+            self.clear()
+            print(_FAST_RNG_NOTE, file=sys.stderr)
         if time.monotonic() - self._shown_at >= _SECONDS_BETWEEN_LINES:
             print(f"\r{progress!s:{self._width}}", end="", file=sys.stderr, flush=True)
             self._width, self._shown_at = max(self._width, len(str(progress))), time.monotonic()

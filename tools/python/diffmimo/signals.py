@@ -106,6 +106,7 @@ def gaussian(
     seed: int | None = None,
     variance: float = 1,
     first_frame: int = 0,
+    rng: str | None = None,
     backend: str | None = None,
 ) -> Samples:
     """Draws circular complex Gaussians of mean 0.
@@ -115,18 +116,19 @@ def gaussian(
     the channel's seed repeats the channel.
 
     Args:
-        shape: The shape of the result. Each row along the last axis is a frame, with a Philox
+        shape: The shape of the result. Each row along the last axis is a frame, with a
             stream of its own.
         seed: A whole number below 2^64. Without one, each call draws fresh numbers.
         variance: The mean of |z|^2, from 1e-24 to 1e24.
         first_frame: The number of the first row's stream. The other rows follow in order.
+        rng: The random stream: "philox", which is the default, or "fast".
         backend: The name of a back end. The default is the fastest on the CPU.
 
     Returns:
         A complex64 array of that shape.
 
     Raises:
-        ValueError: `variance` is out of range, or a length is negative.
+        ValueError: `variance` is out of range, `rng` is unknown, or a length is negative.
 
     Example:
         >>> import diffmimo as dm
@@ -137,7 +139,7 @@ def gaussian(
     out = np.empty(_axes(shape), np.complex64)
     library.call(
         "draw_gaussian",
-        library.context(backend),
+        library.drawing_context(backend, rng),
         seed_or_fresh(seed),
         whole("first_frame", first_frame, MOST_COUNT),
         math.prod(out.shape[:-1]),
@@ -253,7 +255,12 @@ class Fading:
         return out
 
     def draw(
-        self, shape: Shape = (), *, seed: int | None = None, backend: str | None = None
+        self,
+        shape: Shape = (),
+        *,
+        seed: int | None = None,
+        rng: str | None = None,
+        backend: str | None = None,
     ) -> Samples:
         """Draws independent realisations of this process, each of mean power 1.
 
@@ -262,10 +269,13 @@ class Fading:
             seed: A whole number below 2^64. Without one, each call draws fresh gains. With one, the
                 gains are made from the numbers that `gaussian` gives for that seed, so use another
                 seed for any draw that should be independent of them.
+            rng: The random stream: "philox", which is the default, or "fast".
             backend: The name of a back end. The default is the fastest on the CPU.
 
         Returns:
             The complex64 array `gains[*shape, times]`.
         """
-        draws = gaussian((*_axes(shape), self.weights.shape[1]), seed=seed, backend=backend)
+        draws = gaussian(
+            (*_axes(shape), self.weights.shape[1]), seed=seed, rng=rng, backend=backend
+        )
         return self.synthesize(draws, backend=backend)

@@ -118,3 +118,10 @@ def context(backend: str | None) -> Handle:
             create("context_create", c_text("backend", key), 0) if key else _fastest_on_the_cpu()
         )
     return contexts[key]
+
+
+def drawing_context(backend: str | None, rng: str | None) -> Handle:
+    """The calling thread's context for a back end, set to draw from the random stream `rng`."""
+    handle = context(backend)
+    call("context_set_rng", handle, None if rng is None else c_text("rng", rng))
+    return handle

@@ -27,6 +27,7 @@ _TEXTS = POINTER(c_char_p)
 # The arguments of each call that returns a dm_status, without the dm_error that ends them all.
 _FALLIBLE: dict[str, list[Any]] = {
     "context_create": [c_char_p, c_int, _MADE],
+    "context_set_rng": [_HANDLE, c_char_p],
     "code_weyl": [c_int, c_int, _MADE],
     "code_cyclic": [c_uint32, POINTER(c_uint32), c_int, _MADE],
     "code_psk": [c_int, _MADE],

@@ -114,6 +114,7 @@ class Progress(_Sized):
         ("form", c_char_p),
         ("task", c_char_p),
         ("task_done", c_double),
+        ("suggests_fast_rng", c_bool),
     )
 
 
@@ -148,4 +149,5 @@ class BerOptions(_Sized):
         ("precision", c_double),
         ("union_bound", c_bool),
         ("ranks", c_void_p),
+        ("rng", c_char_p),
     )

@@ -9,7 +9,7 @@ from diffmimo._files.access import BadInput, member, number, refuse_newer
 from diffmimo._files.text import with_prefix
 
 FORMAT = "diffmimo-ber"
-VERSION = 2
+VERSION = 3
 _LABELLED_SETTINGS = {
     "k_factor": "K",
     "correlation": "correlation",
