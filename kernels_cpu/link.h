@@ -15,6 +15,11 @@ PAGE_ALIGNED bool KERNEL(weyl_link)(const dm_link_args *a);
 PAGE_ALIGNED vu KERNEL(link_decide_8x8)(const vrow *earlier, const vrow *later, size_t rx,
                                         vu expected);
 
+/* Returns a bit for each of `count` matrices of that code, from `first` on, whose decision is known
+ * without a search to be the identity in every lane. */
+PAGE_ALIGNED uint64_t KERNEL(link_screen_8x8)(const dm_link_args *a, const vrow *first,
+                                              size_t count);
+
 /* The steps of a frame from `first` on, which a link has in the cache at once. */
 typedef struct {
     size_t first, count;

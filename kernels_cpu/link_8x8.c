@@ -3,7 +3,11 @@
 #include "kernels_cpu/link.h"
 
 #include "kernels_cpu/count.h"
+#include "kernels_cpu/pruned.h"
 #include "kernels_cpu/weyl_search.h"
+#if defined(__AVX2__) && !defined(__AVX512F__)
+#include "kernels_cpu/byte_screen.h"
+#endif
 
 enum { QUADS = REGISTERS / 16 }; /* the quads of G whose sums are in registers together */
 
@@ -84,4 +88,16 @@ vu KERNEL(link_decide_8x8)(const vrow *earlier, const vrow *later, size_t rx, vu
     else
         contracted_gram(earlier, later, rx, g);
     return !nonzero(expected) && identity_wins(g) ? expected : search_contracted_8x8(g);
+}
+
+uint64_t KERNEL(link_screen_8x8)(const dm_link_args *a, const vrow *first, size_t count)
+{
+#ifdef DM_BYTE_SCREEN_H
+    if (a->rx == SCREENED_RX && is_time_to_try(a->tries)) {
+        const uint64_t proven = screen_in_bytes(first, count, 1 + a->noise_variance);
+        note_outcome(a->tries, 3 * (size_t)__builtin_popcountll(proven) >= 2 * count);
+        return proven;
+    }
+#endif
+    return 0;
 }

@@ -54,6 +54,11 @@ INLINE dependence errors_depend(const coder *c, bool has_feedback, const shape s
     return ON_THE_SAMPLES;
 }
 
+INLINE uint64_t screen(const dm_link_args *a, const vrow *first, size_t count, const shape s)
+{
+    return 0;
+}
+
 INLINE vu absolute_word(const coder *c, vu relative, vu sent, vu before, const shape s)
 {
     __builtin_unreachable();

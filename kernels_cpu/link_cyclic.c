@@ -68,6 +68,11 @@ INLINE dependence errors_depend(const coder *c, bool has_feedback, const shape s
     return c->code.size <= (c->code.gray ? 4 : 2) ? ON_NOTHING : ON_THE_WORD;
 }
 
+INLINE uint64_t screen(const dm_link_args *a, const vrow *first, size_t count, const shape s)
+{
+    return 0;
+}
+
 INLINE vu absolute_word(const coder *c, vu relative, vu sent, vu before, const shape s)
 {
     return label(c, unlabel(&c->code, relative) + unlabel(&c->code, sent));

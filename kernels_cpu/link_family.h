@@ -32,6 +32,9 @@ INLINE void pass(const coder *c, product x, const vrow *h, vrow *y, noise_path p
 INLINE vu decide(const coder *c, const vrow *earlier, const vrow *later, vu expected, shape s);
 
 INLINE dependence errors_depend(const coder *c, bool has_feedback, shape s);
+/* Returns a bit for each of `count` matrices from `first` on that needs no search, since it would
+ * be decided as the identity. A family may always return 0. */
+INLINE uint64_t screen(const dm_link_args *a, const vrow *first, size_t count, shape s);
 /* The word that a group code decides on, if it decides on `relative` when nothing is sent.
  * `before` is the XOR of the words that were sent before `sent`. */
 INLINE vu absolute_word(const coder *c, vu relative, vu sent, vu before, shape s);

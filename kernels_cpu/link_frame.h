@@ -111,11 +111,16 @@ INLINE vu expected_word(const frames *f, size_t place)
  * decision differs from the expected word. */
 INLINE vu detect(const coder *c, const frames *f, segment steps, const shape s)
 {
+    const size_t first = first_data(f, steps);
+    uint64_t settled = f->sends_words ? 0
+                                      : screen(f->link, f->samples + first * f->matrix_rows,
+                                               steps.count - first, s);
     vu surprises = splat_u(0);
-    for (size_t i = first_data(f, steps); i < steps.count; i++) {
+    for (size_t i = first; i < steps.count; i++, settled >>= 1) {
         const vrow *later = f->samples + i * f->matrix_rows;
         const vu expected = expected_word(f, i);
-        f->decided[i] = decide(c, later - f->matrix_rows, later, expected, s);
+        f->decided[i] =
+            settled & 1 ? expected : decide(c, later - f->matrix_rows, later, expected, s);
         surprises |= f->decided[i] ^ expected;
     }
     return surprises;

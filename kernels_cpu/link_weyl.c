@@ -89,6 +89,11 @@ INLINE dependence errors_depend(const coder *c, bool has_feedback, const shape s
     return is_group && !has_feedback ? ON_EARLIER_WORDS : ON_THE_SAMPLES;
 }
 
+INLINE uint64_t screen(const dm_link_args *a, const vrow *first, size_t count, const shape s)
+{
+    return s.factors == 3 ? KERNEL(link_screen_8x8)(a, first, count) : 0;
+}
+
 /* A word of these groups has a Pauli matrix Z^z X^x in each pair of bits (x, z), and above those
  * the bits that multiply it by -1 and by i. The word decided on is the sent word times the relative
  * one, after the earlier words have been moved past that. Each X that moves past a Z gives a -1. */

@@ -198,7 +198,7 @@ typedef struct {
     const dm_cell *earlier, *later;
 } dm_upcoming;
 
-/* How long a CPU's search that starts from expected words waits before it tries that again. At a
+/* How long a CPU's search waits before it tries again to prove the expected words the best. At a
  * low SNR the try does not pay, and to find that out takes time. It starts as zeros. */
 typedef struct {
     unsigned pause, left;

@@ -116,10 +116,10 @@ def test_avx2_and_avx512_count_alike(link, rng):
 
 
 @pytest.mark.parametrize("rng", RNGS)
-@pytest.mark.parametrize("snr", [0.5, 2])
+@pytest.mark.parametrize("snr", ["0.5 --rx 6", "2 --rx 6", "0", "0.5", "40 --doppler 0.028"])
 def test_rare_errors_of_the_8x8_link_are_all_found(snr, rng):
     """Most strips have no error here, so the link's short ways of proving that decide the count."""
-    arguments = f"--tx 8 --rx 6 --snr {snr} --rng {rng} --min-frame-errors 0 --max-bits 2e6"
+    arguments = f"--tx 8 --snr {snr} --rng {rng} --min-frame-errors 0 --max-bits 2e6"
     staged = ber(f"{arguments} --form staged")
     assert counts(fused(arguments, None)) == counts(staged)
     assert 5 < staged["points"][0]["frame_errors"] < staged["points"][0]["frames"] / 2

@@ -44,7 +44,7 @@ LINKS = [
     Link(
         title="Weyl 8×8",
         source="link_weyl",
-        symbol="weyl_link_kernelILj3E",
+        symbol="weyl_link_kernelILj3EL12dm_generator0E",
         threads=128,
         bits=200,
         frames_per_tally=1,
@@ -66,7 +66,7 @@ LINKS = [
     Link(
         title="DSFM 2×1",
         source="link_dsfm",
-        symbol="dsfm_link_kernelILj4ELj1E",
+        symbol="dsfm_link_kernelILj4ELj1EL12dm_generator0E",
         threads=1,
         bits=124,
         frames_per_tally=16,
