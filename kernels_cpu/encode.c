@@ -68,8 +68,10 @@ INLINE void encode_alamouti(const dm_encode_args *a, const vrow *words, vrow *st
             x = alamouti_step(&code, x, words[group].u, a->code.u[entry]);
         }
         store_quaternion(out + 8 * q, x);
-        if (q + chains >= total)
-            store_quaternion(state + 8 * (q + chains - total), x);
+        if (q + chains >= total) { /* the state is the first column alone */
+            c_store(state + 8 * (q + chains - total), 0, x.top);
+            c_store(state + 8 * (q + chains - total), 2, x.bottom);
+        }
         if (++group < a->groups)
             continue;
         group = 0;

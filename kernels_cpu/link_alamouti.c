@@ -76,16 +76,15 @@ INLINE void take_off(const coder *c, product x, vrow *received, const shape s)
     pass(c, adjoint, received, received, NOISELESS, s);
 }
 
-TINY_PSK_CODES(DEFINE_TINY_LINK)
+/* The shapes that have a link of their own, as X(entries, size), where a size of 0 is any. */
+#define SHAPES(X) TINY_PSK_CODES(X) X(1, 0)
+
+SHAPES(DEFINE_LINK)
 
 bool KERNEL(alamouti_link)(const dm_link_args *a)
 {
     if (a->paths || !a->code.gray)
         return false;
-    TINY_PSK_CODES(RUN_AND_RETURN_IF_TINY)
-    if (a->rx == 1)
-        run_frames(a, (shape){.code.entries = 1, .rx = 1});
-    else
-        run_frames(a, (shape){.code.entries = 1});
-    return true;
+    SHAPES(RUN_AND_RETURN_IF_KNOWN)
+    return false;
 }

@@ -93,16 +93,15 @@ INLINE void take_off(const coder *c, product x, vrow *received, const shape s)
     pass(c, s.code.size == 2 ? x : (vu)-x, received, received, NOISELESS, s);
 }
 
-TINY_CYCLIC_CODES(DEFINE_TINY_LINK)
+/* The shapes that have a link of their own, as X(entries, size), where a size of 0 is any. */
+#define SHAPES(X) TINY_CYCLIC_CODES(X) X(1, 0) X(2, 0) X(3, 0) X(4, 0)
+
+SHAPES(DEFINE_LINK)
 
 bool KERNEL(cyclic_link)(const dm_link_args *a)
 {
-    TINY_CYCLIC_CODES(RUN_AND_RETURN_IF_TINY)
-    if (a->code.gray && a->rx == 1)
-        run_frames(a, (shape){.code.entries = 1, .rx = 1});
-    else if (a->code.gray)
-        run_frames(a, (shape){.code.entries = 1});
-    else if (a->rx == 1)
+    SHAPES(RUN_AND_RETURN_IF_KNOWN)
+    if (a->rx == 1)
         run_frames(a, (shape){.rx = 1});
     else
         run_frames(a, (shape){0});

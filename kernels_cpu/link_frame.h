@@ -126,32 +126,37 @@ INLINE vu detect(const coder *c, const frames *f, segment steps, const shape s)
     return surprises;
 }
 
-/* Weighs `count` neighbouring samples of the `references` matrices from `oldest` on. The newest
- * matrix comes last, since only it has to wait for the decision before. */
-INLINE void predict_some(const frames *f, const float *taps, const vrow *oldest, vrow *out,
+/* The matrices that a channel is predicted from: the link's `references`, with the newest apart. */
+typedef struct {
+    const vrow *oldest, *newest;
+} history;
+
+/* Predicts `count` neighbouring gains, from row `row` on. The newest matrix comes last, since only
+ * it has to wait for the decision before. */
+INLINE void predict_some(const frames *f, const float *taps, history past, size_t row, vrow *out,
                          const size_t count)
 {
+    const size_t last = f->link->references - 1;
     vc sums[4];
     UNROLLED (size_t i = 0; i < count; i++)
-        sums[i] = c_scale(c_load(oldest, i), splat(taps[0]));
-    UNROLLED_IF_SHORT (size_t age = 1; age < f->link->references; age++)
+        sums[i] = c_scale(c_load(past.oldest + row, i), splat(taps[0]));
+    UNROLLED_IF_SHORT (size_t k = 1; k < last; k++)
         UNROLLED (size_t i = 0; i < count; i++)
-            sums[i] =
-                c_scale_add(c_load(oldest + age * f->matrix_rows, i), splat(taps[age]), sums[i]);
+            sums[i] = c_scale_add(c_load(past.oldest + k * f->matrix_rows + row, i), splat(taps[k]),
+                                  sums[i]);
     UNROLLED (size_t i = 0; i < count; i++)
-        c_store(out, i, sums[i]);
+        c_store(out + row, i,
+                c_scale_add(c_load(past.newest + row, i), splat(taps[last]), sums[i]));
 }
 
-/* Predicts the channel of the matrix `received`, from the matrices in front of it. */
-INLINE void predict(const frames *f, size_t step, const vrow *received, vrow *predicted)
+INLINE void predict(const frames *f, size_t step, history past, vrow *predicted)
 {
     const float *taps = f->link->taps + step * f->link->references;
-    const vrow *oldest = received - f->link->references * f->matrix_rows;
     size_t row = 0;
     for (; row + 8 <= f->matrix_rows; row += 8)
-        predict_some(f, taps, oldest + row, predicted + row, 4);
+        predict_some(f, taps, past, row, predicted, 4);
     UNROLLED_IF_SHORT (; row < f->matrix_rows; row += 2)
-        predict_some(f, taps, oldest + row, predicted + row, 1);
+        predict_some(f, taps, past, row, predicted, 1);
 }
 
 /* Decides a segment with feedback, and returns what `detect` returns. *x is the product of the
@@ -165,14 +170,20 @@ INLINE vu detect_with_feedback(const coder *c, const frames *f, segment steps, p
         take_off(c, *x, f->samples + i * f->matrix_rows, s);
     }
     vu surprises = splat_u(0);
-    vrow small[MOST_PRODUCT_ROWS]; /* lets the prediction for one antenna stay in registers */
-    vrow *predicted = s.rx == 1 ? small : f->predicted;
-    for (size_t i = known_words; i < steps.count; i++) {
-        vrow *received = f->samples + i * f->matrix_rows;
+    /* With a single gain, the wait for memory would be most of a step, so its prediction and its
+     * newest matrix stay in registers. */
+    const bool is_single = s.rx == 1 && slots_of(c, s) == 1;
+    vrow *received = f->samples + known_words * f->matrix_rows;
+    vrow newest[2] = {received[-2], received[-1]}, single[2];
+    vrow *predicted = is_single ? single : f->predicted;
+    for (size_t i = known_words; i < steps.count; i++, received += f->matrix_rows) {
         const vu expected = expected_word(f, i);
-        predict(f, steps.first + i, received, predicted);
+        const history past = {.oldest = received - f->link->references * f->matrix_rows,
+                              .newest = is_single ? newest : received - f->matrix_rows};
+        predict(f, steps.first + i, past, predicted);
         const vu word = follow(c, x, predicted, received, expected, s);
         take_off(c, *x, received, s);
+        c_store(newest, 0, c_load(received, 0));
         f->decided[i] = word;
         surprises |= word ^ expected;
     }

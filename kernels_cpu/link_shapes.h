@@ -10,7 +10,7 @@
 #include "kernels_cpu/pruned.h"
 
 typedef struct {
-    known code; /* a tiny code, any code of one entry, or all zeros */
+    known code; /* as far as it is known */
     size_t rx;
 } shape;
 
@@ -36,16 +36,16 @@ INLINE void open_coder(coder *c, const dm_link_args *a, const shape s)
 /* The search of a code of unknown shape takes long enough to be worth a call. */
 INLINE vu search(const coder *c, const vc *z, vu expected, const shape s)
 {
+    if (!s.code.size && is_worth_pruning(&c->code))
+        return KERNEL(search_cyclic_from)(&c->code, z, expected, c->tries);
     if (s.code.entries)
         return search_code(&c->code, &c->table, z, s.code);
-    if (is_worth_pruning(&c->code))
-        return KERNEL(search_cyclic_from)(&c->code, z, expected, c->tries);
     return KERNEL(search_cyclic)(&c->code, z);
 }
 
-/* Defines the link of one tiny code. Each is a function of its own, so that the compiler allocates
- * its registers apart from the others'. */
-#define DEFINE_TINY_LINK(entry_count, words)                                                       \
+/* Defines the link of one shape of code. Each is a function of its own, so that the compiler
+ * allocates its registers apart from the others'. */
+#define DEFINE_LINK(entry_count, words)                                                            \
     __attribute__((noinline)) static void run_##entry_count##_##words(const dm_link_args *a)       \
     {                                                                                              \
         const known code = {.entries = (entry_count), .size = (words)};                            \
@@ -55,9 +55,9 @@ INLINE vu search(const coder *c, const vc *z, vu expected, const shape s)
             run_frames(a, (shape){.code = code});                                                  \
     }
 
-/* A statement for each code of a list of tiny codes: if the arguments, which must be named `a`,
- * have that code, it runs their link and returns true. */
-#define RUN_AND_RETURN_IF_TINY(entry_count, words)                                                 \
+/* A statement for each of a list of shapes: if the code of the arguments, which must be named `a`,
+ * has that shape, it runs their link and returns true. */
+#define RUN_AND_RETURN_IF_KNOWN(entry_count, words)                                                \
     if (is_known(&a->code, (known){.entries = (entry_count), .size = (words)})) {                  \
         run_##entry_count##_##words(a);                                                            \
         return true;                                                                               \

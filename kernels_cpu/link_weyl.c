@@ -43,9 +43,19 @@ INLINE product empty_product(const coder *c, const shape s)
     return (product){{identity, identity, identity}};
 }
 
+/* A word's cell of dm_weyl_letters. For these codes, shifts are faster than a gather. */
+INLINE vu letters_of(vu word, const shape s)
+{
+    if (s.factors == 1)
+        return word;
+    if (s.factors == 2)
+        return (word >> 2 & 0x30) | (word >> 4 & 3) | (word & 15) << 8;
+    return word >> 4 | (word & 12) << 6 | (word & 3) << 16;
+}
+
 INLINE product times_word(const coder *c, product x, vu word, const shape s)
 {
-    const vu letters = s.factors == 1 ? word : gather(dm_weyl_letters(&c->code), word);
+    const vu letters = letters_of(word, s);
     UNROLLED (uint32_t f = 0; f < s.factors; f++)
         x.factor[f] = weyl_product(dm_weyl_products(&c->code), x.factor[f] & 0xFF, letters, f);
     return x;

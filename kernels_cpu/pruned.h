@@ -15,7 +15,8 @@ INLINE bool is_worth_pruning(const dm_codebook *code)
            code->odd == code->entries;
 }
 
-/* Each failure in a row doubles the number of searches that go by before the next try. */
+/* After a try that has not paid, some searches go by before the next. Each such try doubles their
+ * number, and each try that pays halves it. */
 INLINE bool is_time_to_try(dm_backoff *b)
 {
     if (!b->left)
@@ -26,9 +27,9 @@ INLINE bool is_time_to_try(dm_backoff *b)
 
 INLINE void note_outcome(dm_backoff *b, bool has_paid)
 {
-    enum { LONGEST_PAUSE = 63 };
+    enum { LONGEST_PAUSE = 255 };
     b->left = has_paid ? 0 : b->pause;
-    b->pause = has_paid ? 0 : (2 * b->pause + 1) & LONGEST_PAUSE;
+    b->pause = has_paid ? b->pause / 2 : (2 * b->pause + 1) & LONGEST_PAUSE;
 }
 
 /* Both return what search_code returns: the first for a cyclic code of any shape, and the second

@@ -72,3 +72,13 @@ scaling: all
 
 bench-python: all
 	DIFFMIMO_BUILD=$(abspath $(BUILD)) PYTHONPATH=tools/python OPENBLAS_NUM_THREADS=1 $(PYTHON) -B bench/python.py $(PROGRAM)
+
+# The links' speed over that of release 1.1.0, which is built from the history.
+RELEASE_1_1 := $(BUILD)/release-1.1.0
+$(RELEASE_1_1)/build/bin/diffmimo:
+	rm -rf $(RELEASE_1_1) && mkdir -p $(RELEASE_1_1) && git archive f76c508 | tar -x -C $(RELEASE_1_1)
+	$(MAKE) $(JOBS) -C $(RELEASE_1_1) BUILD=build build/bin/diffmimo
+
+.PHONY: speedups
+speedups: $(RELEASE_1_1)/build/bin/diffmimo $(PROGRAM)
+	$(PYTHON) -B bench/speedups.py $^
