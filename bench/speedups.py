@@ -1,19 +1,19 @@
 """speedups.py OLD NEW: the speed of `ber` in the program NEW, over that in release 1.1.0's OLD.
 
-Each link runs on one thread, in short runs that take turns. A ratio is the median over pairs of
-neighbouring runs. The new program runs each link in the form that `ber` takes by itself. A missed
-target is reported, and is not a failure: the figures belong to the machine.
+Each link runs on one thread, in short runs that take turns. Each side counts its fastest run,
+since a shared machine only ever slows one down. The new program runs each link in the form that
+`ber` takes by itself. A missed target is reported, and is not a failure: the figures belong to the
+machine.
 """
 
 import json
-import statistics
 import subprocess
 import sys
 from dataclasses import dataclass
 from typing import Any
 
-TURNS = 21
-SECONDS_OF_A_RUN = 0.05
+TURNS = 41
+SECONDS_OF_A_RUN = 0.04
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,12 @@ def bits_per_second(program: str, options: str) -> float:
 def compare(old: str, new: str, backend: str, work: Work) -> None:
     options = f"{work.link} --backend {backend}"
     stream = " --rng fast" if work.is_fast else ""
-    ratio = statistics.median(
-        bits_per_second(new, options + stream) / bits_per_second(old, options) for _ in range(TURNS)
-    )
+    turns = [
+        (bits_per_second(new, options + stream), bits_per_second(old, options))
+        for _ in range(TURNS)
+    ]
+    fastest_new, fastest_old = map(max, zip(*turns, strict=True))
+    ratio = fastest_new / fastest_old
     target = (backend == "avx512" and work.target_on_avx512) or work.target
     verdict = "met" if ratio >= target else "MISSED"
     print(f"{work.link + stream:<66}{ratio:6.2f}x  at least {target:g}x: {verdict}", flush=True)

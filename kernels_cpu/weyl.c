@@ -28,7 +28,10 @@ INLINE void detect_at_rate(const dm_detect_args *a, const size_t order, bool rat
  * others'. */
 __attribute__((noinline)) static void detect_8x8(const dm_detect_args *a, bool rate_two)
 {
-    detect_at_rate(a, 8, rate_two);
+    if (rate_two && a->expected.rows)
+        KERNEL(pruned_weyl)(a);
+    else
+        detect_at_rate(a, 8, rate_two);
 }
 
 void KERNEL(weyl)(dm_queue *queue, const dm_detect_args *a)
@@ -38,8 +41,6 @@ void KERNEL(weyl)(dm_queue *queue, const dm_detect_args *a)
         detect_at_rate(a, 2, rate_two);
     else if (a->code.slots == 4)
         detect_at_rate(a, 4, rate_two);
-    else if (rate_two && a->expected.rows)
-        KERNEL(pruned_weyl)(a);
     else
         detect_8x8(a, rate_two);
 }
