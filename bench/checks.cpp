@@ -39,7 +39,8 @@ double check_form(Target target, const dm_link_case *link, dm_link_way way)
 {
     return check_once(target, link->shape + name_of(way),
                       [=](dm_device *device, dm_verdict *verdict) {
-                          dm_check_link(device, link, way, 1, verdict);
+                          dm_link_answer answer = {};
+                          dm_check_link(device, link, way, 1, &answer, verdict);
                       });
 }
 

@@ -15,9 +15,9 @@ typedef struct {
 } shape;
 
 typedef struct {
+    tiny_table table;
     dm_codebook code;
     size_t rx;
-    tiny_table table;
     dm_backoff *tries;
 } coder;
 

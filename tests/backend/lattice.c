@@ -105,7 +105,7 @@ TEST(every_output_together_makes_a_gaussian)
         add_census(&all, &part);
     }
     assert_near((double)all.far / 0x1p32, FAR_SHARE, 0);
-    assert_near(exp(-DM_FAR_POWER) / FAR_SHARE, 1, 1e-6);
+    assert_near(exp(-(double)DM_FAR_POWER) / FAR_SHARE, 1, 1e-6);
     for (int k = 1, factorial = 1; k <= MOMENTS; factorial *= ++k)
         assert_near((all.powers[k - 1] / 0x1p32 + far_moment(k)) / factorial, 1, 2e-6);
     for (size_t d = 0; d < DIRECTIONS; d++) {

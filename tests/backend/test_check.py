@@ -6,8 +6,8 @@ import pytest
 
 from support import (
     BUILD,
-    CPU_BACKENDS,
     CHECKS,
+    CPU_BACKENDS,
     execute,
     limit,
     load,

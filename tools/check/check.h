@@ -51,10 +51,19 @@ typedef struct {
     dm_generator generator;
 } dm_link_way;
 
+enum { DM_LINK_CASES = 18, DM_MOST_CHECKED_BLOCKS = 64 };
+
+/* What the reference counts on one link case, for one seed and one stream. It starts as zeros. */
+typedef struct {
+    bool is_counted;
+    dm_tally tallies[DM_MOST_CHECKED_BLOCKS];
+} dm_link_answer;
+
 /* Checks that a link has the same errors in the same frames as the reference's staged chain has on
- * the same stream, except for a few near-ties. The form must not be auto. */
+ * the same stream, except for a few near-ties. The form must not be auto. The reference is slow, so
+ * its counts are kept in `answer`, and taken from there by later calls. */
 void dm_check_link(const dm_device *device, const dm_link_case *c, dm_link_way way, uint64_t seed,
-                   dm_verdict *verdict);
+                   dm_link_answer *answer, dm_verdict *verdict);
 
 /* Adds one case to a verdict. The case fails if `error` is above `tolerance`, or is NaN. `what`
  * says what was compared, for the message. */

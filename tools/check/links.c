@@ -99,6 +99,8 @@ static const dm_link_case LINKS[] = {
      .noisy_snr_db = 6},
 };
 
+_Static_assert(DM_COUNT(LINKS) == DM_LINK_CASES, "DM_LINK_CASES is the number of link cases");
+
 dm_status dm_link_case_create(const dm_link_case *c, dm_link **link, dm_error *error)
 {
     dm_link_options options = c->options;
@@ -123,7 +125,7 @@ bool dm_link_case_is_fused(const dm_link_case *c, const dm_backend *backend)
     return backend->run_link && c->fused_by >= least;
 }
 
-enum { BITS = 30000, MAX_BLOCKS = 64 };
+enum { BITS = 30000, MAX_BLOCKS = DM_MOST_CHECKED_BLOCKS };
 
 /* The frames on which two sides are compared. */
 typedef struct {
@@ -175,17 +177,18 @@ static dm_status simulate(const dm_device *like, dm_form form, const trial *t,
 }
 
 void dm_check_link(const dm_device *device, const dm_link_case *c, dm_link_way way, uint64_t seed,
-                   dm_verdict *verdict)
+                   dm_link_answer *answer, dm_verdict *verdict)
 {
     const double tolerance = 5e-3; /* two near-ties of eight bits, among some 3000 errors */
-    dm_tally expected[MAX_BLOCKS], got[MAX_BLOCKS];
+    dm_tally *expected = answer->tallies, got[MAX_BLOCKS];
     dm_error error;
     const dm_device reference = {.backend = &dm_ref_backend};
     const dm_stream stream = {.seed = seed, .block_step = DM_LANES, .generator = way.generator};
     trial t;
     dm_status status = make_trial(*c, stream, &t, &error);
-    if (status == DM_OK)
+    if (status == DM_OK && !answer->is_counted)
         status = simulate(&reference, DM_FORM_STAGED, &t, expected, &error);
+    answer->is_counted |= status == DM_OK;
     if (status == DM_OK)
         status = simulate(device, way.form, &t, got, &error);
     dm_link_free(t.link);

@@ -12,6 +12,7 @@ typedef struct {
     regex_t filter;
     uint64_t seed;
     size_t passed, failed;
+    dm_link_answer answers[DM_LINK_CASES][DM_GENERATORS];
 } checker;
 
 static bool is_wanted(const checker *c, const char *row, const dm_device *device, char name[64])
@@ -56,7 +57,7 @@ static void check_links(checker *c, const dm_device *device, dm_form form)
         for (int generator = 0; generator < DM_GENERATORS; generator++)
             dm_check_link(device, link,
                           (dm_link_way){.form = form, .generator = (dm_generator)generator},
-                          c->seed, &verdict);
+                          c->seed, &c->answers[i][generator], &verdict);
     }
     report(c, name, verdict);
 }
