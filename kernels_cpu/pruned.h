@@ -38,10 +38,10 @@ PAGE_ALIGNED vu KERNEL(search_cyclic)(const dm_codebook *code, const vc *z);
 PAGE_ALIGNED vu KERNEL(search_cyclic_from)(const dm_codebook *code, const vc *z, vu expected,
                                            dm_backoff *tries);
 
-/* The detect kernels, for arguments that have `expected` words. */
+/* The detect kernels, for arguments that have `expected` words. The Weyl one takes only the code of
+ * 65,536 words. */
 PAGE_ALIGNED void KERNEL(pruned_cyclic)(const dm_detect_args *a);
 PAGE_ALIGNED void KERNEL(pruned_alamouti)(const dm_detect_args *a);
-PAGE_ALIGNED void
-    KERNEL(pruned_weyl)(const dm_detect_args *a); /* only for the code of 65,536 words */
+PAGE_ALIGNED void KERNEL(pruned_weyl)(const dm_detect_args *a);
 
 #endif

@@ -161,7 +161,7 @@ typedef struct DM_NAMED {
  * dm_has_pauli_factors holds for the code, a back end may assume it of the matrices.
  *
  * With `turns_noise`, the samples W become (H + W) X, and not H X + W. Only a cyclic or a Weyl code
- * may ask for that. */
+ * may ask for that. With a cyclic code, `channel` may be `samples`. */
 typedef struct DM_NAMED {
     size_t blocks, count, rx;
     dm_codebook code;

@@ -39,8 +39,8 @@ def keywords_of(arguments):
 def test_every_pinned_link_has_the_command_s_counts(row):
     options = keywords_of(arguments_of(row))
     snr_db, seed = float(options.pop("snr")), int(options.pop("seed", 1))
-    method = options.pop("method", None)
-    curve = dm.Link(**options).ber(snr_db, seed=seed, method=method)
+    method, rng = options.pop("method", None), options.pop("rng", None)
+    curve = dm.Link(**options).ber(snr_db, seed=seed, method=method, rng=rng)
     expected = ber(arguments_of(row))
     assert curve.link == expected["link"]
     for key in ("ber", "trials") if method else ("frames", "frame_errors", "bit_errors"):

@@ -70,6 +70,19 @@ def test_shards_of_the_fast_stream_merge_with_each_other_alone():
     refused("merge 0.json 1.json philox.json", "philox.json", "--rng")
 
 
+@pytest.mark.parametrize("backend", ["ref", "generic", "shim"])
+@pytest.mark.parametrize(
+    "link",
+    ["dsfm --subcarriers 32 --rx 2", "dsfm --subcarriers 32 --coherent", "dpsk", "alamouti-st"],
+)
+def test_both_domains_see_the_same_noise(link, backend):
+    arguments = f"--scheme {link} --profile uniform:3 --snr 2 --max-bits 3e3 --rng fast"
+    in_time, in_frequency = (
+        point(f"{arguments} --domain {domain}", backend) for domain in ("time", "freq")
+    )
+    assert in_time["bit_errors"] == in_frequency["bit_errors"] > 50
+
+
 def notes_of_a_long_run(options, lines_to_wait_for):
     """What a run says on standard error until it has shown this many lines of its table."""
     arguments = f"ber --threads 1 --min-frame-errors 0 {options}"

@@ -1,7 +1,7 @@
 /* The OFDM chain, which works on one step of the frame at a time. Samples are [slot][tone][rx]. A
  * link that is differential in time keeps the samples of two steps, and overwrites the older. Noise
  * is added on the subcarriers in both domains, which is the same as adding it before the FFT, so
- * both domains see the same draws, unless the stream turns the noise. */
+ * both domains see the same draws. */
 #include "core/link/chain/response.h"
 #include "core/link/chain/time_domain.h"
 #include "core/link/chain/types.h"
@@ -143,6 +143,24 @@ static void send_frame_in_time(dm_chain *c)
     }
 }
 
+/* Leaves a step's noise W in the samples, or W X if the stream turns the noise. Turning takes
+ * (H + W) X, and half of the noise then stands for each of H and W. */
+static void draw_noise_alone(dm_chain *c, size_t step, dm_view samples)
+{
+    const bool turns = dm_turns_noise(&c->code, c->frames.stream.generator);
+    dm_chain_draw(c, (dm_draws){.purpose = DM_DRAW_NOISE,
+                                .first = first_noise_of(c, step),
+                                .count = step_rows(c->link) / 2,
+                                .variance = c->frames.noise_variance / (turns ? 4.0F : 1.0F),
+                                .out = samples});
+    if (!turns)
+        return;
+    encode(c, step);
+    DM_CALL(c, DM_STAGE_NOISE, transmit, .count = matrix_count(c->link), .rx = c->link->rx,
+            .code = c->code, .grid = grid_of(c), .turns_noise = true, .matrices = c->matrices,
+            .channel = samples, .second_channel = samples, .samples = samples);
+}
+
 static void pass_in_time(dm_chain *c, size_t step)
 {
     const dm_link *link = c->link;
@@ -152,11 +170,7 @@ static void pass_in_time(dm_chain *c, size_t step)
         send_frame_in_time(c);
     else
         c->link->payload->send(c, step * o->words, o->words);
-    dm_chain_draw(c, (dm_draws){.purpose = DM_DRAW_NOISE,
-                                .first = first_noise_of(c, step),
-                                .count = step_rows(link) / 2,
-                                .variance = c->frames.noise_variance,
-                                .out = samples});
+    draw_noise_alone(c, step, samples);
     for (size_t t = 0; t < o->slots; t++)
         dm_time_receive(c, step * o->slots + t, dm_skip(samples, 2 * t * o->tones * link->rx));
     if (link->detector->knows_channel)

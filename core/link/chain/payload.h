@@ -14,7 +14,7 @@ typedef struct dm_payload {
     size_t (*rows)(const dm_link *link);
     /* Fills chain->words with `count` of the frame's words, from word `first` on. The words are
      * numbered with those of the references, which carry no data. The OFDM chain's time domain asks
-     * for a range twice, and must get the same words both times. */
+     * for a range more than once, and must get the same words each time. */
     void (*send)(dm_chain *chain, size_t first, size_t count);
     /* Takes the next received matrices of the frame. chain->words still holds their sent words, and
      * chain->active, unless it is NULL, says which of those carry data. */
