@@ -8,7 +8,7 @@
 /* The name of a dm_generator, as --rng has it; NULL past the last generator. */
 static inline const char *dm_generator_name(size_t generator)
 {
-    static const char *const names[] = {[DM_PHILOX] = "philox", [DM_FAST] = "fast"};
+    static const char *const names[DM_GENERATORS] = {"philox", "fast"};
     return generator < DM_GENERATORS ? names[generator] : NULL;
 }
 
