@@ -11,7 +11,8 @@ typedef struct {
     size_t strip, first, count;
 } strip_draws;
 
-/* These give what the words and gaussian kernels give, but packed: with no gaps between vectors. */
+/* packed_words and packed_gaussians give what the words and gaussian kernels give, but packed: with
+ * no gaps between vectors. */
 PAGE_ALIGNED void KERNEL(packed_words)(const strip_draws *draws, int bits, vu *out);
 PAGE_ALIGNED void KERNEL(packed_gaussians)(const strip_draws *draws, float variance, vc *out);
 

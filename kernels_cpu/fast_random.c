@@ -98,10 +98,10 @@ typedef struct {
 /* Returns the far draw that stands in for draw number `index` of a frame. */
 static vc far_draw(const source *from, uint64_t frame, size_t index)
 {
-    const counters at = {.position = splat_u((uint32_t)(index / 2)),
-                         .purpose = from->stream->purpose + DM_FOR_FAR_DRAWS,
-                         .frame_low = splat_u((uint32_t)frame),
-                         .frame_high = splat_u((uint32_t)(frame >> 32))};
+    const lane_counters at = {.position = splat_u((uint32_t)(index / 2)),
+                              .purpose = from->stream->purpose + DM_FOR_FAR_DRAWS,
+                              .frame_low = splat_u((uint32_t)frame),
+                              .frame_high = splat_u((uint32_t)(frame >> 32))};
     vu outputs[4];
     philox_at(&from->seeder, at, outputs);
     const vu *pair = outputs + 2 * (index % 2);
@@ -119,11 +119,11 @@ INLINE unsigned far_outputs(vu outputs)
     return far_lanes(octaves_of(depth_of(outputs)));
 }
 
-/* Replaces the far ones among draws that lie in one run, and that were made from `state` on. */
-static void mend_strip(const source *from, strip_draws d, sfc32 state, vf *out, size_t pitch)
+/* Replaces the far ones among a strip's draws, which were made from `outputs`. */
+static void mend_strip(const source *from, strip_draws d, const vu *outputs, vf *out, size_t pitch)
 {
     for (size_t i = 0; i < d.count; i++)
-        for (unsigned lanes = far_outputs(next_output(&state)); lanes; lanes &= lanes - 1) {
+        for (unsigned lanes = far_outputs(outputs[i]); lanes; lanes &= lanes - 1) {
             const size_t lane = (size_t)__builtin_ctz(lanes);
             const vc z = far_draw(from, dm_frame_at(d.stream, d.strip * WIDTH + lane), d.first + i);
             out[2 * i * pitch][lane] = z.re[0];
@@ -131,12 +131,11 @@ static void mend_strip(const source *from, strip_draws d, sfc32 state, vf *out, 
         }
 }
 
-/* Makes draws that lie in one run, from the state `at_first` on. Powers and angles are done in two
+/* Makes draws that lie in one run, from `state` on. Powers and angles are done in two
  * passes, because each pass then has short chains of dependent instructions. */
-INLINE void draw_in_run(const source *from, const strip_draws d, const sfc32 at_first, vf *out,
+INLINE void draw_in_run(const source *from, const strip_draws d, sfc32 state, vf *out,
                         const size_t pitch)
 {
-    sfc32 state = at_first;
     vu outputs[DM_RUN_OUTPUTS], most_octaves = splat_u(0);
     vf power[DM_RUN_OUTPUTS];
     for (size_t at = 0; at < d.count; at += BATCH) {
@@ -156,7 +155,7 @@ INLINE void draw_in_run(const source *from, const strip_draws d, const sfc32 at_
         c_put(out, pitch, at, z);
     }
     if (__builtin_expect(far_lanes(most_octaves), false))
-        mend_strip(from, d, at_first, out, pitch);
+        mend_strip(from, d, outputs, out, pitch);
 }
 
 INLINE void gaussians_of_strip(source *from, const strip_draws d, vf *out, const size_t pitch)
@@ -229,10 +228,10 @@ INLINE void make_runs(const source *from, plain_run run, size_t row_length,
         frames_low[lane] = (uint32_t)frame;
         frames_high[lane] = (uint32_t)(frame >> 32);
     }
-    const counters at = {.position = load_unaligned(positions),
-                         .purpose = from->stream->purpose + DM_FOR_SEEDS,
-                         .frame_low = load_unaligned(frames_low),
-                         .frame_high = load_unaligned(frames_high)};
+    const lane_counters at = {.position = load_unaligned(positions),
+                              .purpose = from->stream->purpose + DM_FOR_SEEDS,
+                              .frame_low = load_unaligned(frames_low),
+                              .frame_high = load_unaligned(frames_high)};
     vu seeds[4];
     philox_at(&from->seeder, at, seeds);
     sfc32 state = state_of(seeds);

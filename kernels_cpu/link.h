@@ -5,7 +5,8 @@
 #define DM_PACKED_ROWS
 #include "kernels_cpu/simd.h"
 
-/* Each of these runs a link of its family, and returns false for a code that it does not cover. */
+/* Each family's function runs a link of that family, and returns false for a code that it does not
+ * cover. */
 PAGE_ALIGNED bool KERNEL(cyclic_link)(const dm_link_args *a);
 PAGE_ALIGNED bool KERNEL(alamouti_link)(const dm_link_args *a);
 PAGE_ALIGNED bool KERNEL(weyl_link)(const dm_link_args *a);
@@ -15,8 +16,8 @@ PAGE_ALIGNED bool KERNEL(weyl_link)(const dm_link_args *a);
 PAGE_ALIGNED vu KERNEL(link_decide_8x8)(const vrow *earlier, const vrow *later, size_t rx,
                                         vu expected);
 
-/* Returns a bit for each of `count` matrices of that code, from `first` on, whose decision is known
- * without a search to be the identity in every lane. */
+/* Returns a bit for each of `count` matrices of the 8x8 Weyl code of rate 1, from `first` on, whose
+ * decision is known without a search to be the identity in every lane. */
 PAGE_ALIGNED uint64_t KERNEL(link_screen_8x8)(const dm_link_args *a, const vrow *first,
                                               size_t count);
 

@@ -14,10 +14,10 @@ enum { MOST_PRODUCT_ROWS = 2 * DM_MAX_ENTRIES };
 
 /* What the wrong bits of a word depend on, beside H + W, if the noise is turned. */
 typedef enum {
-    ON_NOTHING,       /* they are the bits of the decision relative to the sent word */
-    ON_THE_WORD,      /* they follow from that decision and the sent word */
-    ON_EARLIER_WORDS, /* they also need the XOR of the words before it */
-    ON_THE_SAMPLES,   /* the code is no group, so its words must be sent */
+    ON_NOTHING,       /* the wrong bits are those of the decision relative to the sent word */
+    ON_THE_WORD,      /* the wrong bits follow from the relative decision and the sent word */
+    ON_EARLIER_WORDS, /* the wrong bits also depend on the XOR of the words that were sent before */
+    ON_THE_SAMPLES,   /* the wrong bits depend on the samples, so the words must be sent */
 } dependence;
 
 INLINE void open_coder(coder *c, const dm_link_args *a, shape s);

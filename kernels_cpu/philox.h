@@ -85,10 +85,10 @@ INLINE void philox(const generator *g, uint32_t position, vu *out, const size_t 
 typedef struct {
     vu position, frame_low, frame_high;
     uint32_t purpose;
-} counters;
+} lane_counters;
 
 /* The outputs of one call, where each lane has a counter of its own. Of `g`, it reads the keys. */
-INLINE void philox_at(const generator *g, counters at, vu out[4])
+INLINE void philox_at(const generator *g, lane_counters at, vu out[4])
 {
     out[0] = crossed(at.position);
     out[1] = splat_u(at.purpose);

@@ -32,8 +32,8 @@ INLINE void note_outcome(dm_backoff *b, bool has_paid)
     b->pause = has_paid ? b->pause / 2 : (2 * b->pause + 1) & LONGEST_PAUSE;
 }
 
-/* Both return what search_code returns: the first for a cyclic code of any shape, and the second
- * for one that is worth pruning. */
+/* search_cyclic returns what search_code returns, for a cyclic code of any shape.
+ * search_cyclic_from returns the same, for a code that is worth pruning. */
 PAGE_ALIGNED vu KERNEL(search_cyclic)(const dm_codebook *code, const vc *z);
 PAGE_ALIGNED vu KERNEL(search_cyclic_from)(const dm_codebook *code, const vc *z, vu expected,
                                            dm_backoff *tries);

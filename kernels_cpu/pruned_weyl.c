@@ -12,7 +12,7 @@
 #include "kernels_cpu/pruned.h"
 #include "kernels_cpu/weyl_search.h"
 
-enum { UNITS = 24, AXES = 4, PAIRS = 12 };
+enum { UNITS = 24 };
 
 /* The unit quaternions, up to their signs: four axes, twelve sums of two, and eight of four. */
 #define R SQRT_HALF

@@ -1,9 +1,9 @@
 /* The search for the cyclic code of greatest diversity product.
  *
- * It starts from the best known code, and improves that one entry at a time, as far as that goes.
- * Batches of the exhaustive walk then alternate with batches of guesses, which are random codes and
- * changes to the best code so far. A good code tightens the walk's bound, and is the answer if time
- * runs out. */
+ * The search starts from the best known code, and improves that one entry at a time, as far as that
+ * goes. Batches of the exhaustive walk then alternate with batches of guesses, which are random
+ * codes and changes to the best code so far. A good code tightens the walk's bound, and is the
+ * answer if time runs out. */
 #include "core/backend/pool.h"
 #include "core/backend/registry.h"
 #include "core/code/cyclic.h"

@@ -69,9 +69,9 @@ typedef struct {
 
     /* The rows that the detector and the payload keep for each frame. No other code reads them. */
     dm_view detector_memory, payload_memory;
-    dm_view fused_memory; /* the working memory of a fused link on the host */
-    dm_backoff search_tries;
-    void *detector_state; /* on the host; what the detector keeps from tile to tile */
+    dm_view fused_memory;    /* the working memory of a fused link on the host */
+    dm_backoff search_tries; /* what a search that starts from the sent words keeps between calls */
+    void *detector_state;    /* on the host; what the detector keeps from tile to tile */
 
     dm_frames frames; /* the tile that is being simulated */
 

@@ -143,8 +143,8 @@ static void send_frame_in_time(dm_chain *c)
     }
 }
 
-/* Leaves a step's noise W in the samples, or W X if the stream turns the noise. Turning takes
- * (H + W) X, and half of the noise then stands for each of H and W. */
+/* Leaves a step's noise W in the samples, or W X if the stream turns the noise. The transmit kernel
+ * turns noise as (H + W) X, so it is given W / 2 as both H and W. */
 static void draw_noise_alone(dm_chain *c, size_t step, dm_view samples)
 {
     const bool turns = dm_turns_noise(&c->code, c->frames.stream.generator);
