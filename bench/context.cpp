@@ -46,11 +46,7 @@ void describe_gpus(const Gpus &gpus, dm_json into)
     const dm_json list = dm_json_array(into, "gpus");
     for (const auto &[number, gpu] : gpus) {
         const dm_json entry = dm_json_object(list, nullptr);
-        dm_json_count(entry, "device", number);
-        dm_json_text(entry, "name", gpu.name);
-        dm_json_text(entry, "driver", gpu.driver);
-        dm_json_count(entry, "multiprocessors", gpu.multiprocessors);
-        dm_json_count(entry, "core_clock_mhz", gpu.core_clock_khz / 1000);
+        dm_describe_gpu(number, &gpu, entry);
         dm_json_count(entry, "free_memory_bytes", gpu.free_bytes);
     }
 }

@@ -135,9 +135,9 @@ private:
                                      omp_get_thread_limit()),
             .brief = settings_.quick,
             .sustain_seconds = settings_.sustain_seconds};
-        const bool on_one_gpu = cli_given(&settings_, "--device") && !settings_.all_devices;
+        const bool is_listed = settings_.run.devices && !settings_.all_devices;
         for (const auto &[number, gpu] : gpus)
-            if (!on_one_gpu || number == settings_.run.device)
+            if (!is_listed || std::ranges::count(targets_.gpu_numbers, number))
                 options.gpus.push_back(number);
 
         score_ = score::plan_score(topology, options);
@@ -229,7 +229,7 @@ int run(int argc, char **argv)
     if (status == DM_OK)
         status = cli_check_outputs(&settings, &error);
     if (status == DM_OK)
-        status = cli_resolve_auto(&settings, !cli_given(&settings, "--device"), &error);
+        status = cli_resolve_auto(&settings, &error);
     if (status != DM_OK)
         return cli_fail(status, &error);
     Targets targets;

@@ -1,5 +1,6 @@
 #include "bench/targets.h"
 
+#include <algorithm>
 #include <iostream>
 
 namespace bench
@@ -32,14 +33,17 @@ int find_targets(const cli_settings &settings, Targets &targets)
     for (size_t b = 0; const char *name = dm_backend_name(b); b++) {
         if (!is_wanted(settings, name))
             continue;
-        dm_device device;
-        if (const int status = cli_open_backend(&settings, name, &device))
-            return status;
-        if (!device.backend)
+        dm_devices devices;
+        if (const int status = cli_open_backend(&settings, name, dm_listener{}, &devices))
+            return status; // find_gpus tells of the GPUs that cannot be opened
+        if (!devices.count)
             continue;
-        const Target target = {.backend = device.backend, .device = settings.run.device};
-        const bool emulated = dm_device_describe(&device).emulated;
-        dm_device_close(&device);
+        const Target target = {.backend = devices.at[0].backend, .device = devices.at[0].index};
+        const bool emulated = dm_device_describe(&devices.at[0]).emulated;
+        std::vector<int> numbers(devices.count);
+        std::transform(devices.at, devices.at + devices.count, numbers.begin(),
+                       [](const dm_device &device) { return device.index; });
+        cli_close_devices(&devices);
         if (emulated) {
             std::cerr << "diffmimo: " << name << " is emulated on the CPU, so it is not timed\n";
             if (settings.run.backend || cli_is_named(settings.require, name))
@@ -49,8 +53,10 @@ int find_targets(const cli_settings &settings, Targets &targets)
         targets.timed.push_back(target);
         if (scores_the_cpu(settings, target))
             targets.scored_cpu = target;
-        if (target.backend->driver)
+        if (target.backend->driver) {
             targets.gpu = target;
+            targets.gpu_numbers = numbers;
+        }
     }
     return EXIT_DONE;
 }

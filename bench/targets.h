@@ -16,6 +16,7 @@ struct Targets {
     std::vector<Target> timed;
     // The members of `timed` on which the CPU and the GPU are scored.
     std::optional<Target> scored_cpu, gpu;
+    std::vector<int> gpu_numbers; // of all the GPUs that --device names; `gpu` is the first
 };
 
 // Fills in the targets, prints why any back end is passed over, and returns the exit status so far.

@@ -1,9 +1,10 @@
 #include "diffmimo/base.h"
+#include "kernels_cuda/caller.cuh"
 #include "kernels_cuda/queue.cuh"
 
 #include <cstring>
 
-#define ROW(kernel) .kernel = dm::kernel,
+#define ROW(kernel) .kernel = dm::KeepingGpu<dm::kernel>::call,
 
 static bool run_link(dm_queue *queue, const dm_link_args *a)
 {
@@ -23,9 +24,9 @@ DM_API const dm_backend *dm_cuda_module(const char *version)
         .name = "cuda",
         .driver = &dm::driver,
         DM_KERNELS(ROW)
-        .propagate = dm::propagate,
-        .plain_fft = dm::plain_fft,
-        .run_link = run_link,
+        ROW(propagate)
+        ROW(plain_fft)
+        .run_link = dm::KeepingGpu<run_link>::call,
     };
     // clang-format on
     return strcmp(version, DM_VERSION) == 0 ? &backend : nullptr;

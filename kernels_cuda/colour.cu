@@ -39,11 +39,11 @@ void colour(dm_queue *queue, const dm_colour_args *a)
     const size_t draws = a->paths * a->tx * a->rx * a->rank;
     const auto apply = [&](const float *factor, size_t order, size_t width) {
         launch(queue,
-               {.name = "colour",
-                .blocks = a->blocks,
-                .pieces = draws / order,
-                .frames_per_thread = WIDE,
-                .operations = FEW_OPERATIONS + 16 * static_cast<double>(order * order)},
+               Work{.name = "colour",
+                    .blocks = a->blocks,
+                    .pieces = draws / order,
+                    .frames_per_thread = WIDE,
+                    .operations = FEW_OPERATIONS + 16 * static_cast<double>(order * order)},
                colour_kernel, a->draws, factor, static_cast<unsigned>(order),
                static_cast<unsigned>(width));
     };
@@ -52,9 +52,10 @@ void colour(dm_queue *queue, const dm_colour_args *a)
     if (a->rx_factor)
         apply(a->rx_factor, a->rx, a->rank);
     if (a->shaping)
-        launch(queue,
-               {.name = "colour", .blocks = a->blocks, .pieces = draws, .frames_per_thread = WIDE},
-               shape_kernel, *a);
+        launch(
+            queue,
+            Work{.name = "colour", .blocks = a->blocks, .pieces = draws, .frames_per_thread = WIDE},
+            shape_kernel, *a);
 }
 
 } // namespace dm

@@ -33,10 +33,12 @@ __global__ void count_kernel(Extent extent, ARGS(dm_count_args) a)
 
 void count(dm_queue *queue, const dm_count_args *a)
 {
-    launch(
-        queue,
-        {.name = "count", .blocks = a->blocks, .pieces = WORDS_AT_ONCE, .frames_per_thread = WIDE},
-        count_kernel, *a);
+    launch(queue,
+           Work{.name = "count",
+                .blocks = a->blocks,
+                .pieces = WORDS_AT_ONCE,
+                .frames_per_thread = WIDE},
+           count_kernel, *a);
 }
 
 __global__ void tally_kernel(Extent extent, ARGS(dm_tally_args) a)
@@ -47,7 +49,7 @@ __global__ void tally_kernel(Extent extent, ARGS(dm_tally_args) a)
 
 void tally(dm_queue *queue, const dm_tally_args *a)
 {
-    launch(queue, {.name = "tally", .blocks = a->blocks, .pieces = 1}, tally_kernel, *a);
+    launch(queue, Work{.name = "tally", .blocks = a->blocks, .pieces = 1}, tally_kernel, *a);
 }
 
 } // namespace dm

@@ -1,131 +1,153 @@
-// The search of kernels_cpu/cyclic_search.h, in which the sums C and S of a quarter of the words
-// score them all. A CUDA block brings the code's table through shared memory, a part at a time. All
-// its threads then read the same entry, which is a broadcast. So every thread of the CUDA block
-// must take part in a search.
+// Searches a cyclic code of any size, for several frames in each thread.
+//
+// A CUDA block brings the code's table through shared memory, a part at a time, and all its threads
+// read the same entry, which is a broadcast. That sweep keeps only the greatest score, and the
+// group of rows that has it, so that nearly all of its instructions are multiply-adds. The one
+// group is then scored again, to find the word. A code of a single group needs no sweep, and so
+// neither shared memory nor a barrier.
 #pragma once
 
-#include "kernels_cuda/device.cuh"
+#include "kernels_cuda/cyclic_score.cuh"
 
 #include <type_traits>
 
 namespace dm
 {
 
-// Copies `count` rows of the code's table, from row `first` on, to shared memory. The whole CUDA
-// block takes part.
+constexpr unsigned GROUP_ROWS = 8;
+
+// The frames whose z a thread has the registers for.
 template <unsigned ENTRIES>
-DEVICE void fetch_rows(const dm_codebook &code, unsigned first, unsigned count,
-                       Complex (*table)[ENTRIES])
+constexpr unsigned SEARCHED_FRAMES = ENTRIES <= 8 ? WIDE : 2;
+
+template <unsigned ENTRIES>
+class CyclicSearch
 {
-    const unsigned entries = code.entries;
-#pragma unroll 1
-    for (unsigned i = threadIdx.x; i < count * ENTRIES; i += THREADS) {
-        const unsigned k = i % ENTRIES, place = k < entries ? code.place[k] : 0;
-        table[i / ENTRIES][k] =
-            table_entry(&dm_quarter_code(&code)->f, (first + i / ENTRIES) * entries + place);
-    }
-}
+public:
+    static constexpr unsigned FRAMES = SEARCHED_FRAMES<ENTRIES>;
 
-struct BestWord {
-    float score = -INFINITY;
-    unsigned l = 0; // modulo the code's size
+    // The caller fills in each frame's z, and leaves it zero past the code's entries.
+    Complex z[FRAMES][ENTRIES] = {};
 
-    // Scores `count` rows of the table. If every u is odd, a negative C stands for the word half of
-    // the code's size further on. Otherwise those words need a second pass, with the entries of z
-    // whose u is odd negated, and with `first` raised by half of the size.
-    template <unsigned ENTRIES>
-    DEVICE void scan(const Complex (*table)[ENTRIES], unsigned first, unsigned count,
-                     const Complex *z, unsigned size, bool all_odd)
+    DEVICE explicit CyclicSearch(const dm_codebook &code) : code_(code) {}
+
+    // Returns each frame's word that maximises Re of the sum over k of z[k] times the word's symbol
+    // k. Every thread of the CUDA block must call this.
+    DEVICE Cells<unsigned, FRAMES> words()
     {
+        const bool all_odd = code_.odd == code_.entries;
+        if (!all_odd) {
 #pragma unroll 1
-        for (unsigned row = 0; row < count; row++) {
-            float c = 0, s = 0;
-#pragma unroll
-            for (unsigned k = 0; k < ENTRIES; k++) {
-                c = fmaf(z[k].re, table[row][k].re, c);
-                s = fmaf(z[k].im, table[row][k].im, s);
+            for (unsigned pass = 0; pass < 2; pass++) {
+                sweep<false>(pass);
+                negate_odd_entries();
             }
-            const float its_score = (all_odd ? fabsf(c) : c) + fabsf(s);
-            const bool half = all_odd && c < 0;
-            const unsigned forward = first + row + (half ? size / 2 : 0);
-            const unsigned its_l = (s > 0) != half ? 0 - forward : forward;
-            l = its_score > score ? its_l : l;
-            score = fmaxf(its_score, score);
+        } else if (rows_of(code_) > GROUP_ROWS) {
+            sweep<true>(0);
         }
+        Cells<unsigned, FRAMES> found;
+#pragma unroll
+        for (unsigned f = 0; f < FRAMES; f++)
+            found.of[f] = word_in_group(z[f], best_[f].group, all_odd);
+        return found;
     }
 
-    DEVICE unsigned word(const dm_codebook &code) const
+private:
+    static constexpr unsigned PART_ROWS = 512 / ENTRIES;
+    static constexpr unsigned SECOND_PASS = 1U << 31;
+
+    struct BestGroup {
+        float score = -INFINITY;
+        unsigned group = 0; // its first row, with SECOND_PASS if it is of that pass
+    };
+
+    static DEVICE CodeRow<ENTRIES> *shared_rows()
     {
-        const unsigned index = l & (code.size - 1);
-        return code.gray ? index ^ index >> 1 : index;
+        __shared__ CodeRow<ENTRIES> rows[PART_ROWS];
+        return rows;
     }
-};
 
-// Returns the word that maximises Re of the sum over k of z[k] times the word's symbol k. Each z
-// past the code's entries must be zero.
-template <unsigned ENTRIES>
-DEVICE unsigned search_code(const dm_codebook &code, Complex *z)
-{
-    constexpr unsigned ROWS = 512 / ENTRIES;
-    __shared__ Complex table[ROWS][ENTRIES];
-    const unsigned rows = code.size / 4 + 1;
-    const bool all_odd = code.odd == code.entries;
-    BestWord best;
-    for (unsigned turn = 0; turn <= (all_odd ? 0 : code.size / 2); turn += code.size / 2) {
-        for (unsigned first = 0; first < rows; first += ROWS) {
-            const unsigned count = rows - first < ROWS ? rows - first : ROWS;
-            __syncthreads();
-            fetch_rows(code, first, count, table);
-            __syncthreads();
-            best.scan(table, first + turn, count, z, code.size, all_odd);
-        }
+    DEVICE void negate_odd_entries(Complex *of_frame) const
+    {
 #pragma unroll
         for (unsigned k = 0; k < ENTRIES; k++)
-            z[k] = z[k] * (code.u[k] % 2 ? -1.0F : 1.0F);
+            of_frame[k] = of_frame[k] * (code_.u[k] % 2 ? -1.0F : 1.0F);
     }
-    return best.word(code);
-}
 
-// A code of up to 256 words and with every u odd, whose table stays in shared memory.
-template <unsigned ENTRIES>
-struct SmallCode {
-    static constexpr unsigned MAX_SIZE = 256;
-    Complex table[MAX_SIZE / 4 + 1][ENTRIES];
-
-    static bool holds(const dm_codebook &code)
+    DEVICE void negate_odd_entries()
     {
-        return code.entries == ENTRIES && code.odd == code.entries && code.size <= MAX_SIZE;
+#pragma unroll
+        for (unsigned f = 0; f < FRAMES; f++)
+            negate_odd_entries(z[f]);
     }
 
-    // Fills the table. Every thread of the CUDA block must call this before a search.
-    DEVICE void fetch(const dm_codebook &code)
+    template <bool ALL_ODD>
+    DEVICE void score_group(const CodeRow<ENTRIES> *rows, unsigned group)
     {
-        fetch_rows(code, 0, code.size / 4 + 1, table);
-        __syncthreads();
+        float most[FRAMES];
+#pragma unroll
+        for (unsigned i = 0; i < GROUP_ROWS; i++) {
+            const CodeRow<ENTRIES> row = rows[i];
+#pragma unroll
+            for (unsigned f = 0; f < FRAMES; f++)
+                most[f] = fmaxf(i ? most[f] : best_[f].score, row_score(row.sums(z[f]), ALL_ODD));
+        }
+#pragma unroll
+        for (unsigned f = 0; f < FRAMES; f++)
+            best_[f] = {.score = most[f],
+                        .group = most[f] > best_[f].score ? group : best_[f].group};
     }
 
-    DEVICE unsigned search(const dm_codebook &code, const Complex *z) const
+    template <bool ALL_ODD>
+    DEVICE void sweep(unsigned pass)
     {
-        BestWord best;
-        best.scan(table, 0, code.size / 4 + 1, z, code.size, true);
-        return best.word(code);
+        CodeRow<ENTRIES> *part = shared_rows();
+        const unsigned rows = (rows_of(code_) + GROUP_ROWS - 1) / GROUP_ROWS * GROUP_ROWS;
+#pragma unroll 1
+        for (unsigned first = 0; first < rows; first += PART_ROWS) {
+            const unsigned count = min(rows - first, PART_ROWS);
+            __syncthreads();
+            fetch_rows(code_, first, count, part);
+            __syncthreads();
+#pragma unroll 1
+            for (unsigned row = 0; row < count; row += GROUP_ROWS)
+                score_group<ALL_ODD>(part + row, pass * SECOND_PASS + first + row);
+        }
     }
+
+    DEVICE unsigned word_in_group(Complex *of_frame, unsigned group, bool all_odd) const
+    {
+        const unsigned first = group % SECOND_PASS;
+        const unsigned end = min(first + GROUP_ROWS, rows_of(code_));
+        const unsigned raised = group >= SECOND_PASS ? code_.size / 2 : 0;
+        if (group >= SECOND_PASS)
+            negate_odd_entries(of_frame);
+        BestRow best;
+#pragma unroll 1
+        for (unsigned row = first; row < end; row++) {
+            CodeRow<ENTRIES> entries;
+#pragma unroll
+            for (unsigned k = 0; k < ENTRIES; k++)
+                entries.at[k] = code_entry(code_, row, k);
+            best.consider(row + raised, entries.sums(of_frame), all_odd);
+        }
+        return best.word(code_, all_odd);
+    }
+
+    const dm_codebook &code_;
+    BestGroup best_[FRAMES];
 };
 
-// Adds one antenna's term to z, for a thread of an Alamouti detector. With the earlier samples a
-// and the later b, the term is b0* a0 + a1* b1 for the first word, and b0* a1 - a0* b1 for the
-// second.
-DEVICE Complex combine(const Complex earlier[2], const Complex later[2], bool second, Complex z)
+// The work of a detector whose threads each do one CyclicSearch, for each of `searches` pieces.
+template <unsigned ENTRIES>
+Work search_work(const char *name, const dm_detect_args &a, size_t searches)
 {
-    z = mul_add(conj(later[0]), second ? earlier[1] : earlier[0], z);
-    return mul_add(conj(second ? earlier[0] * -1.0F : earlier[1]), later[1], z);
-}
-
-// About the operations of one thread's correlation and search.
-inline double search_operations(const dm_detect_args &a)
-{
-    const double entries = a.code.entries == 1 ? 1 : DM_MAX_ENTRIES;
-    return entries * (16.0 * static_cast<double>(a.rx) + 2.0 * a.code.size);
+    const double per_entry = 16.0 * static_cast<double>(a.rx) + 2.0 * a.code.size;
+    return {.name = name,
+            .blocks = a.blocks,
+            .pieces = searches,
+            .frames_per_thread = SEARCHED_FRAMES<ENTRIES>,
+            .operations = SEARCHED_FRAMES<ENTRIES> * ENTRIES * per_entry};
 }
 
 // Calls `with` on a compile-time constant: the least of the compiled numbers of entries that holds

@@ -40,6 +40,22 @@ DEVICE Place place(Extent extent)
             .inside = block < extent.blocks};
 }
 
+// Whether every thread of this thread's warp is past the end, if each thread takes one frame.
+DEVICE bool is_warp_outside(Extent extent)
+{
+    const unsigned warp = cuda_block(extent) * (THREADS / WARP) + threadIdx.x / WARP;
+    return warp * (WARP / DM_LANES) / extent.pieces >= extent.blocks;
+}
+
+// array[index] = value. An index that is not a constant would move the array out of the registers.
+template <typename Value, unsigned COUNT>
+DEVICE void assign_in_registers(Value (&array)[COUNT], unsigned index, Value value)
+{
+#pragma unroll
+    for (unsigned i = 0; i < COUNT; i++)
+        array[i] = i == index ? value : array[i];
+}
+
 struct alignas(8) Complex {
     float re, im;
 };
@@ -93,6 +109,18 @@ DEVICE Complex operator*(Complex a, Complex b)
     return {fmaf(-a.im, b.im, a.re * b.re), fmaf(a.im, b.re, a.re * b.im)};
 }
 
+// One complex number of each of several neighbouring frames.
+template <unsigned FRAMES>
+struct Several {
+    Complex of[FRAMES];
+};
+
+// The cells that several neighbouring frames have in one row, which one access moves.
+template <typename Number, unsigned FRAMES>
+struct alignas(FRAMES * sizeof(Number)) Cells {
+    Number of[FRAMES];
+};
+
 // One frame's numbers in a view.
 class Frame
 {
@@ -113,6 +141,26 @@ public:
         (*this)[2 * index + 1].f = z.im;
     }
 
+    // Loads a complex number of this frame and of the frames in the next lanes.
+    template <unsigned FRAMES>
+    DEVICE Several<FRAMES> load_several(size_t index) const
+    {
+        const auto re = reinterpret_cast<const Cells<float, FRAMES> &>((*this)[2 * index]);
+        const auto im = reinterpret_cast<const Cells<float, FRAMES> &>((*this)[2 * index + 1]);
+        Several<FRAMES> z;
+#pragma unroll
+        for (unsigned f = 0; f < FRAMES; f++)
+            z.of[f] = {re.of[f], im.of[f]};
+        return z;
+    }
+
+    // Stores a word of this frame and of the frames in the next lanes.
+    template <unsigned FRAMES>
+    DEVICE void store_several(size_t row, Cells<unsigned, FRAMES> words) const
+    {
+        reinterpret_cast<Cells<unsigned, FRAMES> &>((*this)[row]) = words;
+    }
+
     // A view of the same frame that starts at this complex number.
     DEVICE Frame from(ptrdiff_t index) const
     {
@@ -125,10 +173,7 @@ private:
     dm_cell *first_;
 };
 
-// One complex number of each of four neighbouring frames.
-struct Wide {
-    Complex of[WIDE];
-};
+using Wide = Several<WIDE>;
 
 template <typename Operation>
 DEVICE Wide each(Operation operation)
@@ -143,11 +188,7 @@ public:
     DEVICE WideFrame(dm_view view, Place at) : first_(view, at) {}
 
     DEVICE uint4 &operator[](size_t row) const { return reinterpret_cast<uint4 &>(first_[row]); }
-    DEVICE Wide load(size_t index) const
-    {
-        const float4 re = row(2 * index), im = row(2 * index + 1);
-        return {{{re.x, im.x}, {re.y, im.y}, {re.z, im.z}, {re.w, im.w}}};
-    }
+    DEVICE Wide load(size_t index) const { return first_.load_several<WIDE>(index); }
 
     DEVICE void store(size_t index, const Wide &z) const
     {
@@ -184,10 +225,19 @@ DEVICE Wide mul_add(const Wide &a, const Wide &b, const Wide &c)
     return each([&](unsigned f) { return mul_add(a.of[f], b.of[f], c.of[f]); });
 }
 
+// The weights that one step of a fused flat link gives to four of the channel's draws, from draw
+// 4 * quad on.
+DEVICE Cells<float, 4> weight_quad(const dm_link_args &a, unsigned quad, unsigned step)
+{
+    const unsigned index = quad * static_cast<unsigned>(a.steps) + step;
+    const float4 weights = __ldg(reinterpret_cast<const float4 *>(a.weight_quads) + index);
+    return {{weights.x, weights.y, weights.z, weights.w}};
+}
+
 // The sum over r of weights[r] draws[first + r]. A half-warp shares each weight, through the
 // read-only cache.
 template <typename Frames>
-DEVICE auto weigh(const float *weights, Frames draws, size_t first, unsigned rank)
+DEVICE auto weighted_sum(const float *weights, Frames draws, size_t first, unsigned rank)
 {
     decltype(draws.load(0)) sum = {};
     for (unsigned r = 0; r < rank; r++)

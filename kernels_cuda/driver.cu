@@ -1,4 +1,5 @@
 // Devices, memory, copies and timing.
+#include "kernels_cuda/caller.cuh"
 #include "kernels_cuda/queue.cuh"
 
 #include <cstdio>
@@ -63,6 +64,26 @@ int count_devices()
     return 0;
 }
 
+bool is_faulty(char *why, size_t why_size)
+{
+    int count = 0, version = 0;
+    const cudaError_t status = cudaGetDeviceCount(&count);
+    if (status == cudaErrorInsufficientDriver)
+        cudaDriverGetVersion(&version);
+    cudaGetLastError();
+    if (status == cudaSuccess || status == cudaErrorNoDevice)
+        return false;
+    if (version > 0)
+        snprintf(why, why_size,
+                 "the NVIDIA driver is for CUDA %d.%d, which is older than the CUDA %d.%d of this "
+                 "build; update the driver, or build with an older nvcc",
+                 version / 1000, version % 1000 / 10, CUDART_VERSION / 1000,
+                 CUDART_VERSION % 1000 / 10);
+    else
+        snprintf(why, why_size, "looking for a GPU failed: %s", cudaGetErrorString(status));
+    return true;
+}
+
 // An attribute of a device, or 0 if the device does not report it.
 int attribute(cudaDeviceAttr which, int device)
 {
@@ -92,7 +113,8 @@ void size_launches(dm_queue *q)
 bool set_up(dm_queue *q)
 {
     int count = 0;
-    if (!check(q, cudaGetDeviceCount(&count), "looking for a GPU"))
+    if (is_faulty(q->failure, sizeof q->failure) ||
+        !check(q, cudaGetDeviceCount(&count), "looking for a GPU"))
         return false;
     if (q->device >= count) {
         snprintf(q->failure, sizeof q->failure, "--device %d does not exist: this machine has %d",
@@ -107,7 +129,7 @@ bool set_up(dm_queue *q)
         check(q, cudaMallocHost(reinterpret_cast<void **>(&q->pinned), dm_queue::PINNED_BYTES),
               "cudaMallocHost");
     size_launches(q);
-    launch_grid(q, {.name = "the first launch", .cuda_blocks = 1}, empty_kernel);
+    launch_grid(q, Grid{.name = "the first launch", .cuda_blocks = 1}, empty_kernel);
     if (ready(q))
         check(q, cudaStreamSynchronize(q->stream), "the first launch");
     try_cufft(q);
@@ -242,17 +264,18 @@ double stop_timer(dm_queue *q)
 } // namespace
 
 const dm_driver driver = {.count = count_devices,
+                          .is_faulty = is_faulty,
                           .peak = peak,
-                          .open = open_queue,
-                          .close = close_queue,
-                          .describe = describe,
-                          .allocate = allocate,
-                          .release = release,
-                          .zero = zero,
-                          .upload = upload,
-                          .download = download,
-                          .finish = finish,
-                          .start_timer = start_timer,
-                          .stop_timer = stop_timer};
+                          .open = KeepingGpu<open_queue>::call,
+                          .close = KeepingGpu<close_queue>::call,
+                          .describe = KeepingGpu<describe>::call,
+                          .allocate = KeepingGpu<allocate>::call,
+                          .release = KeepingGpu<release>::call,
+                          .zero = KeepingGpu<zero>::call,
+                          .upload = KeepingGpu<upload>::call,
+                          .download = KeepingGpu<download>::call,
+                          .finish = KeepingGpu<finish>::call,
+                          .start_timer = KeepingGpu<start_timer>::call,
+                          .stop_timer = KeepingGpu<stop_timer>::call};
 
 } // namespace dm

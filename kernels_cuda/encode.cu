@@ -147,7 +147,7 @@ __global__ void adjoint_kernel(Extent extent, ARGS(dm_adjoint_args) a)
 void adjoint(dm_queue *queue, const dm_adjoint_args *a)
 {
     launch(queue,
-           {.name = "adjoint", .blocks = a->blocks, .pieces = a->count * a->order * a->order},
+           Work{.name = "adjoint", .blocks = a->blocks, .pieces = a->count * a->order * a->order},
            adjoint_kernel, *a);
 }
 

@@ -16,9 +16,10 @@ __global__ void remap_kernel(Extent extent, ARGS(dm_remap_args) a)
 
 void remap(dm_queue *queue, const dm_remap_args *a)
 {
-    launch(queue,
-           {.name = "remap", .blocks = a->blocks, .pieces = a->count, .frames_per_thread = WIDE},
-           remap_kernel, *a);
+    launch(
+        queue,
+        Work{.name = "remap", .blocks = a->blocks, .pieces = a->count, .frames_per_thread = WIDE},
+        remap_kernel, *a);
 }
 
 __global__ void copy_kernel(Extent extent, ARGS(dm_copy_args) a)
@@ -31,7 +32,7 @@ __global__ void copy_kernel(Extent extent, ARGS(dm_copy_args) a)
 void copy(dm_queue *queue, const dm_copy_args *a)
 {
     launch(queue,
-           {.name = "copy", .blocks = a->blocks, .pieces = a->rows, .frames_per_thread = WIDE},
+           Work{.name = "copy", .blocks = a->blocks, .pieces = a->rows, .frames_per_thread = WIDE},
            copy_kernel, *a);
 }
 
@@ -68,7 +69,7 @@ template <bool PACKING>
 void transpose(dm_queue *queue, const char *name, const dm_pack_args &a)
 {
     const size_t patches = divide_up(a.cells, WARP);
-    launch_grid(queue, {.name = name, .cuda_blocks = dm_blocks_for(a.frames) * patches},
+    launch_grid(queue, Grid{.name = name, .cuda_blocks = dm_blocks_for(a.frames) * patches},
                 transpose_kernel<PACKING>, a, static_cast<unsigned>(patches));
 }
 

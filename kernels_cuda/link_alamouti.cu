@@ -1,8 +1,9 @@
-// A whole flat Alamouti link in one kernel, in registers. Two threads, in the halves of a warp,
-// walk one frame. Thread i keeps the draws of transmit antenna i, makes the samples of slot i, and
-// searches word i of each matrix. The arithmetic is the staged kernels', in their order.
+// A whole flat Alamouti link in one kernel, in registers. A thread walks one receive antenna of one
+// frame, so a single Philox call gives it the noise of both slots. With two antennas, a frame's two
+// threads are in the halves of a warp, and each searches one word of every matrix. The arithmetic
+// is the staged kernels', in their order.
 #include "kernels_cuda/count.cuh"
-#include "kernels_cuda/cyclic_search.cuh"
+#include "kernels_cuda/cyclic_score.cuh"
 #include "kernels_cuda/encode.cuh"
 #include "kernels_cuda/fast_random.cuh"
 
@@ -13,61 +14,124 @@ namespace dm
 
 constexpr unsigned MOST_RANK = 16;
 
-// Gives each of a frame's two threads the value `mine` of both, the first thread's in both[0].
-DEVICE void share(Complex mine, bool second, Complex both[2])
+// The value `mine` of the frame's other thread.
+DEVICE Complex of_partner(Complex mine)
 {
-    const Complex other = {__shfl_xor_sync(FULL_WARP, mine.re, DM_LANES),
-                           __shfl_xor_sync(FULL_WARP, mine.im, DM_LANES)};
-    both[0] = second ? other : mine;
-    both[1] = second ? mine : other;
+    return {__shfl_xor_sync(FULL_WARP, mine.re, DM_LANES),
+            __shfl_xor_sync(FULL_WARP, mine.im, DM_LANES)};
 }
 
-// Number `index` of a stream, for which the other half of its Philox call is thrown away.
-DEVICE Complex gaussian_at(const dm_stream &stream, Place at, unsigned index, float variance)
+// The gain from one transmit antenna to one receive antenna, at any step.
+class Path
 {
-    const uint4 drawn = philox_at(stream, at, index / 2);
-    return box_muller(index % 2 ? drawn.z : drawn.x, index % 2 ? drawn.w : drawn.y, variance);
-}
-
-// Draws what the gains of one transmit antenna are made from.
-template <unsigned RX, dm_generator GENERATOR>
-DEVICE void draw_antenna(const dm_link_args &a, Place at, unsigned antenna,
-                         Complex draws[MOST_RANK][RX])
-{
-    const unsigned rank = a.rank, first = antenna * RX * rank;
-    FastReader fast(a.channel, at, GENERATOR == DM_FAST ? first : 0);
-#pragma unroll
-    for (unsigned i = 0; i < MOST_RANK * RX; i++) {
-        const unsigned n = i / MOST_RANK, r = i % MOST_RANK;
-        if (r < rank)
-            draws[r][n] = GENERATOR == DM_FAST
-                              ? fast.gaussian(1)
-                              : gaussian_at(a.channel, at, first + n * rank + r, 1);
+public:
+    // `path` numbers the pair of antennas, as the frame's draws have them.
+    template <dm_generator GENERATOR>
+    DEVICE void draw(const dm_link_args &a, Place at, unsigned path)
+    {
+        const unsigned rank = a.rank, first = path * rank;
+        FastReader fast(a.channel, at, GENERATOR == DM_FAST ? first : 0);
+#pragma unroll 1
+        for (unsigned r = 0; r < rank; r++) {
+            const Complex drawn =
+                GENERATOR == DM_FAST ? fast.gaussian(1) : gaussian_at(a.channel, at, first + r, 1);
+            assign_in_registers(draws_, r, drawn);
+        }
     }
-}
 
-// Draws the noise of one slot of a step. On the fast stream, both threads read the outputs of both
-// slots.
+    // Adds the four weighted draws from 4 * quad on to `gain`.
+    DEVICE Complex add_quad(unsigned quad, Cells<float, 4> weights, Complex gain) const
+    {
+#pragma unroll
+        for (unsigned i = 0; i < 4; i++)
+            gain = mul_add(draws_[4 * quad + i], weights.of[i], gain);
+        return gain;
+    }
+
+private:
+    Complex draws_[MOST_RANK] = {};
+};
+
+// The noise of one step at the thread's antenna. On the fast stream, both of a frame's threads read
+// the outputs of both antennas. On Philox, each draws one slot for both.
 template <unsigned RX, dm_generator GENERATOR>
-DEVICE void draw_noise(const dm_link_args &a, Place at, unsigned step, FastReader &fast,
-                       Complex noise[2])
+DEVICE Slots draw_noise(const dm_link_args &a, Place at, unsigned step, FastReader &fast)
 {
-    const unsigned second = at.piece, slot = 2 * step + second;
+    const unsigned n = RX == 1 ? 0 : at.piece;
+    Slots noise;
     if constexpr (GENERATOR == DM_FAST) {
         unsigned outputs[2 * RX];
+        fast.outputs(outputs);
+        const unsigned mine[2] = {n ? outputs[RX - 1] : outputs[0],
+                                  n ? outputs[2 * RX - 1] : outputs[RX]};
+        fast_gaussians(a.noise, at, {.first = 2 * step * RX + n, .step = RX}, mine,
+                       a.noise_variance, noise.at);
+    } else {
+        gaussian_pair(a.noise, at, step * RX + n, a.noise_variance, noise.at);
+        if constexpr (RX == 2) {
+            const Complex traded = of_partner(n ? noise.at[0] : noise.at[1]);
+            noise = {{n ? traded : noise.at[0], n ? noise.at[1] : traded}};
+        }
+    }
+    return noise;
+}
+
+// The samples of one step at the thread's antenna, which has a path from each transmit antenna.
+DEVICE Slots receive(const dm_link_args &a, unsigned step, const Path paths[2], Quaternion x,
+                     Slots noise)
+{
+    Complex gains[2] = {};
 #pragma unroll
-        for (unsigned &output : outputs)
-            output = fast.output();
+    for (unsigned quad = 0; quad < MOST_RANK / 4; quad++) {
+        if (quad > 0 && 4 * quad >= a.rank)
+            break;
+        const Cells<float, 4> weights = weight_quad(a, quad, step);
+        gains[0] = paths[0].add_quad(quad, weights, gains[0]);
+        gains[1] = paths[1].add_quad(quad, weights, gains[1]);
+    }
+    Slots samples;
+#pragma unroll
+    for (unsigned t = 0; t < 2; t++)
+        samples.at[t] = mul_add(gains[1], x.at(1, t), mul_add(gains[0], x.at(0, t), noise.at[t]));
+    return samples;
+}
+
+// Decides one frame's words, step by step.
+template <unsigned RX>
+class AlamoutiDetector
+{
+public:
+    // Takes the samples of the thread's antenna, and returns the wrong bits in the part of the
+    // word `sent` that this thread searches.
+    DEVICE unsigned errors(const dm_link_args &a, const SmallCode<1> &code, bool is_second_thread,
+                           Slots mine, unsigned sent)
+    {
+        Slots later[RX] = {mine};
+        if constexpr (RX == 2) {
+            const Slots other = {{of_partner(mine.at[0]), of_partner(mine.at[1])}};
+            later[0] = is_second_thread ? other : mine;
+            later[1] = is_second_thread ? mine : other;
+        }
+        unsigned wrong = 0;
+#pragma unroll
+        for (unsigned searched = 0; searched < 2 / RX; searched++) {
+            const bool second = RX == 2 ? is_second_thread : searched == 1;
+            Complex z = {};
+#pragma unroll
+            for (unsigned n = 0; n < RX; n++)
+                z = combine(earlier_[n], later[n], second, z);
+            const unsigned half = second ? sent & (a.code.size - 1) : sent >> a.code.bits / 2;
+            wrong += __popc(code.search(a.code, &z) ^ half);
+        }
 #pragma unroll
         for (unsigned n = 0; n < RX; n++)
-            noise[n] = fast_gaussian(a.noise, at, slot * RX + n,
-                                     second ? outputs[RX + n] : outputs[n], a.noise_variance);
-    } else if (RX == 2) {
-        gaussian_pair(a.noise, at, slot, a.noise_variance, noise);
-    } else {
-        noise[0] = gaussian_at(a.noise, at, slot, a.noise_variance);
+            earlier_[n] = later[n];
+        return wrong;
     }
-}
+
+private:
+    Slots earlier_[RX] = {};
+};
 
 template <unsigned RX, dm_generator GENERATOR>
 __global__ void __launch_bounds__(THREADS, 4)
@@ -75,47 +139,31 @@ __global__ void __launch_bounds__(THREADS, 4)
 {
     __shared__ SmallCode<1> code;
     code.fetch(a.code);
+    if (is_warp_outside(extent))
+        return;
     const Place at = place(extent);
-    const unsigned second = at.piece, rank = a.rank, bits = a.code.bits;
-    Complex draws[MOST_RANK][RX] = {}, earlier[RX][2] = {};
-    draw_antenna<RX, GENERATOR>(a, at, second, draws);
+    Path paths[2];
+    paths[0].draw<GENERATOR>(a, at, at.piece);
+    paths[1].draw<GENERATOR>(a, at, RX + at.piece);
 
-    Quaternion x;
-    WordReader<GENERATOR> words(a.words, at, bits);
+    WordReader<GENERATOR> words(a.words, at, a.code.bits);
     FastReader fast_noise(a.noise, at);
+    Quaternion x;
+    AlamoutiDetector<RX> detector;
     unsigned errors = 0;
 #pragma unroll 1
     for (unsigned step = 0; step < a.steps; step++) {
-        const unsigned word = words.next(step);
+        const unsigned word = words.next();
         if (step > 0)
             x.advance(a.code, word, 1);
-
-        Complex gains[RX] = {}, noise[2], z = {0, 0};
-#pragma unroll
-        for (unsigned r = 0; r < MOST_RANK; r++) {
-            if (r >= rank)
-                break;
-            const float weight = __ldg(a.weights + step * rank + r);
-#pragma unroll
-            for (unsigned n = 0; n < RX; n++)
-                gains[n] = mul_add(draws[r][n], weight, gains[n]);
-        }
-        draw_noise<RX, GENERATOR>(a, at, step, fast_noise, noise);
-#pragma unroll
-        for (unsigned n = 0; n < RX; n++) {
-            Complex h[2], later[2];
-            share(gains[n], second, h);
-            share(mul_add(h[1], x.at(1, second), mul_add(h[0], x.at(0, second), noise[n])), second,
-                  later);
-            z = combine(earlier[n], later, second, z);
-            earlier[n][0] = later[0];
-            earlier[n][1] = later[1];
-        }
-        const unsigned sent = second ? word & (a.code.size - 1) : word >> bits / 2;
-        errors += step > 0 ? __popc(code.search(a.code, &z) ^ sent) : 0;
+        const Slots noise = draw_noise<RX, GENERATOR>(a, at, step, fast_noise);
+        const Slots samples = receive(a, step, paths, x, noise);
+        const unsigned wrong = detector.errors(a, code, at.piece, samples, word);
+        errors += step > 0 ? wrong : 0;
     }
-    errors += __shfl_xor_sync(FULL_WARP, errors, DM_LANES);
-    tally_block(a, at, second ? 0 : errors);
+    if constexpr (RX == 2)
+        errors += __shfl_xor_sync(FULL_WARP, errors, DM_LANES);
+    tally_block(a, at, at.piece ? 0 : errors);
 }
 
 bool alamouti_link(dm_queue *queue, const dm_link_args &a)
@@ -123,10 +171,11 @@ bool alamouti_link(dm_queue *queue, const dm_link_args &a)
     if (a.code.family != DM_FAMILY_ALAMOUTI || !SmallCode<1>::holds(a.code) || a.rx > 2 ||
         a.rank > MOST_RANK)
         return false;
+    report_filling(queue, a, static_cast<unsigned>(a.rx));
     const Work work = {.name = "the Alamouti link",
                        .blocks = a.blocks,
-                       .pieces = 2,
-                       .operations = static_cast<double>(a.steps) * (500 + 4.0 * a.code.size)};
+                       .pieces = a.rx,
+                       .operations = static_cast<double>(a.steps) * (500 + 8.0 * a.code.size)};
     const std::array kernels = {alamouti_link_kernel<1, DM_PHILOX>,
                                 alamouti_link_kernel<2, DM_PHILOX>,
                                 alamouti_link_kernel<1, DM_FAST>, alamouti_link_kernel<2, DM_FAST>};

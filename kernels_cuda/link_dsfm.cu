@@ -2,7 +2,7 @@
 // samples in registers and the paths' gains in its own column of shared memory. The arithmetic is
 // the staged kernels', in their order.
 #include "kernels_cuda/count.cuh"
-#include "kernels_cuda/cyclic_search.cuh"
+#include "kernels_cuda/cyclic_score.cuh"
 #include "kernels_cuda/encode.cuh"
 #include "kernels_cuda/fast_random.cuh"
 
@@ -16,24 +16,29 @@ template <unsigned ENTRIES, unsigned RX>
 struct DsfmGroup {
     Complex channel[ENTRIES][RX] = {}, samples[ENTRIES][RX];
 
-    // `antenna_of` gives, for each entry of the code, where its antenna's gains start within a
-    // path.
-    DEVICE void respond(const dm_link_args &a, unsigned group, const Complex (*gains)[THREADS],
-                        const unsigned antenna_of[ENTRIES])
+    // `gains_of` has, for each entry of the code, the first path's gains from that entry's antenna.
+    DEVICE void respond(const dm_link_args &a, unsigned group,
+                        const Complex *const gains_of[ENTRIES])
     {
-        const unsigned paths = a.paths, pitch = a.tx * RX;
-        const float *phasors = a.phasors + 2 * group * ENTRIES * paths;
+        const unsigned paths = a.paths, pitch = a.tx * RX * THREADS;
+        const auto *pairs =
+            reinterpret_cast<const float4 *>(a.group_phasors) + group * paths * (ENTRIES / 2);
 #pragma unroll 1
-        for (unsigned p = 0; p < paths; p++, gains += pitch) {
+        for (unsigned path = 0; path < paths; path++, pairs += ENTRIES / 2) {
 #pragma unroll
-            for (unsigned k = 0; k < ENTRIES; k++) {
-                const Complex phasor = table_entry(phasors, k * paths + p);
-#pragma unroll
-                for (unsigned n = 0; n < RX; n++)
-                    channel[k][n] =
-                        mul_add(gains[antenna_of[k] + n][threadIdx.x], phasor, channel[k][n]);
+            for (unsigned k = 0; k < ENTRIES; k += 2) {
+                const float4 pair = __ldg(pairs + k / 2);
+                add_path(k, gains_of[k] + path * pitch, {pair.x, pair.y});
+                add_path(k + 1, gains_of[k + 1] + path * pitch, {pair.z, pair.w});
             }
         }
+    }
+
+    DEVICE void add_path(unsigned entry, const Complex *gains, Complex phasor)
+    {
+#pragma unroll
+        for (unsigned n = 0; n < RX; n++)
+            channel[entry][n] = mul_add(gains[n * THREADS], phasor, channel[entry][n]);
     }
 
     // Sends word l of the code.
@@ -52,11 +57,16 @@ struct DsfmGroup {
 
     // Adds the fast stream's noise to the channel, and sends nothing. That stream turns the noise,
     // so the decisions are then those of the sent words, less those words.
-    DEVICE void add_noise(FastReader &noise, float variance)
+    DEVICE void add_noise(const dm_link_args &a, Place at, unsigned group, FastReader &noise)
     {
+        unsigned outputs[ENTRIES * RX];
+        Complex drawn[ENTRIES * RX];
+        noise.outputs(outputs);
+        fast_gaussians(a.noise, at, {.first = group * ENTRIES * RX}, outputs, a.noise_variance,
+                       drawn);
 #pragma unroll
         for (unsigned i = 0; i < ENTRIES * RX; i++)
-            samples[i / RX][i % RX] = channel[i / RX][i % RX] + noise.gaussian(variance);
+            samples[i / RX][i % RX] = channel[i / RX][i % RX] + drawn[i];
     }
 };
 
@@ -83,13 +93,15 @@ __global__ void __launch_bounds__(THREADS, 4) dsfm_link_kernel(Extent extent, AR
     __shared__ SmallCode<ENTRIES> code;
     __shared__ Complex gains[MOST_GAINS][THREADS]; // [path][tx][rx]
     code.fetch(a.code);
+    if (is_warp_outside(extent))
+        return;
     const Place at = place(extent);
     const unsigned tx = a.tx;
     draw_gains<GENERATOR>(a, at, gains);
-    unsigned antenna_of[ENTRIES];
+    const Complex *gains_of[ENTRIES];
 #pragma unroll
     for (unsigned k = 0; k < ENTRIES; k++)
-        antenna_of[k] = k * tx / ENTRIES * RX;
+        gains_of[k] = &gains[k * tx / ENTRIES * RX][threadIdx.x];
 
     Complex earlier[ENTRIES][RX] = {};
     WordReader<GENERATOR> words(a.words, at, a.code.bits);
@@ -97,13 +109,13 @@ __global__ void __launch_bounds__(THREADS, 4) dsfm_link_kernel(Extent extent, AR
     unsigned sum = 0, errors = 0;
 #pragma unroll 1
     for (unsigned group = 0; group < a.steps; group++) {
-        const unsigned word = words.next(group);
+        const unsigned word = words.next();
         sum += group > 0 ? word : 0;
 
         DsfmGroup<ENTRIES, RX> now;
-        now.respond(a, group, gains, antenna_of);
+        now.respond(a, group, gains_of);
         if constexpr (GENERATOR == DM_FAST)
-            now.add_noise(fast_noise, a.noise_variance);
+            now.add_noise(a, at, group, fast_noise);
         else
             now.transmit(a, at, group, sum);
         Complex z[ENTRIES] = {};
@@ -128,13 +140,14 @@ bool dsfm_link_of(dm_queue *queue, const dm_link_args &a)
 {
     if (!SmallCode<ENTRIES>::holds(a.code) || a.rx != RX)
         return false;
+    report_filling(queue, a, 1);
     const double per_group =
         ENTRIES * (RX * (60 + 8.0 * static_cast<double>(a.paths)) + a.code.size);
     launch(queue,
-           {.name = "the DSFM link",
-            .blocks = a.blocks,
-            .pieces = 1,
-            .operations = static_cast<double>(a.steps) * per_group},
+           Work{.name = "the DSFM link",
+                .blocks = a.blocks,
+                .pieces = 1,
+                .operations = static_cast<double>(a.steps) * per_group},
            a.noise.generator == DM_FAST ? dsfm_link_kernel<ENTRIES, RX, DM_FAST>
                                         : dsfm_link_kernel<ENTRIES, RX, DM_PHILOX>,
            a);

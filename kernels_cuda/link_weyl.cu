@@ -1,263 +1,346 @@
 // A whole Weyl link in one kernel. A frame's draws are 4 KB at 8x8, which only shared memory can
 // hold, so a CUDA block takes one frame, and its threads take the frame's matrices side by side.
-// That works because the codewords form a group, so one prefix scan gives all of the products X_t
+// That works because the codewords lie in a group, so one prefix scan gives all of the products X_t
 // exactly. The arithmetic is that of the staged kernels, in the same order, so the counts are the
-// same too.
+// same too, unless the link leaves the sending out.
+//
+// Neighbouring threads have neighbouring steps. They then all read the same draw, which is a
+// broadcast, and their weights and samples lie in a row. A long frame goes through in segments,
+// each of which starts with the last step of the segment before.
 #include "kernels_cuda/count.cuh"
-#include "kernels_cuda/encode.cuh"
 #include "kernels_cuda/fast_random.cuh"
-#include "kernels_cuda/weyl.cuh"
+#include "kernels_cuda/weyl_group.cuh"
 
 namespace dm
 {
 
-template <unsigned FACTORS, dm_generator GENERATOR>
-struct WeylLink {
-    static constexpr unsigned ORDER = 1U << FACTORS;
-    static constexpr unsigned MOST_STEPS = 2 * THREADS / ORDER; // in a segment of the frame
-    static constexpr unsigned MOST_DRAWS = 1024, MOST_RX = 16;
+constexpr unsigned MOST_DRAWS = 1024, MOST_RX = 16;
+// The steps whose samples of one slot lie side by side, which fills each bank once.
+constexpr unsigned ABREAST = 16;
 
-    // A frame's shared memory. The spare numbers move neighbouring threads' addresses into
-    // different banks.
+// A thread sends a matrix to two antennas, which share their Philox calls, if they pair up.
+inline __host__ __device__ unsigned antennas_per_thread(unsigned rx)
+{
+    return rx % 2 ? 1 : 2;
+}
+
+// The most steps in a segment.
+inline __host__ __device__ unsigned segment_steps(unsigned rx)
+{
+    const unsigned fitting = THREADS * antennas_per_thread(rx) / rx;
+    return fitting < ABREAST ? ABREAST / 2 : fitting / ABREAST * ABREAST;
+}
+
+// The `count` steps of a frame from step `first` on.
+struct Segment {
+    unsigned first, count;
+};
+
+template <typename Matrix, dm_generator GENERATOR>
+struct WeylLink {
+    static constexpr unsigned ORDER = Matrix::ORDER;
+    static constexpr unsigned MOST_SAMPLES = 2 * THREADS * ORDER;
+    // The fast stream's samples are (H + W) X. If the code is a group, a detector that is given
+    // H + W alone finds the word by which the decision is turned away from the sent word.
+    static constexpr bool SENDS = GENERATOR == DM_PHILOX || !Matrix::IS_THE_CODE;
+
+    // One draw for each transmit antenna. The spare pair moves neighbouring rows into other banks.
+    struct DrawRow {
+        struct alignas(16) {
+            Complex of[2];
+        } pairs[ORDER / 2 + 1];
+    };
+
     struct Shared {
-        Complex draws[MOST_DRAWS + MOST_RX]; // [antenna][r][transmit antenna], and one spare
-        Complex matrices[MOST_STEPS][4 * FACTORS + 1];
-        // [step][antenna][slot], and one spare, after the last matrix of the segment before
-        Complex samples[(2 * THREADS + MOST_RX) * ORDER + MOST_STEPS + 1];
-        unsigned elements[MOST_STEPS]; // each matrix as group elements, with a byte for each factor
-        unsigned words[MOST_STEPS];
+        DrawRow draws[MOST_DRAWS / ORDER]; // [receive antenna][r]
+        union {
+            Complex samples[MOST_SAMPLES]; // [antenna][step / ABREAST][slot][step % ABREAST]
+            struct {                       // the fast stream's, until they have become Gaussians
+                SharedOutputs<MOST_DRAWS> channel;
+                SharedOutputs<MOST_SAMPLES> noise;
+            } outputs;
+        };
+        unsigned words[THREADS], matrices[THREADS]; // of the segment's steps
         unsigned errors;
     };
 
-    struct Matrix {
-        const Complex *factors;
-        DEVICE Complex load(unsigned index) const { return factors[index]; }
-    };
-
+    // The two received matrices that one word lies between, for a detector of weyl.cuh.
     struct Samples {
-        const Complex *before;
-        unsigned rx;
-        DEVICE Complex earlier(unsigned slot, unsigned n) const { return before[n * ORDER + slot]; }
+        const Complex *before, *after;
+        unsigned rx, antenna_pitch;
+
+        DEVICE Complex earlier(unsigned slot, unsigned n) const
+        {
+            return (before + n * antenna_pitch)[slot * ABREAST];
+        }
+
         DEVICE Complex later(unsigned slot, unsigned n) const
         {
-            return before[(rx + n) * ORDER + 1 + slot];
+            return (after + n * antenna_pitch)[slot * ABREAST];
         }
     };
 
     const dm_link_args &a;
     Shared &shared;
     Place at;
-    unsigned rx, rank;
+    unsigned rx, rank, longest_segment;
 
-    // A thread sends a matrix to two antennas, which share their Philox calls, if they pair up.
-    static __host__ __device__ unsigned antennas_per_thread(unsigned rx) { return rx % 2 ? 1 : 2; }
-
-    static __host__ __device__ unsigned segment_of(unsigned rx)
+    DEVICE unsigned antenna_pitch() const
     {
-        const unsigned fitting = THREADS * antennas_per_thread(rx) / rx;
-        return fitting < MOST_STEPS ? fitting : MOST_STEPS;
+        return (longest_segment < ABREAST ? ABREAST : longest_segment) * ORDER;
     }
 
-    DEVICE Complex *samples_before(unsigned step) const
+    // The sample in the first slot and at the first antenna of one of the segment's steps.
+    DEVICE Complex *samples_of(unsigned step) const
     {
-        return shared.samples + step * (rx * ORDER + 1);
+        return shared.samples + step / ABREAST * ABREAST * ORDER + step % ABREAST;
     }
 
+    // The number of a noise sample within the frame.
+    DEVICE unsigned noise_index(unsigned step, unsigned slot, unsigned n) const
+    {
+        return (step * ORDER + slot) * rx + n;
+    }
+
+    // The place of the frame's channel draw number `index`.
     DEVICE Complex &draw_at(unsigned index) const
     {
-        const unsigned column = index / rank, r = index % rank;
-        return shared.draws[column % rx * (rank * ORDER + 1) + r * ORDER + column / rx];
-    }
-
-    // Leaves the fast stream's outputs of a stretch where their Gaussians will go. A thread reads a
-    // whole run, which is quick, so that all threads can then share the making of the Gaussians.
-    template <typename PlaceOf>
-    DEVICE void spread_outputs(const dm_stream &stream, Stretch all, PlaceOf place_of) const
-    {
-        const Stretch mine = all.in_run(threadIdx.x);
-        if (mine.first >= mine.end)
-            return;
-        FastReader reader(stream, at, mine.first);
-#pragma unroll 1
-        for (size_t i = mine.first; i < mine.end; i++)
-            place_of(static_cast<unsigned>(i - all.first)).re = __uint_as_float(reader.output());
+        const unsigned path = index / rank, m = path / rx;
+        const unsigned r = index - path * rank, n = path - m * rx;
+        return shared.draws[n * rank + r].pairs[m / 2].of[m % 2];
     }
 
     DEVICE void draw_channel() const
     {
         const unsigned count = ORDER * rx * rank;
         if constexpr (GENERATOR == DM_FAST) {
-            spread_outputs(a.channel, {0, count},
-                           [&](unsigned i) -> Complex & { return draw_at(i); });
+            shared.outputs.channel.make_run(a.channel, at, 0, count, threadIdx.x);
             __syncthreads();
+        }
 #pragma unroll 1
-            for (unsigned i = threadIdx.x; i < count; i += THREADS)
-                draw_at(i) = fast_gaussian(a.channel, at, i, __float_as_uint(draw_at(i).re), 1);
-        } else {
-#pragma unroll 1
-            for (unsigned position = threadIdx.x; position < count / 2; position += THREADS) {
-                Complex pair[2];
-                gaussian_pair(a.channel, at, position, 1, pair);
-                draw_at(2 * position) = pair[0];
-                draw_at(2 * position + 1) = pair[1];
+        for (unsigned index = 2 * threadIdx.x; index < count; index += 2 * THREADS) {
+            Complex pair[2];
+            if constexpr (GENERATOR == DM_FAST) {
+                const unsigned *found = shared.outputs.channel.find(0, index);
+                const unsigned outputs[2] = {found[0], found[1]};
+                fast_gaussians(a.channel, at, {.first = index}, outputs, 1, pair);
+            } else {
+                gaussian_pair(a.channel, at, index / 2, 1, pair);
             }
+            draw_at(index) = pair[0];
+            draw_at(index + 1) = pair[1];
         }
     }
 
-    DEVICE void spread_noise(unsigned first, unsigned count) const
+    // One warp draws the segment's words, and multiplies them up by shuffles. `sent` is the matrix
+    // of the segment's first step, and the result is that of its last step.
+    DEVICE unsigned encode(Segment segment, unsigned sent) const
     {
-        const unsigned size = ORDER * rx;
-        __syncthreads(); // the last matrix of the segment before has been moved
-        spread_outputs(a.noise, {size_t{first} * size, size_t{first + count} * size},
-                       [&](unsigned i) -> Complex & {
-                           return samples_before(i / size + 1)[i % rx * ORDER + i / rx % ORDER];
-                       });
-    }
-
-    DEVICE unsigned word_at(unsigned index) const
-    {
-        const unsigned bits = a.code.bits, per_output = 32 / bits;
-        if constexpr (GENERATOR == DM_FAST)
-            return field_of(FastReader(a.words, at, index / per_output).output(),
-                            index % per_output, bits);
-        else
-            return word_of(philox_at(a.words, at, index / (4 * per_output)), index, bits);
-    }
-
-    DEVICE unsigned multiply(unsigned x, unsigned v) const
-    {
-        unsigned product = 0;
-#pragma unroll
-        for (unsigned f = 0; f < FACTORS; f++)
-            product |= (weyl_product(a.code, x >> 8 * f & 0xFF, v >> 8 * f & 0xFF) & 0xFF) << 8 * f;
-        return product;
-    }
-
-    // Draws the words of `count` steps, and makes their matrices. `carried` is the matrix before
-    // the first step, and is updated to that of the last.
-    DEVICE void encode(unsigned first, unsigned count, unsigned &carried) const
-    {
-        const unsigned step = threadIdx.x;
-        const bool mine = step < count;
-        unsigned element = 0;
-        if (mine) {
-            const unsigned index = first + step;
-            const unsigned word = word_at(index);
-            shared.words[step] = word;
-            element = index ? __ldg(&dm_weyl_letters(&a.code)[word].u) : 0;
-            shared.elements[step] = element;
-        }
+        const unsigned lane = threadIdx.x % WARP;
 #pragma unroll 1
-        for (unsigned distance = 1; distance < count; distance *= 2) {
-            __syncthreads();
-            if (mine && step >= distance)
-                element = multiply(shared.elements[step - distance], element);
-            __syncthreads();
-            if (mine)
-                shared.elements[step] = element;
-        }
-        if (mine) {
-#pragma unroll
-            for (unsigned f = 0; f < FACTORS; f++) {
-                const unsigned product =
-                    weyl_product(a.code, carried >> 8 * f & 0xFF, element >> 8 * f & 0xFF);
-#pragma unroll
-                for (unsigned e = 0; e < 4; e++)
-                    shared.matrices[step][4 * f + e] = weyl_entry(a.code, product, e);
+        for (unsigned step = lane; step - lane < segment.count; step += WARP) {
+            unsigned matrix = 0;
+            if (step > 0 && step < segment.count) {
+                const unsigned word =
+                    word_at<GENERATOR>(a.words, at, segment.first + step, a.code.bits);
+                shared.words[step] = word;
+                matrix = Matrix::of_word(a.code, word);
             }
+#pragma unroll
+            for (unsigned distance = 1; distance < WARP; distance *= 2) {
+                const unsigned earlier = __shfl_up_sync(FULL_WARP, matrix, distance);
+                matrix = Matrix::product(a.code, lane >= distance ? earlier : 0, matrix);
+            }
+            matrix = Matrix::product(a.code, sent, matrix);
+            shared.matrices[step] = matrix;
+            sent = __shfl_sync(FULL_WARP, matrix, WARP - 1);
         }
-        __syncthreads();
-        carried = multiply(carried, shared.elements[count - 1]);
+        return sent;
     }
 
-    // Leaves H X in the samples of antenna n, or on the fast stream (H + W) X.
-    DEVICE void transmit(unsigned first, unsigned step, unsigned n) const
+    // Adds one of an antenna's rows of draws, times its weight, to that antenna's gains.
+    static DEVICE void add_draws(const DrawRow &row, float weight, Complex *gains)
     {
-        const Complex *draws = shared.draws + n * (rank * ORDER + 1);
-        Complex row[ORDER] = {};
+#pragma unroll
+        for (unsigned m = 0; m < ORDER; m += 2) {
+            const auto pair = row.pairs[m / 2];
+            gains[m] = mul_add(pair.of[0], weight, gains[m]);
+            gains[m + 1] = mul_add(pair.of[1], weight, gains[m + 1]);
+        }
+    }
+
+    // What one thread propagates: one of the segment's steps, to antenna n, and with `both` to the
+    // next antenna too.
+    struct Passage {
+        Segment segment;
+        unsigned step, n;
+        bool both;
+        Complex rows[2][ORDER] = {}; // for each antenna its gains, which become its samples
+
+        DEVICE unsigned step_of_frame() const { return segment.first + step; }
+    };
+
+    DEVICE void fade(Passage &p) const
+    {
+        unsigned quad = 0;
 #pragma unroll 1
-        for (unsigned r = 0; r < rank; r++) {
-            const float weight = __ldg(a.weights + (first + step) * rank + r);
+        do {
+            const Cells<float, 4> weights = weight_quad(a, quad, p.step_of_frame());
+            const DrawRow *rows = shared.draws + p.n * rank + 4 * quad;
+#pragma unroll
+            for (unsigned i = 0; i < 4; i++) {
+                if (i > 0 && 4 * quad + i >= rank)
+                    break;
+                add_draws(rows[i], weights.of[i], p.rows[0]);
+                if (p.both)
+                    add_draws((rows + rank)[i], weights.of[i], p.rows[1]);
+            }
+        } while (4 * ++quad < rank);
+    }
+
+    // The fast stream adds its noise to the gains, before they meet the sent matrix.
+    DEVICE void add_fast_noise(Passage &p) const
+    {
+        const unsigned first = noise_index(p.step_of_frame(), 0, p.n);
+        unsigned outputs[2][ORDER];
+#pragma unroll
+        for (unsigned m = 0; m < ORDER; m++) {
+            const unsigned *found =
+                shared.outputs.noise.find(noise_index(p.segment.first, 0, 0), first + m * rx);
+            outputs[0][m] = found[0];
+            outputs[1][m] = p.both ? found[1] : 0;
+        }
+#pragma unroll
+        for (unsigned j = 0; j < 2; j++) {
+            if (j > 0 && !p.both)
+                break;
+            Complex noise[ORDER];
+            fast_gaussians(a.noise, at, {.first = first + j, .step = rx}, outputs[j],
+                           a.noise_variance, noise);
 #pragma unroll
             for (unsigned m = 0; m < ORDER; m++)
-                row[m] = mul_add(draws[r * ORDER + m], weight, row[m]);
+                p.rows[j][m] = p.rows[j][m] + noise[m];
         }
-        Complex *samples = samples_before(step + 1) + n * ORDER;
-        if constexpr (GENERATOR == DM_FAST) {
-#pragma unroll
-            for (unsigned m = 0; m < ORDER; m++)
-                row[m] = row[m] + fast_gaussian(a.noise, at, ((first + step) * ORDER + m) * rx + n,
-                                                __float_as_uint(samples[m].re), a.noise_variance);
-        }
-        apply_factors<FACTORS>(Matrix{shared.matrices[step]}, row);
-#pragma unroll
-        for (unsigned t = 0; t < ORDER; t++)
-            samples[t] = row[t];
     }
 
-    DEVICE void propagate(unsigned first, unsigned count) const
+    // Philox adds its noise to the samples, after they have met the sent matrix.
+    DEVICE void add_philox_noise(Passage &p, const Matrix &sent) const
     {
-        const unsigned antennas = antennas_per_thread(rx);
-        const unsigned step = threadIdx.x * antennas / rx, n = threadIdx.x * antennas % rx;
-        if (step >= count)
-            return;
-#pragma unroll 1
-        for (unsigned j = 0; j < antennas; j++)
-            transmit(first, step, n + j);
-        if (GENERATOR == DM_FAST)
-            return;
-        Complex *samples = samples_before(step + 1) + n * ORDER;
 #pragma unroll
-        for (unsigned t = 0; t < ORDER; t++) {
-            const unsigned index = ((first + step) * ORDER + t) * rx + n;
+        for (unsigned m = 0; m < ORDER; m++) {
+            const unsigned index = noise_index(p.step_of_frame(), sent.slot_of(m), p.n);
             Complex noise[2];
             gaussian_pair(a.noise, at, index / 2, a.noise_variance, noise);
-            samples[t] = samples[t] + (index % 2 ? noise[1] : noise[0]);
-            if (antennas == 2)
-                samples[ORDER + t] = samples[ORDER + t] + noise[1];
+            p.rows[0][m] = p.rows[0][m] + (index % 2 ? noise[1] : noise[0]);
+            p.rows[1][m] = p.rows[1][m] + noise[1];
         }
+    }
+
+    DEVICE void transmit(Passage &p) const
+    {
+        const Matrix sent(a.code, SENDS ? shared.matrices[p.step] : 0);
+        if constexpr (SENDS) {
+            sent.apply(p.rows[0]);
+            sent.apply(p.rows[1]);
+        }
+        if constexpr (GENERATOR == DM_PHILOX)
+            add_philox_noise(p, sent);
+#pragma unroll
+        for (unsigned j = 0; j < 2; j++) {
+            if (j > 0 && !p.both)
+                break;
+            Complex *samples = samples_of(p.step) + (p.n + j) * antenna_pitch();
+#pragma unroll
+            for (unsigned m = 0; m < ORDER; m++)
+                samples[sent.slot_of(m) * ABREAST] = p.rows[j][m];
+        }
+    }
+
+    DEVICE void propagate(Segment segment) const
+    {
+        const unsigned antennas = antennas_per_thread(rx);
+        Passage mine = {.segment = segment,
+                        .step = threadIdx.x % longest_segment,
+                        .n = threadIdx.x / longest_segment * antennas,
+                        .both = antennas == 2};
+        const bool has_work = mine.step < segment.count && mine.n < rx;
+        if (has_work) {
+            fade(mine);
+            if constexpr (GENERATOR == DM_FAST)
+                add_fast_noise(mine);
+        }
+        if constexpr (GENERATOR == DM_FAST)
+            __syncthreads(); // the samples take the place of the outputs
+        if (has_work)
+            transmit(mine);
+    }
+
+    DEVICE unsigned decide(unsigned step) const
+    {
+        const Samples samples = {.before = samples_of(step - 1),
+                                 .after = samples_of(step),
+                                 .rx = rx,
+                                 .antenna_pitch = antenna_pitch()};
+        if constexpr (ORDER == 8)
+            return detect_8x8(samples);
+        else if constexpr (std::is_same_v<Matrix, WeylMatrix<2>>)
+            return detect_4x4(samples);
+        else
+            return detect_quad(samples, ORDER, a.code.bits);
+    }
+
+    // Counts the wrong bits of a step, for which the detector has found the word `found`.
+    DEVICE void count_errors(unsigned step, unsigned found) const
+    {
+        if constexpr (!SENDS) {
+            if (found == 0)
+                return;
+            found = Matrix::word_between(a.code, shared.matrices[step - 1], found,
+                                         shared.matrices[step]);
+        }
+        if (found != shared.words[step])
+            atomicAdd(&shared.errors, static_cast<unsigned>(__popc(found ^ shared.words[step])));
     }
 
     // At 8x8, the halves of a warp share sixteen words.
-    DEVICE void detect(unsigned first, unsigned count) const
+    DEVICE void detect(Segment segment) const
     {
-        const unsigned references = first == 0;
-        const unsigned warp_words = ORDER == 8 ? unsigned{DM_LANES} : WARP;
-        const unsigned warp_first = references + threadIdx.x / WARP * warp_words;
-        const unsigned step = warp_first + threadIdx.x % warp_words;
-        if (warp_first >= count)
-            return;
-        const Samples samples = {.before = samples_before(min(step, count - 1)), .rx = rx};
-        unsigned word;
-        if constexpr (ORDER == 8)
-            word = detect_8x8(samples);
-        else if (ORDER == 4 && a.code.bits == 8)
-            word = detect_4x4(samples);
-        else
-            word = detect_quad(samples, ORDER, a.code.bits);
-        if (step < count && threadIdx.x % WARP < warp_words && word != shared.words[step])
-            atomicAdd(&shared.errors, static_cast<unsigned>(__popc(word ^ shared.words[step])));
+        constexpr unsigned WARP_WORDS = ORDER == 8 ? unsigned{DM_LANES} : WARP;
+        constexpr unsigned ROUND_WORDS = THREADS / WARP * WARP_WORDS;
+        const unsigned lane = threadIdx.x % WARP;
+#pragma unroll 1
+        for (unsigned first = 1 + threadIdx.x / WARP * WARP_WORDS; first < segment.count;
+             first += ROUND_WORDS) {
+            const unsigned step = first + lane % WARP_WORDS;
+            const unsigned found = decide(min(step, segment.count - 1));
+            if (step < segment.count && lane < WARP_WORDS)
+                count_errors(step, found);
+        }
     }
 
+    // The words, the noise's outputs and the channel's are each made by other warps, side by side.
     DEVICE void run() const
     {
-        const unsigned steps = a.steps, segment = segment_of(rx);
-        unsigned carried = 0;
+        const unsigned steps = a.steps;
+        unsigned sent = 0;
         if (threadIdx.x == 0)
             shared.errors = 0;
-        draw_channel();
 #pragma unroll 1
-        for (unsigned first = 0; first < steps; first += segment) {
-            const unsigned count = min(segment, steps - first);
-            if constexpr (GENERATOR == DM_FAST)
-                spread_noise(first, count);
-            encode(first, count, carried);
-            propagate(first, count);
+        for (unsigned first = 0; first + 1 < steps; first += longest_segment - 1) {
+            const Segment segment = {.first = first, .count = min(longest_segment, steps - first)};
+            if (threadIdx.x >= THREADS - WARP)
+                sent = encode(segment, sent);
+            else if (GENERATOR == DM_FAST && threadIdx.x >= WARP)
+                shared.outputs.noise.make_run(a.noise, at, noise_index(first, 0, 0),
+                                              noise_index(first + segment.count, 0, 0),
+                                              threadIdx.x - WARP);
+            if (first == 0)
+                draw_channel();
             __syncthreads();
-            detect(first, count);
+            propagate(segment);
             __syncthreads();
-            if (threadIdx.x < rx * ORDER)
-                samples_before(0)[threadIdx.x] = samples_before(count)[threadIdx.x];
+            detect(segment);
+            __syncthreads();
         }
         if (threadIdx.x == 0)
             add_to(a.tallies + ((a.first_block + at.block) >> a.shift),
@@ -265,44 +348,51 @@ struct WeylLink {
     }
 };
 
-template <unsigned FACTORS, dm_generator GENERATOR>
+template <typename Matrix, dm_generator GENERATOR>
 __global__ void __launch_bounds__(THREADS, 4) weyl_link_kernel(Extent extent, ARGS(dm_link_args) a)
 {
-    __shared__ typename WeylLink<FACTORS, GENERATOR>::Shared shared;
-    const Place at = {.block = cuda_block(extent) / DM_LANES,
-                      .lane = cuda_block(extent) % DM_LANES};
-    WeylLink<FACTORS, GENERATOR>{.a = a,
-                                 .shared = shared,
-                                 .at = at,
-                                 .rx = static_cast<unsigned>(a.rx),
-                                 .rank = static_cast<unsigned>(a.rank)}
-        .run();
+    using Link = WeylLink<Matrix, GENERATOR>;
+    __shared__ typename Link::Shared shared;
+    const unsigned frame = cuda_block(extent), rx = a.rx;
+    const Link link = {.a = a,
+                       .shared = shared,
+                       .at = {.block = frame / DM_LANES, .lane = frame % DM_LANES},
+                       .rx = rx,
+                       .rank = static_cast<unsigned>(a.rank),
+                       .longest_segment = segment_steps(rx)};
+    link.run();
 }
 
-template <unsigned FACTORS>
-bool weyl_link_of(dm_queue *queue, const dm_link_args &a)
+template <typename Matrix>
+void launch_weyl_link(dm_queue *queue, const dm_link_args &a)
 {
-    using Link = WeylLink<FACTORS, DM_PHILOX>; // the limits are those of both streams
-    if (a.code.factors != FACTORS || a.rx > Link::MOST_RX ||
-        Link::ORDER * a.rx * a.rank > Link::MOST_DRAWS)
-        return false;
-    const size_t segments = divide_up(a.steps, Link::segment_of(static_cast<unsigned>(a.rx)));
-    launch_grid(queue,
-                {.name = "the Weyl link",
-                 .cuda_blocks = a.blocks * DM_LANES,
-                 .operations = 2 * FEW_OPERATIONS * static_cast<double>(segments)},
-                a.noise.generator == DM_FAST ? weyl_link_kernel<FACTORS, DM_FAST>
-                                             : weyl_link_kernel<FACTORS, DM_PHILOX>,
+    const size_t segments = divide_up(a.steps, segment_steps(static_cast<unsigned>(a.rx)) - 1);
+    const Grid grid = {.name = "the Weyl link",
+                       .cuda_blocks = a.blocks * DM_LANES,
+                       .operations = 2 * FEW_OPERATIONS * static_cast<double>(segments)};
+    launch_grid(queue, grid,
+                a.noise.generator == DM_FAST ? weyl_link_kernel<Matrix, DM_FAST>
+                                             : weyl_link_kernel<Matrix, DM_PHILOX>,
                 a);
-    return true;
 }
 
 // The code of 65,536 words is not fused. Its time is all search, which the staged kernel spreads
-// over the GPU better.
+// over the GPU better. Of the other codes, only that of 256 4x4 words leaves the Pauli group.
 bool weyl_link(dm_queue *queue, const dm_link_args &a)
 {
-    return a.code.family == DM_FAMILY_WEYL && a.code.bits <= 8 &&
-           (weyl_link_of<1>(queue, a) || weyl_link_of<2>(queue, a) || weyl_link_of<3>(queue, a));
+    if (a.code.family != DM_FAMILY_WEYL || a.code.bits > 8 || a.rx > MOST_RX ||
+        a.tx * a.rx * a.rank > MOST_DRAWS)
+        return false;
+    report_filling(queue, a, THREADS);
+    if (a.code.factors == 1)
+        launch_weyl_link<PauliMatrix<1>>(queue, a);
+    else if (a.code.factors == 3)
+        launch_weyl_link<PauliMatrix<3>>(queue, a);
+    else if (a.code.bits == 4)
+        launch_weyl_link<PauliMatrix<2>>(queue, a);
+    else
+        launch_weyl_link<WeylMatrix<2>>(queue, a);
+    return true;
 }
 
 } // namespace dm

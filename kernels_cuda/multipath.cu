@@ -26,8 +26,8 @@ __global__ void multipath_kernel(Extent extent, ARGS(dm_multipath_args) a)
 #pragma unroll
             for (unsigned n = 0; n < ANTENNAS; n++)
                 if (first + n < rx)
-                    sums[n] = mul_add(weigh(a.weights + t * rank, draws, n * rank, rank), delayed,
-                                      sums[n]);
+                    sums[n] = mul_add(weighted_sum(a.weights + t * rank, draws, n * rank, rank),
+                                      delayed, sums[n]);
         }
 #pragma unroll
     for (unsigned n = 0; n < ANTENNAS; n++)
@@ -40,10 +40,10 @@ void multipath(dm_queue *queue, const dm_multipath_args *a)
 {
     const size_t per_path = 4 * (DM_PATH_TAPS + ANTENNAS * a->rank);
     launch(queue,
-           {.name = "multipath",
-            .blocks = a->blocks,
-            .pieces = a->samples * divide_up(a->rx, ANTENNAS),
-            .operations = static_cast<double>(a->paths * a->tx * per_path)},
+           Work{.name = "multipath",
+                .blocks = a->blocks,
+                .pieces = a->samples * divide_up(a->rx, ANTENNAS),
+                .operations = static_cast<double>(a->paths * a->tx * per_path)},
            multipath_kernel, *a);
 }
 

@@ -13,12 +13,14 @@ namespace
 
 constexpr int SM_CLOCK = 1, MEMORY_CLOCK = 2;
 
-// Idling and the user's own clock settings are no throttling.
+// Idling (0x01) and the user's own clock settings (0x02) are no throttling.
+constexpr unsigned long long HARMLESS_REASONS = 0x03;
 constexpr struct {
     unsigned long long bit;
     const char *name;
-} REASONS[] = {{0x04, "power cap"}, {0x08, "hardware slowdown"}, {0x10, "sync boost"},
-               {0x20, "heat"},      {0x40, "heat (hardware)"},   {0x80, "power brake"}};
+} REASONS[] = {{0x04, "power cap"},      {0x08, "hardware slowdown"}, {0x10, "sync boost"},
+               {0x20, "heat"},           {0x40, "heat (hardware)"},   {0x80, "power brake"},
+               {0x100, "display clock"}, {0x200, "board limit"},      {0x400, "reliability"}};
 
 // Calls a function of NVML, and returns whether it exists and has succeeded.
 template <typename... Arguments>
@@ -36,11 +38,17 @@ void *nvml()
     return started ? library : nullptr;
 }
 
+// A reason that is newer than this code is given by its bit.
 void name_reasons(unsigned long long bits, char *text, size_t size)
 {
-    for (const auto &reason : REASONS)
+    unsigned long long unnamed = bits & ~HARMLESS_REASONS;
+    for (const auto &reason : REASONS) {
         if (const size_t used = strlen(text); bits & reason.bit)
             snprintf(text + used, size - used, "%s%s", used ? ", " : "", reason.name);
+        unnamed &= ~reason.bit;
+    }
+    if (const size_t used = strlen(text); unnamed)
+        snprintf(text + used, size - used, "%sreason %#llx", used ? ", " : "", unnamed);
     if (!*text)
         snprintf(text, size, "none");
 }

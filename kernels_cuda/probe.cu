@@ -63,10 +63,10 @@ __global__ void probe_kernel(Extent extent, ARGS(dm_probe_args) a)
 void probe(dm_queue *queue, const dm_probe_args *a)
 {
     launch(queue,
-           {.name = "probe",
-            .blocks = a->blocks,
-            .pieces = 1,
-            .operations = static_cast<double>(a->size * DM_PROBE_CHAINS)},
+           Work{.name = "probe",
+                .blocks = a->blocks,
+                .pieces = 1,
+                .operations = static_cast<double>(a->size * DM_PROBE_CHAINS)},
            probe_kernel, *a);
 }
 

@@ -118,6 +118,15 @@ void launch_grid(dm_queue *queue, Grid grid, void (*kernel)(Extent, Parameters..
     }
 }
 
+// Tells the caller of a fused link how many blocks keep the whole GPU at work, if it has asked.
+inline void report_filling(const dm_queue *queue, const dm_link_args &a, unsigned threads_of_frame)
+{
+    const size_t resident_threads = 1024; // a multiprocessor holds no more of any fused kernel
+    if (a.filling_blocks)
+        *a.filling_blocks =
+            divide_up(queue->multiprocessors * resident_threads / threads_of_frame, DM_LANES);
+}
+
 constexpr unsigned WIDE = 4; // the frames whose cells one 16-byte load brings
 
 // Asks for a thread for every frame in each of `pieces` pieces of work, in each of a tile's blocks.
@@ -128,6 +137,8 @@ struct Work {
     double operations = FEW_OPERATIONS; // the most operations of one thread
 };
 
+// A caller names the type of `work`, as in Work{.name = ...}, and likewise that of a Grid. Inside a
+// template, nvcc 12.0 to 12.2 reject the bare braces.
 template <typename... Parameters, typename... Arguments>
 void launch(dm_queue *queue, Work work, void (*kernel)(Extent, Parameters...),
             const Arguments &...arguments)

@@ -46,19 +46,19 @@ void words(dm_queue *queue, const dm_words_args *a)
     if (a->stream.generator == DM_FAST) {
         const size_t per_run = DM_RUN_OUTPUTS * static_cast<size_t>(32 / a->bits);
         launch(queue,
-               {.name = "words",
-                .blocks = a->blocks,
-                .pieces = runs_touched(a->first, a->count, per_run),
-                .operations = 16.0 * static_cast<double>(per_run)},
+               Work{.name = "words",
+                    .blocks = a->blocks,
+                    .pieces = runs_touched(a->first, a->count, per_run),
+                    .operations = 16.0 * static_cast<double>(per_run)},
                fast_words_kernel, *a);
         return;
     }
     const size_t per_call = 4 * static_cast<size_t>(32 / a->bits);
     launch(queue,
-           {.name = "words",
-            .blocks = a->blocks,
-            .pieces = runs_touched(a->first, a->count, per_call),
-            .frames_per_thread = WIDE},
+           Work{.name = "words",
+                .blocks = a->blocks,
+                .pieces = runs_touched(a->first, a->count, per_call),
+                .frames_per_thread = WIDE},
            words_kernel, *a, a->first / per_call);
 }
 
@@ -91,18 +91,18 @@ void gaussian(dm_queue *queue, const dm_gaussian_args *a)
 {
     if (a->stream.generator == DM_FAST) {
         launch(queue,
-               {.name = "gaussian",
-                .blocks = a->blocks,
-                .pieces = runs_touched(a->first, a->count, DM_RUN_OUTPUTS),
-                .operations = 50.0 * static_cast<double>(DM_RUN_OUTPUTS)},
+               Work{.name = "gaussian",
+                    .blocks = a->blocks,
+                    .pieces = runs_touched(a->first, a->count, DM_RUN_OUTPUTS),
+                    .operations = 50.0 * static_cast<double>(DM_RUN_OUTPUTS)},
                fast_gaussian_kernel, *a);
         return;
     }
     launch(queue,
-           {.name = "gaussian",
-            .blocks = a->blocks,
-            .pieces = runs_touched(a->first, a->count, 2),
-            .frames_per_thread = WIDE},
+           Work{.name = "gaussian",
+                .blocks = a->blocks,
+                .pieces = runs_touched(a->first, a->count, 2),
+                .frames_per_thread = WIDE},
            gaussian_kernel, *a);
 }
 

@@ -81,7 +81,37 @@ DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, fl
     pair[1] = box_muller(drawn.z, drawn.w, variance);
 }
 
-// Writes those two draws for each of four frames.
+// The frame's Gaussian draw number `index`, for which half of a Philox call is thrown away.
+DEVICE Complex gaussian_at(const dm_stream &stream, Place at, unsigned index, float variance)
+{
+    const uint4 drawn = philox_at(stream, at, index / 2);
+    return box_muller(index % 2 ? drawn.z : drawn.x, index % 2 ? drawn.w : drawn.y, variance);
+}
+
+// Reads one frame's outputs in order, from the first on.
+class PhiloxReader
+{
+public:
+    DEVICE PhiloxReader(const dm_stream &stream, Place at) : stream_(stream), at_(at) {}
+
+    DEVICE unsigned output()
+    {
+        if (index_ % 4 == 0)
+            drawn_ = philox_at(stream_, at_, index_ / 4);
+        else
+            drawn_ = make_uint4(drawn_.y, drawn_.z, drawn_.w, 0);
+        index_++;
+        return drawn_.x;
+    }
+
+private:
+    const dm_stream &stream_;
+    Place at_;
+    unsigned index_ = 0;
+    uint4 drawn_ = {}; // the output that was read last, and those of its call that follow it
+};
+
+// Writes the draws of a gaussian_pair for each of four frames.
 DEVICE void gaussian_pair(const dm_stream &stream, Place at, size_t position, float variance,
                           Wide pair[2])
 {

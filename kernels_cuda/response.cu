@@ -35,11 +35,11 @@ __global__ void response_kernel(Extent extent, ARGS(dm_response_args) a)
 void response(dm_queue *queue, const dm_response_args *a)
 {
     launch(queue,
-           {.name = "response",
-            .blocks = a->blocks,
-            .pieces = divide_up(a->groups, TONES) * a->width * a->rx,
-            .frames_per_thread = WIDE,
-            .operations = 80.0 * static_cast<double>(a->paths)},
+           Work{.name = "response",
+                .blocks = a->blocks,
+                .pieces = divide_up(a->groups, TONES) * a->width * a->rx,
+                .frames_per_thread = WIDE,
+                .operations = 80.0 * static_cast<double>(a->paths)},
            response_kernel, *a);
 }
 

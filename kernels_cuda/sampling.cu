@@ -23,13 +23,14 @@ __global__ void tilt_kernel(Extent extent, ARGS(dm_tilt_args) a)
 
 void tilt(dm_queue *queue, const dm_tilt_args *a)
 {
-    launch(queue,
-           {.name = "tilt",
-            .blocks = a->blocks,
-            .pieces = a->count * a->rx,
-            .frames_per_thread = WIDE,
-            .operations = FEW_OPERATIONS + 24 * static_cast<double>(dm_tilt_length(2 * a->size))},
-           tilt_kernel, *a);
+    launch(
+        queue,
+        Work{.name = "tilt",
+             .blocks = a->blocks,
+             .pieces = a->count * a->rx,
+             .frames_per_thread = WIDE,
+             .operations = FEW_OPERATIONS + 24 * static_cast<double>(dm_tilt_length(2 * a->size))},
+        tilt_kernel, *a);
 }
 
 DEVICE float exponent(Frame slope, Frame earlier, Frame later, unsigned size, unsigned rx)
@@ -63,11 +64,11 @@ __global__ void weigh_kernel(Extent extent, ARGS(dm_weigh_args) a)
 void weigh(dm_queue *queue, const dm_weigh_args *a)
 {
     launch(queue,
-           {.name = "weigh",
-            .blocks = a->blocks,
-            .pieces = 1,
-            .operations =
-                FEW_OPERATIONS + 8 * static_cast<double>(a->count * a->size * a->size * a->rx)},
+           Work{.name = "weigh",
+                .blocks = a->blocks,
+                .pieces = 1,
+                .operations =
+                    FEW_OPERATIONS + 8 * static_cast<double>(a->count * a->size * a->size * a->rx)},
            weigh_kernel, *a);
 }
 

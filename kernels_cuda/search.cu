@@ -93,9 +93,9 @@ void search(dm_queue *queue, const dm_search_args *a)
     const Grid each_job = {.name = "search", .cuda_blocks = divide_up(a->count, THREADS)};
     launch_grid(queue, each_job, begin_search_kernel, *a);
     launch_grid(queue,
-                {.name = "search",
-                 .cuda_blocks = a->count * slices,
-                 .operations = static_cast<double>(depth * per_candidate)},
+                Grid{.name = "search",
+                     .cuda_blocks = a->count * slices,
+                     .operations = static_cast<double>(depth * per_candidate)},
                 search_kernel, *a, static_cast<unsigned>(slices), static_cast<unsigned>(depth));
     launch_grid(queue, each_job, end_search_kernel, *a);
 }

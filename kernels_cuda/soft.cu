@@ -160,10 +160,10 @@ __global__ void llrs_kernel(Extent extent, ARGS(dm_llrs_args) a)
 void llrs(dm_queue *queue, const dm_llrs_args *a)
 {
     launch(queue,
-           {.name = "llrs",
-            .blocks = a->blocks,
-            .pieces = a->count * a->bits,
-            .operations = FEW_OPERATIONS + 32.0 * (1 << a->bits)},
+           Work{.name = "llrs",
+                .blocks = a->blocks,
+                .pieces = a->count * a->bits,
+                .operations = FEW_OPERATIONS + 32.0 * (1 << a->bits)},
            llrs_kernel, *a);
 }
 

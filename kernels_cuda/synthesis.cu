@@ -32,11 +32,11 @@ __global__ void synthesis_kernel(Extent extent, ARGS(dm_synthesis_args) a)
 void synthesis(dm_queue *queue, const dm_synthesis_args *a)
 {
     launch(queue,
-           {.name = "synthesis",
-            .blocks = a->blocks,
-            .pieces = divide_up(a->times, TIMES) * a->columns,
-            .frames_per_thread = WIDE,
-            .operations = 40.0 * static_cast<double>(a->rank)},
+           Work{.name = "synthesis",
+                .blocks = a->blocks,
+                .pieces = divide_up(a->times, TIMES) * a->columns,
+                .frames_per_thread = WIDE,
+                .operations = 40.0 * static_cast<double>(a->rank)},
            synthesis_kernel, *a);
 }
 

@@ -22,8 +22,8 @@ struct Sources {
     {
         const unsigned rank = a.synthesis.rank;
         if (FUSED && a.synthesis.times)
-            return weigh(a.synthesis.weights + size_t{item} * rank, Frames(a.synthesis.draws, at),
-                         column * rank, rank);
+            return weighted_sum(a.synthesis.weights + size_t{item} * rank,
+                                Frames(a.synthesis.draws, at), column * rank, rank);
         return Frames(stored, at)
             .load(size_t{item} * a.transmit.code.slots * a.transmit.rx + column);
     }

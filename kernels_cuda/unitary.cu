@@ -38,9 +38,17 @@ DEVICE void score_words(const dm_codebook &code, const Quarter (*cells)[ROW_THRE
 template <unsigned CELLS>
 __global__ void __launch_bounds__(THREADS) unitary_kernel(Extent extent, ARGS(dm_detect_args) a)
 {
-    __shared__ Quarter cells[CELLS][ROW_THREADS];
-    __shared__ float scores[SEARCHERS][DM_LANES];
-    __shared__ unsigned words[SEARCHERS][DM_LANES];
+    // With the memory used twice over, three CUDA blocks of the largest code fit in 100 KB.
+    __shared__ union {
+        Quarter cells[CELLS][ROW_THREADS];
+        struct {
+            float scores[SEARCHERS][DM_LANES];
+            unsigned words[SEARCHERS][DM_LANES];
+        } found;
+    } shared;
+    auto &cells = shared.cells;
+    auto &scores = shared.found.scores;
+    auto &words = shared.found.words;
     const unsigned count = a.count, item = cuda_block(extent) % count, order = a.code.slots;
     const unsigned lane = threadIdx.x % DM_LANES;
     const Place at = {cuda_block(extent) / count, lane, item, true};
@@ -67,6 +75,7 @@ __global__ void __launch_bounds__(THREADS) unitary_kernel(Extent extent, ARGS(dm
             best[f] = fmaxf(metrics[w][f], best[f]);
         }
     }
+    __syncthreads();
 #pragma unroll
     for (unsigned f = 0; f < WIDE; f++) {
         scores[searcher][quarter * WIDE + f] = best[f];

@@ -130,10 +130,10 @@ void weyl(dm_queue *queue, const dm_detect_args *a)
         launch(queue, work, weyl_8x8_kernel, *a);
     } else {
         launch_grid(queue,
-                    {.name = "weyl",
-                     .cuda_blocks = a->blocks * a->count,
-                     .threads = WORKERS * DM_LANES,
-                     .operations = 2 * operations},
+                    Grid{.name = "weyl",
+                         .cuda_blocks = a->blocks * a->count,
+                         .threads = WORKERS * DM_LANES,
+                         .operations = 2 * operations},
                     weyl_cosets_kernel, *a);
     }
 }

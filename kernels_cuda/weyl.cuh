@@ -52,8 +52,9 @@ static __constant__ const Factors FACTORS = make_factors();
 template <unsigned SIZE, typename Samples>
 DEVICE void correlate(const Samples &samples, unsigned row, unsigned column, Quad *g)
 {
+    unsigned n = 0;
 #pragma unroll 1
-    for (unsigned n = 0; n < samples.rx; n++) {
+    do {
         Complex a[SIZE], b[SIZE];
 #pragma unroll
         for (unsigned t = 0; t < SIZE; t++) {
@@ -66,7 +67,7 @@ DEVICE void correlate(const Samples &samples, unsigned row, unsigned column, Qua
             Complex &sum = g[(i & 2) + j / 2].at[i % 2 * 2 + j % 2];
             sum = mul_add(b[i], a[j], sum);
         }
-    }
+    } while (++n < samples.rx);
 }
 
 // tr(g P_p)

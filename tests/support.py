@@ -135,6 +135,11 @@ def select(backend):
     return backend, {}
 
 
+def launches(path):
+    """The shim's log of launches: the device, the CUDA blocks and the kernel's offset of each."""
+    return [tuple(map(int, line.split())) for line in Path(path).read_text().splitlines()]
+
+
 def planted(fault):
     """The environment in which "cuda" is the generic back end with this fault."""
     return {"DIFFMIMO_CUDA_MODULE": BUILD / "tests" / "planted.so", "PLANT": fault}

@@ -15,13 +15,11 @@ dm_status dm_backend_choose(const dm_backend_request *request, const char **back
     const dm_device_request fastest = {
         .index = ours.device, .any_gpu = !ours.has_device && !ours.device, .threads = ours.threads};
     dm_device chosen;
-    dm_warnings warnings = {0};
-    DM_TRY(dm_device_choose(&chosen, fastest, &warnings, error));
+    const dm_listener listener = {.warn = ours.warn, .user = ours.user};
+    DM_TRY(dm_device_choose(&chosen, fastest, listener, error));
     *backend = chosen.backend->name;
     *device = chosen.index;
     dm_device_close(&chosen);
-    for (size_t i = 0; ours.warn && i < warnings.count; i++)
-        ours.warn(warnings.at[i].message, ours.user);
     return DM_OK;
 }
 

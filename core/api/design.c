@@ -17,6 +17,24 @@ static dm_json begin_file(const char *format, const char *command, bool *failed)
     return root;
 }
 
+static void describe_searchers(const dm_code_design *design, dm_json hardware)
+{
+    dm_json_text(hardware, "backend", design->backend);
+    if (!design->gpu_count)
+        return;
+    const dm_json list = dm_json_array(hardware, "gpus");
+    for (size_t i = 0; i < dm_min(design->gpu_count, DM_MOST_GPUS); i++) {
+        const dm_design_gpu *gpu = &design->gpus[i];
+        const dm_json entry = dm_json_object(list, NULL);
+        char name[sizeof gpu->name + 1];
+        dm_format(name, sizeof name, "%.*s", (int)sizeof gpu->name, gpu->name);
+        dm_json_count(entry, "device", (uint64_t)gpu->device);
+        dm_json_text(entry, "name", name);
+        dm_json_count(entry, "jobs", gpu->jobs);
+        dm_json_flag(entry, "failed", gpu->has_failed);
+    }
+}
+
 dm_status dm_code_design_write_json(const dm_design_options *options, const dm_code_design *best,
                                     const char *command, const char *path, dm_error *error)
 {
@@ -45,6 +63,8 @@ dm_status dm_code_design_write_json(const dm_design_options *options, const dm_c
     dm_json_flag(root, "proven", design.proven);
     dm_json_real(root, "covered", design.covered);
     dm_json_real(root, "seconds", design.seconds);
+    if (design.backend)
+        describe_searchers(&design, dm_json_object(root, "hardware"));
     return dm_json_save(root, path, error);
 }
 

@@ -74,3 +74,12 @@ void dm_describe_machine(const dm_device_info *gpu, dm_json into)
     dm_format(part, sizeof part, "%016" PRIx64, dm_hash_text(DM_HASH_START, summary));
     dm_json_text(into, "fingerprint", part);
 }
+
+void dm_describe_gpu(int device, const dm_device_info *gpu, dm_json into)
+{
+    dm_json_count(into, "device", (uint64_t)device);
+    dm_json_text(into, "name", gpu->name);
+    dm_json_text(into, "driver", gpu->driver);
+    dm_json_count(into, "multiprocessors", (uint64_t)gpu->multiprocessors);
+    dm_json_count(into, "core_clock_mhz", (uint64_t)gpu->core_clock_khz / 1000);
+}

@@ -12,5 +12,7 @@ void dm_describe_build(dm_json into);
 /* Adds the CPU, its caches, any GPU and a fingerprint of them all to a JSON object. `gpu` is all
  * zeros if no GPU is in use. */
 void dm_describe_machine(const dm_device_info *gpu, dm_json into);
+/* Adds one of several GPUs, which has the number `device`, to a JSON object of its own. */
+void dm_describe_gpu(int device, const dm_device_info *gpu, dm_json into);
 
 #endif

@@ -42,7 +42,8 @@ dm_module dm_load_module(const char *name, const char *variable, const char *sym
     const char *path = secure_getenv(variable);
     if (!path || !*path) {
         if (!dm_find_installed(name, found, sizeof found)) {
-            dm_explain(error, "this build has no %s: its toolkit was absent or turned off", name);
+            dm_explain(error, "this build has no %s: its toolkit was absent, turned off, or failed",
+                       name);
             return (dm_module){.symbol = NULL};
         }
         path = found;

@@ -36,18 +36,12 @@ static void *lead(void *argument)
     return NULL;
 }
 
-dm_status dm_pool_open(const dm_device *device, int wanted, dm_pool **pool, dm_error *error)
+static dm_status start_pool(int threads, dm_pool **pool, dm_error *error)
 {
-    if (wanted < 0 || wanted > DM_MAX_THREADS)
-        return DM_REFUSE(error, "--threads: %d is not from 1 to %d", wanted, DM_MAX_THREADS);
     dm_pool *made = calloc(1, sizeof *made);
     if (!made)
         return DM_OUT_OF_MEMORY(error);
-    made->threads = 1;
-    if (dm_device_is_host(device))
-        made->threads = wanted ? wanted : dm_default_threads();
-    if (made->threads > omp_get_thread_limit())
-        made->threads = omp_get_thread_limit();
+    made->threads = threads;
     sem_init(&made->started, 0, 0);
     sem_init(&made->finished, 0, 0);
     if (made->threads > 1 && pthread_create(&made->leader, NULL, lead, made) != 0) {
@@ -56,6 +50,22 @@ dm_status dm_pool_open(const dm_device *device, int wanted, dm_pool **pool, dm_e
     }
     *pool = made;
     return DM_OK;
+}
+
+dm_status dm_pool_open(const dm_device *device, int wanted, dm_pool **pool, dm_error *error)
+{
+    if (wanted < 0 || wanted > DM_MAX_THREADS)
+        return DM_REFUSE(error, "--threads: %d is not from 1 to %d", wanted, DM_MAX_THREADS);
+    if (!dm_device_is_host(device))
+        return start_pool(1, pool, error);
+    const int threads = wanted ? wanted : dm_default_threads();
+    return start_pool(threads < omp_get_thread_limit() ? threads : omp_get_thread_limit(), pool,
+                      error);
+}
+
+dm_status dm_pool_open_for_gpus(size_t gpus, dm_pool **pool, dm_error *error)
+{
+    return start_pool((int)gpus, pool, error);
 }
 
 void dm_pool_close(dm_pool *pool)

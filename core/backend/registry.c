@@ -70,7 +70,7 @@ static finding find_cuda(dm_error *error)
     const dm_backend *backend = entry(DM_VERSION);
     if (!backend)
         dm_explain(error, "the CUDA module is from another release than " DM_VERSION);
-    return (finding){.backend = backend};
+    return (finding){.backend = backend, .is_broken = !backend};
 }
 
 typedef struct {
@@ -108,6 +108,11 @@ bool dm_backend_is_gpu(const char *name)
         if (strcmp(BACKENDS[i].name, name) == 0)
             return BACKENDS[i].is_gpu;
     return false;
+}
+
+bool dm_backend_is_auto(const char *name)
+{
+    return !name || strcmp(name, "auto") == 0;
 }
 
 static finding find(const backend_row *row, dm_error *why)
@@ -150,14 +155,47 @@ static const backend_row *next_gpu_row(const backend_row *row)
     return NULL;
 }
 
+/* Explains why a driver has no GPU, and returns whether the reason is a fault. */
+static bool explain_no_gpu(const dm_driver *driver, dm_error *why)
+{
+    if (driver->is_faulty && driver->is_faulty(why->message, sizeof why->message))
+        return true;
+    dm_explain(why, "this machine has no GPU");
+    return false;
+}
+
+/* Finds a GPU row's back end, unless it has no GPU to run on. */
+static finding find_with_gpus(const backend_row *row, dm_error *why)
+{
+    const finding found = find(row, why);
+    const dm_driver *driver = found.backend ? found.backend->driver : NULL;
+    if (driver && driver->count() == 0)
+        return (finding){.is_broken = explain_no_gpu(driver, why)};
+    return found;
+}
+
+dm_status dm_find_gpu_backend(const char *name, const dm_backend **backend, dm_error *error)
+{
+    dm_error reasons = {""};
+    for (const backend_row *row = next_gpu_row(NULL); row; row = next_gpu_row(row)) {
+        if (!dm_backend_is_auto(name) && strcmp(name, row->name) != 0)
+            continue;
+        dm_error why;
+        *backend = find_with_gpus(row, &why).backend;
+        if (*backend)
+            return DM_OK;
+        dm_append(reasons.message, sizeof reasons.message, "%s%s is unavailable: %s",
+                  *reasons.message ? "; " : "", row->name, why.message);
+    }
+    return DM_FAIL(error, DM_UNAVAILABLE, "%s", reasons.message);
+}
+
 int dm_gpu_count(void)
 {
-    int count = 0;
-    for (const backend_row *row = next_gpu_row(NULL); row && !count; row = next_gpu_row(row)) {
-        const dm_backend *backend = find(row, NULL).backend;
-        count = backend && backend->driver ? backend->driver->count() : 0;
-    }
-    return count;
+    const dm_backend *backend;
+    if (dm_find_gpu_backend(NULL, &backend, NULL) != DM_OK || !backend->driver)
+        return 0;
+    return backend->driver->count();
 }
 
 /* Returns the strongest GPU that has not been tried, or the first among equals; -1 if none is
@@ -165,7 +203,7 @@ int dm_gpu_count(void)
 static int next_gpu(const dm_driver *driver, uint64_t tried)
 {
     int strongest = -1;
-    for (int index = 0; index < driver->count() && index < 64; index++)
+    for (int index = 0; index < driver->count() && index < DM_MOST_GPUS; index++)
         if (!(tried >> index & 1) &&
             (strongest < 0 || driver->peak(index) > driver->peak(strongest)))
             strongest = index;
@@ -175,7 +213,7 @@ static int next_gpu(const dm_driver *driver, uint64_t tried)
 /* Opens the strongest GPU that beats the CPU. The choice goes by peak rates on paper and not by
  * timing, so that the same command keeps giving the same counts. */
 static bool open_faster_gpu(dm_device *device, const dm_backend *backend, dm_device_request request,
-                            dm_warnings *warnings)
+                            dm_listener listener)
 {
     static const double USUAL_CPU_HZ = 2.5e9;
     const int threads = request.threads ? request.threads : dm_default_threads();
@@ -190,7 +228,7 @@ static bool open_faster_gpu(dm_device *device, const dm_backend *backend, dm_dev
             dm_explain(&why, "its peak is below that of %d CPU threads", threads);
         else if (dm_device_attach(device, backend, index, &why) == DM_OK)
             return true;
-        dm_warn(warnings, "--backend auto passed over GPU %d: %s", index, why.message);
+        dm_tell(listener, "--backend auto passed over GPU %d: %s", index, why.message);
     }
     return false;
 }
@@ -209,28 +247,28 @@ static dm_status open_numbered_gpu(dm_device *device, int index, dm_error *error
     return DM_FAIL(error, DM_UNAVAILABLE, "%s", reasons.message);
 }
 
-static dm_status open_fastest(dm_device *device, dm_device_request request, dm_warnings *warnings,
+static dm_status open_fastest(dm_device *device, dm_device_request request, dm_listener listener,
                               dm_error *error)
 {
     if (request.index > 0)
         return open_numbered_gpu(device, request.index, error);
     for (const backend_row *row = next_gpu_row(NULL); row; row = next_gpu_row(row)) {
         dm_error why;
-        const finding found = find(row, &why);
+        const finding found = find_with_gpus(row, &why);
         if (found.is_broken)
-            dm_warn(warnings, "--backend auto passed over the GPU: %s", why.message);
+            dm_tell(listener, "--backend auto passed over the GPU: %s", why.message);
         if (!found.backend)
             continue;
         /* A module that runs on the host has no devices to choose from. */
         if (!found.backend->driver)
             return dm_device_attach(device, found.backend, 0, error);
-        if (open_faster_gpu(device, found.backend, request, warnings))
+        if (open_faster_gpu(device, found.backend, request, listener))
             return DM_OK;
     }
     return open_row(device, fastest_cpu(), 0, error);
 }
 
-dm_status dm_device_choose(dm_device *device, dm_device_request request, dm_warnings *warnings,
+dm_status dm_device_choose(dm_device *device, dm_device_request request, dm_listener listener,
                            dm_error *error)
 {
     int choice = 0;
@@ -242,11 +280,11 @@ dm_status dm_device_choose(dm_device *device, dm_device_request request, dm_warn
                          request.index);
     if (choice)
         return open_row(device, &BACKENDS[choice - 1], request.index, error);
-    return open_fastest(device, request, warnings, error);
+    return open_fastest(device, request, listener, error);
 }
 
 dm_status dm_device_open(dm_device *device, const char *name, int index, dm_error *error)
 {
     const dm_device_request request = {.name = name, .index = index, .any_gpu = index == 0};
-    return dm_device_choose(device, request, &(dm_warnings){0}, error);
+    return dm_device_choose(device, request, (dm_listener){0}, error);
 }

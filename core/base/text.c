@@ -72,6 +72,17 @@ void dm_warn(dm_warnings *warnings, const char *format, ...)
     va_end(arguments);
 }
 
+void dm_tell(dm_listener listener, const char *format, ...)
+{
+    if (!listener.warn)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    const dm_error warning = compose(format, arguments);
+    va_end(arguments);
+    listener.warn(warning.message, listener.user);
+}
+
 dm_digits dm_with_prefix(double value, const char *unit)
 {
     static const char *const prefixes[] = {"p", "n", "u", "m", "", "k", "M", "G", "T"};

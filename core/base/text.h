@@ -40,6 +40,13 @@ typedef struct dm_warnings {
 } dm_warnings;
 void dm_warn(dm_warnings *warnings, const char *format, ...) DM_PRINTF(2);
 
+/* A caller's function that hears of each warning as it arises. With a NULL `warn`, nobody does. */
+typedef struct {
+    void (*warn)(const char *message, void *user);
+    void *user;
+} dm_listener;
+void dm_tell(dm_listener listener, const char *format, ...) DM_PRINTF(2);
+
 /* A number as text, which can be returned by value. */
 typedef struct {
     char text[32];

@@ -8,11 +8,12 @@ const char *dm_version(void)
     return DM_VERSION;
 }
 
-static dm_status read_size(const void *theirs, size_t first_size, size_t *size, dm_error *error)
+static dm_status read_size(const void *theirs, size_t first_size, size_t our_size, size_t *size,
+                           dm_error *error)
 {
-    enum { LARGEST = 4096 };
+    const size_t largest = our_size + 4096; /* which leaves room for the fields of later releases */
     memcpy(size, theirs, sizeof *size);
-    if (*size < first_size || *size > LARGEST)
+    if (*size < first_size || *size > largest)
         return DM_REFUSE(error, "a struct's size field is %zu; set it to the struct's sizeof",
                          *size);
     return DM_OK;
@@ -22,7 +23,7 @@ dm_status dm_take_struct(void *ours, size_t our_size, const void *theirs, size_t
                          dm_error *error)
 {
     size_t size;
-    DM_TRY(read_size(theirs, first_size, &size, error));
+    DM_TRY(read_size(theirs, first_size, our_size, &size, error));
     for (size_t i = our_size; i < size; i++)
         if (((const char *)theirs)[i])
             return DM_REFUSE(error, "an option is set that diffmimo " DM_VERSION " does not have");
@@ -35,7 +36,7 @@ dm_status dm_give_struct(void *theirs, const void *ours, size_t our_size, size_t
                          dm_error *error)
 {
     size_t size;
-    DM_TRY(read_size(theirs, first_size, &size, error));
+    DM_TRY(read_size(theirs, first_size, our_size, &size, error));
     memset(theirs, 0, size);
     memcpy(theirs, ours, dm_min(size, our_size));
     memcpy(theirs, &size, sizeof size);

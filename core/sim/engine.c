@@ -1,4 +1,5 @@
 #include "core/sim/engine.h"
+#include "core/backend/generator.h"
 #include "core/backend/registry.h"
 #include "core/base/option.h"
 #include "core/sim/sweep.h"
@@ -7,7 +8,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-static dm_status first_failure(const dm_engine *engine, dm_error *error)
+dm_status dm_engine_failure(const dm_engine *engine, dm_error *error)
 {
     for (int t = 0; t < engine->threads; t++)
         if (engine->workers[t].status != DM_OK)
@@ -23,6 +24,7 @@ typedef struct {
     dm_device device;
     dm_form form;
     dm_method method;
+    dm_generator generator;
 } opening;
 
 /* Opens one thread's chain. A freshly opened host device holds no memory, so each thread can take a
@@ -34,7 +36,8 @@ static void open_worker(void *context, int thread)
     dm_chain_options tile = {
         .max_blocks =
             max_bits ? dm_divide_up(max_bits, o->link->bits_per_frame * DM_LANES) : SIZE_MAX,
-        .form = o->form};
+        .form = o->form,
+        .generator = o->generator};
     if (dm_is_sampled(o->method))
         tile = (dm_chain_options){.max_blocks = 1, .form = DM_FORM_STAGED}; /* no frame will run */
     dm_worker *w = &o->engine->workers[thread];
@@ -67,27 +70,38 @@ static dm_status read_form(const dm_ber_options *options, dm_form *form, dm_erro
     return DM_OK;
 }
 
-dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_options *options,
-                         dm_error *error)
+static dm_status prepare(opening *o, dm_error *error)
 {
-    *engine = (dm_engine){.seed = options->seed,
+    DM_TRY(read_form(o->options, &o->form, error));
+    DM_TRY(dm_method_of(o->options, &o->method, error));
+    DM_TRY(dm_choose_generator(o->options->rng, &o->generator, error));
+    return allocate_workers(o->engine, &o->device, o->options->threads, error);
+}
+
+dm_status dm_engine_open_on(dm_engine *engine, const dm_link *link, const dm_ber_options *options,
+                            dm_device device, dm_error *error)
+{
+    *engine = (dm_engine){.gpu = dm_device_describe(&device),
+                          .seed = options->seed,
                           .shard_index = (uint64_t)options->shard_index,
                           .shard_count = dm_max((uint64_t)options->shard_count, 1)};
-    opening o = {.engine = engine, .link = link, .options = options};
-    DM_TRY(read_form(options, &o.form, error));
-    DM_TRY(dm_method_of(options, &o.method, error));
-    const dm_device_request request = {.name = options->backend,
-                                       .index = options->device,
-                                       .any_gpu = options->device == 0,
-                                       .threads = options->threads};
-    DM_TRY(dm_device_choose(&o.device, request, &(dm_warnings){0}, error));
-    const dm_status status = allocate_workers(engine, &o.device, options->threads, error);
+    opening o = {.engine = engine, .link = link, .options = options, .device = device};
+    const dm_status status = prepare(&o, error);
     if (status != DM_OK) {
         dm_device_close(&o.device);
         return status;
     }
     dm_pool_run(engine->pool, open_worker, &o);
-    return first_failure(engine, error);
+    return dm_engine_failure(engine, error);
+}
+
+dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_options *options,
+                         dm_error *error)
+{
+    dm_device device;
+    *engine = (dm_engine){0};
+    DM_TRY(dm_device_open(&device, options->backend, options->device, error));
+    return dm_engine_open_on(engine, link, options, device, error);
 }
 
 void dm_engine_close(dm_engine *engine)
@@ -106,7 +120,7 @@ uint64_t dm_engine_quantum(const dm_engine *engine, dm_method method)
 {
     const dm_workspace *workspace = &engine->workers[0].workspace;
     const size_t tile =
-        dm_is_sampled(method) ? dm_max(workspace->sampler.capacity, 1) : workspace->chain.capacity;
+        dm_is_sampled(method) ? dm_max(workspace->sampler.capacity, 1) : workspace->chain.filling;
     return (uint64_t)engine->threads * tile;
 }
 
@@ -185,7 +199,8 @@ dm_status dm_engine_run(dm_engine *engine, const dm_ticket *ticket, dm_receipt *
 {
     const double start = dm_now();
     dm_pool_run(engine->pool, work, &(shared_ticket){.engine = engine, .ticket = ticket});
-    DM_TRY(first_failure(engine, error));
+    DM_TRY(dm_engine_failure(engine, error));
+    engine->blocks_done += ticket->blocks;
     *receipt = (dm_receipt){.ticket = *ticket, .seconds = dm_now() - start};
     for (int t = 0; t < engine->threads; t++)
         for (size_t unit = 0; unit < dm_ticket_units(ticket); unit++)

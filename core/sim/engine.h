@@ -23,14 +23,21 @@ typedef struct {
     dm_pool *pool;
     dm_worker *workers;
     int threads;
+    dm_device_info gpu; /* as it was when the engine was opened; all zeros on a CPU */
     uint64_t seed, shard_index, shard_count;
+    uint64_t blocks_done;
 } dm_engine;
 
-/* Opens the back end and a chain for each thread. Of `options`, it reads the seed, the shard, the
- * back end, the device, the threads, the form, the method, max_bits and time_stages. Close the
- * engine even if this fails. */
+/* Takes over an open device, and opens a chain on it for each thread. Of `options`, it reads the
+ * seed, the shard, the threads, the form, the method, the stream, max_bits and time_stages. Close
+ * the engine even if this fails. */
+dm_status dm_engine_open_on(dm_engine *engine, const dm_link *link, const dm_ber_options *options,
+                            dm_device device, dm_error *error);
+/* Does the same on the options' back end and device, which it opens. */
 dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_options *options,
                          dm_error *error);
+/* The failure that has ended the engine's work, or DM_OK. */
+dm_status dm_engine_failure(const dm_engine *engine, dm_error *error);
 void dm_engine_close(dm_engine *engine);
 /* Sets the engine's plan to this SNR and this watch, and stores it in *plan. At a new SNR the plan
  * draws all pairs evenly, until dm_plan_make has run. */
@@ -51,7 +58,7 @@ static inline const dm_device *dm_engine_device(const dm_engine *engine)
     return &dm_engine_chain(engine)->device;
 }
 
-/* The fewest blocks that give every thread of the engine a full tile. */
+/* The fewest blocks that give every thread of the engine a full tile, or that fill its GPU. */
 uint64_t dm_engine_quantum(const dm_engine *engine, dm_method method);
 
 #endif

@@ -86,6 +86,12 @@ bool dm_ledger_awaited(const dm_ledger *ledger, dm_ticket *ticket)
     return !ledger->counts->stop && ledger->oldest_serial < ledger->next_serial;
 }
 
+bool dm_ledger_wants(const dm_ledger *ledger, const dm_ticket *ticket)
+{
+    return !ledger->counts->stop && ticket->serial >= ledger->oldest_serial &&
+           !entry_of(ledger, ticket->serial)->back;
+}
+
 void dm_ledger_accept(dm_ledger *ledger, const dm_receipt *receipt)
 {
     dm_point_counts *counts = ledger->counts;

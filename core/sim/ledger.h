@@ -66,6 +66,8 @@ bool dm_ledger_issue(dm_ledger *ledger, uint64_t wanted, dm_ticket *ticket);
 /* Gives the oldest ticket that is still out, which the count is waiting for. Returns false if no
  * ticket is out. */
 bool dm_ledger_awaited(const dm_ledger *ledger, dm_ticket *ticket);
+/* Whether a ticket that was issued is of the present point, and is still to be done. */
+bool dm_ledger_wants(const dm_ledger *ledger, const dm_ticket *ticket);
 /* Books a receipt, and counts all receipts that are then in frame order. It is harmless to book a
  * ticket's receipt twice. */
 void dm_ledger_accept(dm_ledger *ledger, const dm_receipt *receipt);

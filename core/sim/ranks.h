@@ -1,40 +1,45 @@
-/* A run spread over ranks. Rank 0 keeps the ledger and also simulates, and the other ranks only
- * simulate its tickets. Each ticket is sized from its rank's own speed, and each rank has some
- * tickets in hand, so no rank waits for another. A ticket that is overdue is handed out again. */
+/* The messages between the ranks of a run, and the part of the ranks that only simulate. Rank 0
+ * sends tickets, and every other rank answers each ticket with one reply. A ticket of no blocks
+ * dismisses a rank, and the reply to that ticket is the rank's last message. */
 #ifndef DM_CORE_SIM_RANKS_H
 #define DM_CORE_SIM_RANKS_H
 
-#include "core/sim/engine.h"
+#include "core/sim/crew.h"
 
 /* A rank holds at most this many tickets, and may also have been sent its dismissal. */
 enum { DM_TICKETS_IN_HAND = 3, DM_MESSAGES_IN_FLIGHT = DM_TICKETS_IN_HAND + 1 };
 
+typedef struct {
+    dm_status status;
+    uint64_t identity; /* a hash of the link, the seed and the shard, which every rank must share */
+    uint64_t quantum;  /* the fewest blocks that keep the whole rank at work */
+    union {
+        dm_receipt receipt; /* if the status is DM_OK */
+        struct {
+            dm_ticket ticket;
+            dm_error error;
+        } failure;
+    };
+} dm_reply;
+
 /* Copies a caller's dm_ranks, and refuses one that is incomplete. */
 dm_status dm_take_ranks(dm_ranks *ours, const dm_ranks *theirs, dm_error *error);
+/* Refuses options that ask for several GPUs, since each of several processes drives one. */
+dm_status dm_check_gpus_of_rank(const dm_ber_options *options, dm_error *error);
 
+/* What a rank simulates with. */
 typedef struct {
-    int tickets_out;
-    double blocks_per_second;
-    double heard_at; /* when the rank last answered, or was given work after having none */
-} dm_rank;
+    const dm_crew *crew; /* which has one engine for each method */
+    uint64_t identity;
+    /* Once this is not DM_OK, every ticket is answered with this failure. */
+    dm_status status;
+    dm_error error;
+} dm_server;
 
-/* Rank 0's view of all ranks. If `comm` is NULL, rank 0 is the only one. */
-typedef struct {
-    const dm_ranks *comm;
-    dm_engine *engine;
-    dm_ledger *ledger;
-    uint64_t identity; /* a hash of the link, the seed and the shard, which every rank must share */
-    int size;
-    dm_rank *ranks;
-    uint64_t awaited_serial; /* the ticket that the ledger is waiting for */
-    double awaited_since;    /* when that wait began, or the ticket was last handed out again */
-} dm_scheduler;
+/* Simulates the tickets that rank 0 sends, until it is dismissed. */
+void dm_serve_tickets(const dm_ranks *comm, dm_server server);
 
-dm_status dm_scheduler_open(dm_scheduler *scheduler, const dm_ranks *comm, dm_engine *engine,
-                            dm_ledger *ledger, uint64_t identity, dm_error *error);
-/* Books the receipts that have come back, hands out more tickets, and simulates one ticket on this
- * rank. A turn takes some hundredths of a second. */
-dm_status dm_scheduler_turn(dm_scheduler *scheduler, dm_error *error);
-void dm_scheduler_close(dm_scheduler *scheduler);
+/* Sleeps for a moment, while a rank has nothing to do but wait for a message. */
+void dm_pause_briefly(void);
 
 #endif

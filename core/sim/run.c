@@ -1,11 +1,11 @@
 /* The runner: point after point, with its progress reports and its checkpoints. */
 #include "core/backend/generator.h"
-#include "core/backend/machine.h"
 #include "core/io/output.h"
 #include "core/sim/groundwork.h"
 #include "core/sim/ranks.h"
 #include "core/sim/resume.h"
 #include "core/sim/rounding.h"
+#include "core/sim/scheduler.h"
 #include "core/sim/sweep.h"
 
 #include <math.h>
@@ -20,7 +20,8 @@ typedef struct {
     dm_results *results;
     size_t sweep; /* how many of the results' points are this run's to do */
     dm_lock lock;
-    dm_engine engine;
+    const dm_link *link;
+    dm_crew crew;
     dm_ledger ledger;
     dm_scheduler scheduler;
     dm_rounding_check rounding;
@@ -38,13 +39,8 @@ static dm_status note_hardware(run *r, dm_error *error)
     bool failed = false;
     const dm_json hardware =
         dm_json_object((dm_json){.node = r->results->head, .failed = &failed}, "hardware");
-    const dm_device *device = dm_engine_device(&r->engine);
-    const dm_device_info info = dm_device_describe(device);
-    dm_describe_machine(&info, hardware);
-    dm_json_text(hardware, "backend", device->backend->name);
-    dm_json_text(hardware, "form", dm_form_name(dm_engine_chain(&r->engine)->form));
-    dm_json_count(hardware, "threads", (uint64_t)r->engine.threads);
-    dm_json_count(hardware, "ranks", (uint64_t)r->scheduler.size);
+    dm_crew_describe(&r->crew, hardware);
+    dm_json_count(hardware, "ranks", dm_max((uint64_t)r->ranks.count, 1));
     return failed ? DM_OUT_OF_MEMORY(error) : DM_OK;
 }
 
@@ -54,14 +50,42 @@ static void take_up(run *r, dm_point_counts *counts)
     dm_ledger_begin(&r->ledger, counts);
 }
 
-static dm_status set_up(run *r, const dm_link *link, dm_error *error)
+/* Opens the engines, the ledger, and the scheduler that stands between them. */
+static dm_status open_simulation(run *r, dm_error *error)
 {
+    const dm_ber_options *o = &r->options;
+    r->scheduler = (dm_scheduler){.comm = r->ranks.count > 1 ? &r->ranks : NULL,
+                                  .crew = &r->crew,
+                                  .ledger = &r->ledger,
+                                  .listener = dm_listener_of(o)};
+    if (r->scheduler.comm) {
+        DM_TRY(dm_run_identity(r->link, o, &r->scheduler.identity, error));
+        DM_TRY(dm_check_gpus_of_rank(o, error));
+    }
+    dm_ber_options with_stream = *o;
+    with_stream.rng = dm_stream_name(r->results->stream_version);
+    DM_TRY(dm_crew_open(&r->crew, r->link, &with_stream, error));
+    DM_TRY(note_hardware(r, error));
+    const dm_limits limits = {.bits_per_frame = r->link->bits_per_frame,
+                              .min_frame_errors = o->min_frame_errors,
+                              .precision = o->precision,
+                              .max_seconds = o->max_seconds,
+                              .min_ber = o->min_ber};
+    /* Room for every rank or GPU to run on for some seconds while another is stalled. */
+    const size_t hands = dm_max((size_t)r->ranks.count, r->crew.count);
+    DM_TRY(dm_ledger_open(&r->ledger, limits, hands > 1 ? 512 + 32 * hands : 1, error));
+    DM_TRY(dm_choose_generator(with_stream.rng, &r->ledger.generator, error));
+    return dm_scheduler_open(&r->scheduler, error);
+}
+
+static dm_status set_up(run *r, dm_error *error)
+{
+    const dm_link *link = r->link;
     const dm_ber_options *o = &r->options;
     if (o->ranks)
         DM_TRY(dm_take_ranks(&r->ranks, o->ranks, error));
     if (r->ranks.rank != 0)
         return DM_REFUSE(error, "only rank 0 calls dm_ber_run; the others call dm_ber_serve");
-    const dm_ranks *comm = r->ranks.count > 1 ? &r->ranks : NULL;
     DM_TRY(dm_sweep_plan(link, o, &r->results, error));
     r->sweep = r->results->count;
     DM_TRY(dm_method_of(o, &r->method, error));
@@ -73,26 +97,12 @@ static dm_status set_up(run *r, const dm_link *link, dm_error *error)
         DM_TRY(dm_lock_output(&r->lock, o->json_path, error));
         DM_TRY(dm_take_over_file(r->results, link, o, error));
     }
-    uint64_t identity = 0;
-    if (comm)
-        DM_TRY(dm_run_identity(link, o, &identity, error));
-    const dm_limits limits = {.bits_per_frame = link->bits_per_frame,
-                              .min_frame_errors = o->min_frame_errors,
-                              .precision = o->precision,
-                              .max_seconds = o->max_seconds,
-                              .min_ber = o->min_ber};
-    DM_TRY(dm_engine_open(&r->engine, link, o, error));
-    /* Room for every rank to run on for some seconds while another is stalled. */
-    const size_t window = comm ? 512 + 32 * (size_t)comm->count : 1;
-    DM_TRY(dm_ledger_open(&r->ledger, limits, window, error));
-    DM_TRY(dm_choose_generator(dm_stream_name(r->results->stream_version), &r->ledger.generator,
-                               error));
-    DM_TRY(dm_scheduler_open(&r->scheduler, comm, &r->engine, &r->ledger, identity, error));
+    DM_TRY(open_simulation(r, error));
     for (size_t i = 0; i < r->sweep; i++) /* new limits may reopen points that had ended */
         take_up(r, &r->results->points[i]);
     r->rounding = (dm_rounding_check){.link = link};
     r->saved_at = r->began_at = dm_now();
-    return note_hardware(r, error);
+    return DM_OK;
 }
 
 static dm_status save(run *r, dm_error *error)
@@ -165,6 +175,18 @@ static bool suggests_fast_rng(const run *r, const dm_progress *progress)
            seconds_of_run(r, progress->seconds_left) > long_run_seconds;
 }
 
+static void note_engines(const run *r, dm_progress *progress)
+{
+    const dm_crew *crew = &r->crew;
+    const dm_engine *first = &crew->engines[0];
+    progress->backend = dm_engine_device(first)->backend->name;
+    progress->threads = (int)crew->count * first->threads;
+    progress->form = dm_form_name(dm_engine_chain(first)->form);
+    progress->gpus = dm_device_is_host(dm_engine_device(first)) ? 0 : (int)crew->count;
+    if (crew->samples_on_host && dm_may_sample(r->method))
+        progress->sampling_backend = dm_engine_device(crew->host)->backend->name;
+}
+
 /* Completes `progress` and shows it, unless the last report was a moment ago. Returns whether the
  * run goes on. */
 static bool report(run *r, dm_progress progress)
@@ -175,9 +197,7 @@ static bool report(run *r, dm_progress progress)
     r->reported_at = now;
     const dm_point point = dm_results_summary(r->results, &r->results->points[r->index]);
     progress.size = sizeof progress;
-    progress.backend = dm_engine_device(&r->engine)->backend->name;
-    progress.threads = r->engine.threads;
-    progress.form = dm_form_name(dm_engine_chain(&r->engine)->form);
+    note_engines(r, &progress);
     progress.index = r->index;
     progress.count = r->sweep;
     progress.point = &point;
@@ -224,7 +244,7 @@ static dm_status run_frames(run *r, double since, bool *interrupted, dm_error *e
 /* Gives the point the caveats that depend on what its frames have shown. */
 static void review_point(run *r, dm_point_counts *counts)
 {
-    const dm_link *link = dm_engine_chain(&r->engine)->link;
+    const dm_link *link = r->link;
     if (dm_loading_may_matter(link, counts->snr_db))
         counts->caveats |= DM_LOADING;
     if (dm_is_sampled(counts->method))
@@ -232,8 +252,8 @@ static void review_point(run *r, dm_point_counts *counts)
     if (counts->stop == DM_PRECISION || counts->stop == DM_FRAME_ERRORS)
         counts->caveats &= ~(unsigned)DM_PLAN_CUT_SHORT; /* counting was enough */
     /* The reference works in double precision, except that it has a user's words in single. */
-    const bool is_rounded = strcmp(dm_engine_device(&r->engine)->backend->name, "ref") != 0 ||
-                            link->code->precise_words != NULL;
+    const char *backend = dm_engine_device(&r->crew.engines[0])->backend->name;
+    const bool is_rounded = strcmp(backend, "ref") != 0 || link->code->precise_words != NULL;
     if (is_rounded && counts->tally.bit_errors &&
         dm_rounding_may_matter(&r->rounding, counts->snr_db))
         counts->caveats |= DM_ROUNDING;
@@ -269,7 +289,7 @@ static dm_status run_point(run *r, size_t index, dm_error *error)
     r->index = index;
     r->before = r->results->points[index];
     r->started_at = r->reported_at = dm_now();
-    dm_groundwork work = {.engine = &r->engine,
+    dm_groundwork work = {.engine = dm_crew_planner(&r->crew),
                           .counts = &r->results->points[index],
                           .method = r->method,
                           .precision = r->options.precision,
@@ -289,10 +309,8 @@ static dm_status run_sweep(run *r, dm_error *error)
     dm_status status = DM_OK;
     for (size_t i = 0; i < r->sweep && status == DM_OK; i++)
         status = run_point(r, i, error);
-    for (int t = 0; t < r->engine.threads; t++)
-        for (size_t stage = 0; stage < DM_STAGES; stage++)
-            r->results->stage_seconds[stage] +=
-                r->engine.workers[t].workspace.chain.stage_seconds[stage];
+    dm_scheduler_close(&r->scheduler); /* so that no other thread uses an engine */
+    dm_crew_add_stage_seconds(&r->crew, r->results->stage_seconds);
     bool counted = false;
     for (size_t i = 0; i < r->results->count; i++)
         counted |= r->results->points[i].blocks > 0;
@@ -300,8 +318,8 @@ static dm_status run_sweep(run *r, dm_error *error)
      * nothing. */
     if (!counted || status == DM_WRITE_FAILED)
         return status;
-    if (status == DM_OK)
-        DM_TRY(note_hardware(r, error)); /* with a GPU's clocks as the work has left them */
+    DM_TRY(
+        note_hardware(r, error)); /* with each GPU's work, and its clocks as that has left them */
     DM_TRY(save(r, error));
     return status;
 }
@@ -313,9 +331,9 @@ dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options, dm_resu
         *results = NULL;
     if (!results || !link || !options)
         return DM_NULL_ARGUMENT(error);
-    run r = {0};
+    run r = {.link = link};
     DM_TRY(dm_take_ber_options(&r.options, options, error));
-    dm_status status = set_up(&r, link, error);
+    dm_status status = set_up(&r, error);
     if (status == DM_OK) {
         status = run_sweep(&r, error);
         *results = r.results;
@@ -323,7 +341,7 @@ dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options, dm_resu
         dm_results_free(r.results);
     }
     dm_scheduler_close(&r.scheduler);
-    dm_engine_close(&r.engine);
+    dm_crew_close(&r.crew);
     dm_ledger_close(&r.ledger);
     dm_unlock_output(&r.lock);
     return status;

@@ -11,6 +11,11 @@ static inline dm_status dm_take_ber_options(dm_ber_options *ours, const dm_ber_o
     return dm_take_struct(ours, sizeof *ours, theirs, DM_SIZE_THROUGH(dm_ber_options, user), error);
 }
 
+static inline dm_listener dm_listener_of(const dm_ber_options *options)
+{
+    return (dm_listener){.warn = options->warn, .user = options->user};
+}
+
 /* Refuses an SNR beyond 100 dB either way, with a message that names `option`. */
 dm_status dm_check_snr(const char *option, double snr_db, dm_error *error);
 dm_status dm_method_of(const dm_ber_options *options, dm_method *method, dm_error *error);

@@ -32,11 +32,15 @@ typedef struct {
 /* The memory and the queue of a back end that does not run on the host.
  *
  * A driver queues its calls, and does not wait for them. The first failure is remembered: later
- * calls then do nothing, and `finish` returns that failure. */
+ * calls then do nothing, and `finish` returns that failure. Any thread may use a queue, but only
+ * one at a time. No call changes the device that the calling thread's own work goes to. */
 typedef struct {
-    /* `count` and `peak` open no device, so they cannot take a device in exclusive mode away from
-     * the one process that may own it. */
+    /* The first three open no device, so they cannot take a device in exclusive mode away from the
+     * one process that may own it. */
     int (*count)(void);
+    /* Whether `count` gives 0 for another reason than that there is no device, such as a vendor's
+     * driver that is too old. If so, it writes that reason. May be NULL. */
+    bool (*is_faulty)(char *why, size_t why_size);
     double (*peak)(int device); /* a device's multiply-adds per second, on paper; 0 if unknown */
 
     dm_queue *(*open)(int device, char *why, size_t why_size);

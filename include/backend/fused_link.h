@@ -30,6 +30,12 @@ typedef struct DM_NAMED {
     dm_row *memory;
     dm_backoff *tries;
 
+    /* A GPU reads these in place of `weights` and `phasors`. They hold the same numbers, as
+     * [rank / 4][steps][4] with zeros past the rank, and as [steps][paths][entries]. */
+    const float *weight_quads, *group_phasors;
+    /* Unless this is NULL, a GPU stores here the fewest blocks that keep all of it at work. */
+    size_t *filling_blocks;
+
     size_t first_block;
     int shift;
     dm_tally *tallies;

@@ -26,6 +26,10 @@ typedef struct {
     /* True in at most one call of a run: when a counted run that names no `rng`, and draws from
      * Philox, is found to take over a minute. */
     bool suggests_fast_rng;
+    int gpus; /* the number of GPUs that run the link in this process, each from one thread */
+    /* The CPU back end that samples, in a run whose GPUs only count. It is NULL in any other run.
+     */
+    const char *sampling_backend;
 } dm_progress;
 
 struct dm_ranks;
@@ -45,9 +49,11 @@ typedef struct {
     double max_seconds;        /* the point ends after this many seconds */
     double min_ber;            /* the point ends once its ber_high is below this */
 
-    const char *backend; /* a name from dm_backend_name, or "auto" or NULL for the fastest */
-    int device;          /* the number of the GPU; with "auto", 0 takes the strongest */
-    int threads;         /* the number of CPU threads; 0 for all cores */
+    /* A name from dm_backend_name, or "auto" or NULL for the fastest at each method. That leaves
+     * sampled points to the CPU, unless the method is "importance" and a GPU is named. */
+    const char *backend;
+    int device;  /* the number of the GPU; with "auto", 0 takes the strongest */
+    int threads; /* the number of CPU threads; 0 for all cores */
     /* The run does share `shard_index`, from 0, of `shard_count` equal shares of max_bits. A
      * shard_count of 0 is a whole run. dm_results_merge adds up the shards' files. */
     int shard_index, shard_count;
@@ -61,7 +67,7 @@ typedef struct {
     /* Is called on the calling thread, some twenty times a second, and returns false to stop the
      * run. May be NULL. */
     bool (*progress)(const dm_progress *progress, void *user);
-    void *user; /* is passed to `progress` */
+    void *user; /* is passed to `progress` and to `warn` */
 
     /* How the link runs: "fused" in one kernel, "staged" in several, or "auto" or NULL for the
      * faster, which a GPU finds by a short trial. Both forms give the same counts, up to near-ties.
@@ -81,6 +87,14 @@ typedef struct {
     /* The random stream: "philox", or "fast", which is faster and gives a seed other counts. NULL
      * takes the stream of the file that is resumed, and otherwise "philox". */
     const char *rng;
+
+    /* The GPUs, in place of `device`: a number such as "1", a list such as "0,2,3", or "all". Each
+     * is driven from a thread of its own, and the counts are those of one GPU. NULL goes by
+     * `device`. A run with `ranks` takes one GPU for each rank. */
+    const char *devices;
+    /* Is called on the calling thread, with the reason for each GPU that is passed over or fails.
+     * The message lasts only for the call. May be NULL. */
+    void (*warn)(const char *message, void *user);
 } dm_ber_options;
 
 /* Sets the limits that are 0 in `options` to the defaults of `diffmimo ber`, which depend on the
@@ -96,7 +110,7 @@ DM_API dm_status dm_ber_default_limits(dm_ber_options *options, bool keep_frame_
  *
  * Errors: DM_INVALID if an option is out of range or does not apply to the link, or if json_path
  * cannot be written, resumed or replaced. DM_UNAVAILABLE if the back end cannot run here.
- * DM_WRITE_FAILED if saving fails. DM_DEVICE_FAILED if the GPU fails. DM_INTERRUPTED if the
+ * DM_WRITE_FAILED if saving fails. DM_DEVICE_FAILED if every GPU fails. DM_INTERRUPTED if the
  * progress callback returned false. */
 DM_API dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options,
                             dm_results **results, dm_error *error);

@@ -5,7 +5,7 @@
 #ifndef DIFFMIMO_CODE_H
 #define DIFFMIMO_CODE_H
 
-#include "diffmimo/base.h"
+#include "diffmimo/context.h"
 
 /* A codebook never changes once it is made, so any number of threads may share it. */
 typedef struct dm_code dm_code;
@@ -113,6 +113,14 @@ typedef struct {
 DM_API dm_status dm_code_measure_within(const dm_code *code, const dm_measure_options *options,
                                         dm_code_geometry *geometry, dm_error *error);
 
+/* What one GPU has done in a search. */
+typedef struct {
+    int device;      /* the number of the GPU */
+    bool has_failed; /* the other GPUs have taken over its work */
+    uint64_t jobs;   /* the pieces of the search that it has done */
+    char name[96];
+} dm_design_gpu;
+
 /* The best cyclic code that a search has found. */
 typedef struct {
     size_t size;
@@ -121,6 +129,9 @@ typedef struct {
     bool proven;              /* no code with as many entries and words is better */
     double covered;           /* the share of the exhaustive search that is done, from 0 to 1 */
     double seconds;           /* the time that the search has taken */
+    const char *backend;      /* the name of the back end that has searched, as a static string */
+    size_t gpu_count;         /* the number of `gpus`; 0 on a CPU */
+    dm_design_gpu gpus[DM_MOST_GPUS];
 } dm_code_design;
 
 typedef struct {
@@ -134,14 +145,21 @@ typedef struct {
     /* Is called several times a second with the best code so far, and returns false to end the
      * search with that code. May be NULL. */
     bool (*progress)(const dm_code_design *best, void *user);
-    void *user; /* is passed to `progress` */
+    void *user; /* is passed to `progress` and to `warn` */
+    /* The GPUs, in place of `device`: a number such as "1", a list such as "0,2,3", or "all". Each
+     * is driven from a thread of its own, and a proven code is that of one GPU. NULL goes by
+     * `device`. */
+    const char *devices;
+    /* Is called on the calling thread, with the reason for each GPU that is passed over or fails.
+     * The message lasts only for the call. May be NULL. */
+    void (*warn)(const char *message, void *user);
 } dm_design_options;
 
 /* Searches for the cyclic code of greatest diversity product that has the shape in `options`, on
  * threads that end with the call. It fills in *best, whose `size` the caller has set.
  *
  * Errors: DM_INVALID if an option is out of range. DM_UNAVAILABLE if the back end cannot run here.
- * DM_DEVICE_FAILED if the GPU fails. Stopping early is no error: best->proven is then false. */
+ * DM_DEVICE_FAILED if every GPU fails. Stopping early is no error: best->proven is then false. */
 DM_API dm_status dm_design_code(const dm_design_options *options, dm_code_design *best,
                                 dm_error *error);
 

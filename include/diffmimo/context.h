@@ -1,9 +1,13 @@
 /* Back ends, and the context in which the kernels of kernels.h run. A back end is one
- * implementation of all the kernels: "ref", "generic", "avx2", "avx512" or "cuda". */
+ * implementation of all the kernels: "ref", "generic", "avx2", "avx512" or "cuda". No call of
+ * the library changes the GPU that is current for the calling thread. */
 #ifndef DIFFMIMO_CONTEXT_H
 #define DIFFMIMO_CONTEXT_H
 
 #include "diffmimo/base.h"
+
+/* The most GPUs that one run or one search takes. */
+enum { DM_MOST_GPUS = 64 };
 
 /* An open back end, with its working memory. Give each thread a context of its own. */
 typedef struct dm_context dm_context;

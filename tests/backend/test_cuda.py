@@ -8,10 +8,13 @@ import pytest
 from support import (
     BUILD,
     CHECKS,
+    ROOT,
     SANITIZED,
+    SHIM,
     ber,
     counts,
     execute,
+    launches,
     load,
     refused,
     run,
@@ -31,13 +34,33 @@ def shim():
 @pytest.mark.parametrize(
     "order", ["shuffled", pytest.param("reversed", marks=[pytest.mark.slow, unsanitized])]
 )
-def test_check_passes_in_any_thread_order(shim, order):
+def test_check_launches_every_kernel_and_passes_in_any_thread_order(shim, order):
     """The forward order is left out here, since the GPU report in test_first_gpu.py runs `check` in
     it."""
-    done = run(
-        "check --backend cuda --require cuda --seed 1", env=shim | {"CUDA_HOST_ORDER": order}
-    )
+    env = shim | {"CUDA_HOST_ORDER": order, "CUDA_HOST_LAUNCHES": "launches"}
+    done = run("check --backend cuda --require cuda --seed 1", env=env)
     assert done.stdout.endswith(f"\n{CHECKS} passed, 0 failed\n")
+    offsets = {offset for _, _, offset in launches("launches")}
+    symbols = re.findall(r"^(\w+) \w (\S+)$", execute(["nm", SHIM]).stdout, re.M)
+    launched = {name for offset, name in symbols if int(offset, 16) in offsets}
+    assert len(launched) == len(offsets)
+    assert sorted(kernels_of_module() - launched) == []
+
+
+def kernels_of_module():
+    """The mangled name of each kernel that nvcc has compiled. A build without the module has none."""
+    sources = (ROOT / "kernels_cuda").glob("*.cu")
+    logs = [BUILD / "obj" / "kernels_cuda" / f"{source.stem}.log" for source in sources]
+    text = "".join(log.read_text() for log in logs if log.exists())
+    kernels = set(re.findall(r"entry function '(\w+)'", text))
+    assert len(kernels) > 60 or not (BUILD / "lib" / "diffmimo" / "cuda.so").exists()
+    return kernels
+
+
+def test_every_launch_names_the_type_of_its_work():
+    """Inside a template, nvcc 12.0 to 12.2 reject bare braces. `make other-systems` has that nvcc."""
+    for path in (ROOT / "kernels_cuda").iterdir():
+        assert not re.search(r"\blaunch(_grid)?\(\s*\w+,\s*\{", path.read_text()), path
 
 
 def plant(bug, order="forward"):

@@ -9,12 +9,14 @@ import pytest
 from support import (
     BUILD,
     CHECKS,
+    CPU_ONLY,
     IDLE_GPU,
     PROGRAM,
     ROOT,
     ber,
     counts,
     execute,
+    launches,
     load,
     refused,
     run,
@@ -31,7 +33,11 @@ FUSED = [
     "--tx 4 --rate 2 --channel step",
     "--tx 8 --snr -4",
     "--tx 8 --rx 1 --channel sinc --coherence 800",
+    "--tx 8 --rx 15 --snr -6 --coherence 72",
+    "--tx 4 --rx 6 --snr -4 --coherence 68",
+    "--tx 2 --rx 1 --coherence 258",
     "--scheme alamouti --rate 2",
+    "--scheme alamouti --rx 2 --doppler 0.02",
     "--scheme dsfm",
     "--scheme dsfm --rx 2",
     "--scheme dsfm --prune",
@@ -88,6 +94,59 @@ def test_auto_takes_the_strongest_gpu_and_says_why_it_passes_one_over(shim):
     assert load("r.json")["hardware"]["backend"] != "cuda"
 
 
+def test_a_driver_that_is_too_old_is_named(shim):
+    old = shim | {"CUDA_HOST_DRIVER": 11040}
+    words = "the NVIDIA driver is for CUDA 11.4"
+    for line in (f"ber {FEW}", f"ber {FEW} --device all", "design code --tx 2"):
+        assert words in run(line, env=old).stderr
+    refused(f"ber {FEW} --backend cuda", words, env=old)
+    assert words in run("info", env=old).stdout
+    assert not run(f"ber {FEW}", env=shim | {"CUDA_HOST_DEVICES": 0}).stderr.count("GPU")
+
+
+def test_auto_counts_on_the_gpu_and_samples_on_the_cpu(shim):
+    def hardware_and_counts(arguments, env=shim):
+        run(f"ber --scheme dpsk --precision 0.2 {arguments} --threads 2 --json r.json", env=env)
+        return load("r.json")["hardware"], counts(load("r.json"))
+
+    on_cpu, expected = hardware_and_counts("--snr 0,40 --method auto", CPU_ONLY)
+    for arguments in ("--snr 40 --method importance", "--snr 40 --method auto"):
+        assert hardware_and_counts(arguments) == (on_cpu | {"form": "staged"}, expected[1:])
+    both, found = hardware_and_counts("--snr 0,40 --method auto")
+    assert (both["backend"], both["sampling_backend"]) == ("cuda", on_cpu["backend"])
+    assert both["sampling_threads"] == 2 and found[1] == expected[1]
+    for asked in ("--backend cuda", "--device 0"):
+        assert hardware_and_counts(f"--snr 40 --method importance {asked}")[0]["backend"] == "cuda"
+
+
+@pytest.mark.parametrize("start", [{}, {"CUDA_HOST_CURRENT": 2}])
+@pytest.mark.parametrize(
+    "line", [f"ber {FEW}", "design code --tx 3", "check --filter ^(plain_)?fft/cuda", "info"]
+)
+def test_the_callers_thread_stays_on_its_gpu(shim, line, start):
+    """The shim ends with status 70 if it does not. No other GPU than the named one may be opened,
+    since that would take it from its owner."""
+    env = shim | start | {"CUDA_HOST_DEVICES": 3, "CUDA_HOST_EXCLUSIVE": Path.cwd()}
+    run(f"{line} --device 1", env=env)
+    assert [path.name for path in Path().glob("device-*")] == ["device-1"]
+
+
+@unsanitized
+@pytest.mark.parametrize(
+    "link",
+    [
+        "--scheme alamouti --rx 2 --coherence 16000 --max-bits 1e10",
+        "--tx 8 --coherence 64000 --channel step --max-bits 1e9",
+        "--scheme dsfm --subcarriers 8192 --max-bits 1e10",
+    ],
+)
+def test_long_frames_fill_the_gpu(shim, link):
+    h100 = {"CUDA_HOST_MULTIPROCESSORS": 132, "CUDA_HOST_CLOCKS": 4_000_000, "CUDA_HOST_DRY": 1}
+    env = shim | h100 | {"CUDA_HOST_LAUNCHES": "launches"}
+    run(f"ber {link} --snr 0 --backend cuda --form fused", env=env)
+    assert max(blocks for _, blocks, _ in launches("launches")) >= 132 * 4
+
+
 def test_a_broken_cufft_is_found_when_the_device_is_opened(shim):
     broken = shim | {"CUDA_HOST_FAIL": "plan:1"}
     refused(f"ber {FEW} --backend cuda", "cuFFT", env=broken)
@@ -117,6 +176,8 @@ def test_the_real_clocks_and_throttling_are_recorded(shim):
         1230,
         "power cap, heat",
     )
+    newer = ber(FEW, "shim", {"LD_LIBRARY_PATH": os.getcwd(), "NVML_REASONS": 0x1702})["hardware"]
+    assert newer["gpu_throttling"] == "display clock, board limit, reliability, reason 0x1000"
 
 
 @unsanitized

@@ -205,9 +205,16 @@ def test_all_gpus_that_open_are_scored_together():
     assert one.count("/gpus:1/") == len(WORKS)
 
 
+@unsanitized
+@pytest.mark.parametrize(("option", "scored"), [("--device 1,3", 2), ("--device all", 3), ("", 3)])
+def test_the_score_takes_the_listed_gpus_even_if_gpu_0_is_broken(option, scored):
+    gpus = IDLE_GPU | {"IDLE_GPU_COUNT": 4, "IDLE_GPU_BROKEN": 0}
+    rows = run(f"score {option} --benchmark_list_tests", env=gpus).stdout
+    assert rows.count(f"/gpus:{scored}/") == len(WORKS)
+
+
 def test_what_cannot_be_scored_is_refused():
     refused("score --backend ref", "ref", "no score")
     refused("score --sustain 0", "--sustain")
     refused("score --sustain long", "--sustain")
-    refused("ber --device all", "--device all")
     assert "--require" in run("score --require cuda", 1, CPU_ONLY).stderr

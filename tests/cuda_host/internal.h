@@ -15,7 +15,16 @@ namespace cuda_host
 // Counts one more event of this kind, and says whether CUDA_HOST_FAIL names it.
 bool should_fail(const std::string &kind);
 
-// One lock serves the whole device.
+// The whole number in an environment variable, or `otherwise` if that is not set.
+int setting(const char *name, int otherwise);
+// Notes a failure for cudaGetLastError, and returns the status.
+cudaError_t noted(cudaError_t status);
+// The device that the calling thread's work goes to.
+int current_device();
+// A device's clock; 0 if it is unknown.
+int clock_khz(int device);
+
+// One lock serves all devices.
 std::unique_lock<std::recursive_mutex> lock_device();
 // Queues work, which runs at the next synchronisation, while device memory is accessible.
 void enqueue(cudaStream_t stream, std::function<void()> work);

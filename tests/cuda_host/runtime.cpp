@@ -4,13 +4,14 @@
 
 #include <cstdio>
 #include <deque>
-#include <fcntl.h>
+#include <dlfcn.h>
+#include <fstream>
 #include <map>
-#include <sstream>
-#include <sys/file.h>
+#include <thread>
 #include <utility>
 
 struct CUstream_st {
+    int device = cuda_host::current_device();
 };
 
 struct CUevent_st {
@@ -24,9 +25,20 @@ uint64_t operations;
 namespace
 {
 
-std::deque<std::function<void()>> pending;
+struct Device {
+    std::deque<std::function<void()>> pending;
+    cudaError_t broken = cudaSuccess; // as after a fault on a GPU, nothing works again
+    int launches = 0;
+};
+
+// The calling thread's device. The caller holds the lock.
+Device &device()
+{
+    static std::map<int, Device> devices;
+    return devices[current_device()];
+}
+
 thread_local cudaError_t last_error = cudaSuccess;
-cudaError_t broken = cudaSuccess; // as after a fault on a GPU, nothing works again
 int handles;
 
 struct LeakCheck {
@@ -38,53 +50,38 @@ struct LeakCheck {
     }
 } leak_check;
 
-cudaError_t noted(cudaError_t status)
-{
-    last_error = status ? status : last_error;
-    return status;
-}
-
 cudaError_t drain()
 {
     const auto lock = lock_device();
+    auto &pending = device().pending;
     if (!pending.empty()) {
         open_device_memory(true);
         for (; !pending.empty(); pending.pop_front())
-            if (!broken)
+            if (!device().broken)
                 pending.front()();
         open_device_memory(false);
     }
-    return noted(broken);
+    return noted(device().broken);
 }
 
-int device_count()
+// Counts a launch, and says whether CUDA_HOST_DIES names it.
+bool is_fatal_launch()
 {
-    const char *count = getenv("CUDA_HOST_DEVICES");
-    return count ? std::stoi(count) : 1;
+    const char *listed = getenv("CUDA_HOST_DIES");
+    const std::string this_one =
+        "," + std::to_string(current_device()) + ":" + std::to_string(++device().launches) + ",";
+    return listed && ("," + std::string(listed) + ",").find(this_one) != std::string::npos;
 }
 
-int clock_khz(int device)
+void log_launch(const Launch &what)
 {
-    const char *clocks = getenv("CUDA_HOST_CLOCKS");
-    std::istringstream list(clocks ? clocks : "");
-    std::string clock;
-    for (int i = 0; i <= device; i++)
-        if (!std::getline(list, clock, ','))
-            return 0;
-    return std::stoi(clock);
-}
-
-// As a context does, the lock lasts until the process ends.
-bool take_ownership(int device)
-{
-    static std::map<int, bool> owned;
-    const char *folder = getenv("CUDA_HOST_EXCLUSIVE");
-    const auto lock = lock_device();
-    if (folder && !owned[device]) {
-        const std::string path = std::string(folder) + "/device-" + std::to_string(device);
-        owned[device] = flock(open(path.c_str(), O_RDWR | O_CREAT, 0600), LOCK_EX | LOCK_NB) == 0;
-    }
-    return !folder || owned[device];
+    const char *path = getenv("CUDA_HOST_LAUNCHES");
+    Dl_info module;
+    if (path && dladdr(what.kernel, &module))
+        std::ofstream(path, std::ios::app)
+            << current_device() << " " << what.blocks << " "
+            << static_cast<const char *>(what.kernel) - static_cast<char *>(module.dli_fbase)
+            << "\n";
 }
 
 void run_watched(unsigned blocks, unsigned threads, const std::function<void()> &thread)
@@ -94,7 +91,7 @@ void run_watched(unsigned blocks, unsigned threads, const std::function<void()> 
     run_grid(blocks, threads, thread);
     if (getenv("CUDA_HOST_WATCHDOG") &&
         static_cast<double>(operations) > seconds * lanes * 1e3 * clock_khz(0))
-        broken = cudaErrorLaunchTimeout;
+        device().broken = cudaErrorLaunchTimeout;
 }
 
 template <typename T>
@@ -128,6 +125,12 @@ bool should_fail(const std::string &kind)
     return wanted && wanted == kind + ":" + std::to_string(++counts[kind]);
 }
 
+cudaError_t noted(cudaError_t status)
+{
+    last_error = status ? status : last_error;
+    return status;
+}
+
 std::unique_lock<std::recursive_mutex> lock_device()
 {
     static std::recursive_mutex mutex;
@@ -145,21 +148,26 @@ void enqueue(cudaStream_t stream, std::function<void()> work)
     const auto lock = lock_device();
     if (!stream)
         violation("work on the default stream, which the others do not wait for");
-    pending.push_back(std::move(work));
+    if (stream->device != current_device())
+        violation("work on the stream of another device than the current one");
+    device().pending.push_back(std::move(work));
 }
 
-void launch(unsigned blocks, unsigned threads, size_t argument_bytes, cudaStream_t stream,
-            std::function<void()> thread)
+void launch(Launch what, std::function<void()> thread)
 {
     const auto lock = lock_device();
-    if (blocks < 1 || blocks > INT32_MAX || threads < 1 || threads > 1024 || argument_bytes > 4096)
+    log_launch(what);
+    if (what.blocks < 1 || what.blocks > INT32_MAX || what.threads < 1 || what.threads > 1024 ||
+        what.argument_bytes > 4096)
         noted(cudaErrorInvalidConfiguration);
     else if (should_fail("launch"))
         noted(cudaErrorLaunchOutOfResources);
-    else if (should_fail("execution"))
-        enqueue(stream, [] { broken = cudaErrorIllegalAddress; });
-    else
-        enqueue(stream, [=, thread = std::move(thread)] { run_watched(blocks, threads, thread); });
+    else if (should_fail("execution") || is_fatal_launch())
+        enqueue(what.stream, [] { device().broken = cudaErrorIllegalAddress; });
+    else if (!setting("CUDA_HOST_DRY", 0))
+        enqueue(what.stream, [=, thread = std::move(thread)] {
+            run_watched(what.blocks, what.threads, thread);
+        });
 }
 
 } // namespace cuda_host
@@ -178,6 +186,7 @@ const char *cudaGetErrorString(cudaError_t error)
     case cudaErrorIllegalAddress: return "an illegal memory access was encountered";
     case cudaErrorLaunchTimeout: return "the launch timed out and was terminated";
     case cudaErrorNoDevice: return "no CUDA-capable device is detected";
+    case cudaErrorInsufficientDriver: return "CUDA driver version is insufficient";
     case cudaErrorDevicesUnavailable: return "the device is busy";
     default: return "not supported by the shim";
     }
@@ -186,43 +195,6 @@ const char *cudaGetErrorString(cudaError_t error)
 cudaError_t cudaGetLastError()
 {
     return std::exchange(last_error, cudaSuccess);
-}
-
-cudaError_t cudaGetDeviceCount(int *count)
-{
-    if (!device_count())
-        return noted(cudaErrorNoDevice);
-    *count = device_count();
-    return cudaSuccess;
-}
-
-cudaError_t cudaSetDevice(int device)
-{
-    const char *busy = getenv("CUDA_HOST_BUSY");
-    if ((busy && std::stoi(busy) == device) || !take_ownership(device))
-        return noted(cudaErrorDevicesUnavailable);
-    return noted(device >= 0 && device < device_count() ? cudaSuccess : cudaErrorInvalidDevice);
-}
-
-cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device)
-{
-    *properties = {};
-    snprintf(properties->name, sizeof properties->name, "CPU emulation %d, not a GPU", device);
-    return cudaSuccess;
-}
-
-cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int device)
-{
-    *value = attribute == cudaDevAttrClockRate ? clock_khz(device) : 0;
-    if (attribute == cudaDevAttrMultiProcessorCount)
-        *value = 1;
-    return cudaSuccess;
-}
-
-cudaError_t cudaDriverGetVersion(int *version)
-{
-    *version = 0;
-    return cudaSuccess;
 }
 
 cudaError_t cudaMemGetInfo(size_t *free, size_t *total)
@@ -234,8 +206,8 @@ cudaError_t cudaMemGetInfo(size_t *free, size_t *total)
 cudaError_t cudaMalloc(void **address, size_t bytes)
 {
     const auto lock = lock_device();
-    if (broken)
-        return noted(broken);
+    if (device().broken)
+        return noted(device().broken);
     void *memory = allocate_device_memory(bytes);
     if (memory)
         *address = memory;
@@ -273,7 +245,7 @@ cudaError_t cudaMemsetAsync(void *address, int value, size_t bytes, cudaStream_t
     const auto lock = lock_device();
     require_device_memory(address, bytes);
     enqueue(stream, [=] { std::memset(address, value, bytes); });
-    return noted(broken);
+    return noted(device().broken);
 }
 
 // Nothing promises that the source of an upload is read before the stream gets to it.
@@ -283,7 +255,7 @@ cudaError_t cudaMemcpyAsync(void *to, const void *from, size_t bytes, cudaMemcpy
     const auto lock = lock_device();
     require_device_memory(kind == cudaMemcpyHostToDevice ? to : from, bytes);
     enqueue(stream, [=] { std::memcpy(to, from, bytes); });
-    return noted(broken);
+    return noted(device().broken);
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned /*flags*/)
@@ -298,6 +270,8 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream)
 
 cudaError_t cudaStreamSynchronize(cudaStream_t /*stream*/)
 {
+    if (current_device() == setting("CUDA_HOST_SLOW", -1))
+        std::this_thread::sleep_for(std::chrono::milliseconds(30));
     return drain();
 }
 

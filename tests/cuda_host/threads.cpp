@@ -124,16 +124,16 @@ void synchronise_block()
 }
 
 // Two sets of values take turns, since a lane may offer its next before another has read this one.
-uint64_t exchange_in_warp(unsigned mask, uint64_t value, int lane_mask)
+uint64_t exchange_in_warp(unsigned mask, uint64_t value, unsigned source)
 {
-    if (mask != UINT32_MAX || lane_mask < 0 || lane_mask >= static_cast<int>(WARP))
+    if (mask != UINT32_MAX || source >= WARP)
         violation("the shim shuffles whole warps only");
     const unsigned self = thread_index.x;
     Barrier &barrier = warp_barriers[self / WARP];
     uint64_t *values = offered[barrier.generation % 2];
     values[self] = value;
     wait(barrier, WARP);
-    return values[self ^ lane_mask];
+    return values[self / WARP * WARP + source];
 }
 
 void run_grid(unsigned blocks, unsigned threads, const std::function<void()> &thread)

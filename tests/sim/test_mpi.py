@@ -266,6 +266,17 @@ def test_ranks_share_one_shard_and_part_if_each_has_its_own():
 
 
 @with_mpi
+def test_ranks_take_the_listed_gpus_in_turn_and_sample_on_the_cpu():
+    link = "--scheme dpsk --snr 0,40 --method auto --precision 0.2"
+    exclusive = {"DIFFMIMO_DISABLE": "", "CUDA_HOST_DEVICES": 4, "CUDA_HOST_EXCLUSIVE": Path.cwd()}
+    env = ENVIRONMENT | select("shim")[1] | exclusive
+    done = execute(MPIRUN + ranks(2, f"{link} --device 3,1,2"), env=env)
+    assert "1 of this machine's GPUs stay idle" in done.stderr and "sampling on" in done.stdout
+    assert sorted(path.name for path in Path().glob("device-*")) == ["device-1", "device-3"]
+    assert counts(load("r.json"))[1] == counts(ber(link))[1]
+
+
+@with_mpi
 def test_two_ranks_own_a_gpu_each():
     link = "--snr 0 --min-frame-errors 0 --max-bits 2e4"
     exclusive = {"DIFFMIMO_DISABLE": "", "CUDA_HOST_DEVICES": 2, "CUDA_HOST_EXCLUSIVE": Path.cwd()}

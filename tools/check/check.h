@@ -40,8 +40,15 @@ typedef struct {
     int checked_length;
 } dm_link_case;
 
+#define DM_LINK_OPTIONS(...)                                                                       \
+    {                                                                                              \
+        .size = sizeof(dm_link_options), __VA_ARGS__                                               \
+    }
+
 /* Returns link case number `index`, or NULL past the last. */
 const dm_link_case *dm_link_case_at(size_t index);
+/* Likewise, for the links that only reach a GPU's other fused kernels. */
+const dm_link_case *dm_fused_shape_at(size_t index);
 dm_status dm_link_case_create(const dm_link_case *c, dm_link **link, dm_error *error);
 bool dm_link_case_is_fused(const dm_link_case *c, const dm_backend *backend);
 

@@ -25,13 +25,18 @@ static void print_heading(const display *d, const dm_progress *p)
         fprintf(stderr,
                 "diffmimo: warning: %s has no fused kernel for this link, so it is staged\n",
                 p->backend);
-    fprintf(d->to, "%s, %.4g bits per channel use, %" PRIu64 " per frame; %s, %d thread%s",
-            dm_link_title(link), dm_link_rate(link), dm_link_bits_per_frame(link), p->backend,
-            p->threads, p->threads > 1 ? "s" : "");
+    fprintf(d->to, "%s, %.4g bits per channel use, %" PRIu64 " per frame; %s, ",
+            dm_link_title(link), dm_link_rate(link), dm_link_bits_per_frame(link), p->backend);
+    if (p->gpus > 1)
+        fprintf(d->to, "%d GPUs", p->gpus);
+    else
+        fprintf(d->to, "%d thread%s", p->threads, p->threads > 1 ? "s" : "");
     /* A CPU's heading names the form only if one was asked for, so scripts can rely on it. */
     const bool names_form = dm_backend_is_gpu(p->backend) || d->wanted_form;
     if (names_form && strcmp(p->form, "fused") == 0)
         fputs(", fused", d->to);
+    if (p->sampling_backend)
+        fprintf(d->to, ", sampling on %s", p->sampling_backend);
     if (d->gpu_ranks > 0 && d->gpu_ranks < d->ranks)
         fprintf(d->to, " in rank 0; %d of %d ranks on a GPU", d->gpu_ranks, d->ranks);
     else if (d->ranks > 1)
@@ -193,11 +198,10 @@ int cli_ber(cli_settings *s, const char *command)
     dm_link *link = NULL;
     dm_error error = {""};
     s->run.command = command;
+    s->run.warn = cli_print_warning;
     dm_status status = apply_defaults(s, &error);
     if (status == DM_OK)
         status = cli_join_ranks(s, &job, &error);
-    if (status == DM_OK && job.ranks.count == 1)
-        status = cli_resolve_auto(s, !cli_given(s, "--device"), &error);
     if (status != DM_OK)
         return cli_fail(status, &error);
     s->run.ranks = job.ranks.count > 1 ? &job.ranks : NULL;

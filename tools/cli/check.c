@@ -44,6 +44,16 @@ static void check_kernel(checker *c, dm_device *device, const dm_kernel *kernel)
     report(c, name, verdict);
 }
 
+static void check_fused_shapes(const checker *c, const dm_device *device, dm_verdict *verdict)
+{
+    for (size_t i = 0; dm_fused_shape_at(i); i++)
+        for (int generator = 0; generator < DM_GENERATORS; generator++)
+            dm_check_link(
+                device, dm_fused_shape_at(i),
+                (dm_link_way){.form = DM_FORM_FUSED, .generator = (dm_generator)generator}, c->seed,
+                &(dm_link_answer){0}, verdict);
+}
+
 static void check_links(checker *c, const dm_device *device, dm_form form)
 {
     char name[64];
@@ -59,27 +69,33 @@ static void check_links(checker *c, const dm_device *device, dm_form form)
                           (dm_link_way){.form = form, .generator = (dm_generator)generator},
                           c->seed, &c->answers[i][generator], &verdict);
     }
+    if (form == DM_FORM_FUSED && !dm_device_is_host(device))
+        check_fused_shapes(c, device, &verdict);
     report(c, name, verdict);
+}
+
+static void check_device(checker *c, dm_device *device)
+{
+    if (!dm_device_is_host(device))
+        printf("%s runs on: %s\n", device->backend->name, dm_device_describe(device).name);
+    for (size_t k = 0; dm_kernel_at(k); k++)
+        check_kernel(c, device, dm_kernel_at(k));
+    check_links(c, device, DM_FORM_STAGED);
+    if (device->backend->run_link)
+        check_links(c, device, DM_FORM_FUSED);
 }
 
 static int check_all(checker *c)
 {
+    const dm_listener printer = {.warn = cli_print_warning};
     int worst = EXIT_DONE;
     for (size_t b = 1; dm_backend_name(b); b++) { /* the first is the reference itself */
-        const char *name = dm_backend_name(b);
-        dm_device device;
-        const int status = cli_open_backend(c->settings, name, &device);
+        dm_devices devices;
+        const int status = cli_open_backend(c->settings, dm_backend_name(b), printer, &devices);
         worst = worst ? worst : status;
-        if (!device.backend)
-            continue;
-        if (!dm_device_is_host(&device))
-            printf("%s runs on: %s\n", name, dm_device_describe(&device).name);
-        for (size_t k = 0; dm_kernel_at(k); k++)
-            check_kernel(c, &device, dm_kernel_at(k));
-        check_links(c, &device, DM_FORM_STAGED);
-        if (device.backend->run_link)
-            check_links(c, &device, DM_FORM_FUSED);
-        dm_device_close(&device);
+        for (size_t i = 0; i < devices.count; i++)
+            check_device(c, &devices.at[i]);
+        cli_close_devices(&devices);
     }
     return worst;
 }

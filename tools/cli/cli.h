@@ -42,7 +42,8 @@ typedef struct {
     const char *csv_path, *filter, *require;
     int code_size;
     bool quick, serve;
-    bool all_devices; /* --device all */
+    bool all_devices;       /* --device all */
+    char device_of_rank[8]; /* what run.devices points to, once a rank has been given its GPU */
     double sustain_seconds;
     const char *label;
     const char *markdown_path, *junit_path, *page_path;
@@ -97,6 +98,8 @@ int cli_run_python(const cli_settings *settings, char **argv);
 int cli_fail(dm_status status, const dm_error *error);
 /* Prints one warning on standard error. */
 void cli_warn(const char *message);
+/* Does the same, as a `warn` function of the library. */
+void cli_print_warning(const char *message, void *unused);
 /* Prints the warnings that the command line itself has given rise to. */
 void cli_print_parser_warnings(const cli_settings *settings);
 void cli_print_link_warnings(const dm_link *link);
@@ -140,7 +143,7 @@ dm_status cli_check_outputs(const cli_settings *settings, dm_error *error);
 /* Whether the value `given` of an option, which is NULL if the option is absent, is `name`. */
 bool cli_is_named(const char *given, const char *name);
 /* Replaces --backend auto in the settings by the back end and the device that it stands for, and
- * warns of any GPU that it passes over. With `any_gpu`, the settings' device is not binding. */
-dm_status cli_resolve_auto(cli_settings *settings, bool any_gpu, dm_error *error);
+ * warns of any GPU that it passes over. */
+dm_status cli_resolve_auto(cli_settings *settings, dm_error *error);
 
 #endif

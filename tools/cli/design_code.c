@@ -39,7 +39,9 @@ static dm_status design_code(const cli_settings *s, const char *command, dm_erro
                                        .backend = s->run.backend,
                                        .device = s->run.device,
                                        .threads = s->run.threads,
-                                       .progress = show_search};
+                                       .progress = show_search,
+                                       .devices = s->run.devices,
+                                       .warn = cli_print_warning};
     dm_code_design best = {.size = sizeof best};
     CLI_TRY(cli_check_outputs(s, error));
     cli_catch_signals();

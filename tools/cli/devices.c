@@ -1,16 +1,32 @@
 #include "tools/cli/devices.h"
 
-int cli_open_backend(const cli_settings *s, const char *name, dm_device *device)
+dm_status cli_open_devices(const cli_settings *s, const char *name, dm_listener listener,
+                           dm_devices *devices, dm_error *error)
+{
+    dm_devices_request request = {.backend = name, .device = s->run.device};
+    if (dm_backend_is_gpu(name))
+        request.devices = s->run.devices || s->command != CMD_SCORE ? s->run.devices : "all";
+    return dm_devices_open(devices, request, listener, error);
+}
+
+void cli_close_devices(dm_devices *devices)
+{
+    while (devices->count)
+        dm_device_close(&devices->at[--devices->count]);
+}
+
+int cli_open_backend(const cli_settings *s, const char *name, dm_listener listener,
+                     dm_devices *devices)
 {
     dm_error error;
     const bool selected = !s->run.backend || cli_is_named(s->run.backend, name);
     const bool required = cli_is_named(s->require, name);
-    *device = (dm_device){0};
+    devices->count = 0;
     if (!selected && !required)
         return EXIT_DONE;
-    if (dm_device_open(device, name, s->run.device, &error) == DM_OK) {
+    if (cli_open_devices(s, name, listener, devices, &error) == DM_OK) {
         if (!selected)
-            dm_device_close(device);
+            cli_close_devices(devices);
         return EXIT_DONE;
     }
     int status = EXIT_DONE;

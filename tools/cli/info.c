@@ -28,33 +28,49 @@ static void print_members(FILE *to, const char *title, dm_json object)
         print_row(to, member.key, json_object_get_string(member.val));
 }
 
-/* Lists the back ends, and returns the description of the GPU, or zeros if there is none. */
-static dm_device_info list_backends(FILE *to, int index, dm_json root)
+static void list_gpus(FILE *to, const dm_devices *devices, dm_json backend)
 {
+    const dm_json list = dm_json_array(backend, "gpus");
+    for (size_t i = 0; i < devices->count; i++) {
+        const dm_device *device = &devices->at[i];
+        const dm_device_info gpu = dm_device_describe(device);
+        char title[32];
+        dm_format(title, sizeof title, "  --device %d", device->index);
+        print_row(to, title, gpu.name);
+        dm_describe_gpu(device->index, &gpu, dm_json_object(list, NULL));
+    }
+}
+
+/* Lists the back ends, and returns the description of the first GPU, or zeros if there is none. */
+static dm_device_info list_backends(FILE *to, const cli_settings *settings, dm_json root)
+{
+    const dm_listener printer = {.warn = cli_print_warning};
     dm_device_info gpu = {0};
     const char *fastest = "";
     const dm_json list = dm_json_array(root, "backends");
     fputs("back ends\n", to);
     for (size_t i = 0; dm_backend_name(i); i++) {
         const char *name = dm_backend_name(i);
-        dm_device device;
+        dm_devices devices;
         dm_error state;
-        const bool available = dm_device_open(&device, name, index, &state) == DM_OK;
+        const bool available = cli_open_devices(settings, name, printer, &devices, &state) == DM_OK;
         const dm_json entry = dm_json_object(list, NULL);
         dm_json_text(entry, "name", name);
         dm_json_flag(entry, "available", available);
         if (available) {
-            gpu = dm_device_describe(&device);
+            gpu = dm_device_describe(&devices.at[0]);
             dm_explain(&state, "available%s%s", *gpu.name ? ": " : "", gpu.name);
-            dm_device_close(&device);
             fastest = name;
         } else {
             dm_json_text(entry, "reason", state.message);
         }
         print_row(to, name, state.message);
+        if (devices.count > 1)
+            list_gpus(to, &devices, entry);
+        cli_close_devices(&devices);
     }
     dm_device chosen;
-    if (dm_device_open(&chosen, NULL, index, NULL) == DM_OK)
+    if (dm_device_open(&chosen, NULL, settings->run.device, NULL) == DM_OK)
         fastest = chosen.backend->name;
     dm_device_close(&chosen);
     print_row(to, "auto", fastest);
@@ -99,7 +115,7 @@ static dm_status inform(const cli_settings *settings, dm_error *error)
     const dm_json root = dm_json_root(&failed);
     dm_json_text(root, "format", "diffmimo-info");
     dm_json_count(root, "version", 1);
-    const dm_device_info gpu = list_backends(to, settings->run.device, root);
+    const dm_device_info gpu = list_backends(to, settings, root);
 
     const dm_json parts = dm_json_object(root, "parts");
     for (size_t i = 0; i < DM_COUNT(PARTS); i++) {

@@ -2,6 +2,7 @@
 #include "tools/cli/launch.h"
 #include "core/backend/cgroup.h"
 #include "core/backend/cpus.h"
+#include "core/backend/gpu_list.h"
 #include "core/backend/module.h"
 #include "core/backend/registry.h"
 #include "tools/cli/launcher.h"
@@ -38,20 +39,47 @@ static dm_status start_mpi(cli_launch launch, dm_mpi_job *job, dm_error *error)
                    ranks);
 }
 
-/* The ranks of a machine take its GPUs in turn. One whose GPU fails under auto says so and takes
- * the CPU, since the others can carry on. */
-static void choose_backend(cli_settings *s, const dm_mpi_job *job)
+/* The ranks of a machine take its GPUs in turn, or those that --device lists, and drive one each.
+ */
+static void take_gpu_in_turn(cli_settings *s, const dm_mpi_job *job)
 {
+    dm_gpu_list list = {.is_all = true};
+    if (s->run.devices)
+        dm_gpu_list_parse(s->run.devices, &list, NULL); /* which the parser has checked */
+    if (list.is_all)
+        dm_gpu_list_resolve(&list, dm_gpu_count(), NULL);
+    if (s->run.devices && job->local_rank == 0 && list.count > (size_t)job->local_count)
+        fprintf(stderr,
+                "diffmimo: warning: each rank drives one GPU, so %zu of this machine's GPUs stay "
+                "idle; start a rank for each\n",
+                list.count - (size_t)job->local_count);
+    s->run.device = list.count ? list.numbers[(size_t)job->local_rank % list.count] : 0;
+    dm_format(s->device_of_rank, sizeof s->device_of_rank, "%d", s->run.device);
+    s->run.devices = s->device_of_rank;
+    s->all_devices = false;
+}
+
+/* Returns whether the rank runs on a GPU. A rank whose GPU fails under auto says so and takes the
+ * CPU, since the others can carry on. */
+static bool choose_backend(cli_settings *s, const dm_mpi_job *job)
+{
+    const bool is_named = s->run.devices && !s->all_devices;
+    const bool is_auto = dm_backend_is_auto(s->run.backend);
+    if (is_auto && !s->run.devices && cli_is_named(s->run.method, "importance")) {
+        s->run.backend = dm_fastest_cpu_backend();
+        return false;
+    }
+    take_gpu_in_turn(s, job);
     dm_error why;
-    const bool chosen = cli_given(s, "--device");
-    if (!chosen)
-        s->run.device = job->local_rank % (int)dm_max((uint64_t)dm_gpu_count(), 1);
-    if (cli_resolve_auto(s, false, &why) == DM_OK || chosen)
-        return;
-    fprintf(stderr, "diffmimo: warning: rank %d runs on the CPU: %s\n", job->ranks.rank,
-            why.message);
-    s->run.backend = dm_fastest_cpu_backend();
-    s->run.device = 0;
+    if (cli_resolve_auto(s, &why) != DM_OK && !is_named) {
+        fprintf(stderr, "diffmimo: warning: rank %d runs on the CPU: %s\n", job->ranks.rank,
+                why.message);
+        s->run.backend = dm_fastest_cpu_backend();
+    }
+    const bool on_gpu = dm_backend_is_gpu(s->run.backend);
+    if (is_auto && on_gpu)
+        s->run.backend = "auto"; /* which leaves the sampled points to the CPU */
+    return on_gpu;
 }
 
 /* Each CPU is divided among the ranks that may run on it, and the quota among them all. */
@@ -109,10 +137,10 @@ typedef struct {
 
 /* Exchanges facts with the other ranks. Ranks that each have a shard of their own are a job array,
  * so they leave MPI again and run alone. */
-static dm_status meet_the_others(cli_settings *s, dm_mpi_job *job, dm_error *error)
+static dm_status meet_the_others(cli_settings *s, bool on_gpu, dm_mpi_job *job, dm_error *error)
 {
     const rank_facts mine = {.shard = s->run.shard_count ? s->run.shard_index : -1,
-                             .on_gpu = dm_backend_is_gpu(s->run.backend)};
+                             .on_gpu = on_gpu};
     rank_facts *all = calloc((size_t)job->ranks.count, sizeof *all);
     if (!all)
         return DM_OUT_OF_MEMORY(error);
@@ -148,8 +176,8 @@ dm_status cli_join_ranks(cli_settings *settings, dm_mpi_job *job, dm_error *erro
         return DM_OK;
     }
     DM_TRY(share_the_cpus(settings, job, error));
-    choose_backend(settings, job);
-    return meet_the_others(settings, job, error);
+    const bool on_gpu = choose_backend(settings, job);
+    return meet_the_others(settings, on_gpu, job, error);
 }
 
 void cli_leave_ranks(const dm_mpi_job *job, int exit_status)

@@ -32,9 +32,8 @@ static bool print_about(int argc, char **argv)
 static int dispatch(cli_settings *settings, char **argv, const char *command)
 {
     dm_error error;
-    const bool runs_here = settings->command == CMD_CHECK || settings->command == CMD_DESIGN_CODE;
-    const bool any_gpu = !cli_given(settings, "--device");
-    const dm_status status = runs_here ? cli_resolve_auto(settings, any_gpu, &error) : DM_OK;
+    const dm_status status =
+        settings->command == CMD_CHECK ? cli_resolve_auto(settings, &error) : DM_OK;
     if (status != DM_OK)
         return cli_fail(status, &error);
     switch (settings->command) {

@@ -1,5 +1,6 @@
-/* The values that are more than one number: a list of SNRs, a shard with its count, and all GPUs.
+/* The values that are more than one number: a list of SNRs, a shard with its count, and GPUs.
  */
+#include "core/backend/gpu_list.h"
 #include "core/results/results.h"
 #include "tools/cli/options.h"
 
@@ -82,12 +83,10 @@ dm_status cli_parse_shard(const cli_option *option, const char *text, cli_settin
 dm_status cli_parse_device(const cli_option *option, const char *text, cli_settings *settings,
                            dm_error *error)
 {
-    settings->all_devices = strcmp(text, "all") == 0;
-    if (!settings->all_devices)
-        return dm_option_parse(&option->is, text, settings, settings->warnings, error);
-    settings->run.device = 0;
-    if (!cli_times_rows(settings->command))
-        return DM_REFUSE(error,
-                         "--device all only applies to score and bench; give a GPU's number");
+    dm_gpu_list list;
+    DM_TRY(dm_gpu_list_parse(text, &list, error));
+    settings->run.devices = text;
+    settings->run.device = list.numbers[0];
+    settings->all_devices = list.is_all;
     return DM_OK;
 }

@@ -1,4 +1,4 @@
-"""cuda_counts.py FOLDER: what the fused links cost for each bit, counted from their sm_80 code.
+"""cuda_counts.py FOLDER: what the fused links and the cyclic search cost, by their sm_80 code.
 
 FOLDER holds the objects of kernels_cuda. The machine code is cut into its loops and the long
 runs of instructions that a branch skips. Each link below says how often a frame's threads go
@@ -15,6 +15,8 @@ from pathlib import Path
 
 WARP = 32
 LONG_RUN = 60  # instructions outside of any loop
+SEARCH_LENGTHS = (4, 8, 16)  # the entries that the cyclic search is compiled for, besides 1
+LEAST_SHARE_OF_MULTIPLY_ADDS = 0.55
 SECTOR_BYTES = 32  # the least that DRAM moves
 
 
@@ -44,19 +46,19 @@ LINKS = [
     Link(
         title="Weyl 8×8",
         source="link_weyl",
-        symbol="weyl_link_kernelILj3EL12dm_generator0E",
+        symbol="PauliMatrixILj3EEEL12dm_generator0E",
         threads=128,
         bits=200,
         frames_per_tally=1,
         parts=[
-            Part("256 pairs of channel draws", threads=128, trips=2),
             Part("one segment of 26 matrices", threads=128),
-            Part("words", threads=26),
-            Part("prefix scan", threads=128, trips=5),
-            Part("matrices", threads=26),
+            Part("the prefix scan, by one warp", threads=32),
+            Part("words", threads=25),
+            Part("256 pairs of channel draws", threads=128, trips=2),
             Part("propagation, to two antennas each", threads=104),
-            Part("antennas", threads=104, trips=2),
-            Part("the channel's rank", threads=104, trips=8),
+            Part("the channel's rank, four at a time", threads=104, trips=2),
+            Part("the second of those four", threads=104),
+            Part("the third and the fourth", threads=104),
             Part("detection, by two threads a word", threads=50),
             Part("antennas, first half of the correlation", threads=50, trips=8),
             Part("antennas, second half", threads=50, trips=8),
@@ -73,35 +75,45 @@ LINKS = [
         parts=[
             Part("the code's table", threads=1),
             Part("pairs of gains", threads=1, trips=6),
+            Part("a frame that has groups", threads=1),
             Part("groups", threads=1, trips=32),
-            Part("32 words", threads=1, trips=1 / 32),
+            Part("an output, for 8 words", threads=1, trips=1 / 8),
+            Part("a Philox call, for 4 outputs", threads=1, trips=1 / 4),
             Part("paths", threads=1, trips=6),
-            Part("rows of the code", threads=1, trips=5),
+            Part("rows of the code after the first", threads=1, trips=4),
         ],
         most_instructions=200,
     ),
 ]
 
 
-def instructions_of(folder: Path, link: Link) -> list[str]:
+def instructions_of(folder: Path, source: str, symbol: str) -> list[str]:
     """A kernel's machine instructions up to its last exit. Only padding and rare subroutines come
     after that."""
-    command = ["cuobjdump", "-sass", "-arch", "sm_80", str(folder / f"{link.source}.o")]
+    command = ["cuobjdump", "-sass", "-arch", "sm_80", str(folder / f"{source}.o")]
     listing = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     for function in listing.split("Function : ")[1:]:
-        if link.symbol in function.splitlines()[0]:
+        if symbol in function.splitlines()[0]:
             code = re.findall(r"/\*[0-9a-f]{4}\*/\s+(.*?)\s*;", function)
             return code[: max(i for i, text in enumerate(code) if "EXIT" in text) + 1]
-    sys.exit(f"cuda_counts: there is no sm_80 code for {link.title}")
+    sys.exit(f"cuda_counts: there is no sm_80 code for {symbol}")
 
 
-def find_parts(code: list[str]) -> list[range]:
-    jumps = [
+def find_jumps(code: list[str]) -> list[tuple[int, int]]:
+    """The place of each branch, and that of its target."""
+    return [
         (at, int(match[1], 16) // 16)
         for at, text in enumerate(code)
         if (match := re.search(r"\bBRA (?:\w+, )?0x([0-9a-f]+)", text))
     ]
-    loops = [range(target, at + 1) for at, target in jumps if target <= at]
+
+
+def find_loops(code: list[str]) -> list[range]:
+    return [range(target, at + 1) for at, target in find_jumps(code) if target <= at]
+
+
+def find_parts(code: list[str]) -> list[range]:
+    jumps, loops = find_jumps(code), find_loops(code)
 
     def is_long(run: range) -> bool:
         inner = [loop for loop in loops if loop.start in run]
@@ -127,12 +139,13 @@ def count(code: list[str], link: Link) -> tuple[float, float]:
     return instructions, slots
 
 
-def main(folder: Path) -> int:
+def print_links(folder: Path) -> bool:
+    """Prints the table of the fused links, and returns whether a target is missed."""
     print("| link | instructions a bit | with idle lanes | DRAM bytes a bit, at most |")
     print("|---|--:|--:|--:|")
     missed = 0
     for link in LINKS:
-        code = instructions_of(folder, link)
+        code = instructions_of(folder, link.source, link.symbol)
         instructions, slots = count(code, link)
         # Its loads are of tables that stay in the cache. Each store is taken to go to DRAM.
         stores = sum(bool(re.search(r"\b(STG|ST|RED|ATOMG)\.", text)) for text in code)
@@ -142,7 +155,30 @@ def main(folder: Path) -> int:
             f"| {link.title} | {instructions / link.bits:.0f} | {slots / link.bits:.0f} "
             f"| {dram_bytes:.2f} |"
         )
-    return int(missed > 0)
+    return missed > 0
+
+
+def print_searches(folder: Path) -> bool:
+    """Prints the table of the search's inner loop, which is the shortest of the loops that have the
+    most multiply-adds. Returns whether a target is missed."""
+    print("| cyclic search | instructions in the inner loop | multiply-adds | share |")
+    print("|---|--:|--:|--:|")
+    shares = []
+    for entries in SEARCH_LENGTHS:
+        code = instructions_of(folder, "cyclic", f"cyclic_kernelILj{entries}E")
+        counts = {loop: sum("FFMA" in code[at] for at in loop) for loop in find_loops(code)}
+        most = max(counts.values())
+        length = min(len(loop) for loop, count in counts.items() if count == most)
+        shares.append(most / length)
+        print(f"| up to {entries} entries | {length} | {most} | {shares[-1]:.0%} |")
+    return min(shares) < LEAST_SHARE_OF_MULTIPLY_ADDS
+
+
+def main(folder: Path) -> int:
+    links_miss = print_links(folder)
+    print()
+    searches_miss = print_searches(folder)
+    return int(links_miss or searches_miss)
 
 
 if __name__ == "__main__":

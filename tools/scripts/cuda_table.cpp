@@ -79,12 +79,12 @@ const Entry ENTRIES[] = {
 // A row stands for all of the kernels with this in their names, and gives the worst of them.
 const struct {
     const char *title, *symbol;
-} FUSED_LINKS[] = {{"Weyl 2×2", "weyl_link_kernelILj1E"},
-                   {"Weyl 4×4", "weyl_link_kernelILj2E"},
-                   {"Weyl 8×8", "weyl_link_kernelILj3E"},
+} FUSED_LINKS[] = {{"Weyl 2×2", "PauliMatrixILj1E"},
+                   {"Weyl 4×4", "MatrixILj2E"},
+                   {"Weyl 8×8", "PauliMatrixILj3E"},
                    {"Alamouti", "alamouti_link_kernel"},
                    {"DSFM", "dsfm_link_kernel"}};
-constexpr int FUSED_THREADS = 128, LEAST_FUSED_OCCUPANCY = 25;
+constexpr int USUAL_THREADS = 128, LEAST_OCCUPANCY = 25;
 
 struct Architecture {
     int major, minor, resident_threads, shared_kib;
@@ -190,20 +190,34 @@ void print(const Entry &entry, Resources used)
            bound);
 }
 
-// Prints the table of the fused links, and returns whether every one keeps to its limits.
-bool print_fused_links(const Kernels &sm_80, const Kernels &sm_89)
+void print_fused_links(const Kernels &sm_80, const Kernels &sm_89)
 {
     puts(
         "\n| fused link | registers | shared bytes | stack and local | occupancy, sm_80 | sm_89 |\n"
         "|---|--:|--:|--:|--:|--:|");
-    bool good = true;
     for (const auto &link : FUSED_LINKS) {
         const Resources used = most_used(sm_80, link.symbol);
-        const int on_80 = occupancy_percent(used, FUSED_THREADS, SM_80);
-        const int on_89 = occupancy_percent(most_used(sm_89, link.symbol), FUSED_THREADS, SM_89);
+        const int on_80 = occupancy_percent(used, USUAL_THREADS, SM_80);
+        const int on_89 = occupancy_percent(most_used(sm_89, link.symbol), USUAL_THREADS, SM_89);
         printf("| %s | %d | %d | %d | %d%% | %d%% |\n", link.title, used.registers,
                used.shared_bytes, used.stack_bytes, on_80, on_89);
-        good &= !used.stack_bytes && std::min(on_80, on_89) >= LEAST_FUSED_OCCUPANCY;
+    }
+}
+
+// Names each kernel that has a stack or too low an occupancy, and returns whether there is none.
+bool all_keep_to_limits(const Kernels &kernels, Architecture architecture)
+{
+    bool good = true;
+    for (const auto &[name, used] : kernels) {
+        int threads = USUAL_THREADS;
+        for (const Entry &entry : ENTRIES)
+            threads = name.find(entry.symbol) == std::string::npos ? threads : entry.threads;
+        const int occupancy = occupancy_percent(used, threads, architecture);
+        if (!used.stack_bytes && occupancy >= LEAST_OCCUPANCY)
+            continue;
+        fprintf(stderr, "cuda_table: %s has %d bytes of stack and %d%% occupancy on sm_%d%d\n",
+                name.c_str(), used.stack_bytes, occupancy, architecture.major, architecture.minor);
+        good = false;
     }
     return good;
 }
@@ -217,7 +231,10 @@ try {
          "|\n|---|--:|--:|--:|---|--:|--:|---|");
     for (const Entry &entry : ENTRIES)
         print(entry, most_used(kernels["80"], entry.symbol));
-    return print_fused_links(kernels["80"], kernels["89"]) ? 0 : 1;
+    print_fused_links(kernels["80"], kernels["89"]);
+    const bool good_on_80 = all_keep_to_limits(kernels["80"], SM_80);
+    const bool good_on_89 = all_keep_to_limits(kernels["89"], SM_89);
+    return good_on_80 && good_on_89 ? 0 : 1;
 } catch (const std::exception &failure) {
     std::cerr << "cuda_table: " << failure.what() << "\n";
     return 1;

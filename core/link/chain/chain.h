@@ -52,6 +52,7 @@ typedef struct {
     dm_form form; /* staged or fused, and never auto */
     dm_device device;
     size_t capacity; /* the most blocks in a tile */
+    size_t filling;  /* the fewest blocks that keep the whole device at work, up to `capacity` */
     size_t segment;  /* the most steps of a flat frame that the tile holds at once */
 
     /* The link's tables, in memory that the device can read. */
@@ -62,6 +63,7 @@ typedef struct {
     const dm_path_filter *filters;
     const int32_t *to_bins, *from_bins;
     dm_fft_plan fft;
+    const float *weight_quads, *group_phasors; /* only for a GPU's fused link */
 
     dm_view words, decided, errors, state, matrices, gains, channel, samples;
     dm_view bins, signal, received; /* only for --domain time */

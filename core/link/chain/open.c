@@ -1,5 +1,6 @@
 /* Sets a chain up on its device: its tables, the size and memory of its tile, and its form. */
 #include "core/link/chain/open.h"
+#include "core/link/chain/fused_tables.h"
 #include "core/link/chain/payload.h"
 
 #include <math.h>
@@ -15,6 +16,8 @@ enum {
     DEVICE_SEGMENT = 32,
     DEVICE_TILE_BYTES = 1 << 30,
     DEVICE_MAX_BLOCKS = 1 << 16,
+    /* So many blocks fill a multiprocessor in any staged kernel, even at one thread for a frame. */
+    STAGED_BLOCKS_OF_MULTIPROCESSOR = 64,
 };
 
 static size_t payload_rows(const dm_link *link)
@@ -86,61 +89,79 @@ static dm_status open_staged(dm_chain *chain, size_t max_blocks, dm_error *error
         dm_device_release(&chain->device, tables);
         chain->capacity /= 2;
     }
+    const size_t multiprocessors = (size_t)dm_device_describe(&chain->device).multiprocessors;
+    chain->filling =
+        multiprocessors ? dm_min(chain->capacity, STAGED_BLOCKS_OF_MULTIPROCESSOR * multiprocessors)
+                        : chain->capacity;
     return dm_device_finish(&chain->device, error);
 }
 
 /* A fused link's tile takes no memory, so its size is limited only by the time of a call, through
- * the number of noise samples. */
+ * the number of noise samples. However long the frames are, a GPU gets enough of them to fill it,
+ * since fewer would take just as long. */
 static dm_status open_fused(dm_chain *chain, size_t max_blocks, dm_error *error)
 {
     const bool host = dm_device_is_host(&chain->device);
     const size_t samples = host ? HOST_FUSED_SAMPLES : DEVICE_FUSED_SAMPLES;
     const size_t blocks = samples / DM_LANES / dm_chain_noise_samples(chain->link);
     chain->form = DM_FORM_FUSED;
-    chain->capacity = dm_min(dm_max(blocks, 1), max_blocks);
+    const size_t filling = host ? dm_max(blocks, 1) : dm_chain_fused_filling(chain);
+    chain->capacity = dm_min(dm_max(blocks, filling), max_blocks);
+    chain->filling = dm_min(filling, max_blocks);
     if (host)
         chain->fused_memory = dm_device_view(&chain->device, 1, dm_chain_fused_rows(chain));
     return dm_device_finish(&chain->device, error);
 }
 
-static double seconds_for(dm_chain *chain, dm_form form, size_t blocks, dm_tally *tally)
+/* What both forms are tried on. */
+typedef struct {
+    dm_generator generator;
+    dm_tally *tally;
+} trial;
+
+static double seconds_for(dm_chain *chain, dm_form form, size_t blocks, trial on)
 {
     const double start = dm_now();
     chain->form = form;
     dm_chain_run(chain, &(dm_frames){.blocks = blocks,
-                                     .stream = {.block_step = DM_LANES},
+                                     .stream = {.block_step = DM_LANES, .generator = on.generator},
                                      .noise_variance = 0.01F,
-                                     .tallies = tally,
+                                     .tallies = on.tally,
                                      .shift = 63});
     dm_device_finish(&chain->device, NULL); /* a failure is remembered for the caller */
     return dm_now() - start;
 }
 
-/* Times both forms on more and more frames, until the frames fill the tile or take long enough to
- * tell the forms apart. The first round also loads the kernels, so it never decides. */
-static bool is_fused_faster(dm_chain *chain, dm_tally *tally)
+/* Times both forms on more and more frames, until the frames fill the tile, or until they fill the
+ * GPU and take long enough to tell the forms apart. A few long frames take long on a GPU that is
+ * nearly idle, which shows in that more frames take no longer. */
+static bool is_fused_faster(dm_chain *chain, trial on)
 {
     const double long_enough = 5e-3;
-    size_t blocks = 1;
-    for (int round = 0;; round++) {
-        const double staged = seconds_for(chain, DM_FORM_STAGED, blocks, tally);
-        const double fused = seconds_for(chain, DM_FORM_FUSED, blocks, tally);
-        if (round > 0 && (blocks == chain->capacity || fmin(staged, fused) > long_enough))
+    seconds_for(chain, DM_FORM_STAGED, 1, on); /* the first runs load the kernels */
+    seconds_for(chain, DM_FORM_FUSED, 1, on);
+    double before = INFINITY;
+    for (size_t blocks = 1;; blocks = dm_min(4 * blocks, chain->capacity)) {
+        const double staged = seconds_for(chain, DM_FORM_STAGED, blocks, on);
+        const double fused = seconds_for(chain, DM_FORM_FUSED, blocks, on);
+        const double faster = fmin(staged, fused);
+        if (blocks == chain->capacity || (faster > long_enough && faster > 2 * before))
             return fused < staged;
-        if (round > 0)
-            blocks = dm_min(8 * blocks, chain->capacity);
+        before = faster;
     }
 }
 
-static dm_status open_faster(dm_chain *chain, size_t max_blocks, dm_error *error)
+static dm_status open_faster(dm_chain *chain, dm_chain_options options, dm_error *error)
 {
-    dm_tally *tally = dm_device_allocate(&chain->device, sizeof *tally);
+    const size_t max_blocks = options.max_blocks;
+    const trial on = {.generator = options.generator,
+                      .tally = dm_device_allocate(&chain->device, sizeof(dm_tally))};
     DM_TRY(dm_device_finish(&chain->device, error));
     const size_t tables = chain->device.held_count;
     const dm_status staged = open_staged(chain, max_blocks, error);
     if (staged != DM_OK && staged != DM_NO_MEMORY)
         return staged;
-    if (staged == DM_NO_MEMORY || is_fused_faster(chain, tally)) {
+    if (staged == DM_NO_MEMORY || is_fused_faster(chain, on)) {
         dm_device_release(&chain->device, tables);
         return open_fused(chain, max_blocks, error);
     }
@@ -161,8 +182,11 @@ dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device,
     if (options.form == DM_FORM_STAGED || !dm_chain_can_fuse(chain))
         return open_staged(chain, options.max_blocks, error);
     /* A CPU's fused link is the faster form wherever there is one. */
-    if (options.form == DM_FORM_AUTO && !dm_device_is_host(&chain->device))
-        return open_faster(chain, options.max_blocks, error);
+    if (dm_device_is_host(&chain->device))
+        return open_fused(chain, options.max_blocks, error);
+    dm_share_fused_tables(chain);
+    if (options.form == DM_FORM_AUTO)
+        return open_faster(chain, options, error);
     return open_fused(chain, options.max_blocks, error);
 }
 

@@ -10,6 +10,7 @@ const char *dm_form_name(size_t form);
 typedef struct {
     size_t max_blocks; /* the most blocks that a tile will be asked to hold */
     dm_form form;
+    dm_generator generator; /* the stream on which a GPU tries which form is faster */
 } dm_chain_options;
 
 /* Sets up a chain for `link`. The chain takes over `device`, which must be open. Close the chain

@@ -14,6 +14,8 @@ static dm_link_args whole_link(dm_chain *c)
                           .active = c->active,
                           .memory = c->fused_memory.rows,
                           .tries = &c->search_tries,
+                          .weight_quads = c->weight_quads,
+                          .group_phasors = c->group_phasors,
                           .first_block = c->frames.first_block,
                           .shift = c->frames.shift,
                           .tallies = c->frames.tallies};
@@ -33,6 +35,16 @@ size_t dm_chain_fused_rows(dm_chain *chain)
 {
     const dm_link_args whole = whole_link(chain);
     return dm_link_memory_rows(&whole);
+}
+
+size_t dm_chain_fused_filling(dm_chain *chain)
+{
+    size_t blocks = 1;
+    chain->frames = (dm_frames){0};
+    dm_link_args whole = whole_link(chain);
+    whole.filling_blocks = &blocks;
+    chain->device.backend->run_link(chain->device.queue, &whole);
+    return blocks;
 }
 
 bool dm_chain_can_fuse(dm_chain *chain)

@@ -12,5 +12,7 @@ void dm_chain_run(dm_chain *chain, const dm_frames *frames);
 bool dm_chain_can_fuse(dm_chain *chain);
 /* The rows of chain->fused_memory, for a link that the back end can fuse. */
 size_t dm_chain_fused_rows(dm_chain *chain);
+/* The fewest blocks with which the fused link keeps all of a GPU at work. */
+size_t dm_chain_fused_filling(dm_chain *chain);
 
 #endif

@@ -3,7 +3,7 @@
 import json
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from ctypes import byref, c_char_p, c_void_p
 from typing import Any
 
@@ -16,6 +16,7 @@ from diffmimo._binding.arguments import (
     Samples,
     address,
     contiguous,
+    gpus,
     numeric,
     real,
     seed_or_fresh,
@@ -214,7 +215,7 @@ class Link:
         seed: int = _DEFAULT_SEED,
         rng: str | None = None,
         backend: str | None = "auto",
-        device: int | None = 0,
+        device: int | Iterable[int] | str | None = 0,
         threads: int | None = None,
         form: str | None = "auto",
         shard: tuple[int, int] | None = None,
@@ -245,8 +246,9 @@ class Link:
             seed: The seed of every random draw, a whole number below 2^64.
             rng: The random stream: "philox", or "fast", which is faster and gives a seed other
                 counts. The default is the stream of the file that is resumed, or else "philox".
-            backend: The name of a back end, or "auto" for the fastest.
-            device: The number of the GPU. With the back end "auto", 0 takes the strongest.
+            backend: The name of a back end, or "auto" for the fastest at each method.
+            device: The number of the GPU, a list of such numbers, or "all". Several GPUs give the
+                counts of one. With the back end "auto", 0 takes the strongest, and [0] takes GPU 0.
             threads: The number of CPU threads. The default is all cores.
             form: How the link runs: "fused", "staged", or "auto" for the faster.
             shard: A pair (index, count). The run does that share of `max_bits`, and `merge` adds up
@@ -272,7 +274,8 @@ class Link:
                 counted.
 
         Warns:
-            DiffmimoWarning: A point's BER may be wrong, or the run was interrupted.
+            DiffmimoWarning: A point's BER may be wrong, the run was interrupted, or a GPU was
+                passed over or has failed.
 
         Example:
             >>> import diffmimo as dm
@@ -285,6 +288,7 @@ class Link:
             raise ValueError(f'interrupt is "warn" or "raise", not {interrupt!r}')
         sweep = _sweep(snr_db, ebn0_db)
         shard_index, shard_count = shard or (0, 0)
+        devices = gpus(device)
         options = structs.BerOptions(
             snr_db=address(sweep),
             snr_count=sweep.size,
@@ -295,7 +299,6 @@ class Link:
             max_seconds=real("max_seconds", max_seconds or 0),
             min_ber=real("min_ber", min_ber or 0),
             backend=c_text("backend", backend or "auto"),
-            device=whole("device", device or 0),
             threads=whole("threads", threads or 0),
             shard_index=whole("shard", shard_index),
             shard_count=whole("shard", shard_count),
@@ -308,6 +311,7 @@ class Link:
             precision=_share(precision or 0),
             union_bound=union_bound,
             rng=None if rng is None else c_text("rng", rng),
+            devices=None if devices is None else c_text("device", devices),
         )
         library.call("ber_default_limits", byref(options), min_frame_errors is not None)
         handle = self._handle_for_run(options.seed, json if resume else None)
@@ -323,6 +327,8 @@ def _run(
 ) -> Curve:
     """Runs a link. `raises` says whether even a first Ctrl-C raises KeyboardInterrupt."""
     made = c_void_p()
+    of_gpus: list[bytes] = []
+    options.warn = structs.WarnCallback(lambda message, _: of_gpus.append(message))
     with interrupts.held_back() as stops, watching(progress, stops) as options.progress:
         try:
             library.call("ber_run", link, byref(options), byref(made), allowed=library.INTERRUPTED)
@@ -340,7 +346,7 @@ def _run(
             DiffmimoWarning,
             stacklevel=3,
         )
-    for message in curve.warnings:
+    for message in [*map(library.in_python_terms, of_gpus), *curve.warnings]:
         warnings.warn(message, DiffmimoWarning, stacklevel=3)
     return curve
 

@@ -2,6 +2,7 @@
 
 import numbers
 import secrets
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,22 @@ def whole(name: str, value: object, most: int = MOST_INT) -> int:
     if not 0 <= value <= most or value != int(value):  # type: ignore[operator, call-overload]
         raise ValueError(f"{name} is a whole number from 0 to {most}, not {value!r}")
     return int(value)  # type: ignore[call-overload, no-any-return]
+
+
+def gpus(device: object) -> str | None:
+    """Writes the argument `device` as the library lists GPUs. None stands for the default, which a
+    plain 0 asks for too."""
+    if isinstance(device, str):
+        return device
+    if isinstance(device, bytes):
+        raise TypeError(f'device is a number, a list of numbers or "all", not {device!r}')
+    if isinstance(device, Iterable):
+        listed = ",".join(str(whole("device", number)) for number in device)
+        if not listed:
+            raise ValueError('device is a number, a list of numbers or "all", not an empty list')
+        return listed
+    number = whole("device", device or 0)
+    return str(number) if number else None
 
 
 def seed_or_fresh(seed: object) -> int:

@@ -115,10 +115,13 @@ class Progress(_Sized):
         ("task", c_char_p),
         ("task_done", c_double),
         ("suggests_fast_rng", c_bool),
+        ("gpus", c_int),
+        ("sampling_backend", c_char_p),
     )
 
 
 ProgressCallback = CFUNCTYPE(c_bool, POINTER(Progress), c_void_p)
+WarnCallback = CFUNCTYPE(None, c_char_p, c_void_p)
 
 
 class BerOptions(_Sized):
@@ -150,4 +153,6 @@ class BerOptions(_Sized):
         ("union_bound", c_bool),
         ("ranks", c_void_p),
         ("rng", c_char_p),
+        ("devices", c_char_p),
+        ("warn", WarnCallback),
     )
