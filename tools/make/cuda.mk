@@ -1,14 +1,15 @@
 # The CUDA module, built when nvcc is found, and the same sources built for the CPU.
 
-NVCC ?= $(shell command -v nvcc || ls /usr/local/cuda/bin/nvcc 2>/dev/null)
+NVCC ?= $(or $(shell command -v nvcc),$(firstword $(wildcard $(CUDA_HOME:%=%/bin/nvcc) /usr/local/cuda/bin/nvcc)))
+CUDA_IS_REQUIRED := $(filter 1,$(CUDA))
 # nvcc refuses a host compiler that is newer than itself, so older ones are tried too.
 CUDA_HOST_COMPILERS := $(or $(CUDAHOSTCXX),$(if $(SANITIZE),,$(lastword $(CXX))) g++ g++-14 g++-13 g++-12 g++-11)
 ifneq ($(and $(NVCC),$(filter-out 0,$(or $(CUDA),wanted)),$(filter-out clean setup uninstall,$(or $(MAKECMDGOALS),all))),)
-$(shell CUDA_HOME=$(CUDA_HOME) tools/scripts/find-cuda.sh $(NVCC) $(BUILD)/obj/toolkit $(CUDA_HOST_COMPILERS) > /dev/null)
+$(shell CUDA_HOME=$(call quote,$(CUDA_HOME)) tools/scripts/find-cuda.sh $(NVCC) $(BUILD)/obj/toolkit $(CUDA_HOST_COMPILERS) > /dev/null)
 $(eval $(file < $(BUILD)/obj/toolkit/answer))
 endif
 ifneq ($(CUDA_PROBLEM),)
-$(if $(filter 1,$(CUDA)),$(error CUDA=1, but $(CUDA_PROBLEM)))
+$(if $(CUDA_IS_REQUIRED),$(error CUDA=1, but $(CUDA_PROBLEM)))
 LEFT_OUT += 'CUDA is left out: $(CUDA_PROBLEM)'
 endif
 CUDA ?= $(if $(CUDA_HOST_CXX),1,0)
@@ -18,11 +19,10 @@ ifeq ($(CUDA),1)
 # The sanitizers see the kernels through the shim, and have no use for the module.
 ALL += $(if $(SANITIZE),,$(PARTS)/cuda.so)
 
-# Code for sm_XY also runs on sm_XZ with Z > Y. So these cover sm_70 to sm_120, as far as this nvcc
-# knows them, and PTX covers the rest. The kernels use nothing newer than the first, so its PTX
-# serves them all, and is made once.
-CUDA_ARCHS ?= $(filter 70 75 80 86 89 90 100 120,$(patsubst sm_%,%,$(shell $(NVCC) --list-gpu-code | sort -V)))
-PTX := compute_$(firstword $(CUDA_ARCHS))
+# The kernels use nothing newer than the oldest architecture, so its PTX serves them all, and is made
+# once.
+CUDA_ARCHS ?= $(shell tools/scripts/cuda-archs.sh $(NVCC))
+PTX := compute_$(firstword $(shell printf '%s\n' $(CUDA_ARCHS) | sort -n))
 GENCODE := $(foreach code,$(CUDA_ARCHS:%=sm_%) $(PTX),-gencode arch=$(PTX),code=$(code))
 # No contraction, as on the CPU, so that a fused kernel rounds as the staged ones do.
 NVCC_WITH_HOST = $(NVCC) -ccbin $(CUDA_HOST_CXX) -Wno-deprecated-gpu-targets
@@ -35,14 +35,24 @@ CUDA_OBJECTS := $(call objects,$(CUDA_SOURCES))
 $(BUILD)/obj/nvcc-flags: FORCE
 	@echo $(call quote,$(NVCC_COMMAND)) | { $(update); }
 
+# Unless CUDA=1, a step of the module that fails does not stop the build. It leaves its first error
+# in a file $(2), and the module is then left out with that reason.
+cuda_failed = $(if $(CUDA_IS_REQUIRED),exit 1,rm -f $@; { grep -iE -m 1 'error|fatal|undefined' $(1) || echo "$(NVCC) failed on $<"; } > $(2))
+CUDA_FAILURES = $(CUDA_OBJECTS:.o=.failed) $(BUILD)/obj/cuda.failed
+
 # What ptxas says of each kernel is kept for the table in docs/cuda.md.
 $(BUILD)/obj/%.o: %.cu $(BUILD)/obj/nvcc-flags
-	$(call say,NVCC) $(NVCC_LAUNCHER) $(NVCC_COMMAND) $(NVCC_STRICT) -MMD -MP -MF $(@:.o=.d) -c $< -o $@ 2> $(@:.o=.log); \
-	status=$$?; grep -v -e '^ptxas info' -e ' 0 bytes stack frame, 0 bytes spill' $(@:.o=.log) >&2; exit $$status
+	$(call say,NVCC) rm -f $(@:.o=.failed) && $(NVCC_LAUNCHER) $(NVCC_COMMAND) $(NVCC_STRICT) -MMD -MP -MF $(@:.o=.d) -c $< -o $@ 2> $(@:.o=.log); \
+	status=$$?; grep -v -e '^ptxas info' -e ' 0 bytes stack frame, 0 bytes spill' $(@:.o=.log) >&2; \
+	[ $$status = 0 ] || { $(call cuda_failed,$(@:.o=.log),$(@:.o=.failed)); }
 
+# cuFFT is named by its path, since -L would also put that folder's runtime before nvcc's own. With
+# -z defs, a module that could not load fails here.
 $(PARTS)/cuda.so: $(CUDA_OBJECTS)
-	$(call say,LINK) $(NVCC_WITH_HOST) -shared $(GENCODE) $^ -L$(CUDA_LIBRARIES) -lcufft -ldl -Xlinker --exclude-libs,ALL \
-	$(if $(filter /usr/lib/%,$(CUDA_LIBRARIES)),,-Xlinker -rpath,$(CUDA_LIBRARIES)) -o $@
+	$(call say,LINK) rm -f $(BUILD)/obj/cuda.failed && $(NVCC_WITH_HOST) -shared $(GENCODE) $^ -Xlinker $(CUDA_CUFFT) -ldl -Xlinker -z,defs,--exclude-libs,ALL \
+	$(if $(filter /usr/lib/%,$(CUDA_CUFFT)),,-Xlinker -rpath,$(patsubst %/,%,$(dir $(CUDA_CUFFT)))) -o $@ 2> $(BUILD)/obj/cuda.log || \
+	{ $(if $(CUDA_IS_REQUIRED),cat $(BUILD)/obj/cuda.log >&2;) $(call cuda_failed,$(BUILD)/obj/cuda.log,$(BUILD)/obj/cuda.failed); }
+	@[ -e $@ ] || printf 'note: CUDA is left out, since its module does not build: %s\n' "$$(cat $(CUDA_FAILURES) 2> /dev/null | head -n 1)" >&2
 
 SHIM_FLAGS := -x c++ $(CUDA_INCLUDES) -include tests/cuda_host/shim.h -Wno-unknown-pragmas -Wno-attributes -fno-strict-aliasing
 SHIM_OBJECTS := $(call objects,$(wildcard tests/cuda_host/*.cpp))
@@ -82,7 +92,7 @@ CUDA_TESTS := $(BUILD)/tests/cuda_host.so $(BUILD)/tests/cuda_planted
 endif
 
 # Only for the GPUs that are here, which is several times faster.
-HERE_ARCHS = $(sort $(subst .,,$(shell nvidia-smi --query-gpu=compute_cap --format=csv,noheader 2> /dev/null | grep -E '^[0-9.]+$$')))
+HERE_ARCHS = $(if $(NVCC),$(shell tools/scripts/cuda-archs.sh $(NVCC) here))
 .PHONY: gpu-report
 gpu-report:
 	@tools/scripts/setup.sh build report

@@ -19,6 +19,7 @@ $(BUILD)/share/bash-completion/completions/diffmimo: $(PROGRAM)
 install: all $(MADE:%=$(BUILD)/%)
 	@rm -rf $(TO)/lib/diffmimo
 	@for file in $(patsubst $(BUILD)/%,%,$(filter-out $(SHARED),$(ALL))) lib/libdiffmimo.so.$(VERSION) $(MADE); do \
+		[ $$file = lib/diffmimo/cuda.so ] && [ ! -e $(BUILD)/$$file ] && continue; \
 		install -D -m "$$(test -x $(BUILD)/$$file && echo 755 || echo 644)" $(BUILD)/$$file $(TO)/$$file || exit; done
 	@cp -P $(LIBRARY_LINKS:%=$(BUILD)/%) $(TO)/lib
 	@install -D -m 644 -t $(TO)/include/diffmimo include/diffmimo/*.h

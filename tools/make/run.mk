@@ -1,7 +1,7 @@
 # What users type: set-up, the tour, the papers and the reports.
 
 # Without a driver the CUDA module could not run, so it is not worth the wait.
-WITH_DRIVER := $(if $(wildcard /dev/nvidiactl /dev/dxg),,CUDA=0)
+WITH_DRIVER = $(if $(CUDA_IS_REQUIRED),,$(shell tools/scripts/has-gpu-driver.sh || echo CUDA=0))
 
 .PHONY: setup run papers reports
 setup:

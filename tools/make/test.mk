@@ -61,8 +61,9 @@ test-sanitized:
 	@tools/scripts/setup.sh clang
 	@$(MAKE) $(SANITIZED) test MARKED=
 
-# The README's two commands on other systems than this one. It needs root, and micromamba for Ubuntu's versions.
-SYSTEMS ?= bookworm trixie jammy noble
+# The README's two commands on other systems than this one. It needs root, and micromamba for Ubuntu's versions
+# and for the oldest nvcc.
+SYSTEMS ?= bookworm trixie jammy noble cuda-12.0
 .PHONY: other-systems
 other-systems:
 	@tools/scripts/setup.sh systems

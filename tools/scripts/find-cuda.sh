@@ -4,7 +4,7 @@
 # for make, and keeps it there for as long as the question stays the same.
 set -u
 nvcc=$1 folder=$2
-question="$* $("$nvcc" --version 2>&1) $(cksum <"$0")"
+question="$* ${CUDA_HOME-} $("$nvcc" --version 2>&1) $(cksum <"$0")"
 shift 2
 mkdir -p "$folder"
 if [ "$(cat "$folder/question" 2>/dev/null)" = "$question" ]; then
@@ -27,16 +27,22 @@ release=$("$nvcc" --version 2>/dev/null | sed -n 's/.*release \([0-9]*\.[0-9]*\)
 [ -n "$release" ] || refuse "$nvcc does not run"
 [ "${release%.*}" -ge 12 ] || refuse "nvcc $release is older than 12"
 
-# The toolkit's own layout; conda's; the HPC SDK's, from its compilers and from its cuda; Debian's.
-top=$(dirname "$(dirname "$(realpath "$(command -v "$nvcc")")")")
-target=targets/$(uname -m | sed s/aarch64/sbsa/)-linux
-roots="${CUDA_HOME-} $top/$target $top $top/../cuda/$release $top/../math_libs/$release
-    $top/../../math_libs/$release $top/../math_libs /usr"
+# nvcc knows where it is, even if it is started through a script.
+bin=$("$nvcc" --dryrun -E -x cu /dev/null 2>&1 | sed -n 's/^#\$ _HERE_=//p' | head -n 1)
+top=$(dirname "$(realpath "${bin:-$(dirname "$(realpath "$(command -v "$nvcc")")")}")")
+machine=$(uname -m)
+# The layouts of conda, of a Jetson and of the toolkit; the HPC SDK's, from its compilers and from its
+# cuda. CUDA_HOME may be another release, so it only supplies what this nvcc lacks. Debian's nvcc has
+# its libraries among the system's, and to any other nvcc those are a last resort.
+own="$top/targets/$(echo "$machine" | sed s/aarch64/sbsa/)-linux $top/targets/$machine-linux $top
+    $top/../cuda/$release $top/../math_libs/$release $top/../../math_libs/$release $top/../math_libs"
+case $top in /usr/lib/*) own="$own /usr" ;; esac
+roots="$own ${CUDA_HOME-} /usr"
 
 # The first folder below a root that has this file.
 folder_of() {
     for root in $roots; do
-        for below in include lib64 lib "lib/$(uname -m)-linux-gnu"; do
+        for below in include lib64 lib "lib/$machine-linux-gnu"; do
             [ ! -e "$root/$below/$1" ] || { realpath "$root/$below" && return; }
         done
     done
@@ -62,9 +68,9 @@ for host in "$@"; do
     command -v "$host" >/dev/null || continue
     # shellcheck disable=SC2086 # a list of flags
     if "$nvcc" -ccbin "$host" -std=c++20 -shared -Xcompiler -fPIC $includes "$folder/probe.cu" \
-        -L"$libraries" -lcufft -o "$folder/probe.so" >>"$folder/log" 2>&1; then
+        -Xlinker "$libraries/libcufft.so" -Xlinker -z,defs -o "$folder/probe.so" >>"$folder/log" 2>&1; then
         printf %s "$question" >"$folder/question"
-        answer "CUDA_HOST_CXX := $host" "CUDA_INCLUDES := $includes" "CUDA_LIBRARIES := $libraries"
+        answer "CUDA_HOST_CXX := $host" "CUDA_INCLUDES := $includes" "CUDA_CUFFT := $libraries/libcufft.so"
     fi
 done
-refuse "nvcc $release cannot build with any of $*: $(grep -im1 -e error -e fatal "$folder/log")"
+refuse "nvcc $release cannot build with any of $*: $(grep -im1 -e undefined -e error -e fatal "$folder/log")"

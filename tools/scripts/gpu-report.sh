@@ -29,6 +29,16 @@ note() {
     ! command -v "$1" >/dev/null || step "$1" 20 "$@"
 }
 
+# A compute-sanitizer of another toolkit may not understand this module, so nvcc's own comes first.
+find_sanitizer() {
+    local nvcc
+    if nvcc=$(command -v "${NVCC:-nvcc}"); then
+        PATH=$(dirname "$(realpath "$nvcc")"):$(dirname "$nvcc"):$PATH command -v compute-sanitizer
+    else
+        command -v compute-sanitizer
+    fi
+}
+
 compare_link() {
     local name=$1 form
     shift
@@ -45,9 +55,9 @@ note uname -a
 note nvidia-smi -q
 note "${NVCC:-nvcc}" --version
 (($# == 0)) || step build 600 "$@"
-step info 20 "$program" info --json -
-step check 60 "$program" check --backend cuda --require cuda
-sanitizer=$(PATH=$PATH:$(dirname "${NVCC:-.}") command -v compute-sanitizer)
+step info 20 "$program" info --device all --json -
+step check 120 "$program" check --backend cuda --require cuda --device all
+sanitizer=$(find_sanitizer)
 if [[ -n $sanitizer && -z ${DIFFMIMO_CUDA_MODULE-} ]]; then
     step memcheck 60 "$sanitizer" --error-exitcode 1 "$program" check --backend cuda --require cuda
     step racecheck 40 "$sanitizer" --error-exitcode 1 --tool racecheck \
@@ -62,6 +72,9 @@ compare_link cyclic --scheme cyclic --tx 4 --snr 0
 compare_link alamouti --scheme alamouti --snr 5
 compare_link dsfm --scheme dsfm --snr 8
 compare_link time-domain --scheme alamouti-sf --fft 64 --domain time --snr 8
+step "all GPUs" 60 "$program" ber --tx 2 --snr 5 --min-frame-errors 0 --max-bits "$bits" --backend cuda \
+    --device all --json "$work/all.json"
+step "all GPUs, against the CPU" 30 python3 "$(dirname "$0")/same_counts.py" "$work/weyl-2-cpu.json" "$work/all.json"
 step benchmarks 100 "$program" bench --quick --backend cuda --require cuda --json "$work/bench.json"
 [[ ! -f $work/bench.json ]] || cat "$work/bench.json" >>"$report"
 

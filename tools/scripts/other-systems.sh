@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # other-systems.sh FOLDER SYSTEM...: runs the README's two commands on the last commit, as root in a
 # fresh Debian (bookworm, trixie), or with the library versions of Ubuntu 22.04 or 24.04 (jammy,
-# noble) from conda-forge and PyPI. FOLDER keeps each system and its log.
+# noble) from conda-forge and PyPI. The system cuda-12.0 builds the CUDA module with the oldest nvcc
+# that it takes, which is that of Ubuntu 24.04. FOLDER keeps each system and its log.
 set -euo pipefail
 folder=$(realpath -m "$1")
 shift
@@ -38,8 +39,26 @@ try_versions() {
         make --no-print-directory -C "$prefix/diffmimo" CUDA=0 run test
 }
 
+# cuRAND's headers come from PyPI, so CUDA_HOME is tried too.
+try_oldest_nvcc() {
+    local prefix=$folder/$1
+    [[ -e $prefix/nvidia/curand ]] || {
+        micromamba create -y -q -p "$prefix" -c conda-forge python pip cuda-version=12.0 \
+            cuda-nvcc-impl cuda-nvcc-tools cuda-cudart-dev cuda-cudart-static libcufft-dev </dev/null
+        "$prefix/bin/pip" install -q --no-deps --target "$prefix" nvidia-curand-cu12==10.3.1.50
+    }
+    check_out "$prefix/diffmimo"
+    local build=$prefix/diffmimo/build
+    CUDA_HOME=$prefix/nvidia/curand make --no-print-directory -C "$prefix/diffmimo" -j"$(nproc)" \
+        CUDA=1 NVCC="$prefix/bin/nvcc" build/bin/diffmimo build/lib/diffmimo/cuda.so
+    # The module has loaded if it gets as far as to look for a GPU.
+    DIFFMIMO_CUDA_MODULE=$build/lib/diffmimo/cuda.so "$build/bin/diffmimo" info |
+        grep -E '^  cuda +(available|.*(looking for a GPU|NVIDIA driver is for))'
+}
+
 try() {
     case $1 in
+    cuda-12.0) try_oldest_nvcc cuda-12.0 ;;
     jammy)
         try_versions jammy 'python=3.10 json-c=0.15 benchmark=1.6 libhwloc=2.7' \
             'numpy==1.21.5 scipy==1.8.0 matplotlib==3.5.1 jinja2==3.0.3 pytest==6.2.5 pytest-xdist==2.5.0 hypothesis==6.36.0'

@@ -26,6 +26,7 @@ step() {
 }
 
 step '[1/5] building' "$@"
+grep '^note: CUDA is left out' "$log" >&2 || true
 step '[2/5] checking the kernels' "$program" check
 checks=$(tail -n 1 "$log")
 step '[3/5] timing them' "$program" bench --quick --json "$results/bench.json"

@@ -15,9 +15,12 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 NATIVE = "diffmimo/_native"
-REPAIRED = ("bin/diffmimo", "lib/libdiffmimo.so.1", "lib/diffmimo/bench", "lib/diffmimo/cuda.so")
+CUDA_MODULE = "lib/diffmimo/cuda.so"
+REPAIRED = ("bin/diffmimo", "lib/libdiffmimo.so.1", "lib/diffmimo/bench", CUDA_MODULE)
 # cuFFT's names are also given in full, since auditwheel before 6.2 takes no pattern.
 CUFFT_NAMES = ("libcufft.so*", "libcufft.so.11", "libcufft.so.12")
+# Where pip puts the cuFFT of CUDA 12 and of CUDA 13, as the module sees it from inside the package.
+PIPS_CUFFT = ("$ORIGIN/../../../../nvidia/cufft/lib", "$ORIGIN/../../../../nvidia/cu13/lib")
 SCRIPT = "lib/diffmimo/python/__main__.py"
 INNER_BUILD = Path("build/wheel")
 
@@ -82,10 +85,27 @@ def _pack(build: Path, wheel: Path, tag: str) -> None:
         archive.writestr(f"{about}/RECORD", "".join(f"{name},,\n" for name in archive.namelist()))
 
 
-def _auditwheel(*arguments: str | Path, **options: Any) -> "subprocess.CompletedProcess[str]":
+def _with_build_tools() -> dict[str, str]:
+    """The environment in which the programs that pip has installed for this build are found."""
     path = os.pathsep.join([os.environ.get("PATH", ""), sysconfig.get_path("scripts")])
+    return os.environ | {"PATH": path}
+
+
+def _auditwheel(*arguments: str | Path, **options: Any) -> "subprocess.CompletedProcess[str]":
     command = [sys.executable, "-m", "auditwheel", *arguments]
-    return subprocess.run(command, env=os.environ | {"PATH": path}, text=True, **options)
+    return subprocess.run(command, env=_with_build_tools(), text=True, **options)
+
+
+def _look_for_pips_cufft(module: Path) -> None:
+    """Makes the CUDA module look for cuFFT among the packages beside ours first, and then where it
+    did before. This follows auditwheel, which may drop a folder that is outside of the wheel."""
+    patchelf = shutil.which("patchelf", path=_with_build_tools()["PATH"])
+    if not patchelf:
+        print("warning: without patchelf, this wheel will not find pip's cuFFT", file=sys.stderr)
+        return
+    before = subprocess.check_output([patchelf, "--print-rpath", module], text=True).strip()
+    folders = ":".join(filter(None, [*PIPS_CUFFT, before]))
+    subprocess.run([patchelf, "--set-rpath", folders, module], check=True)
 
 
 def _platform_options(wheel: Path) -> list[str]:
@@ -98,7 +118,7 @@ def _platform_options(wheel: Path) -> list[str]:
 
 def _repair(build: Path, folder: Path) -> Path:
     """Makes a wheel of the binaries and the libraries that they need. cuFFT is left out, since it
-    comes with the CUDA toolkit."""
+    comes with the CUDA toolkit, or from pip."""
     tag = f"py3-none-{sysconfig.get_platform().replace('-', '_')}"
     plain = folder / f"diffmimo-0-{tag}.whl"
     _pack(build, plain, tag)
@@ -136,6 +156,8 @@ class MakeHook(BuildHookInterface):  # type: ignore[misc]
             ):
                 file = archive.extract(name, folder / "files")
                 os.chmod(file, 0o755)
+                if name == f"{NATIVE}/{CUDA_MODULE}":
+                    _look_for_pips_cufft(Path(file))
                 build_data["force_include"][file] = name
         build_data["force_include"][str(build / SCRIPT)] = f"{NATIVE}/{SCRIPT}"
         build_data["pure_python"] = False
