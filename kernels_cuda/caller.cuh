@@ -2,6 +2,8 @@
 // so it would otherwise move the later work of a host program, such as PyTorch's tensors.
 #pragma once
 
+#include <type_traits>
+
 namespace dm
 {
 
@@ -22,7 +24,7 @@ private:
 
 // KeepingGpu<FUNCTION>::call stands for FUNCTION in the module's tables. Every function there that
 // takes or makes a queue must go through it.
-template <auto FUNCTION, typename Type = decltype(FUNCTION)>
+template <auto FUNCTION, typename Pointer = std::decay_t<decltype(FUNCTION)>>
 struct KeepingGpu;
 
 template <auto FUNCTION, typename Result, typename... Parameters>

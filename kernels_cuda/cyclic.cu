@@ -4,15 +4,19 @@
 namespace dm
 {
 
+// The frames that a thread has the registers for.
+template <unsigned ENTRIES>
+constexpr unsigned CYCLIC_FRAMES = ENTRIES <= 8 ? WIDE : 2;
+
 template <unsigned ENTRIES>
 __global__ void __launch_bounds__(THREADS, 4) cyclic_kernel(Extent extent, ARGS(dm_detect_args) a)
 {
-    constexpr unsigned FRAMES = SEARCHED_FRAMES<ENTRIES>;
+    constexpr unsigned FRAMES = CYCLIC_FRAMES<ENTRIES>;
     const Place at = place<FRAMES>(extent);
     const unsigned rx = a.rx, entries = a.code.entries;
     const Frame earlier = Frame(a.earlier, at).from(at.piece * a.grid.item),
                 later = Frame(a.later, at).from(at.piece * a.grid.item);
-    CyclicSearch<ENTRIES> search(a.code);
+    CyclicSearch<ENTRIES, FRAMES> search(a.code);
 #pragma unroll 1
     for (unsigned n = 0; n < rx; n++) {
 #pragma unroll
@@ -35,7 +39,8 @@ void cyclic(dm_queue *queue, const dm_detect_args *a)
 {
     for_length(a->code, [&](auto length) {
         constexpr unsigned ENTRIES = decltype(length)::value;
-        launch(queue, search_work<ENTRIES>("cyclic", *a, a->count), cyclic_kernel<ENTRIES>, *a);
+        launch(queue, search_work<ENTRIES, CYCLIC_FRAMES<ENTRIES>>("cyclic", *a, a->count),
+               cyclic_kernel<ENTRIES>, *a);
     });
 }
 

@@ -16,16 +16,10 @@ namespace dm
 
 constexpr unsigned GROUP_ROWS = 8;
 
-// The frames whose z a thread has the registers for.
-template <unsigned ENTRIES>
-constexpr unsigned SEARCHED_FRAMES = ENTRIES <= 8 ? WIDE : 2;
-
-template <unsigned ENTRIES>
+template <unsigned ENTRIES, unsigned FRAMES>
 class CyclicSearch
 {
 public:
-    static constexpr unsigned FRAMES = SEARCHED_FRAMES<ENTRIES>;
-
     // The caller fills in each frame's z, and leaves it zero past the code's entries.
     Complex z[FRAMES][ENTRIES] = {};
 
@@ -86,11 +80,14 @@ private:
     {
         float most[FRAMES];
 #pragma unroll
+        for (unsigned f = 0; f < FRAMES; f++)
+            most[f] = best_[f].score;
+#pragma unroll
         for (unsigned i = 0; i < GROUP_ROWS; i++) {
             const CodeRow<ENTRIES> row = rows[i];
 #pragma unroll
             for (unsigned f = 0; f < FRAMES; f++)
-                most[f] = fmaxf(i ? most[f] : best_[f].score, row_score(row.sums(z[f]), ALL_ODD));
+                most[f] = fmaxf(most[f], row_score(row.sums(z[f]), ALL_ODD));
         }
 #pragma unroll
         for (unsigned f = 0; f < FRAMES; f++)
@@ -139,15 +136,15 @@ private:
 };
 
 // The work of a detector whose threads each do one CyclicSearch, for each of `searches` pieces.
-template <unsigned ENTRIES>
+template <unsigned ENTRIES, unsigned FRAMES>
 Work search_work(const char *name, const dm_detect_args &a, size_t searches)
 {
     const double per_entry = 16.0 * static_cast<double>(a.rx) + 2.0 * a.code.size;
     return {.name = name,
             .blocks = a.blocks,
             .pieces = searches,
-            .frames_per_thread = SEARCHED_FRAMES<ENTRIES>,
-            .operations = SEARCHED_FRAMES<ENTRIES> * ENTRIES * per_entry};
+            .frames_per_thread = FRAMES,
+            .operations = FRAMES * ENTRIES * per_entry};
 }
 
 // Calls `with` on a compile-time constant: the least of the compiled numbers of entries that holds

@@ -95,11 +95,12 @@ struct Sfc32 {
     }
 };
 
-// Reads one frame's outputs in order.
-class FastReader
+// Reads one frame's outputs in order. `Index` must hold the number of the last of them.
+template <typename Index>
+class FastReaderOf
 {
 public:
-    DEVICE FastReader(const dm_stream &stream, Place at, size_t first = 0)
+    DEVICE FastReaderOf(const dm_stream &stream, Place at, Index first = 0)
         : stream_(stream), at_(at), index_(first / DM_RUN_OUTPUTS * DM_RUN_OUTPUTS)
     {
 #pragma unroll 1
@@ -141,9 +142,12 @@ public:
 private:
     const dm_stream &stream_;
     Place at_;
-    size_t index_;
+    Index index_;
     Sfc32 state_ = {};
 };
+
+// The frame of a fused link is short enough for an index of one register.
+using FastReader = FastReaderOf<unsigned>;
 
 // The numbers from `first` up to `end`.
 struct Stretch {

@@ -1,4 +1,4 @@
-// A whole flat Alamouti link in one kernel, in registers. A thread walks one receive antenna of one
+// A whole flat Alamouti link in one kernel. A thread walks one receive antenna of one
 // frame, so a single Philox call gives it the noise of both slots. With two antennas, a frame's two
 // threads are in the halves of a warp, and each searches one word of every matrix. The arithmetic
 // is the staged kernels', in their order.
@@ -12,7 +12,10 @@
 namespace dm
 {
 
-constexpr unsigned MOST_RANK = 16;
+// A path's first draws stay in registers, which is all of them unless the channel is fast. The
+// others are in the thread's own column of shared memory.
+constexpr unsigned MOST_RANK = 16, REGISTER_RANK = 8;
+using LaterDraws = Complex[MOST_RANK - REGISTER_RANK][THREADS];
 
 // The value `mine` of the frame's other thread.
 DEVICE Complex of_partner(Complex mine)
@@ -25,6 +28,8 @@ DEVICE Complex of_partner(Complex mine)
 class Path
 {
 public:
+    DEVICE explicit Path(LaterDraws &later) : later_(later) {}
+
     // `path` numbers the pair of antennas, as the frame's draws have them.
     template <dm_generator GENERATOR>
     DEVICE void draw(const dm_link_args &a, Place at, unsigned path)
@@ -35,43 +40,52 @@ public:
         for (unsigned r = 0; r < rank; r++) {
             const Complex drawn =
                 GENERATOR == DM_FAST ? fast.gaussian(1) : gaussian_at(a.channel, at, first + r, 1);
-            assign_in_registers(draws_, r, drawn);
+            assign_in_registers(first_, r, drawn);
+            if (r >= REGISTER_RANK)
+                later_[r - REGISTER_RANK][threadIdx.x] = drawn;
         }
+#pragma unroll 1
+        for (unsigned r = rank; r > REGISTER_RANK && r % 4; r++) // the rest of the last quad
+            later_[r - REGISTER_RANK][threadIdx.x] = {};
     }
 
     // Adds the four weighted draws from 4 * quad on to `gain`.
     DEVICE Complex add_quad(unsigned quad, Cells<float, 4> weights, Complex gain) const
     {
 #pragma unroll
-        for (unsigned i = 0; i < 4; i++)
-            gain = mul_add(draws_[4 * quad + i], weights.of[i], gain);
+        for (unsigned r = 4 * quad; r < 4 * quad + 4; r++) {
+            const Complex draw = r < REGISTER_RANK ? first_[r % REGISTER_RANK]
+                                                   : later_[r % REGISTER_RANK][threadIdx.x];
+            gain = mul_add(draw, weights.of[r % 4], gain);
+        }
         return gain;
     }
 
 private:
-    Complex draws_[MOST_RANK] = {};
+    Complex first_[REGISTER_RANK] = {};
+    LaterDraws &later_;
 };
 
-// The noise of one step at the thread's antenna. On the fast stream, both of a frame's threads read
-// the outputs of both antennas. On Philox, each draws one slot for both.
+// The noise of one step at the thread's antenna. A thread draws two neighbouring numbers of the
+// stream. With two antennas those are of one slot, so the frame's threads then trade one of them.
 template <unsigned RX, dm_generator GENERATOR>
 DEVICE Slots draw_noise(const dm_link_args &a, Place at, unsigned step, FastReader &fast)
 {
-    const unsigned n = RX == 1 ? 0 : at.piece;
+    const bool is_second = RX == 2 && at.piece;
+    const unsigned position = step * RX + is_second;
     Slots noise;
     if constexpr (GENERATOR == DM_FAST) {
         unsigned outputs[2 * RX];
         fast.outputs(outputs);
-        const unsigned mine[2] = {n ? outputs[RX - 1] : outputs[0],
-                                  n ? outputs[2 * RX - 1] : outputs[RX]};
-        fast_gaussians(a.noise, at, {.first = 2 * step * RX + n, .step = RX}, mine,
-                       a.noise_variance, noise.at);
+        const unsigned mine[2] = {is_second ? outputs[2 * RX - 2] : outputs[0],
+                                  is_second ? outputs[2 * RX - 1] : outputs[1]};
+        fast_gaussians(a.noise, at, {.first = 2 * position}, mine, a.noise_variance, noise.at);
     } else {
-        gaussian_pair(a.noise, at, step * RX + n, a.noise_variance, noise.at);
-        if constexpr (RX == 2) {
-            const Complex traded = of_partner(n ? noise.at[0] : noise.at[1]);
-            noise = {{n ? traded : noise.at[0], n ? noise.at[1] : traded}};
-        }
+        gaussian_pair(a.noise, at, position, a.noise_variance, noise.at);
+    }
+    if constexpr (RX == 2) {
+        const Complex traded = of_partner(is_second ? noise.at[0] : noise.at[1]);
+        noise = {{is_second ? traded : noise.at[0], is_second ? noise.at[1] : traded}};
     }
     return noise;
 }
@@ -138,11 +152,12 @@ __global__ void __launch_bounds__(THREADS, 4)
     alamouti_link_kernel(Extent extent, ARGS(dm_link_args) a)
 {
     __shared__ SmallCode<1> code;
+    __shared__ LaterDraws later_draws[2];
     code.fetch(a.code);
     if (is_warp_outside(extent))
         return;
     const Place at = place(extent);
-    Path paths[2];
+    Path paths[2] = {Path(later_draws[0]), Path(later_draws[1])};
     paths[0].draw<GENERATOR>(a, at, at.piece);
     paths[1].draw<GENERATOR>(a, at, RX + at.piece);
 

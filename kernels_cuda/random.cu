@@ -33,7 +33,7 @@ __global__ void fast_words_kernel(Extent extent, ARGS(dm_words_args) a)
     const unsigned bits = a.bits, per_output = 32 / bits;
     const Stretch words =
         Stretch{a.first, a.first + a.count}.in_run(at.piece, size_t{per_output} * DM_RUN_OUTPUTS);
-    FastReader reader(a.stream, at, words.first / per_output);
+    FastReaderOf<size_t> reader(a.stream, at, words.first / per_output);
     unsigned field = words.first % per_output;
     for (size_t i = words.first; i < words.end; field = 0)
         for (const unsigned output = reader.output(); field < per_output && i < words.end;
@@ -82,7 +82,7 @@ __global__ void fast_gaussian_kernel(Extent extent, ARGS(dm_gaussian_args) a)
     if (!at.inside)
         return;
     const Stretch draws = Stretch{a.first, a.first + a.count}.in_run(at.piece);
-    FastReader reader(a.stream, at, draws.first);
+    FastReaderOf<size_t> reader(a.stream, at, draws.first);
     for (size_t i = draws.first; i < draws.end; i++)
         Frame(a.out, at).store(i - a.first, reader.gaussian(a.variance));
 }

@@ -132,6 +132,8 @@ void dm_serve_tickets(const dm_ranks *comm, dm_server server)
         reply.status = server.status;
         if (server.status == DM_OK) {
             reply.quantum = dm_engine_quantum(engine, ticket.method);
+            reply.gpu.device = dm_engine_device(engine)->index;
+            dm_format(reply.gpu.name, sizeof reply.gpu.name, "%s", engine->gpu.name);
             bytes = RECEIPT_HEAD_BYTES + dm_ticket_units(&ticket) * sizeof(dm_tally);
         } else {
             reply.failure.ticket = ticket;

@@ -9,10 +9,17 @@
 /* A rank holds at most this many tickets, and may also have been sent its dismissal. */
 enum { DM_TICKETS_IN_HAND = 3, DM_MESSAGES_IN_FLIGHT = DM_TICKETS_IN_HAND + 1 };
 
+/* The GPU that has simulated a ticket. A CPU leaves the name empty. */
+typedef struct {
+    int device;
+    char name[92];
+} dm_rank_gpu;
+
 typedef struct {
     dm_status status;
     uint64_t identity; /* a hash of the link, the seed and the shard, which every rank must share */
     uint64_t quantum;  /* the fewest blocks that keep the whole rank at work */
+    dm_rank_gpu gpu;
     union {
         dm_receipt receipt; /* if the status is DM_OK */
         struct {

@@ -40,6 +40,7 @@ static dm_status note_hardware(run *r, dm_error *error)
     const dm_json hardware =
         dm_json_object((dm_json){.node = r->results->head, .failed = &failed}, "hardware");
     dm_crew_describe(&r->crew, hardware);
+    dm_scheduler_describe(&r->scheduler, hardware);
     dm_json_count(hardware, "ranks", dm_max((uint64_t)r->ranks.count, 1));
     return failed ? DM_OUT_OF_MEMORY(error) : DM_OK;
 }
@@ -309,7 +310,7 @@ static dm_status run_sweep(run *r, dm_error *error)
     dm_status status = DM_OK;
     for (size_t i = 0; i < r->sweep && status == DM_OK; i++)
         status = run_point(r, i, error);
-    dm_scheduler_close(&r->scheduler); /* so that no other thread uses an engine */
+    dm_scheduler_stop(&r->scheduler); /* so that no other thread uses an engine */
     dm_crew_add_stage_seconds(&r->crew, r->results->stage_seconds);
     bool counted = false;
     for (size_t i = 0; i < r->results->count; i++)

@@ -1,6 +1,5 @@
 #include "core/sim/scheduler.h"
 #include "core/backend/devices.h"
-#include "core/sim/ranks.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -31,20 +30,46 @@ static void tell_of_failure(const dm_scheduler *scheduler, int rank, const dm_er
                           why);
 }
 
-void dm_scheduler_close(dm_scheduler *scheduler)
+void dm_scheduler_stop(dm_scheduler *scheduler)
 {
+    if (!scheduler->gpu_threads)
+        return;
     dm_gpu_threads_stop(scheduler->gpu_threads);
+    scheduler->gpu_threads = NULL;
+    scheduler->comm = NULL;
     /* A GPU may have failed on a ticket that the run has ended without. */
-    for (int rank = 1; scheduler->gpu_threads && scheduler->ranks && rank < scheduler->size;
-         rank++) {
+    for (int rank = 1; scheduler->ranks && rank < scheduler->size; rank++) {
         dm_error why;
         if (!scheduler->ranks[rank].has_failed &&
             dm_engine_failure(engine_of_thread(scheduler, rank), &why) != DM_OK)
             tell_of_failure(scheduler, rank, &why);
     }
+    scheduler->size = 1;
+}
+
+void dm_scheduler_close(dm_scheduler *scheduler)
+{
+    dm_scheduler_stop(scheduler);
     free(scheduler->ranks);
     free(scheduler->lost);
-    *scheduler = (dm_scheduler){0};
+}
+
+void dm_scheduler_describe(const dm_scheduler *scheduler, dm_json hardware)
+{
+    dm_json list = {.node = dm_json_member(hardware.node, "gpus", json_type_array),
+                    .failed = hardware.failed};
+    for (int rank = 1; rank < scheduler->size; rank++) {
+        const dm_rank *r = &scheduler->ranks[rank];
+        if (!r->blocks_on_gpu)
+            continue;
+        if (!list.node)
+            list = dm_json_array(hardware, "gpus");
+        const dm_json entry = dm_json_object(list, NULL);
+        dm_json_count(entry, "rank", (uint64_t)rank);
+        dm_json_count(entry, "device", (uint64_t)r->gpu.device);
+        dm_json_text(entry, "name", r->gpu.name);
+        dm_json_count(entry, "frames", r->blocks_on_gpu * DM_LANES);
+    }
 }
 
 /* The engine on which rank 0 simulates the present point, or NULL if it leaves that to GPUs. */
@@ -171,7 +196,8 @@ static dm_status take_back(dm_scheduler *scheduler, int rank, const dm_reply *re
 static dm_status take_reply(dm_scheduler *scheduler, int rank, const dm_reply *reply,
                             dm_error *error)
 {
-    scheduler->ranks[rank].tickets_out--;
+    dm_rank *sender = &scheduler->ranks[rank];
+    sender->tickets_out--;
     if (reply->status != DM_OK && scheduler->gpu_threads)
         return take_back(scheduler, rank, reply, error);
     if (reply->status != DM_OK)
@@ -181,7 +207,11 @@ static dm_status take_reply(dm_scheduler *scheduler, int rank, const dm_reply *r
                          "rank %d has another link, seed or shard than rank 0; do all "
                          "ranks see the same files and options?",
                          rank);
-    scheduler->ranks[rank].quantum = reply->quantum;
+    sender->quantum = reply->quantum;
+    if (*reply->gpu.name) {
+        sender->gpu = reply->gpu;
+        sender->blocks_on_gpu += reply->receipt.ticket.blocks;
+    }
     book(scheduler, rank, &reply->receipt);
     return DM_OK;
 }

@@ -9,6 +9,7 @@
 #define DM_CORE_SIM_SCHEDULER_H
 
 #include "core/sim/gpu_threads.h"
+#include "core/sim/ranks.h"
 
 typedef struct {
     int tickets_out;
@@ -16,6 +17,8 @@ typedef struct {
     double blocks_per_second;
     double heard_at; /* when the rank last answered, or was given work after having none */
     bool has_failed;
+    dm_rank_gpu gpu;
+    uint64_t blocks_on_gpu;
 } dm_rank;
 
 typedef struct {
@@ -40,7 +43,10 @@ dm_status dm_scheduler_open(dm_scheduler *scheduler, dm_error *error);
 /* Books the receipts that have come back, hands out more tickets, and simulates one ticket if this
  * rank does. A turn takes at most some hundredths of a second. */
 dm_status dm_scheduler_turn(dm_scheduler *scheduler, dm_error *error);
-/* Ends the threads of the crew's GPUs. It is harmless to close a scheduler twice. */
+/* Ends the threads of the crew's GPUs, after which the scheduler takes no more turns. */
+void dm_scheduler_stop(dm_scheduler *scheduler);
+/* Adds the GPUs of the other processes to the `hardware` of a result file. */
+void dm_scheduler_describe(const dm_scheduler *scheduler, dm_json hardware);
 void dm_scheduler_close(dm_scheduler *scheduler);
 
 #endif

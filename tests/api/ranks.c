@@ -122,6 +122,8 @@ TEST(each_rank_is_held_to_its_own_calls)
     assert_refused(dm_ranks_dismiss(&members[1].ranks, &silent, &why), "only rank 0");
     assert_refused(dm_ber_serve(link, &members[0].options, NULL, &why), "rank 0 leads");
     assert_refused(dm_ber_serve(link, &RUN, NULL, &why), "NULL");
+    members[0].options.devices = "0,1";
+    assert_refused(dm_ber_run(link, &members[0].options, &results, &why), "drives one GPU");
     members[0].ranks.poll = NULL;
     assert_refused(dm_ber_run(link, &members[0].options, &results, &why), "needs send, poll");
     dm_link_free(link);

@@ -96,10 +96,11 @@ def test_the_gpu_report_builds_for_the_gpus_that_are_here(gpus, known, built):
     program("bin/nvidia-smi", f"echo '{gpus}' | tr ' ' '\\n'")
     archs = make(nvcc, "--eval=archs: ; @echo $(HERE_ARCHS)", "archs").stdout
     (listed,) = re.findall(r"^[\d ]+$", archs, re.M)
-    make(nvcc, module(), f"CUDA_ARCHS={' '.join(reversed(listed.split()))}")
-    link = Path("cuda/calls").read_text().splitlines()[-1]
-    assert sorted(re.findall(r"code=sm_(\d+)", link), key=int) == built
-    assert set(re.findall(r"compute_(\d+)", link)) == {built[0]}
+    for order in (listed, " ".join(reversed(listed.split()))):
+        make(nvcc, module(), f"CUDA_ARCHS={order}")
+        link = Path("cuda/calls").read_text().splitlines()[-1]
+        assert sorted(re.findall(r"code=sm_(\d+)", link), key=int) == built
+        assert set(re.findall(r"compute_(\d+)", link)) == {built[0]}
 
 
 @pytest.mark.parametrize(("known", "jetsons"), [(OF_12_0, {"72", "87"}), (OF_13_0, {"87", "110"})])

@@ -277,6 +277,17 @@ def test_ranks_take_the_listed_gpus_in_turn_and_sample_on_the_cpu():
 
 
 @with_mpi
+@pytest.mark.slow
+def test_the_file_records_the_gpu_of_every_rank():
+    two = {"DIFFMIMO_DISABLE": "", "CUDA_HOST_DEVICES": 2, "CUDA_HOST_DRY": 1}
+    job = MPIRUN + ranks(2, "--snr 0 --form fused --max-seconds 2")
+    execute(job, env=ENVIRONMENT | select("shim")[1] | two)
+    gpus = load("r.json")["hardware"]["gpus"]
+    assert [(gpu.get("rank", 0), gpu["device"]) for gpu in gpus] == [(0, 0), (1, 1)]
+    assert all(gpu["frames"] for gpu in gpus) and "emulation 1" in gpus[1]["name"]
+
+
+@with_mpi
 def test_two_ranks_own_a_gpu_each():
     link = "--snr 0 --min-frame-errors 0 --max-bits 2e4"
     exclusive = {"DIFFMIMO_DISABLE": "", "CUDA_HOST_DEVICES": 2, "CUDA_HOST_EXCLUSIVE": Path.cwd()}

@@ -39,18 +39,21 @@ try_versions() {
         make --no-print-directory -C "$prefix/diffmimo" CUDA=0 run test
 }
 
-# cuRAND's headers come from PyPI, so CUDA_HOME is tried too.
+# cuFFT and cuRAND come from PyPI, into a folder of their own, so CUDA_HOME is tried too.
 try_oldest_nvcc() {
-    local prefix=$folder/$1
-    [[ -e $prefix/nvidia/curand ]] || {
-        micromamba create -y -q -p "$prefix" -c conda-forge python pip cuda-version=12.0 \
-            cuda-nvcc-impl cuda-nvcc-tools cuda-cudart-dev cuda-cudart-static libcufft-dev </dev/null
-        "$prefix/bin/pip" install -q --no-deps --target "$prefix" nvidia-curand-cu12==10.3.1.50
+    local prefix=$folder/$1 libraries=$folder/$1/nvidia/cufft
+    [[ -e $libraries/lib/libcufft.so ]] || {
+        micromamba create -y -p "$prefix" -c conda-forge python pip cuda-version=12.0 \
+            cuda-nvcc-impl cuda-nvcc-tools cuda-cudart-dev cuda-cudart-static </dev/null
+        "$prefix/bin/pip" install -q --no-deps --target "$prefix" \
+            nvidia-cufft-cu12==11.0.0.21 nvidia-curand-cu12==10.3.1.50
+        cp "$prefix"/nvidia/curand/include/*.h "$libraries/include"
+        ln -s libcufft.so.11 "$libraries/lib/libcufft.so"
     }
     check_out "$prefix/diffmimo"
     local build=$prefix/diffmimo/build
-    CUDA_HOME=$prefix/nvidia/curand make --no-print-directory -C "$prefix/diffmimo" -j"$(nproc)" \
-        CUDA=1 NVCC="$prefix/bin/nvcc" build/bin/diffmimo build/lib/diffmimo/cuda.so
+    CUDA_HOME=$libraries make --no-print-directory -C "$prefix/diffmimo" -j"$(nproc)" \
+        BUILD=build CUDA=1 NVCC="$prefix/bin/nvcc" build/bin/diffmimo build/lib/diffmimo/cuda.so
     # The module has loaded if it gets as far as to look for a GPU.
     DIFFMIMO_CUDA_MODULE=$build/lib/diffmimo/cuda.so "$build/bin/diffmimo" info |
         grep -E '^  cuda +(available|.*(looking for a GPU|NVIDIA driver is for))'
