@@ -48,7 +48,7 @@ def test_check_launches_every_kernel_and_passes_in_any_thread_order(shim, order)
 
 
 def kernels_of_module():
-    """The mangled name of each kernel that nvcc has compiled. A build without the module has none."""
+    """The mangled name of each kernel that nvcc has compiled; none without the module."""
     sources = (ROOT / "kernels_cuda").glob("*.cu")
     logs = [BUILD / "obj" / "kernels_cuda" / f"{source.stem}.log" for source in sources]
     text = "".join(log.read_text() for log in logs if log.exists())
@@ -58,7 +58,7 @@ def kernels_of_module():
 
 
 def test_every_launch_names_the_type_of_its_work():
-    """Inside a template, nvcc 12.0 to 12.2 reject bare braces. `make other-systems` has that nvcc."""
+    """Inside a template, nvcc 12.0 to 12.2 reject bare braces. `make other-systems` tries 12.0."""
     for path in (ROOT / "kernels_cuda").iterdir():
         assert not re.search(r"\blaunch(_grid)?\(\s*\w+,\s*\{", path.read_text()), path
 

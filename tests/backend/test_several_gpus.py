@@ -135,7 +135,8 @@ import json, numpy, pytest, diffmimo as dm
 def ber(device):
     curve = dm.Link(scheme="alamouti", coherence=20).ber(
         3, min_frame_errors=0, max_bits=1e5, form="fused", device=device, json="r.json")
-    return curve.bit_errors[0], [gpu["device"] for gpu in json.load(open("r.json"))["hardware"]["gpus"]]
+    gpus = json.load(open("r.json"))["hardware"]["gpus"]
+    return curve.bit_errors[0], [gpu["device"] for gpu in gpus]
 errors, _ = ber(0)
 for device, used in ([0], [0]), ((2, 0), [2, 0]), (numpy.array([0, 2]), [0, 2]), ("0,2", [0, 2]):
     assert ber(device) == (errors, used)
