@@ -203,40 +203,4 @@ DEVICE unsigned word_at(const dm_stream &stream, Place at, unsigned index, unsig
         return word_of(philox_at(stream, at, index / (4 * per_output)), index, bits);
 }
 
-// A stretch of one frame's outputs in shared memory. A thread makes a whole run, which is quick, so
-// that all threads can then share the making of the Gaussians.
-template <unsigned MOST_OUTPUTS>
-class SharedOutputs
-{
-public:
-    // Makes the run number `piece` among those that the outputs from `first` up to `end` touch, if
-    // they touch so many.
-    DEVICE void make_run(const dm_stream &stream, Place at, unsigned first, unsigned end,
-                         unsigned piece)
-    {
-        const unsigned run = first / DM_RUN_OUTPUTS + piece;
-        if (piece >= MOST_RUNS || run * DM_RUN_OUTPUTS >= end)
-            return;
-        Sfc32 state = Sfc32::at_start_of(run, stream, at);
-#pragma unroll 16
-        for (unsigned i = 0; i < DM_RUN_OUTPUTS; i++)
-            cells_[piece * PITCH + i] = state.next();
-    }
-
-    // Where output number `index` of the frame lies, with the rest of its run after it. `first` is
-    // the number that make_run was given.
-    DEVICE const unsigned *find(unsigned first, unsigned index) const
-    {
-        const unsigned offset = index - first / DM_RUN_OUTPUTS * DM_RUN_OUTPUTS;
-        return cells_ + (offset + offset / DM_RUN_OUTPUTS);
-    }
-
-private:
-    static constexpr unsigned MOST_RUNS = MOST_OUTPUTS / DM_RUN_OUTPUTS + 1;
-    // The spare cell of each run moves neighbouring runs into different banks.
-    static constexpr unsigned PITCH = DM_RUN_OUTPUTS + 1;
-
-    unsigned cells_[MOST_RUNS * PITCH];
-};
-
 } // namespace dm

@@ -8,80 +8,21 @@
 // broadcast, and their weights and samples lie in a row. A long frame goes through in segments,
 // each of which starts with the last step of the segment before.
 #include "kernels_cuda/count.cuh"
-#include "kernels_cuda/fast_random.cuh"
+#include "kernels_cuda/weyl_frame.cuh"
 #include "kernels_cuda/weyl_group.cuh"
 
 namespace dm
 {
 
-constexpr unsigned MOST_DRAWS = 1024, MOST_RX = 16;
-// The steps whose samples of one slot lie side by side, which fills each bank once.
-constexpr unsigned ABREAST = 16;
-
-// A thread sends a matrix to two antennas, which share their Philox calls, if they pair up.
-inline __host__ __device__ unsigned antennas_per_thread(unsigned rx)
-{
-    return rx % 2 ? 1 : 2;
-}
-
-// The most steps in a segment.
-inline __host__ __device__ unsigned segment_steps(unsigned rx)
-{
-    const unsigned fitting = THREADS * antennas_per_thread(rx) / rx;
-    return fitting < ABREAST ? ABREAST / 2 : fitting / ABREAST * ABREAST;
-}
-
-// The `count` steps of a frame from step `first` on.
-struct Segment {
-    unsigned first, count;
-};
-
 template <typename Matrix, dm_generator GENERATOR>
 struct WeylLink {
     static constexpr unsigned ORDER = Matrix::ORDER;
-    static constexpr unsigned MOST_SAMPLES = 2 * THREADS * ORDER;
     // The fast stream's samples are (H + W) X. If the code is a group, a detector that is given
     // H + W alone finds the word by which the decision is turned away from the sent word.
     static constexpr bool SENDS = GENERATOR == DM_PHILOX || !Matrix::IS_THE_CODE;
 
-    // One draw for each transmit antenna. The spare pair moves neighbouring rows into other banks.
-    struct DrawRow {
-        struct alignas(16) {
-            Complex of[2];
-        } pairs[ORDER / 2 + 1];
-    };
-
-    struct Shared {
-        DrawRow draws[MOST_DRAWS / ORDER]; // [receive antenna][r]
-        union {
-            Complex samples[MOST_SAMPLES]; // [antenna][step / ABREAST][slot][step % ABREAST]
-            struct {                       // the fast stream's, until they have become Gaussians
-                SharedOutputs<MOST_DRAWS> channel;
-                SharedOutputs<MOST_SAMPLES> noise;
-            } outputs;
-        };
-        unsigned words[THREADS], matrices[THREADS]; // of the segment's steps
-        unsigned errors;
-    };
-
-    // The two received matrices that one word lies between, for a detector of weyl.cuh.
-    struct Samples {
-        const Complex *before, *after;
-        unsigned rx, antenna_pitch;
-
-        DEVICE Complex earlier(unsigned slot, unsigned n) const
-        {
-            return (before + n * antenna_pitch)[slot * ABREAST];
-        }
-
-        DEVICE Complex later(unsigned slot, unsigned n) const
-        {
-            return (after + n * antenna_pitch)[slot * ABREAST];
-        }
-    };
-
     const dm_link_args &a;
-    Shared &shared;
+    SharedFrame<ORDER> &shared;
     Place at;
     unsigned rx, rank, longest_segment;
 
@@ -159,7 +100,7 @@ struct WeylLink {
     }
 
     // Adds one of an antenna's rows of draws, times its weight, to that antenna's gains.
-    static DEVICE void add_draws(const DrawRow &row, float weight, Complex *gains)
+    static DEVICE void add_draws(const DrawRow<ORDER> &row, float weight, Complex *gains)
     {
 #pragma unroll
         for (unsigned m = 0; m < ORDER; m += 2) {
@@ -186,7 +127,7 @@ struct WeylLink {
 #pragma unroll 1
         do {
             const Cells<float, 4> weights = weight_quad(a, quad, p.step_of_frame());
-            const DrawRow *rows = shared.draws + p.n * rank + 4 * quad;
+            const DrawRow<ORDER> *rows = shared.draws + p.n * rank + 4 * quad;
 #pragma unroll
             for (unsigned i = 0; i < 4; i++) {
                 if (i > 0 && 4 * quad + i >= rank)
@@ -277,10 +218,10 @@ struct WeylLink {
 
     DEVICE unsigned decide(unsigned step) const
     {
-        const Samples samples = {.before = samples_of(step - 1),
-                                 .after = samples_of(step),
-                                 .rx = rx,
-                                 .antenna_pitch = antenna_pitch()};
+        const SharedSamples samples = {.before = samples_of(step - 1),
+                                       .after = samples_of(step),
+                                       .rx = rx,
+                                       .antenna_pitch = antenna_pitch()};
         if constexpr (ORDER == 8)
             return detect_8x8(samples);
         else if constexpr (std::is_same_v<Matrix, WeylMatrix<2>>)
@@ -352,7 +293,7 @@ template <typename Matrix, dm_generator GENERATOR>
 __global__ void __launch_bounds__(THREADS, 4) weyl_link_kernel(Extent extent, ARGS(dm_link_args) a)
 {
     using Link = WeylLink<Matrix, GENERATOR>;
-    __shared__ typename Link::Shared shared;
+    __shared__ SharedFrame<Matrix::ORDER> shared;
     const unsigned frame = cuda_block(extent), rx = a.rx;
     const Link link = {.a = a,
                        .shared = shared,
