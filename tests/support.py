@@ -61,7 +61,9 @@ def environment(extra=None):
     """The environment of a test's program. A sanitizer exits with 99 in it, so that its report is
     not taken for an expected status of 1."""
     quiet = {"OMP_WAIT_POLICY": "passive"}
-    quiet |= {"ASAN_OPTIONS": "exitcode=99", "UBSAN_OPTIONS": "exitcode=99"}
+    # Clang 14's leak check guesses the bounds of a module's thread-local data, and can crash.
+    quiet |= {"ASAN_OPTIONS": "exitcode=99:intercept_tls_get_addr=0"}
+    quiet |= {"UBSAN_OPTIONS": "exitcode=99"}
     return os.environ | quiet | {key: str(value) for key, value in (extra or {}).items()}
 
 

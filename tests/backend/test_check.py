@@ -103,3 +103,7 @@ def test_no_instruction_leaks_into_code_for_older_cpus():
     assert not avx.search(code("core", "ref", "generic", "tools/cli"))
     assert avx.search(code("avx2")) and not avx512.search(code("avx2"))
     assert avx512.search(code("avx512"))
+
+
+def test_a_seed_whose_first_random_codebook_repeats_a_word_passes():
+    run("check --backend generic --filter ^unitary/ --seed 1255914398")

@@ -163,18 +163,14 @@ static dm_status random_cyclic(dm_case *c, dm_code **code)
     return dm_code_cyclic(size, u, (int)entries, code, NULL);
 }
 
-dm_status dm_random_unitary_code(size_t words, size_t order, uint64_t seed, dm_code **code,
-                                 dm_error *error)
+/* Makes each matrix from random rows, by Gram and Schmidt. */
+static void draw_unitary_words(dm_case *source, size_t words, size_t order, dm_complex *matrices)
 {
-    dm_case source = {.random = seed};
-    dm_complex *matrices = malloc(words * order * order * sizeof *matrices);
-    if (!matrices)
-        return DM_OUT_OF_MEMORY(error);
-    for (size_t r = 0; r < words * order; r++) { /* by Gram and Schmidt */
+    for (size_t r = 0; r < words * order; r++) {
         dm_complex *row = matrices + r * order;
         for (size_t j = 0; j < order; j++) {
-            const double re = (int32_t)dm_case_random(&source);
-            row[j] = dm_complex_of(re, (int32_t)dm_case_random(&source));
+            const double re = (int32_t)dm_case_random(source);
+            row[j] = dm_complex_of(re, (int32_t)dm_case_random(source));
         }
         for (const dm_complex *above = row - r % order * order; above < row; above += order)
             dm_add_scaled(row, -dm_inner(row, above, order), above, order);
@@ -182,7 +178,22 @@ dm_status dm_random_unitary_code(size_t words, size_t order, uint64_t seed, dm_c
         for (size_t j = 0; j < order; j++)
             row[j] /= norm;
     }
-    const dm_status status = dm_code_unitary((const double *)matrices, words, order, code, error);
+}
+
+dm_status dm_random_unitary_code(size_t words, size_t order, uint64_t seed, dm_code **code,
+                                 dm_error *error)
+{
+    /* Two of many 1x1 words can be so close that the code is refused, and it is then drawn anew. */
+    const int most_draws = 16;
+    dm_case source = {.random = seed};
+    dm_complex *matrices = malloc(words * order * order * sizeof *matrices);
+    if (!matrices)
+        return DM_OUT_OF_MEMORY(error);
+    dm_status status = DM_INVALID;
+    for (int draw = 0; draw < most_draws && status == DM_INVALID; draw++) {
+        draw_unitary_words(&source, words, order, matrices);
+        status = dm_code_unitary((const double *)matrices, words, order, code, error);
+    }
     free(matrices);
     return status;
 }
