@@ -12,8 +12,8 @@
 namespace dm
 {
 
-// A path's first draws stay in registers, which is all of them unless the channel is fast. The
-// others are in the thread's own column of shared memory.
+// A path's first REGISTER_RANK draws stay in registers. A channel that changes quickly has more
+// draws, and those are in the thread's own column of shared memory.
 constexpr unsigned MOST_RANK = 16, REGISTER_RANK = 8;
 using LaterDraws = Complex[MOST_RANK - REGISTER_RANK][THREADS];
 

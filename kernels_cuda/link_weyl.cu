@@ -2,7 +2,7 @@
 // hold, so a CUDA block takes one frame, and its threads take the frame's matrices side by side.
 // That works because the codewords lie in a group, so one prefix scan gives all of the products X_t
 // exactly. The arithmetic is that of the staged kernels, in the same order, so the counts are the
-// same too, unless the link leaves the sending out.
+// same too. On the fast stream, a link that does not send (see SENDS) may differ on near-ties.
 //
 // Neighbouring threads have neighbouring steps. They then all read the same draw, which is a
 // broadcast, and their weights and samples lie in a row. A long frame goes through in segments,
@@ -259,7 +259,8 @@ struct WeylLink {
         }
     }
 
-    // The words, the noise's outputs and the channel's are each made by other warps, side by side.
+    // Simulates the frame. The last warp draws the words, while on the fast stream the first warp
+    // makes the channel's outputs and the warps between make the noise's.
     DEVICE void run() const
     {
         const unsigned steps = a.steps;

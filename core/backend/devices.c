@@ -13,13 +13,15 @@ static dm_status open_gpus(dm_devices *devices, const char *name, dm_gpu_list li
 {
     const dm_backend *backend;
     DM_TRY(dm_find_gpu_backend(name, &backend, error));
-    const int gpus =
-        backend->driver ? backend->driver->count() : 1; /* a module may run on the host */
+    /* A module without a driver runs on the host, and counts as one GPU. */
+    const int gpus = backend->driver ? backend->driver->count() : 1;
     DM_TRY(dm_gpu_list_resolve(&list, gpus, error));
     dm_error reasons[DM_MOST_GPUS] = {{""}};
-    for (size_t i = 0; i < list.count; i++)
-        devices->count += dm_device_attach(&devices->at[devices->count], backend, list.numbers[i],
-                                           &reasons[i]) == DM_OK;
+    for (size_t i = 0; i < list.count; i++) {
+        dm_device *next = &devices->at[devices->count];
+        if (dm_device_attach(next, backend, list.numbers[i], &reasons[i]) == DM_OK)
+            devices->count++;
+    }
     if (!devices->count)
         return DM_FAIL(error, DM_UNAVAILABLE, "%s is unavailable: %s%s", backend->name,
                        list.count > 1 ? "no GPU can be opened; for the first, " : "",

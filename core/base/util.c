@@ -11,7 +11,7 @@ const char *dm_version(void)
 static dm_status read_size(const void *theirs, size_t first_size, size_t our_size, size_t *size,
                            dm_error *error)
 {
-    const size_t largest = our_size + 4096; /* which leaves room for the fields of later releases */
+    const size_t largest = dm_max(4096, our_size);
     memcpy(size, theirs, sizeof *size);
     if (*size < first_size || *size > largest)
         return DM_REFUSE(error, "a struct's size field is %zu; set it to the struct's sizeof",

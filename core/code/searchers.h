@@ -37,8 +37,8 @@ typedef struct {
     const dm_search_job *jobs;
     dm_search_result *results;
     size_t count;
-    size_t span;     /* as dm_search_args has it */
-    uint32_t bound;  /* likewise */
+    size_t span;     /* the most values of the last entry but one that a job covers */
+    uint32_t bound;  /* a job looks only for codes that cost less */
     double deadline; /* no job is begun after this time */
 } dm_search_batch;
 

@@ -5,8 +5,8 @@
 
 #include <stdlib.h>
 
-/* Takes over all of the devices. Of several GPUs, one that fails is left out, unless it is the last
- * hope. */
+/* Opens an engine on each device, and takes over all of the devices. A GPU whose engine fails to
+ * open is left out with a warning, unless that would leave the crew without any engine. */
 static dm_status open_engines(dm_crew *crew, const dm_link *link, dm_ber_options options,
                               dm_devices *devices, dm_error *error)
 {
@@ -26,8 +26,8 @@ static dm_status open_engines(dm_crew *crew, const dm_link *link, dm_ber_options
             crew->count++;
             continue;
         }
-        const bool is_last_hope = !crew->count && i + 1 == devices->count;
-        if (is_last_hope || opened == DM_INVALID)
+        const bool is_last_chance = !crew->count && i + 1 == devices->count;
+        if (is_last_chance || opened == DM_INVALID)
             status = DM_FAIL(error, opened, "%s", why.message);
         else
             dm_tell_of_failed_gpu(dm_listener_of(&options), device->index, engine->gpu.name, &why);
@@ -64,7 +64,9 @@ dm_status dm_crew_open(dm_crew *crew, const dm_link *link, const dm_ber_options 
     dm_devices devices;
     DM_TRY(dm_devices_open(&devices, request, dm_listener_of(options), error));
     DM_TRY(open_engines(crew, link, *options, &devices, error));
-    if (dm_device_is_host(dm_engine_device(&crew->engines[0])))
+    /* A file that is resumed may hold sampled points or unfinished bounds, whatever the method. */
+    const bool may_plan = dm_may_sample(method) || options->union_bound || options->resume;
+    if (!may_plan || dm_device_is_host(dm_engine_device(&crew->engines[0])))
         return DM_OK;
     /* GPUs that are named for a run that only samples have nothing else to do. */
     crew->samples_on_host = is_auto && !dm_is_sampled(method);

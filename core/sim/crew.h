@@ -12,8 +12,8 @@
 typedef struct {
     dm_engine *engines; /* which count frames; there are several only for several GPUs */
     size_t count;
-    /* An engine on the CPU beside those on GPUs, or NULL. It makes the plans and the union bounds.
-     */
+    /* An engine on the CPU, which makes the plans and the union bounds of a run on GPUs. It is NULL
+     * if the run needs neither, or if the first of `engines` makes them. */
     dm_engine *host;
     bool samples_on_host;
 } dm_crew;

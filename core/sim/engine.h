@@ -33,7 +33,7 @@ typedef struct {
  * the engine even if this fails. */
 dm_status dm_engine_open_on(dm_engine *engine, const dm_link *link, const dm_ber_options *options,
                             dm_device device, dm_error *error);
-/* Does the same on the options' back end and device, which it opens. */
+/* Opens the back end and the device that `options` name, and calls dm_engine_open_on. */
 dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_options *options,
                          dm_error *error);
 /* The failure that has ended the engine's work, or DM_OK. */

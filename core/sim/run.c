@@ -319,8 +319,8 @@ static dm_status run_sweep(run *r, dm_error *error)
      * nothing. */
     if (!counted || status == DM_WRITE_FAILED)
         return status;
-    DM_TRY(
-        note_hardware(r, error)); /* with each GPU's work, and its clocks as that has left them */
+    /* The hardware is described again, with each GPU's work and with its clocks at the end. */
+    DM_TRY(note_hardware(r, error));
     DM_TRY(save(r, error));
     return status;
 }

@@ -44,7 +44,7 @@ void dm_scheduler_stop(dm_scheduler *scheduler)
             dm_engine_failure(engine_of_thread(scheduler, rank), &why) != DM_OK)
             tell_of_failure(scheduler, rank, &why);
     }
-    scheduler->size = 1;
+    scheduler->size = 1; /* the threads are no longer ranks, and the crew describes their GPUs */
 }
 
 void dm_scheduler_close(dm_scheduler *scheduler)

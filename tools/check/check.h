@@ -47,7 +47,8 @@ typedef struct {
 
 /* Returns link case number `index`, or NULL past the last. */
 const dm_link_case *dm_link_case_at(size_t index);
-/* Likewise, for the links that only reach a GPU's other fused kernels. */
+/* Returns link number `index` of those that `check` runs only to reach all of a GPU's fused
+ * kernels, or NULL past the last. */
 const dm_link_case *dm_fused_shape_at(size_t index);
 dm_status dm_link_case_create(const dm_link_case *c, dm_link **link, dm_error *error);
 bool dm_link_case_is_fused(const dm_link_case *c, const dm_backend *backend);

@@ -44,33 +44,31 @@ static void check_kernel(checker *c, dm_device *device, const dm_kernel *kernel)
     report(c, name, verdict);
 }
 
-static void check_fused_shapes(const checker *c, const dm_device *device, dm_verdict *verdict)
+/* Checks one link on both random streams. `answers` keeps the reference's counts on each. */
+static void check_link(const checker *c, const dm_device *device, const dm_link_case *link,
+                       dm_form form, dm_link_answer answers[DM_GENERATORS], dm_verdict *verdict)
 {
-    for (size_t i = 0; dm_fused_shape_at(i); i++)
-        for (int generator = 0; generator < DM_GENERATORS; generator++)
-            dm_check_link(
-                device, dm_fused_shape_at(i),
-                (dm_link_way){.form = DM_FORM_FUSED, .generator = (dm_generator)generator}, c->seed,
-                &(dm_link_answer){0}, verdict);
+    for (int generator = 0; generator < DM_GENERATORS; generator++) {
+        const dm_link_way way = {.form = form, .generator = (dm_generator)generator};
+        dm_check_link(device, link, way, c->seed, &answers[generator], verdict);
+    }
 }
 
 static void check_links(checker *c, const dm_device *device, dm_form form)
 {
     char name[64];
     dm_verdict verdict = {0};
-    if (!is_wanted(c, form == DM_FORM_FUSED ? "fused-link" : "link", device, name))
+    const bool is_fused = form == DM_FORM_FUSED;
+    if (!is_wanted(c, is_fused ? "fused-link" : "link", device, name))
         return;
-    for (size_t i = 0; dm_link_case_at(i); i++) {
-        const dm_link_case *link = dm_link_case_at(i);
-        if (form == DM_FORM_FUSED && !dm_link_case_is_fused(link, device->backend))
-            continue;
-        for (int generator = 0; generator < DM_GENERATORS; generator++)
-            dm_check_link(device, link,
-                          (dm_link_way){.form = form, .generator = (dm_generator)generator},
-                          c->seed, &c->answers[i][generator], &verdict);
-    }
-    if (form == DM_FORM_FUSED && !dm_device_is_host(device))
-        check_fused_shapes(c, device, &verdict);
+    for (size_t i = 0; dm_link_case_at(i); i++)
+        if (!is_fused || dm_link_case_is_fused(dm_link_case_at(i), device->backend))
+            check_link(c, device, dm_link_case_at(i), form, c->answers[i], &verdict);
+    if (is_fused && !dm_device_is_host(device))
+        for (size_t i = 0; dm_fused_shape_at(i); i++) {
+            dm_link_answer answers[DM_GENERATORS] = {{0}};
+            check_link(c, device, dm_fused_shape_at(i), form, answers, &verdict);
+        }
     report(c, name, verdict);
 }
 

@@ -98,7 +98,7 @@ int cli_run_python(const cli_settings *settings, char **argv);
 int cli_fail(dm_status status, const dm_error *error);
 /* Prints one warning on standard error. */
 void cli_warn(const char *message);
-/* Does the same, as a `warn` function of the library. */
+/* Clears the status line and prints one warning. It serves as the library's `warn` function. */
 void cli_print_warning(const char *message, void *unused);
 /* Prints the warnings that the command line itself has given rise to. */
 void cli_print_parser_warnings(const cli_settings *settings);

@@ -4,8 +4,9 @@ dm_status cli_open_devices(const cli_settings *s, const char *name, dm_listener 
                            dm_devices *devices, dm_error *error)
 {
     dm_devices_request request = {.backend = name, .device = s->run.device};
+    const char *by_default = s->command == CMD_SCORE ? "all" : NULL;
     if (dm_backend_is_gpu(name))
-        request.devices = s->run.devices || s->command != CMD_SCORE ? s->run.devices : "all";
+        request.devices = s->run.devices ? s->run.devices : by_default;
     return dm_devices_open(devices, request, listener, error);
 }
 

@@ -11,8 +11,8 @@ dm_status cli_open_devices(const cli_settings *settings, const char *name, dm_li
                            dm_devices *devices, dm_error *error);
 void cli_close_devices(dm_devices *devices);
 
-/* Does as cli_open_devices, but opens nothing if the settings do not select that back end, and
- * prints why it cannot run. The result is an exit status, and any but EXIT_DONE ends the command.
+/* Opens the back end `name` if the settings select it, and prints the reason if it cannot run.
+ * The result is an exit status, and any but EXIT_DONE ends the command.
  */
 int cli_open_backend(const cli_settings *settings, const char *name, dm_listener listener,
                      dm_devices *devices);
