@@ -12,8 +12,10 @@ void KERNEL(count)(dm_queue *queue, const dm_count_args *args)
         for (size_t i = 0; i < a.count; i++)
             differing |= sent[i].u ^ decided[i].u;
         for (size_t i = 0, end = nonzero(differing) ? a.count : 0; i < end; i++)
-            if (!a.active || a.active[i])
-                errors += ones(sent[i].u ^ decided[i].u);
+            if (!a.active || a.active[i]) {
+                const vu wrong = sent[i].u ^ decided[i].u;
+                errors += a.whole_words ? vmin_u(wrong, splat_u(1)) : ones(wrong);
+            }
         strip(a.errors, s)->u = errors;
     }
 }

@@ -112,9 +112,9 @@ INLINE vu search_odd(const dm_codebook *code, const vc *z, const size_t entries,
     const uint32_t size = code->size;
     best_word best = best_at_zero(z, entries);
     if (size < LONG_SEARCH)
-        scan_short(&best, dm_quarter_code(code), z, entries, size / 4);
+        scan_short(&best, dm_code_rows(code), z, entries, size / 4);
     else
-        scan_long(&best, dm_quarter_code(code), z, entries, size / 4, run);
+        scan_long(&best, dm_code_rows(code), z, entries, size / 4, run);
     return word_of_row(best, size);
 }
 
@@ -153,9 +153,8 @@ INLINE vu search_tiny(const dm_codebook *code, const tiny_table *table, const vc
 {
     vf metrics[TINY / 2] = {tagged(sums_at_zero(z, entries).re, 0, size)};
     UNROLLED (uint32_t l = 1; l <= size / 4; l++) {
-        const vc sums = WIDTH == 16
-                            ? sums_at(dm_quarter_code(code) + 2 * entries * l, z, 0, entries)
-                            : spread_sums(table->at[l - 1], z, entries);
+        const vc sums = WIDTH == 16 ? sums_at(dm_code_rows(code) + 2 * entries * l, z, 0, entries)
+                                    : spread_sums(table->at[l - 1], z, entries);
         if (l == size / 4) { /* this word's cosines are 0 */
             metrics[l] = tagged(sums.im, size - l, size);
         } else {
@@ -175,13 +174,27 @@ INLINE vu search_mixed(const dm_codebook *code, const vc *z)
     const vc first = sums_at_zero(z, entries);
     best_word best = {.score = first.re, .l = splat_u(0), .sums = first};
     for (uint32_t l = 0; l <= code->size / 4; l++) {
-        const dm_cell *row = dm_quarter_code(code) + 2 * entries * l;
+        const dm_cell *row = dm_code_rows(code) + 2 * entries * l;
         const vc turning = sums_at(row, z, 0, odd), still = sums_at(row, z, odd, entries);
         const vc near = c_add(still, turning), far = c_sub(still, turning);
         offer(&best, near.re + vabs(near.im), l, near);
         offer(&best, far.re + vabs(far.im), l + code->size / 2, far);
     }
     return pick_u(greater(best.sums.im, splat(0)), -best.l, best.l);
+}
+
+/* Searches a code without bits. Its one symmetry is that between the words l and -l, of which the
+ * better scores C + |S|. */
+INLINE vu search_any_size(const dm_codebook *code, const vc *z)
+{
+    const size_t entries = (size_t)code->entries;
+    const vc first = sums_at_zero(z, entries);
+    best_word best = {.score = first.re, .l = splat_u(0), .sums = first};
+    for (uint32_t l = 1; l < dm_code_row_count(code); l++) {
+        const vc sums = sums_at(dm_code_rows(code) + 2 * entries * l, z, 0, entries);
+        offer(&best, sums.re + vabs(sums.im), l, sums);
+    }
+    return pick_u(greater(best.sums.im, splat(0)), code->size - best.l, best.l);
 }
 
 /* The shape of a code as far as it is known at compile time; a 0 means unknown. If the number of
@@ -217,7 +230,7 @@ INLINE void spread_table(const dm_codebook *code, tiny_table *table, const known
 {
     UNROLLED (size_t i = 0; i < shape.size / 4 * shape.entries; i++)
         table->at[i / shape.entries][i % shape.entries] =
-            c_splat(&dm_quarter_code(code)[2 * (shape.entries + i)].f);
+            c_splat(&dm_code_rows(code)[2 * (shape.entries + i)].f);
 }
 
 /* Returns the word that maximises Re of the sum over k of z[place[k]] times the word's symbol k. */
@@ -230,8 +243,10 @@ INLINE vu search_code(const dm_codebook *code, const tiny_table *table, const vc
         l = search_odd(code, z, entries_of(code, k),
                        k.entries ? LONGEST_RUN : RUN_OF_MANY_ENTRIES) &
             (code->size - 1);
-    else
+    else if (dm_has_bits(code))
         l = search_mixed(code, z) & (code->size - 1);
+    else
+        l = search_any_size(code, z);
     return k.entries <= 1 && code->gray ? (vu)(l ^ l >> 1) : l;
 }
 

@@ -24,6 +24,25 @@ INLINE void encode_cyclic(const dm_encode_args *a, const vrow *words, vrow *stat
     }
 }
 
+/* Encodes with a cyclic code that has no bits, whose sums do not wrap around by themselves. */
+static void encode_cyclic_of_any_size(const dm_encode_args *a, const vrow *words, vrow *state,
+                                      vrow *out)
+{
+    const size_t entries = (size_t)a->code.entries;
+    for (size_t c = 0; c < a->chains; c++, state += 2 * entries) {
+        vu l = a->restart ? splat_u(0) : state->u;
+        for (size_t s = 0, q = c; s < a->steps; s++, q += a->chains) {
+            if (a->coherent)
+                l = words[q].u;
+            else if (s > 0 || !a->restart)
+                l = wrapped(l + words[q].u, a->code.size);
+            for (size_t k = 0; k < entries; k++)
+                c_store(out, q * entries + k, phasor_of_any_size(&a->code, l, a->code.u[k]));
+        }
+        state->u = l;
+    }
+}
+
 INLINE void encode_weyl(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out,
                         const size_t factors)
 {
@@ -49,6 +68,14 @@ INLINE void encode_weyl(const dm_encode_args *a, const vrow *words, vrow *state,
     }
 }
 
+INLINE quaternion any_alamouti_step(const dm_codebook *code, quaternion x, vu word, uint32_t u)
+{
+    if (dm_has_bits(code))
+        return alamouti_step(code, x, word, u);
+    return times_symbols(x, phasor_of_any_size(code, word >> (uint32_t)code->bits / 2, u),
+                         phasor_of_any_size(code, word & dm_low_half_mask(code), u));
+}
+
 /* Goes through the matrices in order, so that each can read the one before it from the output. */
 INLINE void encode_alamouti(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out,
                             const uint32_t size)
@@ -60,12 +87,12 @@ INLINE void encode_alamouti(const dm_encode_args *a, const vrow *words, vrow *st
     quaternion x = identity;
     for (size_t q = 0, group = 0, entry = 0; q < total; q++) {
         if (a->coherent) {
-            x = alamouti_step(&code, identity, words[group].u, a->code.u[entry]);
+            x = any_alamouti_step(&code, identity, words[group].u, a->code.u[entry]);
         } else if (q >= chains || !a->restart) {
             const vrow *before = q < chains ? state + 8 * q : out + 8 * (q - chains);
             if (chains > 1 || q == 0)
                 x = (quaternion){c_load(before, 0), c_load(before, 2)};
-            x = alamouti_step(&code, x, words[group].u, a->code.u[entry]);
+            x = any_alamouti_step(&code, x, words[group].u, a->code.u[entry]);
         }
         store_quaternion(out + 8 * q, x);
         if (q + chains >= total) { /* the state is the first column alone */
@@ -168,8 +195,10 @@ INLINE void encode_any_cyclic(const dm_encode_args *a, const vrow *words, vrow *
         encode_cyclic(a, words, state, out, 2, 1);
     else if (a->code.size == 4 && entries == 1)
         encode_cyclic(a, words, state, out, 4, 1);
-    else
+    else if (dm_has_bits(&a->code))
         encode_cyclic(a, words, state, out, a->code.size, entries);
+    else
+        encode_cyclic_of_any_size(a, words, state, out);
 }
 
 INLINE void encode_any_alamouti(const dm_encode_args *a, const vrow *words, vrow *state, vrow *out)

@@ -20,6 +20,21 @@ INLINE vc phasor(const dm_codebook *code, vu index)
     return (vc){(vf)gather(dm_cosines(code), index), (vf)gather(dm_sines(code), index)};
 }
 
+/* x modulo `size`, for an x below twice the size. */
+INLINE vu wrapped(vu x, uint32_t size)
+{
+    return vmin_u(x, x - size);
+}
+
+/* exp(j 2 pi u l / size) in a code without bits, for an l below the size. The quotient of u l and
+ * the size is estimated in 16-bit fixed point, which leaves it at most 1 too low. */
+INLINE vc phasor_of_any_size(const dm_codebook *code, vu l, uint32_t u)
+{
+    const vu quotient = l * ((u << 16) / code->size) >> 16;
+    const vu index = wrapped(l * u - quotient * code->size, code->size);
+    return (vc){(vf)gather(dm_cosines(code), index), (vf)gather(dm_sines(code), index)};
+}
+
 /* The index l of the codeword that carries the bits `word`. It undoes PSK's Gray labels. */
 INLINE vu unlabel(const dm_codebook *code, vu word)
 {
@@ -48,15 +63,22 @@ typedef struct {
     vc top, bottom;
 } quaternion;
 
-INLINE quaternion alamouti_step(const dm_codebook *code, quaternion x, vu word, uint32_t u)
+/* Returns x times the Alamouti matrix of the symbols s1 and s2, held to norm 1. */
+INLINE quaternion times_symbols(quaternion x, vc s1, vc s2)
 {
-    const vc s1 = phasor(code, unlabel(code, word >> (uint32_t)code->bits / 2) * u);
-    const vc s2 = phasor(code, unlabel(code, word & (code->size - 1)) * u);
     const vf norm = mul_add(x.top.re, x.top.re, x.top.im * x.top.im) +
                     mul_add(x.bottom.re, x.bottom.re, x.bottom.im * x.bottom.im);
     const vf scale = mul_sub(norm, splat(0.5F * 0.707106781F), splat(1.5F * 0.707106781F));
     return (quaternion){c_scale(c_dot_sub(x.bottom, s2, c_mul(x.top, s1)), scale),
                         c_scale(c_dot_add(x.top, s2, c_mul(x.bottom, s1)), scale)};
+}
+
+/* Returns x times the matrix that a word puts on the code's entry u. The code must have bits. */
+INLINE quaternion alamouti_step(const dm_codebook *code, quaternion x, vu word, uint32_t u)
+{
+    const vc s1 = phasor(code, unlabel(code, word >> (uint32_t)code->bits / 2) * u);
+    const vc s2 = phasor(code, unlabel(code, word & (code->size - 1)) * u);
+    return times_symbols(x, s1, s2);
 }
 
 INLINE void store_quaternion(vrow *out, quaternion x)

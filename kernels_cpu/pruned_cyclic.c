@@ -215,7 +215,7 @@ static vu search_rows(const dm_codebook *code, const vc *z, const row_set *rows)
     for (uint32_t first = 0; first <= code->size / 4; first += 64)
         for (uint64_t marked = rows->bits[first / 64]; marked; marked &= marked - 1) {
             const uint32_t l = first + (uint32_t)__builtin_ctzll(marked);
-            const vc sums = sums_at(dm_quarter_code(code) + 2 * entries * l, z, 0, entries);
+            const vc sums = sums_at(dm_code_rows(code) + 2 * entries * l, z, 0, entries);
             offer(&best, best_of_four(sums), l, sums);
         }
     return word_of_row(best, code->size) & (code->size - 1);

@@ -119,6 +119,10 @@ INLINE void transmit_any_unitary(const dm_transmit_args *a, size_t block)
 
 void KERNEL(transmit)(dm_queue *queue, const dm_transmit_args *args)
 {
+    if (args->by_symbol) {
+        KERNEL(transmit_by_symbol)(args);
+        return;
+    }
     if (args->turns_noise) {
         transmit_with_turned_noise(args);
         return;

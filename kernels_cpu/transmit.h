@@ -7,6 +7,9 @@
 
 #include "kernels_cpu/simd.h"
 
+/* The transmit kernel, for arguments that have `by_symbol`. */
+PAGE_ALIGNED void KERNEL(transmit_by_symbol)(const dm_transmit_args *a);
+
 /* What becomes of the noise W that the samples hold. */
 typedef enum {
     NOISE_ADDED,  /* Y = H X + W */

@@ -15,7 +15,7 @@ INLINE vu try_every_word(const dm_codebook *code, const vf *cells, const size_t 
 {
     vf best = splat(-FLT_MAX), metrics[8];
     vu word = splat_u(0);
-    for (uint32_t first = 0; first < 1U << code->bits; first += (uint32_t)at_once) {
+    for (uint32_t first = 0; first < code->size; first += (uint32_t)at_once) {
         dot_words(code, cells, first, metrics, at_once);
         UNROLLED (uint32_t w = 0; w < at_once; w++) {
             word = pick_u(greater(metrics[w], best), splat_u(first + w), word);
@@ -186,12 +186,14 @@ INLINE void settle_page(const dm_codebook *code, search *s, size_t lane, size_t 
 
 static void search_block(const dm_codebook *code, search *s, dm_row *words)
 {
-    const size_t size = (size_t)1 << code->bits, page = size < PAGE ? size : PAGE;
+    /* The words are scored 64 at a time, and the table is padded that far. */
+    const size_t size = ((size_t)code->size + 63) / 64 * 64;
     for (size_t lane = 0; lane < DM_LANES; lane++) {
         s->best[lane] = s->least_score[lane] = -FLT_MAX;
         words->lane[lane].u = 0;
     }
-    for (size_t first = 0; first < size; first += page) {
+    for (size_t first = 0; first < size; first += PAGE) {
+        const size_t page = lesser(size - first, PAGE);
         for (size_t lane = 0; lane < DM_LANES; lane++)
             s->tops[lane] = (vs){0} + INT16_MIN;
         for (size_t vector = first / SHORTS; vector < (first + page) / SHORTS; vector += VECTORS)

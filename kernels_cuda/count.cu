@@ -5,6 +5,11 @@ namespace dm
 
 constexpr unsigned WORDS_AT_ONCE = WARP * WIDE / DM_LANES;
 
+DEVICE unsigned errors_between(unsigned sent, unsigned decided, bool whole_words)
+{
+    return whole_words ? sent != decided : __popc(sent ^ decided);
+}
+
 // A warp takes a block, and reads eight words of it, 512 bytes in a row, at a time.
 __global__ void count_kernel(Extent extent, ARGS(dm_count_args) a)
 {
@@ -15,10 +20,10 @@ __global__ void count_kernel(Extent extent, ARGS(dm_count_args) a)
     for (size_t i = at.piece; at.inside && i < a.count; i += WORDS_AT_ONCE)
         if (!a.active || __ldg(a.active + i)) {
             const uint4 x = sent[i], y = decided[i];
-            errors.x += __popc(x.x ^ y.x);
-            errors.y += __popc(x.y ^ y.y);
-            errors.z += __popc(x.z ^ y.z);
-            errors.w += __popc(x.w ^ y.w);
+            errors.x += errors_between(x.x, y.x, a.whole_words);
+            errors.y += errors_between(x.y, y.y, a.whole_words);
+            errors.z += errors_between(x.z, y.z, a.whole_words);
+            errors.w += errors_between(x.w, y.w, a.whole_words);
         }
 #pragma unroll
     for (int distance = WARP / 2; distance >= static_cast<int>(DM_LANES / WIDE); distance /= 2) {

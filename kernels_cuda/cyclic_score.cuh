@@ -7,7 +7,8 @@
 namespace dm
 {
 
-DEVICE unsigned rows_of(const dm_codebook &code)
+// The rows of the table of a code that has bits.
+DEVICE unsigned quarter_rows(const dm_codebook &code)
 {
     return code.size / 4 + 1;
 }
@@ -17,7 +18,7 @@ DEVICE Complex code_entry(const dm_codebook &code, unsigned row, unsigned k)
 {
     const unsigned entries = code.entries;
     const unsigned place = k < entries ? code.place[k] : 0;
-    return table_entry(&dm_quarter_code(&code)->f, row * entries + place);
+    return table_entry(&dm_code_rows(&code)->f, row * entries + place);
 }
 
 template <unsigned ENTRIES>
@@ -43,7 +44,7 @@ DEVICE void fetch_rows(const dm_codebook &code, unsigned first, unsigned count,
 {
 #pragma unroll 1
     for (unsigned i = threadIdx.x; i < count * ENTRIES; i += THREADS) {
-        const unsigned row = min(first + i / ENTRIES, rows_of(code) - 1);
+        const unsigned row = min(first + i / ENTRIES, dm_code_row_count(&code) - 1);
         table[i / ENTRIES].at[i % ENTRIES] = code_entry(code, row, i % ENTRIES);
     }
 }
@@ -77,6 +78,12 @@ struct BestRow {
         const unsigned l = (is_mirrored ? 0 - forward : forward) & (code.size - 1);
         return code.gray ? l ^ l >> 1 : l;
     }
+
+    // In a code without bits, a row stands for its own word and for that word's mirror image.
+    DEVICE unsigned word_of_any_size(const dm_codebook &code) const
+    {
+        return sums.im > 0 ? code.size - row : row;
+    }
 };
 
 // A code of up to 256 words and with every u odd, whose table stays in shared memory.
@@ -93,7 +100,7 @@ struct SmallCode {
     // Fills the table. Every thread of the CUDA block must call this before a search.
     DEVICE void fetch(const dm_codebook &code)
     {
-        fetch_rows(code, 0, rows_of(code), table);
+        fetch_rows(code, 0, quarter_rows(code), table);
         __syncthreads();
     }
 
@@ -103,7 +110,7 @@ struct SmallCode {
         const Complex first = table[0].sums(z);
         BestRow best = {.score = row_score(first, true), .sums = first};
 #pragma unroll 1
-        for (unsigned row = 1; row < rows_of(code); row++)
+        for (unsigned row = 1; row < quarter_rows(code); row++)
             best.consider(row, table[row].sums(z), true);
         return best.word(code, true);
     }

@@ -31,12 +31,13 @@ public:
     {
         const bool all_odd = code_.odd == code_.entries;
         if (!all_odd) {
+            const unsigned passes = dm_has_bits(&code_) ? 2 : 1;
 #pragma unroll 1
-            for (unsigned pass = 0; pass < 2; pass++) {
+            for (unsigned pass = 0; pass < passes; pass++) {
                 sweep<false>(pass);
                 negate_odd_entries();
             }
-        } else if (rows_of(code_) > GROUP_ROWS) {
+        } else if (dm_code_row_count(&code_) > GROUP_ROWS) {
             sweep<true>(0);
         }
         Cells<unsigned, FRAMES> found;
@@ -65,7 +66,7 @@ private:
     {
 #pragma unroll
         for (unsigned k = 0; k < ENTRIES; k++)
-            of_frame[k] = of_frame[k] * (code_.u[k] % 2 ? -1.0F : 1.0F);
+            of_frame[k] = of_frame[k] * (code_.place[k] < code_.odd ? -1.0F : 1.0F);
     }
 
     DEVICE void negate_odd_entries()
@@ -99,7 +100,8 @@ private:
     DEVICE void sweep(unsigned pass)
     {
         CodeRow<ENTRIES> *part = shared_rows();
-        const unsigned rows = (rows_of(code_) + GROUP_ROWS - 1) / GROUP_ROWS * GROUP_ROWS;
+        const unsigned rows =
+            (dm_code_row_count(&code_) + GROUP_ROWS - 1) / GROUP_ROWS * GROUP_ROWS;
 #pragma unroll 1
         for (unsigned first = 0; first < rows; first += PART_ROWS) {
             const unsigned count = min(rows - first, PART_ROWS);
@@ -115,7 +117,7 @@ private:
     DEVICE unsigned word_in_group(Complex *of_frame, unsigned group, bool all_odd) const
     {
         const unsigned first = group % SECOND_PASS;
-        const unsigned end = min(first + GROUP_ROWS, rows_of(code_));
+        const unsigned end = min(first + GROUP_ROWS, dm_code_row_count(&code_));
         const unsigned raised = group >= SECOND_PASS ? code_.size / 2 : 0;
         if (group >= SECOND_PASS)
             negate_odd_entries(of_frame);
@@ -128,7 +130,7 @@ private:
                 entries.at[k] = code_entry(code_, row, k);
             best.consider(row + raised, entries.sums(of_frame), all_odd);
         }
-        return best.word(code_, all_odd);
+        return dm_has_bits(&code_) ? best.word(code_, all_odd) : best.word_of_any_size(code_);
     }
 
     const dm_codebook &code_;

@@ -14,9 +14,9 @@ __global__ void encode_cyclic_kernel(Extent extent, ARGS(dm_encode_args) a)
     unsigned sum = a.restart ? 0 : state.u;
     for (size_t s = 0, q = at.piece; s < a.steps; s++, q += a.chains) {
         if (a.coherent || s > 0 || !a.restart)
-            sum = (a.coherent ? 0 : sum) + unlabel(a.code, words[q].u);
+            sum = on_circle(a.code, (a.coherent ? 0 : sum) + unlabel(a.code, words[q].u));
         for (int k = 0; k < a.code.entries; k++)
-            out.store(q * a.code.entries + k, phasor(a.code, sum * a.code.u[k]));
+            out.store(q * a.code.entries + k, symbol_of(a.code, sum, a.code.u[k]));
     }
     state.u = sum;
 }
@@ -59,9 +59,12 @@ __global__ void encode_alamouti_kernel(Extent extent, ARGS(dm_encode_args) a)
     for (unsigned s = 0, q = at.piece; s < a.steps; s++, q += a.chains) {
         if (a.coherent)
             x = {};
-        if (s > 0 || !a.restart || a.coherent)
-            x.advance(a.code, words[q / groups / entries * groups + q % groups].u,
-                      a.code.u[q / groups % entries]);
+        if (s > 0 || !a.restart || a.coherent) {
+            const unsigned word = words[q / groups / entries * groups + q % groups].u;
+            const unsigned u = a.code.u[q / groups % entries];
+            x.advance(symbol_of(a.code, unlabel(a.code, word >> a.code.bits / 2), u),
+                      symbol_of(a.code, unlabel(a.code, word & dm_low_half_mask(&a.code)), u));
+        }
 #pragma unroll
         for (unsigned e = 0; e < 4; e++)
             out.store(4 * size_t{q} + e, x.at(e / 2, e % 2));

@@ -36,10 +36,34 @@ void copy(dm_queue *queue, const dm_copy_args *a)
            copy_kernel, *a);
 }
 
+// The two sides of a transposition, for one of a frame's cells. `plain_cell` is null if the plain
+// side has no such frame.
+DEVICE dm_cell *plain_cell(const dm_pack_args &a, size_t frame, size_t cell)
+{
+    return frame < a.frames ? a.plain + frame * a.cells + cell : nullptr;
+}
+
+DEVICE dm_cell *tile_cell(const dm_pack_args &a, size_t frame, size_t cell)
+{
+    return dm_at(a.tile, frame, cell);
+}
+
+DEVICE dm_cell *plain_cell(const dm_replay_args &a, size_t frame, size_t cell)
+{
+    const size_t entry =
+        (a.first_entry + frame / DM_LANES * a.block_step + frame % DM_LANES) % a.entries;
+    return const_cast<dm_cell *>(a.table) + entry * a.pitch + cell; // which is only read
+}
+
+DEVICE dm_cell *tile_cell(const dm_replay_args &a, size_t frame, size_t cell)
+{
+    return dm_at(a.out, frame, cell);
+}
+
 // A CUDA block turns 16 frames by 32 cells in shared memory, so that both sides are coalesced. The
 // two spare columns spread a warp's sixteen frames by two cells over all 32 banks.
-template <bool PACKING>
-__global__ void transpose_kernel(Extent extent, ARGS(dm_pack_args) a, unsigned patches)
+template <bool PACKING, typename Args>
+__global__ void transpose_kernel(Extent extent, ARGS(Args) a, unsigned patches)
 {
     __shared__ unsigned patch[DM_LANES][WARP + 2];
     const unsigned block = cuda_block(extent) / patches;
@@ -51,13 +75,12 @@ __global__ void transpose_kernel(Extent extent, ARGS(dm_pack_args) a, unsigned p
             const unsigned lane = on_plain ? i / WARP : i % DM_LANES,
                            offset = on_plain ? i % WARP : i / DM_LANES;
             const size_t frame = size_t{block} * DM_LANES + lane, cell = first_cell + offset;
-            const bool exists = cell < a.cells && (!on_plain || frame < a.frames);
             dm_cell *there = nullptr;
-            if (exists)
-                there = on_plain ? a.plain + frame * a.cells + cell : dm_at(a.tile, frame, cell);
+            if (cell < a.cells)
+                there = on_plain ? plain_cell(a, frame, cell) : tile_cell(a, frame, cell);
             if (side == 0)
-                patch[lane][offset] = exists ? there->u : 0;
-            else if (exists)
+                patch[lane][offset] = there ? there->u : 0;
+            else if (there)
                 there->u = patch[lane][offset];
         }
         if (side == 0)
@@ -65,22 +88,27 @@ __global__ void transpose_kernel(Extent extent, ARGS(dm_pack_args) a, unsigned p
     }
 }
 
-template <bool PACKING>
-void transpose(dm_queue *queue, const char *name, const dm_pack_args &a)
+template <bool PACKING, typename Args>
+void transpose(dm_queue *queue, const char *name, size_t blocks, const Args &a)
 {
     const size_t patches = divide_up(a.cells, WARP);
-    launch_grid(queue, Grid{.name = name, .cuda_blocks = dm_blocks_for(a.frames) * patches},
-                transpose_kernel<PACKING>, a, static_cast<unsigned>(patches));
+    launch_grid(queue, Grid{.name = name, .cuda_blocks = blocks * patches},
+                transpose_kernel<PACKING, Args>, a, static_cast<unsigned>(patches));
 }
 
 void pack(dm_queue *queue, const dm_pack_args *a)
 {
-    transpose<true>(queue, "pack", *a);
+    transpose<true>(queue, "pack", dm_blocks_for(a->frames), *a);
 }
 
 void unpack(dm_queue *queue, const dm_pack_args *a)
 {
-    transpose<false>(queue, "unpack", *a);
+    transpose<false>(queue, "unpack", dm_blocks_for(a->frames), *a);
+}
+
+void replay(dm_queue *queue, const dm_replay_args *a)
+{
+    transpose<true>(queue, "replay", a->blocks, *a);
 }
 
 } // namespace dm

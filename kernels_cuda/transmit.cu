@@ -18,14 +18,15 @@ struct Sources {
     const dm_propagate_args &a;
     Place at;
 
-    DEVICE auto channel(dm_view stored, unsigned item, unsigned column) const
+    // A gain at one instant of the fading, which is a matrix, or with `by_symbol` a slot.
+    DEVICE auto channel(dm_view stored, unsigned instant, unsigned column) const
     {
         const unsigned rank = a.synthesis.rank;
         if (FUSED && a.synthesis.times)
-            return weighted_sum(a.synthesis.weights + size_t{item} * rank,
+            return weighted_sum(a.synthesis.weights + size_t{instant} * rank,
                                 Frames(a.synthesis.draws, at), column * rank, rank);
         return Frames(stored, at)
-            .load(size_t{item} * a.transmit.code.slots * a.transmit.rx + column);
+            .load(size_t{instant} * a.transmit.code.slots * a.transmit.rx + column);
     }
 
     // The noise on sample `index` and, with `both`, on the next, which is of the same Philox call.
@@ -119,6 +120,56 @@ __global__ void transmit_weyl_kernel(Extent extent, ARGS(dm_propagate_args) args
     }
 }
 
+// Entry (m, t) of a sent matrix that is not diagonal, in four frames.
+DEVICE Wide sent_entry(const dm_transmit_args &a, const WideFrame &x, unsigned item, unsigned m,
+                       unsigned t)
+{
+    const size_t first = item * dm_matrix_rows(&a.code) / 2;
+    if (a.code.family != DM_FAMILY_WEYL)
+        return x.load(first + m * a.code.slots + t);
+    const auto of_factor = [&](unsigned f) {
+        const unsigned bit = a.code.factors - 1 - f;
+        return x.load(first + (4 * f + 2 * (m >> bit & 1) + (t >> bit & 1)));
+    };
+    Wide product = of_factor(0);
+    for (int f = 1; f < a.code.factors; f++)
+        product = product * of_factor(f);
+    return product;
+}
+
+// Any matrices, through a channel that changes in every slot. A thread takes one sample, and so
+// leaves half of a Philox call unused, which costs little beside the sample's M gains.
+template <bool FUSED>
+__global__ void transmit_by_symbol_kernel(Extent extent, ARGS(dm_propagate_args) args)
+{
+    const Sources<FUSED, WideFrame> from = {args, place<WIDE>(extent)};
+    if (!from.at.inside)
+        return;
+    const dm_transmit_args &a = args.transmit;
+    const unsigned rx = a.rx, slots = a.code.slots, n = from.at.piece % rx;
+    const unsigned symbol = from.at.piece / rx, t = symbol % slots;
+    const WideFrame x(a.matrices, from.at);
+    Wide y[2];
+    from.noise(from.at.piece, false, y);
+    if (a.code.family == DM_FAMILY_CYCLIC)
+        y[0] = mul_add(from.channel(a.channel, symbol, t * rx + n), x.load(symbol), y[0]);
+    else
+        for (unsigned m = 0; m < slots; m++)
+            y[0] = mul_add(from.channel(a.channel, symbol, m * rx + n),
+                           sent_entry(a, x, symbol / slots, m, t), y[0]);
+    WideFrame(a.samples, from.at).store(from.at.piece, y[0]);
+}
+
+template <bool FUSED>
+void send_by_symbol(dm_queue *queue, Work work, const dm_propagate_args &args)
+{
+    const dm_transmit_args &a = args.transmit;
+    work.pieces = a.count * a.code.slots * a.rx;
+    work.frames_per_thread = WIDE;
+    work.operations *= a.code.slots;
+    launch(queue, work, transmit_by_symbol_kernel<FUSED>, args);
+}
+
 template <bool FUSED>
 void send_by_samples(dm_queue *queue, Work work, const dm_propagate_args &args)
 {
@@ -146,6 +197,10 @@ void send(dm_queue *queue, const char *name, const dm_propagate_args &args)
     Work work = {.name = name,
                  .blocks = a.blocks,
                  .operations = FEW_OPERATIONS + 64.0 * static_cast<double>(args.synthesis.rank)};
+    if (a.by_symbol) {
+        send_by_symbol<FUSED>(queue, work, args);
+        return;
+    }
     switch (a.code.family) {
     case DM_FAMILY_CYCLIC:
     case DM_FAMILY_ALAMOUTI: send_by_samples<FUSED>(queue, work, args); break;

@@ -14,18 +14,19 @@ struct alignas(16) Quarter {
     float of[WIDE];
 };
 
-// Scores WORDS words from `first` on. A code of only two words has each scored twice.
+// Scores WORDS words from `first` on. Past the code's end it scores the last word again, which then
+// cannot win.
 DEVICE void score_words(const dm_codebook &code, const Quarter (*cells)[ROW_THREADS],
                         unsigned quarter, unsigned first, float metrics[WORDS][WIDE])
 {
-    const unsigned last = (1U << code.bits) - 1;
+    const unsigned last = code.size - 1;
     for (unsigned i = 0; i < dm_word_cells(&code); i += 4) {
         const Quarter c[4] = {cells[i][quarter], cells[i + 1][quarter], cells[i + 2][quarter],
                               cells[i + 3][quarter]};
 #pragma unroll
         for (unsigned w = 0; w < WORDS; w++) {
             const float4 v = __ldg(
-                reinterpret_cast<const float4 *>(dm_unitary_word(&code, (first + w) & last) + i));
+                reinterpret_cast<const float4 *>(dm_unitary_word(&code, min(first + w, last)) + i));
 #pragma unroll
             for (unsigned f = 0; f < WIDE; f++) {
                 const float half = fmaf(c[1].of[f], v.y, fmaf(c[0].of[f], v.x, metrics[w][f]));
@@ -65,7 +66,7 @@ __global__ void __launch_bounds__(THREADS) unitary_kernel(Extent extent, ARGS(dm
     const unsigned searcher = threadIdx.x / ROW_THREADS, quarter = threadIdx.x % ROW_THREADS;
     float best[WIDE] = {-FLT_MAX, -FLT_MAX, -FLT_MAX, -FLT_MAX};
     unsigned word[WIDE] = {};
-    for (unsigned first = searcher * WORDS; first < 1U << a.code.bits; first += SEARCHERS * WORDS) {
+    for (unsigned first = searcher * WORDS; first < a.code.size; first += SEARCHERS * WORDS) {
         float metrics[WORDS][WIDE] = {};
         score_words(a.code, cells, quarter, first, metrics);
 #pragma unroll
@@ -93,8 +94,7 @@ __global__ void __launch_bounds__(THREADS) unitary_kernel(Extent extent, ARGS(dm
 
 void unitary(dm_queue *queue, const dm_detect_args *a)
 {
-    const size_t cells = dm_word_cells(&a->code),
-                 share = divide_up(size_t{1} << a->code.bits, SEARCHERS);
+    const size_t cells = dm_word_cells(&a->code), share = divide_up(a->code.size, SEARCHERS);
     const Grid grid = {.name = "unitary",
                        .cuda_blocks = a->blocks * a->count,
                        .operations =

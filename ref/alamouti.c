@@ -17,6 +17,6 @@ void dm_ref_alamouti(dm_queue *queue, const dm_detect_args *a)
             dm_ref_best_symbols(&a->code, z1, high);
             dm_ref_best_symbols(&a->code, z2, low);
             for (size_t lane = 0; lane < DM_LANES; lane++)
-                dm_at(a->words, f + lane, i)->u = high[lane] * a->code.size + low[lane];
+                dm_at(a->words, f + lane, i)->u = high[lane] << a->code.bits / 2 | low[lane];
         }
 }

@@ -14,8 +14,8 @@ double complex dm_ref_symbol(const dm_codebook *code, uint32_t word, size_t entr
 void dm_ref_alamouti_matrix(const dm_codebook *code, uint32_t word, size_t entry,
                             double complex matrix[4])
 {
-    const double complex s1 = dm_ref_symbol(code, word / code->size, entry) * M_SQRT1_2;
-    const double complex s2 = dm_ref_symbol(code, word % code->size, entry) * M_SQRT1_2;
+    const double complex s1 = dm_ref_symbol(code, word >> code->bits / 2, entry) * M_SQRT1_2;
+    const double complex s2 = dm_ref_symbol(code, word & dm_low_half_mask(code), entry) * M_SQRT1_2;
     matrix[0] = s1;
     matrix[1] = -conj(s2);
     matrix[2] = s2;

@@ -1,6 +1,6 @@
 #include "ref/ref.h"
 
-/* errors = the number of ones in sent XOR decided */
+/* errors = the number of ones in sent XOR decided, or the number of words that differ */
 void dm_ref_count(dm_queue *queue, const dm_count_args *a)
 {
     for (size_t f = 0; f < a->blocks * DM_LANES; f++) {
@@ -8,7 +8,8 @@ void dm_ref_count(dm_queue *queue, const dm_count_args *a)
         for (size_t i = 0; i < a->count; i++) {
             if (a->active && !a->active[i])
                 continue;
-            for (uint32_t x = dm_at(a->sent, f, i)->u ^ dm_at(a->decided, f, i)->u; x; x >>= 1)
+            const uint32_t differing = dm_at(a->sent, f, i)->u ^ dm_at(a->decided, f, i)->u;
+            for (uint32_t x = a->whole_words ? differing != 0 : differing; x; x >>= 1)
                 errors += x & 1;
         }
         dm_at(a->errors, f, 0)->u = errors;

@@ -11,7 +11,7 @@ static void detect(const dm_detect_args *a, size_t first_frame, size_t item)
         for (size_t i = 0; i < order * order; i++)
             g_transposed[i][lane] = ref_gram(a, first_frame + lane, item, 0, i % order, i / order);
 
-    for (uint32_t word = 0; word < 1U << a->code.bits; word++) {
+    for (uint32_t word = 0; word < dm_list_words(&a->code); word++) {
         dm_ref_codeword(&a->code, word, v);
         double metric[DM_LANES] = {0};
         for (size_t i = 0; i < order * order; i++)

@@ -38,3 +38,14 @@ void dm_ref_unpack(dm_queue *queue, const dm_pack_args *a)
         for (size_t i = 0; i < a->cells; i++)
             a->plain[f * a->cells + i] = *dm_at(a->tile, f, i);
 }
+
+/* out[i][frame] = table[entry of the frame][i] */
+void dm_ref_replay(dm_queue *queue, const dm_replay_args *a)
+{
+    for (size_t f = 0; f < a->blocks * DM_LANES; f++) {
+        const size_t entry =
+            (a->first_entry + f / DM_LANES * a->block_step + f % DM_LANES) % a->entries;
+        for (size_t i = 0; i < a->cells; i++)
+            *dm_at(a->out, f, i) = a->table[entry * a->pitch + i];
+    }
+}

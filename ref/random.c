@@ -82,6 +82,22 @@ void dm_ref_words(dm_queue *queue, const dm_words_args *a)
     }
 }
 
+/* The first digit of x / 2^32 in the base `size`, or the first two for an Alamouti code */
+void dm_ref_pick_words(dm_queue *queue, const dm_pick_words_args *a)
+{
+    for (size_t f = 0; f < a->blocks * DM_LANES; f++)
+        for (size_t i = 0; i < a->count; i++) {
+            double rest = dm_at(a->words, f, i)->u * 0x1p-32;
+            uint32_t word = 0;
+            for (size_t half = 0; half < dm_metric_lists(&a->code); half++) {
+                double digit;
+                rest = modf(rest * a->code.size, &digit);
+                word = word << dm_list_bits(&a->code) | (uint32_t)digit;
+            }
+            dm_at(a->words, f, i)->u = word;
+        }
+}
+
 /* z = sqrt(variance (least_power - ln u)) (sin 2 pi v + j cos 2 pi v), where u and v are
  * (output + 1/2) / 2^32 of outputs 2 i and 2 i + 1. As in cuRAND, u is in single precision. */
 static double complex box_muller(reader *r, size_t i, double variance, double least_power)

@@ -37,11 +37,12 @@ static void transmit_row(const dm_transmit_args *a, row at, const double complex
     for (size_t t = 0; t < order; t++)
         w[t] = ref_get(a->samples, at.frame, first + t * a->grid.slot);
     for (size_t t = 0; t < order; t++) {
-        const dm_view h = alamouti && t ? a->second_channel : a->channel;
+        const dm_view h = alamouti && t && !a->by_symbol ? a->second_channel : a->channel;
+        const size_t instant = a->by_symbol ? at.item * order + t : at.item;
         double complex y = a->turns_noise ? 0 : w[t];
         for (size_t m = 0; m < order; m++) {
             const double complex gain =
-                ref_get(h, at.frame, (at.item * order + m) * a->rx + at.antenna);
+                ref_get(h, at.frame, (instant * order + m) * a->rx + at.antenna);
             y += (a->turns_noise ? gain + w[m] : gain) * x[m * order + t];
         }
         ref_put(a->samples, at.frame, first + t * a->grid.slot, y);

@@ -9,8 +9,9 @@ import pytest
 from support import BUILD, ROOT, execute, unsanitized
 
 pytestmark = unsanitized
-FOLDERS = ["base", "io", "backend", "code", "channel/profile_file", "channel", "link/order"]
+FOLDERS = ["base", "io", "backend", "code", "code/labels", "channel/profile_file", "channel"]
 FOLDERS += [
+    "link/order",
     "link/frame",
     "link/chain",
     "link/scheme",

@@ -73,6 +73,16 @@ const dm_link_case *link_case(const char *shape)
     return found;
 }
 
+double bits_per_frame(const char *shape)
+{
+    dm_link *link = nullptr;
+    dm_error error;
+    bench::require(dm_link_case_create(link_case(shape), &link, &error), error);
+    const auto bits = static_cast<double>(dm_link_bits_per_frame(link));
+    dm_link_free(link);
+    return bits;
+}
+
 class Builder
 {
 public:
@@ -173,16 +183,83 @@ public:
     }
 
     // Compares a link with a richer channel or receiver against the plain 8x8 link.
-    void richer_link(const std::string &title, const std::string &work, const char *shape,
-                     double most_time)
+    // A link with one option more, and the most time that it may take over the plain link's.
+    struct RicherLink {
+        std::string title, work;
+        const char *shape;
+        std::string plain_work;            // the name of the plain link's row
+        const char *plain_shape = nullptr; // for the time of a frame, and not that of a bit
+        double most_time;
+    };
+
+    void richer_link(const RicherLink &link)
     {
-        lineup.comparisons.push_back({.title = "8x8 link " + title + ", its time",
-                                      .ours = work + "/",
-                                      .theirs = "weyl-link/" + us_,
-                                      .target = most_time,
+        const double scale =
+            link.plain_shape ? bits_per_frame(link.plain_shape) / bits_per_frame(link.shape) : 1;
+        lineup.comparisons.push_back({.title = link.title + ", its time",
+                                      .ours = link.work + "/",
+                                      .theirs = link.plain_work + "/" + us_,
+                                      .target = link.most_time,
                                       .at_most = true});
-        row(work + "/" + us_,
-            [=, target = target_] { return bench::link_job(target, link_case(shape), 1); });
+        staged_link(link.work, link.shape, scale);
+    }
+
+    // Times a staged link, whose every bit counts for `scale` items.
+    void staged_link(const std::string &work, const char *shape, double scale = 1)
+    {
+        row(work + "/" + us_, [=, target = target_] {
+            JobPointer job = bench::link_job(target, link_case(shape), 1);
+            job->work.items *= scale;
+            return job;
+        });
+    }
+
+    void richer_links()
+    {
+        const char *weyl = "scheme:weyl/tx:8/rx:8", *dsfm = "scheme:dsfm/subcarriers:128";
+        richer_link({.title = "8x8 link with R and K",
+                     .work = "coloured-link",
+                     .shape = "scheme:weyl/tx:8/rx:8/correlation:medium-a/k:3",
+                     .plain_work = "weyl-link",
+                     .most_time = 1.3});
+        richer_link({.title = "8x8 link with --window 5",
+                     .work = "feedback-link",
+                     .shape = "scheme:weyl/tx:8/rx:8/window:5",
+                     .plain_work = "weyl-link",
+                     .most_time = 2});
+        richer_link({.title = "8x8 link, --fading symbol",
+                     .work = "moving-link",
+                     .shape = "scheme:weyl/tx:8/rx:8/fading:symbol",
+                     .plain_work = "weyl-link",
+                     .most_time = 2.5});
+        staged_link("alamouti-link", "scheme:alamouti/rx:2/rate:2");
+        richer_link({.title = "Alamouti, --fading symbol",
+                     .work = "moving-alamouti-link",
+                     .shape = "scheme:alamouti/rx:2/rate:2/fading:symbol",
+                     .plain_work = "alamouti-link",
+                     .most_time = 1.5});
+        richer_link({.title = "8x8 link with oscillators",
+                     .work = "oscillating-link",
+                     .shape = "scheme:weyl/tx:8/rx:8/oscillators:1",
+                     .plain_work = "weyl-link",
+                     .most_time = 1.25});
+        richer_link({.title = "8x8 frame with --pilots 5",
+                     .work = "pilot-link",
+                     .shape = "scheme:weyl/tx:8/rx:8/pilots:5",
+                     .plain_work = "weyl-link",
+                     .plain_shape = weyl,
+                     .most_time = 1.3});
+        richer_link({.title = "DSFM frame with --pilots 5",
+                     .work = "dsfm-pilot-link",
+                     .shape = "scheme:dsfm/subcarriers:128/pilots:5",
+                     .plain_work = "dsfm-link",
+                     .plain_shape = dsfm,
+                     .most_time = 1.3});
+        richer_link({.title = "8x8 link with --gains",
+                     .work = "replayed-link",
+                     .shape = "scheme:weyl/tx:8/rx:8/gains:256",
+                     .plain_work = "weyl-link",
+                     .most_time = 1});
     }
 
     void plain_detection(const std::string &title, const std::string &work,
@@ -357,9 +434,7 @@ Lineup lineup_for(bench::Target target)
     builder.flat_kernels();
     builder.any_codebook();
     builder.soft_outputs();
-    builder.richer_link("with R and K", "coloured-link",
-                        "scheme:weyl/tx:8/rx:8/correlation:medium-a/k:3", 1.3);
-    builder.richer_link("with --window 5", "feedback-link", "scheme:weyl/tx:8/rx:8/window:5", 2);
+    builder.richer_links();
     dm_link_options options = {};
     options.size = sizeof options;
     options.tx = 8;

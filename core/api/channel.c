@@ -2,10 +2,18 @@
 #include "core/api/context.h"
 #include "core/link/chain/chain.h"
 
+static dm_status check_is_drawn(const dm_link *link, dm_error *error)
+{
+    if (link->channel.own_gains)
+        return DM_REFUSE(error, "a link with --gains draws no channel");
+    return DM_OK;
+}
+
 dm_status dm_link_channel_shape(const dm_link *link, dm_channel_shape *shape, dm_error *error)
 {
     if (!link || !shape)
         return DM_NULL_ARGUMENT(error);
+    DM_TRY(check_is_drawn(link, error));
     const dm_channel *channel = &link->channel;
     const dm_channel_shape ours = {.times = channel->fading->times,
                                    .paths = channel->profile.count,
@@ -43,6 +51,7 @@ dm_status dm_link_draw_channel(dm_context *context, const dm_link *link, uint64_
 {
     if (!context || !link || !gains)
         return DM_NULL_ARGUMENT(error);
+    DM_TRY(check_is_drawn(link, error));
     const dm_channel *channel = &link->channel;
     const channel_job job = {.channel = dm_channel_on(&context->device, channel),
                              .seed = seed,

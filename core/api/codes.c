@@ -3,6 +3,7 @@
 #include "core/code/families.h"
 #include "diffmimo/kernels.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 enum { MAX_STEPS = 1 << 30 };
@@ -13,9 +14,10 @@ static dm_status check_words(const dm_code *code, const uint32_t *words, size_t 
     if (steps > MAX_STEPS)
         return DM_REFUSE(error, "a stream has at most 2^30 steps, not %zu", steps);
     for (size_t i = 0; i < streams * steps; i++)
-        if ((uint64_t)words[i] >> code->book.bits)
-            return DM_REFUSE(error, "word %zu is %u, which does not fit the code's %d bits", i,
-                             words[i], code->book.bits);
+        if (words[i] >= dm_word_count(&code->book))
+            return DM_REFUSE(error,
+                             "word %zu is %u, which is not below the code's %" PRIu64 " words", i,
+                             words[i], dm_word_count(&code->book));
     return DM_OK;
 }
 

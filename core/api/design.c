@@ -1,5 +1,5 @@
-/* The files of `diffmimo design`: a code that was searched for, a measured codebook, and an order.
- */
+/* The files of `diffmimo design`: a code that was searched for, a measured codebook, labels, and an
+ * order. */
 #include "diffmimo/design.h"
 #include "core/backend/machine.h"
 #include "core/code/cyclic.h"
@@ -79,12 +79,39 @@ dm_status dm_code_geometry_write_json(const dm_code *code, const dm_code_geometr
     bool failed;
     const dm_json root = begin_file("diffmimo-codebook", command, &failed);
     dm_json_count(root, "tx", (uint64_t)dm_code_slots(code));
-    dm_json_count(root, "size", UINT64_C(1) << dm_code_bits(code));
+    dm_json_count(root, "size", dm_code_words(code));
     dm_code_describe(code, root);
     dm_json_real(root, "rate", g.rate);
     dm_json_real(root, "diversity_product", g.diversity_product);
     dm_json_real(root, "least_distance", g.least_distance);
     dm_json_real(root, "covered", g.covered);
+    return dm_json_save(root, path, error);
+}
+
+dm_status dm_label_design_write_json(const dm_code *code, const uint32_t *words,
+                                     const dm_label_design *design, const char *command,
+                                     const char *path, dm_error *error)
+{
+    if (!code || !words || !design || !path)
+        return DM_NULL_ARGUMENT(error);
+    dm_label_design d;
+    DM_TRY(
+        dm_take_struct(&d, sizeof d, design, DM_SIZE_THROUGH(dm_label_design, is_finished), error));
+    bool failed;
+    const dm_json root = begin_file("diffmimo-labels", command, &failed);
+    dm_json_count(root, "tx", (uint64_t)dm_code_slots(code));
+    dm_json_count(root, "size", dm_code_words(code));
+    dm_code_describe(code, root);
+    dm_json_real(root, "snr_db", d.snr_db);
+    dm_json_count(root, "rx", (uint64_t)d.rx);
+    if (!isnan(d.bound_before)) {
+        dm_json_real(root, "union_bound_before", d.bound_before);
+        dm_json_real(root, "union_bound", d.bound_after);
+    }
+    dm_json_flag(root, "finished", d.is_finished);
+    const dm_json list = dm_json_array(root, "words");
+    for (uint64_t label = 0; label < dm_code_words(code); label++)
+        dm_json_count(list, NULL, words[label]);
     return dm_json_save(root, path, error);
 }
 
@@ -95,13 +122,23 @@ static double average_snr_db_of(double snr_db, double mismatch)
     return 10 * log10((rho + 1) / (rho * mismatch + 2));
 }
 
+static dm_status measured_order(const dm_link *link, dm_order_info *order, dm_error *error)
+{
+    *order = (dm_order_info){.size = sizeof *order};
+    DM_TRY(dm_link_order(link, order, error));
+    if (!order->step_mismatch)
+        return DM_REFUSE(error,
+                         "--gains: an order is measured on a profile, which this link lacks");
+    return DM_OK;
+}
+
 dm_status dm_link_order_average_snr(const dm_link *link, double snr_db, double *average_snr_db,
                                     dm_error *error)
 {
     if (!average_snr_db)
         return DM_NULL_ARGUMENT(error);
-    dm_order_info order = {.size = sizeof order};
-    DM_TRY(dm_link_order(link, &order, error));
+    dm_order_info order;
+    DM_TRY(measured_order(link, &order, error));
     DM_TRY(dm_check_snr("--snr", snr_db, error));
     *average_snr_db = average_snr_db_of(snr_db, order.mismatch);
     return DM_OK;
@@ -125,8 +162,8 @@ dm_status dm_link_order_write_json(const dm_link *link, const double *snr_db, si
 {
     if (!link || !path || (snr_count && !snr_db))
         return DM_NULL_ARGUMENT(error);
-    dm_order_info order = {.size = sizeof order};
-    DM_TRY(dm_link_order(link, &order, error));
+    dm_order_info order;
+    DM_TRY(measured_order(link, &order, error));
     for (size_t i = 0; i < snr_count; i++)
         DM_TRY(dm_check_snr("--snr", snr_db[i], error));
     bool failed;

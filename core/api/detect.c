@@ -171,6 +171,8 @@ dm_status dm_llrs(dm_context *context, const dm_code *code, int rx, const float 
     if (!context || !code || !earlier || !later || !llrs)
         return DM_NULL_ARGUMENT(error);
     DM_TRY(dm_check_antennas(rx, error));
+    if (!dm_has_bits(&code->book))
+        return DM_REFUSE(error, "a code of %u words has no bits, and so no LLRs", code->book.size);
     if (!(kappa >= 0 && kappa <= 1e38))
         return DM_REFUSE(error, "kappa is %g, not from 0 to 1e38", kappa);
     dm_device *device = &context->device;

@@ -160,6 +160,8 @@ dm_status dm_device_finish(dm_device *device, dm_error *error)
         dm_device_is_host(device) ? NULL : device->backend->driver->finish(device->queue);
     if (failure)
         return DM_FAIL(error, DM_DEVICE_FAILED, "%s: %s", name, failure);
+    if (device->bad_input)
+        return DM_REFUSE(error, "%s", device->bad_input);
     if (device->exhausted)
         return DM_FAIL(error, DM_NO_MEMORY, "%s: out of memory", name);
     return DM_OK;

@@ -14,6 +14,8 @@ typedef struct {
     void *scratch;
     size_t scratch_bytes;
     bool exhausted; /* an allocation has failed; dm_device_finish reports that for a whole series */
+    /* Why an input could not be read, as a static string, or NULL. dm_device_finish reports it. */
+    const char *bad_input;
 } dm_device;
 
 /* Runs a kernel on a device. The remaining arguments are named fields of the kernel's struct. */

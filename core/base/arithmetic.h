@@ -27,4 +27,10 @@ static inline int dm_log2(uint64_t x)
     return 63 - __builtin_clzll(x);
 }
 
+/* The fewest bits that hold every number below `count`, which must be at least 2. */
+static inline int dm_bits_for(uint64_t count)
+{
+    return dm_log2(count - 1) + 1;
+}
+
 #endif

@@ -140,3 +140,11 @@ void dm_diagonalise(size_t order, dm_complex *a, dm_complex *vectors)
             }
     }
 }
+
+void dm_factor_spread(size_t order, const dm_complex *e, double gamma, dm_complex *lower)
+{
+    for (size_t i = 0; i < order; i++)
+        for (size_t j = 0; j <= i; j++)
+            lower[i * order + j] = (i == j) + gamma * dm_inner(e + i * order, e + j * order, order);
+    dm_cholesky(order, lower, 1);
+}

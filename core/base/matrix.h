@@ -75,6 +75,8 @@ double dm_least_pivot(size_t order, dm_complex *a);
  * lower triangle of `a`. A pivot that rounding has taken below `least_pivot` is raised to that
  * value. */
 void dm_cholesky(size_t order, dm_complex *a, double least_pivot);
+/* Finds the lower triangular L with L L^H = I + gamma E E^H. */
+void dm_factor_spread(size_t order, const dm_complex *e, double gamma, dm_complex *lower);
 /* Solves L x = b for the lower triangular L, and overwrites b with x. */
 void dm_solve_lower(size_t order, const dm_complex *lower, dm_complex *b);
 /* Solves L^H x = b for the lower triangular L, and overwrites b with x. */

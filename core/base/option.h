@@ -42,6 +42,7 @@ typedef struct {
     const dm_doubt *doubts;
     dm_name_at *choices;
     const char *json_key; /* the key under which a result file records the option; NULL for none */
+    int file_version;     /* the oldest BER format that can record the option; 0 for any */
 
     /* The shortcuts that model a link with this option. No other shortcut runs such a link. */
     dm_shortcuts shortcuts;

@@ -28,7 +28,7 @@ dm_interval dm_mean_interval(dm_sums sums)
                                  sums.divisor};
 }
 
-dm_interval dm_ber_interval(const dm_tally *tally, uint64_t frames, uint64_t bits_per_frame)
+dm_interval dm_ber_interval(const dm_tally *tally, uint64_t frames, uint64_t most_errors)
 {
     const double n = (double)frames;
     if (frames < 2)
@@ -37,13 +37,13 @@ dm_interval dm_ber_interval(const dm_tally *tally, uint64_t frames, uint64_t bit
      * cannot exceed. */
     if (!tally->bit_errors)
         return (dm_interval){.high = -expm1(log(0.025) / n)};
-    const double burst = fmax((double)tally->most_errors,
-                              (double)bits_per_frame / (1 + (double)tally->frame_errors));
+    const double burst =
+        fmax((double)tally->most_errors, (double)most_errors / (1 + (double)tally->frame_errors));
     dm_interval interval = dm_mean_interval((dm_sums){.trials = n,
                                                       .sum = (double)tally->bit_errors,
                                                       .squares = (double)tally->squared_errors,
                                                       .burst = burst,
-                                                      .divisor = n * (double)bits_per_frame});
+                                                      .divisor = n * (double)most_errors});
     interval.high = fmin(interval.high, 1);
     return interval;
 }

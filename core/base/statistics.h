@@ -9,7 +9,7 @@ typedef struct {
 } dm_interval;
 
 /* The BER and its 95% interval, from the spread of errors between frames. */
-dm_interval dm_ber_interval(const dm_tally *tally, uint64_t frames, uint64_t bits_per_frame);
+dm_interval dm_ber_interval(const dm_tally *tally, uint64_t frames, uint64_t most_errors);
 
 /* The sums of the outcomes of at least two independent trials. No outcome may be negative, and at
  * least one must be positive. */

@@ -9,6 +9,7 @@
 
 void dm_channel_free(dm_channel *channel)
 {
+    dm_gains_free(channel->own_gains);
     dm_fading_free(channel->fading);
     dm_correlation_free(&channel->tx_correlation);
     dm_correlation_free(&channel->rx_correlation);
@@ -117,6 +118,8 @@ dm_channel_tile dm_channel_on(dm_device *device, const dm_channel *channel)
 {
     const dm_fading *fading = channel->fading;
     const size_t tx = channel->tx, rx = channel->rx, pair = 2 * sizeof(float);
+    if (!fading)
+        return (dm_channel_tile){.channel = channel};
     return (dm_channel_tile){
         .channel = channel,
         .weights =

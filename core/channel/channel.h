@@ -1,14 +1,22 @@
-/* A link's channel: its paths, how its gains move in time, and how its antennas are correlated. */
+/* A link's channel is a source of gains. Drawn fading also has moments, which follow from its
+ * paths, from how its gains move in time, and from how its antennas are correlated. A user's own
+ * gains have none. */
 #ifndef DM_CORE_CHANNEL_CHANNEL_H
 #define DM_CORE_CHANNEL_CHANNEL_H
 
 #include "core/backend/device.h"
 #include "core/channel/correlation.h"
 #include "core/channel/fading.h"
+#include "core/channel/gains.h"
 #include "core/channel/profile.h"
 
 typedef struct {
     size_t tx, rx;
+    /* The instants of a flat channel in each matrix: 1, or with --fading symbol the matrix's slots.
+     */
+    size_t instants_in_matrix;
+    dm_gains *own_gains; /* a user's gains, or NULL; with them, `fading` is NULL */
+
     dm_profile profile; /* a flat channel has one path */
     double doppler;     /* the Doppler frequency fD times the time of a symbol */
     dm_fading *fading;  /* the process that each gain follows over a frame */
@@ -35,6 +43,11 @@ static inline bool dm_channel_is_coloured(const dm_channel *channel)
     return channel->shaping || channel->tx_correlation.factor || channel->rx_correlation.factor;
 }
 
+static inline bool dm_channel_moves_within_matrix(const dm_channel *channel)
+{
+    return channel->instants_in_matrix > 1;
+}
+
 /* The covariance of the scattered part of a path of power 1, between two instants of the fading. */
 double dm_channel_covariance(const dm_channel *channel, size_t time, size_t other_time);
 /* The direct part of a path of power 1, at one instant of the fading. */
@@ -53,7 +66,7 @@ static inline size_t dm_channel_gains(const dm_channel *channel)
 /* The number of complex draws that one frame's channel is made from. */
 static inline size_t dm_channel_draws(const dm_channel *channel)
 {
-    return dm_channel_gains(channel) * channel->fading->rank;
+    return channel->fading ? dm_channel_gains(channel) * channel->fading->rank : 0;
 }
 
 /* The channel of a tile of frames, with its tables on a device. */

@@ -1,13 +1,14 @@
 /* What the codebooks of every family share. */
 #include "core/code/code.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 static size_t precise_bytes(const dm_codebook *book)
 {
     const size_t entries = (size_t)book->slots * (size_t)book->slots;
-    return book->family == DM_FAMILY_UNITARY ? (entries * sizeof(dm_complex)) << book->bits : 0;
+    return book->family == DM_FAMILY_UNITARY ? entries * sizeof(dm_complex) * book->size : 0;
 }
 
 /* A unitary code's precise words lie behind its table, in the same allocation. */
@@ -45,7 +46,17 @@ void dm_code_free(dm_code *code)
 
 int dm_code_bits(const dm_code *code)
 {
-    return code ? code->book.bits : 0;
+    return code && dm_has_bits(&code->book) ? code->book.bits : 0;
+}
+
+uint64_t dm_code_words(const dm_code *code)
+{
+    return code ? dm_word_count(&code->book) : 0;
+}
+
+double dm_word_information(const dm_codebook *book)
+{
+    return dm_has_bits(book) ? book->bits : dm_to_twelve_digits(log2((double)dm_word_count(book)));
 }
 
 int dm_code_slots(const dm_code *code)

@@ -17,6 +17,23 @@ struct dm_code {
     dm_cell table[] __attribute__((aligned(sizeof(dm_row))));
 };
 
+static inline uint64_t dm_word_count(const dm_codebook *book)
+{
+    const uint64_t in_a_list = dm_list_words(book);
+    return dm_metric_lists(book) == 2 ? in_a_list * in_a_list : in_a_list;
+}
+
+/* Word number `index` of those that dm_word_count counts. It is `index` itself, except in an
+ * Alamouti code without bits. */
+static inline uint32_t dm_word_at(const dm_codebook *book, uint64_t index)
+{
+    const uint64_t in_a_list = dm_list_words(book);
+    return (uint32_t)(index / in_a_list << dm_list_bits(book) | index % in_a_list);
+}
+
+/* The information in a word, in bits: the base-2 logarithm of the number of words. */
+double dm_word_information(const dm_codebook *book);
+
 /* Allocates a code with a copy of `book`, and with a zeroed table of book->table_cells cells. */
 dm_status dm_code_allocate(const dm_codebook *book, dm_code **code, dm_error *error);
 

@@ -3,24 +3,38 @@
 
 #include <math.h>
 
+static uint32_t common_divisor(uint32_t a, uint32_t b)
+{
+    while (b) {
+        const uint32_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
 static dm_status check_cyclic(uint32_t size, const uint32_t *u, int entries, dm_error *error)
 {
-    if (size < 2 || size > DM_MAX_CODE_SIZE || (size & (size - 1)))
-        return DM_REFUSE(error, "--code: the size %u is not a power of two from 2 to %d", size,
-                         DM_MAX_CODE_SIZE);
+    if (size < 2 || size > DM_MAX_CODE_SIZE)
+        return DM_REFUSE(error, "--code: the size %u is not from 2 to %d", size, DM_MAX_CODE_SIZE);
     if (entries < 1 || entries > DM_MAX_ENTRIES)
         return DM_REFUSE(error, "--code: a code has 1 to %d entries", DM_MAX_ENTRIES);
-    uint32_t all = 0;
+    uint32_t divisor = size;
     for (int k = 0; k < entries; k++) {
         if (u[k] >= size)
             return DM_REFUSE(error, "--code: the entry %u is not below the size %u", u[k], size);
-        all |= u[k];
+        divisor = common_divisor(divisor, u[k]);
     }
-    if (all % 2 == 0)
+    if (divisor % 2 == 0)
         return DM_REFUSE(error,
                          "--code: every entry is even, so the code has repeated words (0 and "
                          "%u are the same); make one entry odd",
                          size / 2);
+    if (divisor > 1)
+        return DM_REFUSE(error,
+                         "--code: the size and every entry are multiples of %u, so the code has "
+                         "repeated words (0 and %u are the same); make one entry 1",
+                         divisor, size / divisor);
     return DM_OK;
 }
 
@@ -28,16 +42,16 @@ static void fill_cyclic_table(dm_code *code)
 {
     const dm_codebook *book = &code->book;
     const size_t circle = dm_circle_cells(book), entries = (size_t)book->entries;
-    dm_cell *cosines = code->table, *sines = cosines + circle, *quarter = sines + circle;
+    dm_cell *cosines = code->table, *sines = cosines + circle, *rows = sines + circle;
     for (size_t i = 0; i < circle; i++) {
         const double angle = 2 * M_PI * (double)(i % book->size) / book->size;
         /* Zeros are made exact: products of their residues would be denormals, which are slow. */
         cosines[i].f = fabs(cos(angle)) < 1e-9 ? 0 : (float)cos(angle);
         sines[i].f = fabs(sin(angle)) < 1e-9 ? 0 : (float)sin(angle);
     }
-    for (size_t l = 0; l <= book->size / 4; l++)
+    for (size_t l = 0; l < dm_code_row_count(book); l++)
         for (size_t k = 0; k < entries; k++) {
-            dm_cell *pair = quarter + 2 * (l * entries + book->place[k]);
+            dm_cell *pair = rows + 2 * (l * entries + book->place[k]);
             pair[0] = cosines[book->u[k] * l % book->size];
             pair[1] = sines[book->u[k] * l % book->size];
         }
@@ -53,18 +67,19 @@ dm_status dm_code_cyclic(uint32_t size, const uint32_t *u, int entries, dm_code 
     DM_TRY(check_cyclic(size, u, entries, error));
     dm_codebook book = {.family = DM_FAMILY_CYCLIC,
                         .slots = entries,
-                        .bits = dm_log2(size),
+                        .bits = dm_bits_for(size),
                         .subcarriers = 1,
                         .matrix_rows = 2 * entries,
                         .entries = entries,
                         .size = size};
+    const uint32_t odd_mask = dm_has_bits(&book) ? 1 : 0;
     for (int k = 0; k < entries; k++) {
         book.u[k] = u[k];
-        book.odd += (int)(u[k] % 2);
+        book.odd += (int)(u[k] & odd_mask);
     }
     for (int k = 0, odd = 0, even = book.odd; k < entries; k++)
-        book.place[k] = (uint8_t)(u[k] % 2 ? odd++ : even++);
-    book.table_cells = 2 * dm_circle_cells(&book) + 2 * (size_t)entries * (size / 4 + 1);
+        book.place[k] = (uint8_t)(u[k] & odd_mask ? odd++ : even++);
+    book.table_cells = 2 * dm_circle_cells(&book) + 2 * (size_t)entries * dm_code_row_count(&book);
     DM_TRY(dm_code_allocate(&book, code, error));
     fill_cyclic_table(*code);
     return DM_OK;

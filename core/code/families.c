@@ -4,6 +4,7 @@
 #include "core/code/unitary.h"
 #include "core/code/weyl.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 dm_detect_kernel *dm_detect_kernel_of(const dm_backend *backend, const dm_codebook *book)
@@ -42,14 +43,14 @@ dm_status dm_code_matrices(const dm_code *code, uint32_t first, size_t count, do
     if (!code || !matrices)
         return DM_NULL_ARGUMENT(error);
     const dm_codebook *book = &code->book;
-    const uint64_t words = UINT64_C(1) << book->bits;
+    const uint64_t words = dm_word_count(book);
     if (first > words || count > words - first)
-        return DM_REFUSE(error, "a code of %d bits has no %zu words from %u on", book->bits, count,
-                         first);
+        return DM_REFUSE(error, "a code of %" PRIu64 " words has no %zu words from %u on", words,
+                         count, first);
     dm_complex *to = (dm_complex *)matrices;
     for (size_t i = 0; i < count; i++)
         for (size_t k = 0; k < (size_t)book->subcarriers; k++) {
-            dm_codeword(book, first + (uint32_t)i, k, to);
+            dm_codeword(book, dm_word_at(book, first + i), k, to);
             to += (size_t)book->slots * (size_t)book->slots;
         }
     return DM_OK;
@@ -57,7 +58,10 @@ dm_status dm_code_matrices(const dm_code *code, uint32_t first, size_t count, do
 
 void dm_code_describe(const dm_code *code, dm_json into)
 {
-    dm_json_count(into, "bits_per_word", (uint64_t)code->book.bits);
+    if (dm_has_bits(&code->book))
+        dm_json_count(into, "bits_per_word", (uint64_t)code->book.bits);
+    else
+        dm_json_count(into, "code_size", dm_word_count(&code->book));
     switch (code->book.family) {
     case DM_FAMILY_CYCLIC:
     case DM_FAMILY_ALAMOUTI: dm_cyclic_describe(code, into); break;

@@ -89,7 +89,7 @@ static gap gap_between(const dm_code *code, const word_matrices *sent, uint32_t 
  * the words of one half are enough. */
 static uint32_t words_to_compare(const dm_codebook *book)
 {
-    return 1U << dm_list_bits(book);
+    return dm_list_words(book);
 }
 
 /* By symmetry, only every so many sent words need be compared with the rest: one word of a code
@@ -132,7 +132,7 @@ static dm_code_geometry measure(const dm_code *code, measurement *m)
     const double uses = (double)book->slots * book->subcarriers;
     const uint32_t words = words_to_compare(book);
     gap least = {.squared_determinant = INFINITY, .squared_distance = INFINITY};
-    dm_code_geometry geometry = {.rate = book->bits / uses, .covered = 1};
+    dm_code_geometry geometry = {.rate = dm_word_information(book) / uses, .covered = 1};
     for (uint32_t a = 0; a + 1 < words; a += step_between_sent(book)) {
         const double covered = 1 - pow(1 - (double)a / words, 2);
         if (!goes_on(m, covered)) {

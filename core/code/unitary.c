@@ -56,7 +56,7 @@ static dm_status refuse_word(const dm_codebook *book, uint32_t word, double erro
     dm_unitary_codeword(book, word, 0, v);
     const double power = creal(dm_inner(v, v, order * order)) / (double)order;
     bool common = power > 0;
-    for (uint32_t other = 0; common && other < 1U << book->bits; other++) {
+    for (uint32_t other = 0; common && other < book->size; other++) {
         dm_unitary_codeword(book, other, 0, v);
         common = excess_of(order, v, power, excess) <= UNITARY_TOLERANCE;
     }
@@ -74,7 +74,7 @@ static dm_status refuse_word(const dm_codebook *book, uint32_t word, double erro
 static dm_status check_unitary(const dm_codebook *book, dm_error *error)
 {
     dm_complex v[DM_MAX_MATRIX], excess[DM_MAX_MATRIX];
-    for (uint32_t word = 0; word < 1U << book->bits; word++) {
+    for (uint32_t word = 0; word < book->size; word++) {
         dm_unitary_codeword(book, word, 0, v);
         const double worst = excess_of((size_t)book->slots, v, 1, excess);
         if (worst > UNITARY_TOLERANCE)
@@ -136,7 +136,7 @@ static bool are_one(const dm_codebook *book, uint32_t a, uint32_t b)
  * direction, so only neighbours in the order of that coordinate are compared. */
 static dm_status check_distinct(const dm_codebook *book, dm_error *error)
 {
-    const size_t words = (size_t)1 << book->bits, cells = dm_matrix_rows(book);
+    const size_t words = book->size, cells = dm_matrix_rows(book);
     projection *sorted = calloc(words, sizeof *sorted);
     if (!sorted)
         return DM_OUT_OF_MEMORY(error);
@@ -200,27 +200,38 @@ static dm_status allocate(size_t words, size_t order, dm_code **code, dm_error *
     if (order < 1 || order > DM_MAX_ENTRIES)
         return DM_REFUSE(error, "a word is 1 by 1 to %d by %d, not %zu by %zu", DM_MAX_ENTRIES,
                          DM_MAX_ENTRIES, order, order);
-    if (words < 2 || words > DM_MAX_CODE_SIZE || (words & (words - 1)))
-        return DM_REFUSE(error, "there are %zu words, which is not a power of two from 2 to %d",
-                         words, DM_MAX_CODE_SIZE);
+    if (words < 2 || words > DM_MAX_CODE_SIZE)
+        return DM_REFUSE(error, "there are %zu words, which is not from 2 to %d", words,
+                         DM_MAX_CODE_SIZE);
     dm_codebook book = {.family = DM_FAMILY_UNITARY,
                         .slots = (int)order,
-                        .bits = dm_log2(words),
+                        .bits = dm_bits_for(words),
+                        .size = (uint32_t)words,
                         .subcarriers = 1,
                         .matrix_rows = (int)(2 * order * order)};
-    book.table_cells = words * dm_word_cells(&book);
+    const size_t padded = (size_t)1 << book.bits;
+    book.table_cells = padded * dm_word_cells(&book);
     if (book.bits >= DM_LEAST_BITS_FOR_BYTES)
-        book.table_cells += words / DM_BYTE_GROUP * (1 + order * order) * DM_LANES;
+        book.table_cells += padded / DM_BYTE_GROUP * (1 + order * order) * DM_LANES;
     return dm_code_allocate(&book, code, error);
+}
+
+/* Fills the table up to a power of two with copies of word 0, which no search prefers to word 0. */
+static void pad_table(dm_code *code)
+{
+    const size_t cells = dm_word_cells(&code->book);
+    for (size_t word = code->book.size; word < (size_t)1 << code->book.bits; word++)
+        memcpy(code->table + word * cells, code->table, cells * sizeof(dm_cell));
 }
 
 static dm_status finish(dm_code *code, dm_error *error)
 {
     code->fingerprint = fingerprint_of(&code->book);
     DM_TRY(check_unitary(&code->book, error));
-    for (uint32_t word = 0; word < 1U << code->book.bits; word++)
+    for (uint32_t word = 0; word < code->book.size; word++)
         polish_word(code, word);
     DM_TRY(check_distinct(&code->book, error));
+    pad_table(code);
     if (code->book.bits >= DM_LEAST_BITS_FOR_BYTES)
         fill_bytes(code);
     return DM_OK;

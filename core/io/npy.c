@@ -1,5 +1,6 @@
 #include "core/io/npy.h"
 #include "core/io/foreign.h"
+#include "core/io/output.h"
 
 #include <errno.h>
 #include <math.h>
@@ -8,22 +9,13 @@
 
 enum { MAX_HEADER = 1 << 14, MAGIC_BYTES = 6 };
 
-typedef struct {
-    const char *name;
-    FILE *file;
-    char kind;    /* 'f', 'c', 'i' or 'u' */
-    size_t bytes; /* of one real number */
-    bool big_endian, fortran_order;
-    size_t count;
-} reader;
-
 bool dm_looks_like_npy(const void *bytes, size_t size)
 {
     return size >= MAGIC_BYTES && memcmp(bytes, "\x93NUMPY", MAGIC_BYTES) == 0;
 }
 
 /* `start` has the first `size` bytes of the file, and room for DM_SIGNATURE_BYTES. */
-static dm_status refuse_other_file(const reader *r, unsigned char *start, size_t size,
+static dm_status refuse_other_file(const dm_npy_reader *r, unsigned char *start, size_t size,
                                    dm_error *error)
 {
     const char *what = "is not a NumPy file";
@@ -41,7 +33,7 @@ static dm_status refuse_other_file(const reader *r, unsigned char *start, size_t
     return DM_REFUSE(error, "%s %s; save the one array with numpy.save", r->name, what);
 }
 
-static dm_status read_header_text(reader *r, char header[MAX_HEADER], dm_error *error)
+static dm_status read_header_text(dm_npy_reader *r, char header[MAX_HEADER], dm_error *error)
 {
     enum { LONGEST_PREAMBLE = 12 }; /* the magic, the version and the header's length */
     unsigned char start[DM_SIGNATURE_BYTES] = {0};
@@ -76,7 +68,7 @@ static const char *value_of(const char *header, const char *key)
     return *at == ':' ? at + 1 + strspn(at + 1, " ") : "";
 }
 
-static dm_status read_type(reader *r, const char *type, dm_error *error)
+static dm_status read_type(dm_npy_reader *r, const char *type, dm_error *error)
 {
     if (*type == '[')
         return DM_REFUSE(error, "%s holds records; save a plain array of numbers", r->name);
@@ -87,7 +79,7 @@ static dm_status read_type(reader *r, const char *type, dm_error *error)
     if (r->kind == 'O')
         return DM_REFUSE(error,
                          "%s holds Python objects, as a pickle, which could run code and is never "
-                         "read; save numpy.array(words, dtype=complex)",
+                         "read; save numpy.array(yours, dtype=complex)",
                          r->name);
     r->bytes = strtoul(type + 3, NULL, 10) / (r->kind == 'c' ? 2 : 1);
     const bool is_wide = r->bytes == 4 || r->bytes == 8;
@@ -101,7 +93,7 @@ static dm_status read_type(reader *r, const char *type, dm_error *error)
     return DM_OK;
 }
 
-static dm_status read_shape(reader *r, const char *text, dm_array *array, dm_error *error)
+static dm_status read_shape(dm_npy_reader *r, const char *text, dm_array *array, dm_error *error)
 {
     double count = 1;
     const char *at = *text == '(' ? text + 1 + strspn(text + 1, " ") : "";
@@ -115,14 +107,14 @@ static dm_status read_shape(reader *r, const char *text, dm_array *array, dm_err
         return DM_REFUSE(error, "%s is damaged: its header has no shape of up to %d axes", r->name,
                          DM_NPY_MAX_AXES);
     dm_format(array->shape_text, sizeof array->shape_text, "%.*s", (int)(at + 1 - text), text);
-    if (count > DM_NPY_MAX_NUMBERS)
-        return DM_REFUSE(error, "%s has the shape %s, more than the limit of %d numbers", r->name,
-                         array->shape_text, DM_NPY_MAX_NUMBERS);
+    if (count > (double)r->most_numbers)
+        return DM_REFUSE(error, "%s has the shape %s, more than the limit of %zu numbers", r->name,
+                         array->shape_text, r->most_numbers);
     r->count = (size_t)count;
     return DM_OK;
 }
 
-static dm_status read_header(reader *r, dm_array *array, dm_error *error)
+dm_status dm_npy_read_header(dm_npy_reader *r, dm_array *array, dm_error *error)
 {
     char header[MAX_HEADER];
     DM_TRY(read_header_text(r, header, error));
@@ -134,7 +126,7 @@ static dm_status read_header(reader *r, dm_array *array, dm_error *error)
     return read_shape(r, value_of(header, "shape"), array, error);
 }
 
-static double decode(const reader *r, const unsigned char *bytes)
+static double decode(const dm_npy_reader *r, const unsigned char *bytes)
 {
     uint64_t bits = 0;
     for (size_t i = 0; i < r->bytes; i++)
@@ -158,9 +150,15 @@ static double decode(const reader *r, const unsigned char *bytes)
         .value;
 }
 
-/* Where a Fortran array's number stands in C order. */
-static size_t transposed(const dm_array *array, size_t index)
+dm_complex dm_npy_number(const dm_npy_reader *r, const unsigned char *bytes)
 {
+    return dm_complex_of(decode(r, bytes), r->kind == 'c' ? decode(r, bytes + r->bytes) : 0);
+}
+
+size_t dm_npy_place(const dm_npy_reader *r, const dm_array *array, size_t index)
+{
+    if (!r->fortran_order)
+        return index;
     size_t place = 0;
     for (size_t axis = 0; axis < array->axes; axis++) {
         place = place * array->shape[axis] + index % array->shape[axis];
@@ -169,39 +167,76 @@ static size_t transposed(const dm_array *array, size_t index)
     return place;
 }
 
-static dm_status read_numbers(const reader *r, dm_array *array, dm_error *error)
+dm_status dm_npy_check_length(const dm_npy_reader *r, const dm_array *array, size_t bytes,
+                              dm_error *error)
 {
-    const size_t parts = r->kind == 'c' ? 2 : 1;
-    array->numbers = malloc(dm_max(r->count, 1) * sizeof *array->numbers);
-    if (!array->numbers)
-        return DM_OUT_OF_MEMORY(error);
-    for (size_t i = 0; i < r->count; i++) {
-        unsigned char bytes[16];
-        if (fread_unlocked(bytes, r->bytes, parts, r->file) != parts)
-            return DM_REFUSE(error, "%s is cut off: it has %zu of the %zu numbers of its shape %s",
-                             r->name, i, r->count, array->shape_text);
-        const double re = decode(r, bytes), im = parts == 2 ? decode(r, bytes + r->bytes) : 0;
-        const size_t place = r->fortran_order ? transposed(array, i) : i;
-        if (!isfinite(re) || !isfinite(im))
-            return DM_REFUSE(error,
-                             "%s has a number that is not finite, at index %zu of its first axis",
-                             r->name, array->axes ? place / (r->count / array->shape[0]) : 0);
-        array->numbers[place] = dm_complex_of(re, im);
-    }
-    if (fgetc(r->file) != EOF)
+    const size_t each = dm_npy_number_bytes(r);
+    if (bytes < r->count * each)
+        return DM_REFUSE(error, "%s is cut off: it has %zu of the %zu numbers of its shape %s",
+                         r->name, bytes / each, r->count, array->shape_text);
+    if (bytes > r->count * each)
         return DM_REFUSE(error, "%s goes on after its array of shape %s; keep one array in a file",
                          r->name, array->shape_text);
     return DM_OK;
 }
 
+static dm_status read_numbers(const dm_npy_reader *r, dm_array *array, dm_error *error)
+{
+    const size_t each = dm_npy_number_bytes(r);
+    array->numbers = malloc(dm_max(r->count, 1) * sizeof *array->numbers);
+    if (!array->numbers)
+        return DM_OUT_OF_MEMORY(error);
+    for (size_t i = 0; i < r->count; i++) {
+        unsigned char bytes[16];
+        if (fread_unlocked(bytes, 1, each, r->file) != each)
+            return dm_npy_check_length(r, array, i * each, error);
+        const dm_complex number = dm_npy_number(r, bytes);
+        const size_t place = dm_npy_place(r, array, i);
+        if (!isfinite(creal(number)) || !isfinite(cimag(number)))
+            return DM_REFUSE(error,
+                             "%s has a number that is not finite, at index %zu of its first axis",
+                             r->name, array->axes ? place / (r->count / array->shape[0]) : 0);
+        array->numbers[place] = number;
+    }
+    return dm_npy_check_length(r, array, r->count * each + (fgetc(r->file) != EOF), error);
+}
+
 dm_status dm_npy_read(dm_input input, dm_array *array, dm_error *error)
 {
     *array = (dm_array){0};
-    reader r = {.name = input.name};
+    dm_npy_reader r = {.name = input.name, .most_numbers = DM_NPY_MAX_NUMBERS};
     DM_TRY(dm_input_open(input, &r.file, error));
-    dm_status status = read_header(&r, array, error);
+    dm_status status = dm_npy_read_header(&r, array, error);
     if (status == DM_OK)
         status = read_numbers(&r, array, error);
     fclose(r.file);
+    return status;
+}
+
+dm_status dm_npy_write(const dm_array *array, const char *path, dm_error *error)
+{
+    enum { PREAMBLE = 10, HEADER = 256 }; /* the header is padded with blanks to this many bytes */
+    const char byte_order = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<';
+    char dictionary[HEADER - PREAMBLE];
+    size_t bytes = sizeof *array->numbers;
+    dm_format(dictionary, sizeof dictionary,
+              "{'descr': '%cc16', 'fortran_order': False, 'shape': (", byte_order);
+    for (size_t axis = 0; axis < array->axes; axis++) {
+        dm_append(dictionary, sizeof dictionary, "%zu, ", array->shape[axis]);
+        bytes *= array->shape[axis];
+    }
+    dm_append(dictionary, sizeof dictionary, ")}%*s", (int)HEADER, "");
+    dictionary[sizeof dictionary - 1] = '\n';
+
+    const unsigned char preamble[PREAMBLE] = {
+        0x93, 'N', 'U', 'M', 'P', 'Y', 1, 0, sizeof dictionary, 0};
+    char *file = malloc(HEADER + bytes);
+    if (!file)
+        return DM_OUT_OF_MEMORY(error);
+    memcpy(file, preamble, PREAMBLE);
+    memcpy(file + PREAMBLE, dictionary, sizeof dictionary);
+    memcpy(file + HEADER, array->numbers, bytes);
+    const dm_status status = dm_write_bytes(path, file, HEADER + bytes, error);
+    free(file);
     return status;
 }

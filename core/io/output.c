@@ -140,25 +140,32 @@ dm_status dm_check_writable(const char *option, const char *path, dm_error *erro
     return DM_OK;
 }
 
-static bool write_all(int file, const char *text)
+/* What a file is to hold: some bytes, and then a text that ends them. */
+typedef struct {
+    const char *bytes;
+    size_t size;
+    const char *ending;
+} contents;
+
+static bool write_all(int file, const char *bytes, size_t size)
 {
-    for (size_t left = strlen(text); left;) {
-        const ssize_t written = write(file, text, left);
+    for (size_t left = size; left;) {
+        const ssize_t written = write(file, bytes, left);
         if (written < 0 && errno != EINTR)
             return false;
-        text += written < 0 ? 0 : written;
+        bytes += written < 0 ? 0 : written;
         left -= written < 0 ? 0 : (size_t)written;
     }
     return true;
 }
 
-/* Leaves the first failure in errno. */
-static bool write_and_close(int file, const char *text, bool sync)
+static bool write_and_close(int file, contents what, bool sync)
 {
     if (file < 0)
         return false;
-    const bool written =
-        write_all(file, text) && write_all(file, "\n") && (!sync || fsync(file) == 0);
+    const bool written = write_all(file, what.bytes, what.size) &&
+                         write_all(file, what.ending, strlen(what.ending)) &&
+                         (!sync || fsync(file) == 0);
     const int cause = errno;
     if (close(file) != 0 && written)
         return false;
@@ -166,13 +173,13 @@ static bool write_and_close(int file, const char *text, bool sync)
     return written;
 }
 
-static bool replace(const char *path, const char *text)
+static bool replace(const char *path, contents what)
 {
     location at;
     char temporary[PATH_MAX + 32];
     if (!locate(path, &at))
         return false;
-    if (!write_and_close(open_beside(&at, temporary, sizeof temporary), text, true) ||
+    if (!write_and_close(open_beside(&at, temporary, sizeof temporary), what, true) ||
         rename(temporary, at.file) != 0) {
         const int cause = errno;
         unlink(temporary);
@@ -187,18 +194,29 @@ static bool replace(const char *path, const char *text)
     return true;
 }
 
-dm_status dm_write_file(const char *path, const char *text, dm_error *error)
+static dm_status write_contents(const char *path, contents what, dm_error *error)
 {
     bool written;
     if (is_standard_output(path))
-        written = write_and_close(dup(STDOUT_FILENO), text, false);
+        written = write_and_close(dup(STDOUT_FILENO), what, false);
     else if (dm_is_stream(path))
-        written = write_and_close(open(path, O_WRONLY | O_APPEND | O_CLOEXEC), text, false);
+        written = write_and_close(open(path, O_WRONLY | O_APPEND | O_CLOEXEC), what, false);
     else
-        written = replace(path, text);
+        written = replace(path, what);
     if (!written)
         return DM_FAIL(error, DM_WRITE_FAILED, "cannot write %.300s: %s", path, strerror(errno));
     return DM_OK;
+}
+
+dm_status dm_write_file(const char *path, const char *text, dm_error *error)
+{
+    return write_contents(path, (contents){.bytes = text, .size = strlen(text), .ending = "\n"},
+                          error);
+}
+
+dm_status dm_write_bytes(const char *path, const void *bytes, size_t size, dm_error *error)
+{
+    return write_contents(path, (contents){.bytes = bytes, .size = size, .ending = ""}, error);
 }
 
 dm_status dm_lock_output(dm_lock *lock, const char *path, dm_error *error)

@@ -19,6 +19,8 @@ dm_status dm_check_writable(const char *option, const char *path, dm_error *erro
 /* Writes `text` and a final newline to a temporary file beside `path`, syncs that file, and renames
  * it to `path`. */
 dm_status dm_write_file(const char *path, const char *text, dm_error *error);
+/* Writes bytes as safely as dm_write_file writes a text, and adds nothing to them. */
+dm_status dm_write_bytes(const char *path, const void *bytes, size_t size, dm_error *error);
 
 /* A lock keeps other runs from writing a file. The system drops the lock if its process dies. */
 typedef struct {

@@ -4,6 +4,7 @@
 #include "core/link/describe.h"
 #include "core/link/options.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 static void record_option(const dm_option *option, const dm_link_options *options, dm_json into)
@@ -52,6 +53,15 @@ static void record_scattering(const dm_channel *channel, dm_json into)
     dm_json_real(into, "direct_share", channel->profile.direct_share);
 }
 
+static void record_gains(const dm_gains *gains, dm_json into)
+{
+    char fingerprint[17];
+    dm_format(fingerprint, sizeof fingerprint, "%016" PRIx64, gains->fingerprint);
+    dm_json_text(into, "gains_fingerprint", fingerprint);
+    dm_json_count(into, "gains_frames", gains->entries);
+    dm_json_real(into, "gains_mean_power", dm_to_twelve_digits(gains->mean_power));
+}
+
 dm_status dm_link_describe(dm_link *link, const dm_link_options *options, dm_error *error)
 {
     bool failed;
@@ -62,10 +72,14 @@ dm_status dm_link_describe(dm_link *link, const dm_link_options *options, dm_err
             record_option(option, options, into);
     dm_code_describe(link->code, into);
     record_scattering(&link->channel, into);
-    if (link->ofdm)
+    if (link->channel.own_gains)
+        record_gains(link->channel.own_gains, into);
+    else if (link->ofdm)
         record_paths(&link->channel.profile, into);
     if (link->scheme->describe)
         link->scheme->describe(link, into);
+    if (link->counts_words)
+        dm_json_count(into, "words_per_frame", link->words_per_frame);
     dm_json_count(into, "bits_per_frame", link->bits_per_frame);
     dm_json_real(into, "rate", link->rate);
     link->json = failed ? NULL : json_object_to_json_string(into.node);
@@ -76,7 +90,8 @@ dm_status dm_link_describe(dm_link *link, const dm_link_options *options, dm_err
 static bool is_label(const char *key)
 {
     static const char *const labels[] = {
-        "profile", "order", "codebook", "correlation", "tx_correlation", "rx_correlation", NULL};
+        "profile",        "order",          "codebook", "correlation",
+        "tx_correlation", "rx_correlation", "gains",    NULL};
     int unused;
     return dm_choose(key, key, labels, &unused, NULL) == DM_OK;
 }

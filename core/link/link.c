@@ -2,10 +2,32 @@
 #include "core/link/describe.h"
 #include "core/link/options.h"
 
+#include <math.h>
 #include <stdlib.h>
+
+/* A link records --errors only if it counts words, so that any other stays the link of older files.
+ */
+static dm_status choose_errors(dm_link *link, dm_link_options *options, dm_error *error)
+{
+    const dm_codebook *book = &link->code->book;
+    int errors = dm_has_bits(book) ? DM_WRONG_BITS : DM_WRONG_WORDS;
+    if (options->errors)
+        DM_TRY(dm_choose_name("--errors", options->errors, dm_errors_name, &errors, error));
+    if (errors == DM_WRONG_BITS && !dm_has_bits(book))
+        return DM_REFUSE(
+            error, "--errors bits: a code of %u words, which is not a power of two, has no bits",
+            book->size);
+    link->counts_words = errors == DM_WRONG_WORDS;
+    options->errors = link->counts_words ? dm_errors_name(DM_WRONG_WORDS) : NULL;
+    return DM_OK;
+}
 
 static dm_status set_up(dm_link *link, dm_link_options *options, dm_error *error)
 {
+    if (options->gain_array && options->gains)
+        return DM_REFUSE(error, "--gains: give a file or an array, and not both");
+    if (options->gain_array)
+        options->gains = "own gains";
     DM_TRY(dm_choose_scheme(options, &link->scheme, error));
     options->scheme = link->scheme->name;
     link->chain_type = link->scheme->chain_type;
@@ -13,7 +35,8 @@ static dm_status set_up(dm_link *link, dm_link_options *options, dm_error *error
     link->payload = &dm_random_words_payload;
     dm_use_detector(link, &dm_differential_detector, 1);
     DM_TRY(link->scheme->set_up(link, options, error));
-    dm_rule_out_shortcuts(link, options);
+    DM_TRY(choose_errors(link, options, error));
+    dm_note_what_options_need(link, options);
     dm_link_review(link, options);
     return dm_link_describe(link, options, error);
 }
@@ -99,6 +122,19 @@ uint64_t dm_link_bits_per_frame(const dm_link *link)
     return link ? link->bits_per_frame : 0;
 }
 
+bool dm_link_counts_words(const dm_link *link)
+{
+    return link && link->counts_words;
+}
+
+const dm_code *dm_link_code(const dm_link *link)
+{
+    if (!link)
+        return NULL;
+    const dm_codebook *book = &link->code->book;
+    return dm_has_bits(book) || dm_metric_lists(book) == 1 ? link->code : NULL;
+}
+
 const char *dm_link_title(const dm_link *link)
 {
     return link ? link->title : NULL;
@@ -117,7 +153,7 @@ const char *dm_link_warning(const dm_link *link, size_t index)
 /* The data bits per channel use of a DSFM link that sends words on this many of its steps. */
 static double rate_with(const dm_link *link, size_t steps)
 {
-    return (double)steps * link->code->book.bits / (double)link->ofdm->tones;
+    return (double)steps * dm_word_information(&link->code->book) / (double)link->ofdm->tones;
 }
 
 dm_status dm_link_order(const dm_link *link, dm_order_info *info, dm_error *error)
@@ -127,16 +163,21 @@ dm_status dm_link_order(const dm_link *link, dm_order_info *info, dm_error *erro
     if (!link->ofdm || !link->ofdm->order.at)
         return DM_REFUSE(error, "--scheme: only dsfm has a subcarrier order");
     const dm_order *o = &link->ofdm->order;
-    const dm_order_info ours = {.groups = o->groups,
-                                .lanes = o->lanes,
-                                .subcarriers = o->at,
-                                .mismatch = o->mismatch,
-                                .min_mismatch = o->least,
-                                .step_mismatch = o->step_mismatch,
-                                .smooth_steps = o->smooth_steps,
-                                .lane_correlation = o->lane_correlation,
-                                .rate = rate_with(link, o->groups - 1),
-                                .pruned_rate = rate_with(link, o->smooth_steps)};
+    dm_order_info ours = {.groups = o->groups,
+                          .lanes = o->lanes,
+                          .subcarriers = o->at,
+                          .mismatch = o->mismatch,
+                          .min_mismatch = o->least,
+                          .step_mismatch = o->step_mismatch,
+                          .smooth_steps = o->smooth_steps,
+                          .lane_correlation = o->lane_correlation,
+                          .rate = rate_with(link, o->groups - 1),
+                          .pruned_rate = rate_with(link, o->smooth_steps)};
+    if (link->channel.own_gains) {
+        ours.mismatch = ours.min_mismatch = ours.lane_correlation = ours.pruned_rate = NAN;
+        ours.step_mismatch = NULL;
+        ours.smooth_steps = 0;
+    }
     return dm_give_struct(info, &ours, sizeof ours,
                           DM_SIZE_THROUGH(dm_order_info, lane_correlation), error);
 }

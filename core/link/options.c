@@ -18,6 +18,12 @@ static const char *scheme_name(size_t index)
     return NULL;
 }
 
+const char *dm_errors_name(size_t index)
+{
+    static const char *const names[] = {[DM_WRONG_BITS] = "bits", [DM_WRONG_WORDS] = "words"};
+    return index < DM_COUNT(names) ? names[index] : NULL;
+}
+
 static const dm_unit SPEED_UNITS[] = {
     {"m/s", 1}, {"km/h", 1 / 3.6}, {"kmh", 1 / 3.6}, {"mph", 0.44704}, {NULL, 0}};
 static const dm_doubt LOW_BANDWIDTH[] = {
@@ -52,6 +58,7 @@ const dm_option dm_link_schema[] = {
     {.name = "--channel", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(channel),
      .choices = dm_flat_channel_name, .json_key = "channel",
      .shortcuts = DM_SAMPLED | DM_BOUNDED | DM_FUSED, .modelled_choices = "step sinc clarke ",
+     .as_obstacle = "--channel awgn",
      .help = "flat fading; sinc by default, and clarke with --doppler or --speed"},
     {.name = "--coherence", .value = "L", .kind = DM_OPTION_INT, .offset = AT(coherence),
      .least = 2, .most = DM_MAX_COHERENCE, .json_key = "coherence",
@@ -117,7 +124,7 @@ const dm_option dm_link_schema[] = {
     {.name = "--coherent", .kind = DM_OPTION_FLAG, .offset = AT(coherent),
      .json_key = "coherent",
      .shortcuts = DM_SAMPLED | DM_BOUNDED,
-     .help = "the baseline that knows the channel, for flat links and dsfm"},
+     .help = "the baseline that knows the channel"},
     {.name = "--window", .value = "N", .kind = DM_OPTION_INT, .offset = AT(window),
      .least = 2, .most = DM_MAX_WINDOW, .json_key = "window",
      .shortcuts = DM_FUSED,
@@ -155,9 +162,38 @@ const dm_option dm_link_schema[] = {
      .most = 0x1p64,
      .shortcuts = DM_SAMPLED | DM_BOUNDED | DM_FUSED,
      .help = "from which --order greedy draws its first group; the run's --seed by default"},
+    {.name = "--fading", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(fading),
+     .choices = dm_fading_name, .json_key = "fading", .file_version = 3,
+     .shortcuts = DM_SAMPLED | DM_BOUNDED,
+     .help = "how often a flat channel changes; matrix, which holds it still in each, by default"},
+    {.name = "--frequency-offset", .value = "X", .kind = DM_OPTION_REAL, .offset = AT(frequency_offset),
+     .least = -1, .most = 1, .json_key = "frequency_offset", .file_version = 3,
+     .shortcuts = DM_SAMPLED | DM_BOUNDED,
+     .help = "the oscillators' offset, in cycles a symbol, or in subcarrier spacings; 0 by default"},
+    {.name = "--phase-noise", .value = "RAD", .kind = DM_OPTION_REAL, .offset = AT(phase_noise_rad),
+     .most = 10, .json_key = "phase_noise_rad", .file_version = 3,
+     .as_obstacle = "--phase-noise, with which a decision's samples are not Gaussian",
+     .help = "standard deviation of the phase's random step in each symbol, in radians; 0 by default"},
+    {.name = "--gains", .value = "FILE.npy", .kind = DM_OPTION_FILE, .offset = AT(gains),
+     .json_key = "gains", .file_version = 3,
+     .as_obstacle = "--gains, which are not Gaussian",
+     .help = "your own channels, as [frame][time][tx][rx] or [frame][symbol][subcarrier][tx][rx]"},
+    {.name = "--pilots", .value = "K", .kind = DM_OPTION_INT, .offset = AT(pilots),
+     .least = 2, .most = DM_MAX_COHERENCE, .json_key = "pilots", .file_version = 3,
+     .help = "the rival that estimates the channel from a pilot in every K matrices, or dsfm groups"},
+    {.name = "--errors", .value = "NAME", .kind = DM_OPTION_TEXT, .offset = AT(errors),
+     .choices = dm_errors_name, .json_key = "errors", .file_version = 3,
+     .shortcuts = DM_SAMPLED | DM_BOUNDED,
+     .help = "what counts as an error; bits by default, and words for a code whose size is no power of two"},
     {0},
 };
 // clang-format on
+
+/* The options that describe a drawn channel, and the receivers that need its moments. */
+static const char DRAWN_OPTIONS[] =
+    "--channel --coherence --half-width --profile --delay-spread " DM_MOTION_OPTIONS
+        DM_SCATTERING_OPTIONS;
+static const char OPTIONS_OF_MOMENTS[] = "--window --pilots --prune ";
 
 /* Whether `name` is one of the words of `list`, which spaces part. */
 static bool is_listed(const char *list, const char *name)
@@ -215,17 +251,40 @@ static bool is_modelled_value(const dm_option *option, const dm_link_options *op
     return is_listed(option->modelled_choices, *choice);
 }
 
-void dm_rule_out_shortcuts(dm_link *link, const dm_link_options *options)
+void dm_note_what_options_need(dm_link *link, const dm_link_options *options)
 {
     for (const dm_option *option = dm_link_schema; option->name; option++) {
         if (!dm_option_is_given(option, options))
             continue;
         const dm_shortcuts allowed = is_modelled_value(option, options) ? option->shortcuts : 0;
         dm_link_allow_only(link, allowed, option->as_obstacle ? option->as_obstacle : option->name);
+        dm_link_needs_file_version(link, option->file_version);
     }
     dm_link_allow_only(link, link->detector->shortcuts, link->detector->name);
     dm_link_allow_only(link, link->payload->shortcuts, link->payload->name);
     dm_link_allow_only(link, link->scheme->shortcuts, "this --scheme");
+}
+
+static dm_status check_goes_with_gains(const dm_option *option, const dm_link_options *options,
+                                       dm_error *error)
+{
+    if (!options->gains || !dm_option_is_given(option, options))
+        return DM_OK;
+    if (is_listed(DRAWN_OPTIONS, option->name))
+        return DM_REFUSE(error,
+                         "%s does not apply with --gains, which take the place of a drawn channel",
+                         option->name);
+    if (is_listed(OPTIONS_OF_MOMENTS, option->name))
+        return DM_REFUSE(
+            error, "%s does not apply with --gains, since it needs the moments of a drawn channel",
+            option->name);
+    return DM_OK;
+}
+
+/* The option without which a scheme is not taken, or NULL. */
+static const char *condition_of(const dm_scheme *scheme, const dm_link_options *options)
+{
+    return options->gains ? scheme->with_option_and_gains : scheme->with_option;
 }
 
 dm_status dm_choose_scheme(const dm_link_options *options, const dm_scheme **scheme,
@@ -236,7 +295,7 @@ dm_status dm_choose_scheme(const dm_link_options *options, const dm_scheme **sch
         DM_TRY(dm_choose_name("--scheme", options->scheme, scheme_name, &index, error));
     *scheme = SCHEMES[0];
     for (size_t i = 0; i < DM_COUNT(SCHEMES); i++) {
-        const char *condition = SCHEMES[i]->with_option;
+        const char *condition = condition_of(SCHEMES[i], options);
         if (strcmp(SCHEMES[i]->name, scheme_name((size_t)index)) == 0 &&
             (!condition || dm_option_is_given(dm_link_option_named(condition), options)))
             *scheme = SCHEMES[i];
@@ -244,6 +303,7 @@ dm_status dm_choose_scheme(const dm_link_options *options, const dm_scheme **sch
     if (options->codewords && *scheme != &dm_unitary_scheme)
         return DM_REFUSE(error, "--codebook: its codewords are for --scheme unitary");
     for (const dm_option *option = dm_link_schema; option->name; option++) {
+        DM_TRY(check_goes_with_gains(option, options, error));
         if (dm_option_is_given(option, options) && !dm_scheme_takes(*scheme, option))
             return refuse_option(*scheme, option, error);
         DM_TRY(dm_option_check(option, options, error));

@@ -9,6 +9,10 @@
 /* The schema's rows, with offsets into a dm_link_options. A row with a NULL name ends the table. */
 extern const dm_option dm_link_schema[];
 
+/* The choices of --errors, and their names; NULL past the last. */
+enum { DM_WRONG_BITS, DM_WRONG_WORDS };
+const char *dm_errors_name(size_t index);
+
 /* Returns the row of the option with this flag, or NULL if there is none. */
 const dm_option *dm_link_option_named(const char *name);
 bool dm_scheme_takes(const dm_scheme *scheme, const dm_option *option);
@@ -17,7 +21,8 @@ bool dm_scheme_takes(const dm_scheme *scheme, const dm_option *option);
 dm_status dm_choose_scheme(const dm_link_options *options, const dm_scheme **scheme,
                            dm_error *error);
 /* Rules out each shortcut that does not model one of the link's options, or its detector, payload
- * or scheme. `options` are the link's own, as its scheme's set-up has left them. */
-void dm_rule_out_shortcuts(dm_link *link, const dm_link_options *options);
+ * or scheme, and raises the link's file version to that of its options. `options` are the link's
+ * own, as its set-up has left them. */
+void dm_note_what_options_need(dm_link *link, const dm_link_options *options);
 
 #endif

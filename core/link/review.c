@@ -1,6 +1,7 @@
 /* What a run tells its user about the link: what was read and assumed, and which settings are
  * unlikely to be meant. */
 #include "core/link/describe.h"
+#include "core/link/hidden_floor.h"
 
 #include <math.h>
 
@@ -44,7 +45,7 @@ static void summarise_scattering(dm_link *link)
     const double share = channel->profile.direct_share;
     char *summary = link->summary;
     const size_t size = sizeof link->summary;
-    if (share > 0)
+    if (share > 0 && share < 1)
         dm_append(summary, size, ", K-factor %.4g (%.3g dB)", share / (1 - share),
                   10 * log10(share / (1 - share)));
     if (channel->tx_correlation.matrix)
@@ -53,8 +54,41 @@ static void summarise_scattering(dm_link *link)
     if (channel->rx_correlation.matrix)
         dm_append(summary, size, ", receive correlation %.3g",
                   cabs(channel->rx_correlation.matrix[1]));
-    if (link->references > 1)
-        dm_append(summary, size, ", feedback over %zu matrices", link->references + 1);
+}
+
+static void summarise_gains(dm_link *link)
+{
+    const dm_gains *gains = link->channel.own_gains;
+    dm_append(link->summary, sizeof link->summary, "%zu channel%s of mean power %.4g",
+              gains->entries, gains->entries == 1 ? "" : "s", gains->mean_power);
+}
+
+static void summarise_ends(dm_link *link, const dm_link_options *options)
+{
+    char *summary = link->summary;
+    const size_t size = sizeof link->summary;
+    if (options->fading)
+        dm_append(summary, size, ", fading in every symbol");
+    if (options->frequency_offset != 0)
+        dm_append(summary, size, ", frequency offset %.3g", options->frequency_offset);
+    if (options->phase_noise_rad != 0)
+        dm_append(summary, size, ", phase noise %.3g rad", options->phase_noise_rad);
+    if (options->window)
+        dm_append(summary, size, ", feedback over %d matrices", options->window);
+    if (options->pilots)
+        dm_append(summary, size, ", a pilot in every %d %s", options->pilots,
+                  link->ofdm ? "groups" : "matrices");
+}
+
+/* A floor that counting can reach gets its warning at once. A lower one gets it only from a run
+ * that goes below it. */
+static void review_held_channel(dm_link *link)
+{
+    const double countable = 1e-7, floor = dm_hidden_floor(link);
+    if (floor >= countable)
+        dm_warn(&link->warnings, "%s", dm_hidden_floor_warning);
+    else
+        link->hidden_floor = floor;
 }
 
 static void review_delays(dm_link *link)
@@ -87,12 +121,17 @@ void dm_link_review(dm_link *link, const dm_link_options *options)
 {
     dm_format(link->title, sizeof link->title, "%s %zux%zu, %s", options->scheme, link->tx,
               link->rx, link->channel_label);
-    if (link->ofdm) {
+    if (link->channel.own_gains) {
+        summarise_gains(link);
+    } else if (link->ofdm) {
         summarise_band(link);
         review_delays(link);
     }
-    summarise_motion(link, options);
+    if (!link->channel.own_gains)
+        summarise_motion(link, options);
     summarise_scattering(link);
+    summarise_ends(link, options);
+    review_held_channel(link);
     if (options->carrier_hz > 0 && link->channel.doppler > 0.25)
         dm_warn(
             &link->warnings,

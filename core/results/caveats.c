@@ -27,6 +27,11 @@ static const struct {
     {.caveat = DM_BOUND_ROUGH,
      .name = "bound_rough",
      .warning = "the union bound was drawn from terms that vary too much, so it may be too low"},
+    {.caveat = DM_FEW_GAINS,
+     .name = "few_gains",
+     .warning =
+         "a few of the channels in --gains hold most of the errors, so the error rate is that "
+         "of those few, and says little of other channels like them"},
     {.caveat = DM_BOUND_UNFINISHED, .name = "bound_unfinished"},
     {.caveat = DM_BOUND_ROUNDED, .name = "bound_rounded"},
 };

@@ -14,6 +14,7 @@ typedef enum {
     DM_BOUND_ROUGH = 1 << 4,      /* the bound's drawn terms vary too much */
     DM_BOUND_UNFINISHED = 1 << 5, /* the bound is missing, or has fewer terms than it should */
     DM_BOUND_ROUNDED = 1 << 6,    /* release 1.1.0 made the bound from single-precision words */
+    DM_FEW_GAINS = 1 << 7,        /* a few of a user's channels hold most of the errors */
 } dm_caveat;
 
 /* The warning for a set of caveats, as a static string; NULL if none of them calls for one. */

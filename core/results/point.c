@@ -22,6 +22,7 @@ const dm_counter dm_counters[] = {
      .offset = offsetof(dm_tally, frame_errors),
      .since = 1},
     {.name = "bit_errors",
+     .word_name = "word_errors",
      .sampled_name = "scores",
      .offset = offsetof(dm_tally, bit_errors),
      .since = 1},
@@ -111,10 +112,10 @@ const char *dm_point_warning(const dm_point_counts *counts)
     return warning;
 }
 
-dm_interval dm_point_interval(const dm_point_counts *counts, uint64_t bits_per_frame)
+dm_interval dm_point_interval(const dm_point_counts *counts, uint64_t most_errors)
 {
     if (!dm_is_sampled(counts->method))
-        return dm_ber_interval(&counts->tally, counts->blocks * DM_LANES, bits_per_frame);
+        return dm_ber_interval(&counts->tally, counts->blocks * DM_LANES, most_errors);
     const dm_interval scaled = scaled_interval(counts);
     const double high = fmin(ldexp(scaled.high, counts->exponent), 1);
     if (dm_point_underflows(counts))
@@ -124,10 +125,10 @@ dm_interval dm_point_interval(const dm_point_counts *counts, uint64_t bits_per_f
                          .high = high};
 }
 
-double dm_point_precision(const dm_point_counts *counts, uint64_t bits_per_frame)
+double dm_point_precision(const dm_point_counts *counts, uint64_t most_errors)
 {
     const dm_interval i = dm_is_sampled(counts->method) ? scaled_interval(counts)
-                                                        : dm_point_interval(counts, bits_per_frame);
+                                                        : dm_point_interval(counts, most_errors);
     return i.ber > 0 ? (i.high - i.low) / (2 * i.ber) : (double)INFINITY;
 }
 

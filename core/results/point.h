@@ -67,10 +67,12 @@ typedef struct {
     unsigned caveats;   /* a set of dm_caveat */
 } dm_point_counts;
 
-/* The point's BER, and the ends of its 95% interval. */
-dm_interval dm_point_interval(const dm_point_counts *counts, uint64_t bits_per_frame);
+/* The point's BER, and the ends of its 95% interval. `most_errors` are those that a frame can have.
+ * If a run counts wrong words, the word error rate takes the place of the BER here and in all of
+ * core/sim. */
+dm_interval dm_point_interval(const dm_point_counts *counts, uint64_t most_errors);
 /* Half the width of the point's 95% interval, over its BER. It is infinite while the BER is 0. */
-double dm_point_precision(const dm_point_counts *counts, uint64_t bits_per_frame);
+double dm_point_precision(const dm_point_counts *counts, uint64_t most_errors);
 /* Whether a sampled BER is below DM_LEAST_BER. */
 bool dm_point_underflows(const dm_point_counts *counts);
 /* Why the point's BER may be wrong, as a static string; NULL if there is no reason to doubt it. */
@@ -79,7 +81,8 @@ const char *dm_point_warning(const dm_point_counts *counts);
 /* A counter is a field of dm_tally. Each is a whole number, so that the parts of a run add up
  * exactly and in any order. */
 typedef struct {
-    const char *name;         /* the counter's key in a counted point of a BER file */
+    const char *name;      /* the counter's key in a counted point of a BER file */
+    const char *word_name; /* its key in place of `name` if words are counted; NULL for the same */
     const char *sampled_name; /* its key in a sampled point's "sums"; NULL if those lack it */
     size_t offset;            /* the offset of the counter's field in dm_tally */
     /* The version of the BER file that brought the counter. A file of an older version is read and

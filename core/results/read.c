@@ -45,10 +45,11 @@ static const char *text_at(json_object *object, const char *key)
 }
 
 /* A counter that the file's version does not have stays 0. */
-static void read_counters(reader *r, json_object *from, uint64_t version, dm_point_counts *a)
+static void read_counters(reader *r, json_object *from, const dm_results *results,
+                          dm_point_counts *a)
 {
     for (const dm_counter *counter = dm_counters; counter->name; counter++) {
-        const char *key = dm_counter_key(counter, a->method, version);
+        const char *key = dm_results_counter_key(results, counter, a->method);
         if (key)
             dm_counter_set(counter, &a->tally, count_at(r, from, key, 0, UINT64_MAX));
     }
@@ -61,7 +62,7 @@ static void read_scores(reader *r, json_object *point, const dm_results *results
     const uint64_t trials = count_at(r, point, "trials", DM_LANES, DM_MAX_BITS_LIMIT);
     require(r, trials % DM_LANES == 0, "trials");
     a->blocks = trials / DM_LANES;
-    read_counters(r, sums, results->version, a);
+    read_counters(r, sums, results, a);
     const double exponent = real_at(r, sums, "exponent", -1e4, 1e3);
     a->exponent = r->bad ? 0 : (int)exponent;
     if (json_object_get_boolean(dm_json_member(sums, "rounding_matters", json_type_boolean)))
@@ -73,21 +74,21 @@ static void read_scores(reader *r, json_object *point, const dm_results *results
 static void read_errors(reader *r, json_object *point, const dm_results *results,
                         dm_point_counts *a)
 {
-    const uint64_t bits_per_frame = results->bits_per_frame;
+    const bool counts_words = results->words_per_frame;
+    const uint64_t most_errors = dm_results_most_errors(results);
     const uint64_t frames =
-        count_at(r, point, "frames", DM_LANES, 2 * DM_MAX_BITS_LIMIT / bits_per_frame);
-    const uint64_t bits = frames * bits_per_frame;
+        count_at(r, point, "frames", DM_LANES, 2 * DM_MAX_BITS_LIMIT / results->bits_per_frame);
+    const uint64_t sent = frames * most_errors;
     require(r, frames % DM_LANES == 0, "frames");
-    count_at(r, point, "bits", bits, bits);
+    count_at(r, point, counts_words ? "words" : "bits", sent, sent);
     a->blocks = frames / DM_LANES;
-    read_counters(r, point, results->version, a);
+    read_counters(r, point, results, a);
     const dm_tally *t = &a->tally;
     require(r, t->frame_errors <= frames, "frame_errors");
-    require(r,
-            t->bit_errors >= t->frame_errors && t->bit_errors <= t->frame_errors * bits_per_frame,
-            "bit_errors");
+    require(r, t->bit_errors >= t->frame_errors && t->bit_errors <= t->frame_errors * most_errors,
+            counts_words ? "word_errors" : "bit_errors");
     require(r, t->squared_errors >= t->bit_errors, "squared_errors");
-    require(r, t->most_errors <= bits_per_frame, "most_errors");
+    require(r, t->most_errors <= most_errors, "most_errors");
 }
 
 /* A point that is sampled or has a bound, and yet has no list of caveats, is from release 1.1.0.
@@ -96,7 +97,7 @@ static unsigned caveats_of_old_point(const dm_point_counts *point, const dm_resu
 {
     enum { LONGEST_WHOLE_FRAME = 265 }; /* in words */
     json_object *link = dm_results_link(results);
-    if (strcmp(text_at(link, "scheme"), "unitary") != 0)
+    if (results->version > 2 || strcmp(text_at(link, "scheme"), "unitary") != 0)
         return 0;
     const bool state_mattered =
         !json_object_get_boolean(json_object_object_get(link, "coherent")) &&
@@ -140,6 +141,19 @@ static dm_point_counts read_point(reader *r, json_object *point, const dm_result
     return a;
 }
 
+static void read_frame(reader *r, json_object *link, dm_results *results)
+{
+    results->bits_per_frame = count_at(r, link, "bits_per_frame", 1, UINT32_MAX);
+    if (results->version > 2 && strcmp(text_at(link, "errors"), "words") == 0) {
+        results->words_per_frame = count_at(r, link, "words_per_frame", 1, results->bits_per_frame);
+        results->bits_per_word = results->bits_per_frame / results->words_per_frame;
+    } else {
+        results->bits_per_word =
+            results->version > 1 ? count_at(r, link, "bits_per_word", 1, 32) : 1;
+    }
+    results->rate = real_at(r, link, "rate", 1e-9, 1e3);
+}
+
 static void read_run(reader *r, json_object *root, dm_results *results)
 {
     json_object *link = dm_json_member(root, "link", json_type_object);
@@ -155,9 +169,7 @@ static void read_run(reader *r, json_object *root, dm_results *results)
     results->shard_index = count_at(r, root, "shard_index", 0, results->shard_count - 1);
     results->max_bits = count_at(r, dm_json_member(root, "limits", json_type_object), "max_bits", 0,
                                  DM_MAX_BITS_LIMIT);
-    results->bits_per_frame = count_at(r, link, "bits_per_frame", 1, UINT32_MAX);
-    results->bits_per_word = results->version > 1 ? count_at(r, link, "bits_per_word", 1, 32) : 1;
-    results->rate = real_at(r, link, "rate", 1e-9, 1e3);
+    read_frame(r, link, results);
     for (size_t i = 0; !r->bad && i < json_object_array_length(points); i++) {
         const dm_point_counts point = read_point(r, json_object_array_get_idx(points, i), results);
         require(r, !dm_results_find(results, point.snr_db), "snr_db");

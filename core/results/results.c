@@ -18,32 +18,47 @@ void dm_results_free(dm_results *results)
     free(results);
 }
 
+const char *dm_results_counter_key(const dm_results *results, const dm_counter *counter,
+                                   dm_method method)
+{
+    const char *key = dm_counter_key(counter, method, results->version);
+    const bool is_of_words =
+        results->words_per_frame && counter->word_name && !dm_is_sampled(method);
+    return key && is_of_words ? counter->word_name : key;
+}
+
 dm_point dm_results_summary(const dm_results *results, const dm_point_counts *counts)
 {
-    const uint64_t frames = counts->blocks * DM_LANES;
-    const dm_interval interval = dm_point_interval(counts, results->bits_per_frame);
+    const bool is_sampled = dm_is_sampled(counts->method), counts_words = results->words_per_frame;
+    const uint64_t runs = counts->blocks * DM_LANES, frames = is_sampled ? 0 : runs;
+    const dm_tally tally = is_sampled ? (dm_tally){0} : counts->tally;
+    const dm_interval found = dm_point_interval(counts, dm_results_most_errors(results));
+    const dm_interval none = {.ber = NAN, .low = NAN, .high = NAN};
+    const dm_interval of_bits = counts_words ? none : found, of_words = counts_words ? found : none;
     const bool underflows = counts->stop && dm_point_underflows(counts);
-    dm_point point = {.size = sizeof(dm_point),
+    return (dm_point){.size = sizeof(dm_point),
                       .snr_db = counts->snr_db,
                       .ebn0_db =
                           round(1e12 * (counts->snr_db - 10 * log10(results->rate))) / 1e12 + 0.0,
-                      .ber = interval.ber,
-                      .ber_low = interval.low,
-                      .ber_high = interval.high,
+                      .frames = frames,
+                      .frame_errors = tally.frame_errors,
+                      .bits = counts_words ? 0 : frames * results->bits_per_frame,
+                      .bit_errors = counts_words ? 0 : tally.bit_errors,
+                      .ber = of_bits.ber,
+                      .ber_low = of_bits.low,
+                      .ber_high = of_bits.high,
                       .seconds = round(1e6 * counts->seconds) / 1e6,
                       .stop = dm_stop_names[underflows ? DM_UNDERFLOW : counts->stop],
                       .method = dm_method_name(counts->method),
+                      .trials = is_sampled ? runs : 0,
                       .union_bound = counts->union_bound,
-                      .warning = dm_point_warning(counts)};
-    if (!dm_is_sampled(counts->method)) {
-        point.frames = frames;
-        point.frame_errors = counts->tally.frame_errors;
-        point.bits = frames * results->bits_per_frame;
-        point.bit_errors = counts->tally.bit_errors;
-        return point;
-    }
-    point.trials = frames;
-    return point;
+                      .warning = dm_point_warning(counts),
+                      .counts_words = counts_words,
+                      .words = frames * results->words_per_frame,
+                      .word_errors = counts_words ? tally.bit_errors : 0,
+                      .wer = of_words.ber,
+                      .wer_low = of_words.low,
+                      .wer_high = of_words.high};
 }
 
 dm_status dm_results_point(const dm_results *results, size_t index, dm_point *point,

@@ -17,7 +17,8 @@ struct dm_results {
     json_object *head;
     uint64_t seed, shard_index, shard_count, max_bits, stream_version;
     uint64_t version; /* the file's format version, which is the oldest that can hold the run */
-    uint64_t bits_per_frame, bits_per_word;
+    uint64_t bits_per_frame, bits_per_word; /* both are rounded down for a code without bits */
+    uint64_t words_per_frame;               /* 0 unless the run counts wrong words */
     double rate;
 
     size_t count;
@@ -31,6 +32,15 @@ static inline json_object *dm_results_link(const dm_results *results)
     return dm_json_member(results->head, "link", json_type_object);
 }
 
+/* The errors that one frame can have. */
+static inline uint64_t dm_results_most_errors(const dm_results *results)
+{
+    return results->words_per_frame ? results->words_per_frame : results->bits_per_frame;
+}
+
+/* The key under which the file of `results` holds a counter for a point of this method, or NULL. */
+const char *dm_results_counter_key(const dm_results *results, const dm_counter *counter,
+                                   dm_method method);
 /* One of the points of `results`, in the form that the public API gives out. */
 dm_point dm_results_summary(const dm_results *results, const dm_point_counts *counts);
 /* Returns the point at this SNR, or NULL if there is none. */

@@ -6,18 +6,40 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void add_counters(dm_json to, const dm_point_counts *counts, uint64_t version)
+/* The keys of a file's errors, which are those of bits or those of words. */
+typedef struct {
+    const char *sent, *wrong, *rate, *low, *high;
+} error_keys;
+
+static error_keys keys_of(const dm_results *results)
+{
+    if (results->words_per_frame)
+        return (error_keys){.sent = "words",
+                            .wrong = "word_errors",
+                            .rate = "wer",
+                            .low = "wer_low",
+                            .high = "wer_high"};
+    return (error_keys){
+        .sent = "bits", .wrong = "bit_errors", .rate = "ber", .low = "ber_low", .high = "ber_high"};
+}
+
+static dm_interval rates_of(const dm_results *results, const dm_point_counts *counts)
+{
+    return dm_point_interval(counts, dm_results_most_errors(results));
+}
+
+static void add_counters(dm_json to, const dm_results *results, const dm_point_counts *counts)
 {
     for (const dm_counter *counter = dm_counters; counter->name; counter++) {
-        const char *key = dm_counter_key(counter, counts->method, version);
+        const char *key = dm_results_counter_key(results, counter, counts->method);
         if (key)
             dm_json_count(to, key, dm_counter_get(counter, &counts->tally));
     }
 }
 
-static void add_scores(dm_json to, const dm_point_counts *counts, uint64_t version)
+static void add_scores(dm_json to, const dm_results *results, const dm_point_counts *counts)
 {
-    add_counters(to, counts, version);
+    add_counters(to, results, counts);
     dm_json_add(to, "exponent", json_object_new_int(counts->exponent));
     dm_json_flag(to, "rounding_matters", counts->caveats & DM_ROUNDING);
 }
@@ -25,6 +47,8 @@ static void add_scores(dm_json to, const dm_point_counts *counts, uint64_t versi
 static void add_point(dm_json points, const dm_results *results, const dm_point_counts *counts)
 {
     const dm_point p = dm_results_summary(results, counts);
+    const error_keys keys = keys_of(results);
+    const dm_interval rates = rates_of(results, counts);
     const dm_json to = dm_json_object(points, NULL);
     dm_json_real(to, "snr_db", p.snr_db);
     dm_json_real(to, "ebn0_db", p.ebn0_db);
@@ -33,17 +57,17 @@ static void add_point(dm_json points, const dm_results *results, const dm_point_
     } else {
         dm_json_count(to, "frames", p.frames);
         dm_json_count(to, "frame_errors", p.frame_errors);
-        dm_json_count(to, "bits", p.bits);
-        dm_json_count(to, "bit_errors", p.bit_errors);
+        dm_json_count(to, keys.sent, p.bits + p.words);
+        dm_json_count(to, keys.wrong, counts->tally.bit_errors);
     }
-    dm_json_real(to, "ber", p.ber);
-    dm_json_real(to, "ber_low", p.ber_low);
-    dm_json_real(to, "ber_high", p.ber_high);
+    dm_json_real(to, keys.rate, rates.ber);
+    dm_json_real(to, keys.low, rates.low);
+    dm_json_real(to, keys.high, rates.high);
     dm_json_real(to, "seconds", p.seconds);
     dm_json_text(to, "stop", p.stop);
-    /* frame_errors and bit_errors are written again here; json-c keeps their first position. */
+    /* The errors are written again here; json-c keeps their first position. */
     if (!p.trials)
-        add_counters(to, counts, results->version);
+        add_counters(to, results, counts);
     dm_json_text(to, "method", p.method);
     if (p.union_bound > 0)
         dm_json_real(to, "union_bound", p.union_bound);
@@ -52,7 +76,7 @@ static void add_point(dm_json points, const dm_results *results, const dm_point_
     if (counts->caveats || p.trials || p.union_bound > 0)
         dm_caveats_write(counts->caveats, dm_json_array(to, "caveats"));
     if (p.trials)
-        add_scores(dm_json_object(to, "sums"), counts, results->version);
+        add_scores(dm_json_object(to, "sums"), results, counts);
 }
 
 /* Adds a copy of the head. Sharing its nodes would change their reference counts, and so write to
@@ -126,19 +150,21 @@ void dm_text_free(char *text)
 enum { LINE = 400 };
 
 /* A field that does not apply to the point is empty. */
-static void format_row(char *line, const dm_point *p, uint64_t version)
+static void format_row(char *line, const dm_results *results, const dm_point_counts *counts)
 {
+    const dm_point point = dm_results_summary(results, counts), *p = &point;
+    const dm_interval rates = rates_of(results, counts);
     char counters[96] = ",,,", trials[24] = "";
     if (p->trials)
         dm_format(trials, sizeof trials, "%" PRIu64, p->trials);
     else
         dm_format(counters, sizeof counters, "%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64,
-                  p->frames, p->frame_errors, p->bits, p->bit_errors);
+                  p->frames, p->frame_errors, p->bits + p->words, counts->tally.bit_errors);
     dm_format(line, LINE, "\n%s,%s,%s,%s,%s,%s,%s,%s", dm_shortest(p->snr_db).text,
-              dm_shortest(p->ebn0_db).text, counters, dm_shortest(p->ber).text,
-              dm_shortest(p->ber_low).text, dm_shortest(p->ber_high).text,
+              dm_shortest(p->ebn0_db).text, counters, dm_shortest(rates.ber).text,
+              dm_shortest(rates.low).text, dm_shortest(rates.high).text,
               dm_shortest(p->seconds).text, p->stop);
-    if (version > 1)
+    if (results->version > 1)
         dm_append(line, LINE, ",%s,%s,%s", p->method, trials,
                   p->union_bound > 0 ? dm_shortest(p->union_bound).text : "");
 }
@@ -150,16 +176,14 @@ dm_status dm_results_write_csv(const dm_results *results, const char *path, dm_e
     char *text = malloc((results->count + 1) * LINE);
     if (!text)
         return DM_OUT_OF_MEMORY(error);
-    char *end = stpcpy(
-        text,
-        "snr_db,ebn0_db,frames,frame_errors,bits,bit_errors,ber,ber_low,ber_high,seconds,stop");
-    if (results->version > 1)
-        end = stpcpy(end, ",method,trials,union_bound");
-    for (size_t i = 0; i < results->count; i++, end += strlen(end)) {
-        const dm_point p = dm_results_summary(results, &results->points[i]);
+    const error_keys keys = keys_of(results);
+    dm_format(text, LINE, "snr_db,ebn0_db,frames,frame_errors,%s,%s,%s,%s,%s,seconds,stop%s",
+              keys.sent, keys.wrong, keys.rate, keys.low, keys.high,
+              results->version > 1 ? ",method,trials,union_bound" : "");
+    char *end = text + strlen(text);
+    for (size_t i = 0; i < results->count; i++, end += strlen(end))
         if (results->points[i].blocks)
-            format_row(end, &p, results->version);
-    }
+            format_row(end, results, &results->points[i]);
     const dm_status status = dm_write_file(path, text, error);
     free(text);
     return status;

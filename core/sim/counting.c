@@ -14,6 +14,8 @@ static size_t begin(dm_workspace *workspace, size_t sums)
 static void add(dm_workspace *workspace, const dm_frames *frames)
 {
     dm_chain_run(&workspace->chain, frames);
+    if (workspace->culprits)
+        dm_culprits_add(workspace->culprits, &workspace->chain);
 }
 
 static void end(dm_workspace *workspace, size_t sums)
@@ -28,12 +30,12 @@ static dm_stop verdict(const dm_limits *limits, const dm_point_counts *counts)
     if (limits->min_frame_errors && tally->frame_errors >= limits->min_frame_errors)
         return DM_FRAME_ERRORS;
     if (limits->precision > 0 && tally->frame_errors >= LEAST_FRAME_ERRORS &&
-        dm_point_precision(counts, limits->bits_per_frame) <= limits->precision)
+        dm_point_precision(counts, limits->most_errors) <= limits->precision)
         return DM_PRECISION;
     if (counts->blocks >= limits->max_blocks || dm_tally_reaches(tally, 62))
         return DM_MAX_BITS;
     if (limits->min_ber > 0 &&
-        dm_point_interval(counts, limits->bits_per_frame).high < limits->min_ber)
+        dm_point_interval(counts, limits->most_errors).high < limits->min_ber)
         return DM_MIN_BER;
     return DM_UNFINISHED;
 }

@@ -74,6 +74,13 @@ dm_status dm_crew_open(dm_crew *crew, const dm_link *link, const dm_ber_options 
                                                     : DM_OK;
 }
 
+void dm_crew_report_to(dm_crew *crew, dm_culprits *culprits)
+{
+    for (dm_engine *engine = crew->engines; engine < crew->engines + crew->count; engine++)
+        for (int t = 0; t < engine->threads; t++)
+            engine->workers[t].workspace.culprits = culprits;
+}
+
 void dm_crew_close(dm_crew *crew)
 {
     for (size_t i = 0; i < crew->count; i++)

@@ -24,6 +24,9 @@ dm_status dm_crew_open(dm_crew *crew, const dm_link *link, const dm_ber_options 
                        dm_error *error);
 void dm_crew_close(dm_crew *crew);
 
+/* Has every thread that counts frames add their errors to `culprits`. */
+void dm_crew_report_to(dm_crew *crew, dm_culprits *culprits);
+
 /* The engine that makes plans and union bounds. */
 static inline dm_engine *dm_crew_planner(const dm_crew *crew)
 {

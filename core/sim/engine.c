@@ -104,6 +104,11 @@ dm_status dm_engine_open(dm_engine *engine, const dm_link *link, const dm_ber_op
     return dm_engine_open_on(engine, link, options, device, error);
 }
 
+float dm_noise_variance_at(double snr_db)
+{
+    return (float)pow(10, -snr_db / 10);
+}
+
 void dm_engine_close(dm_engine *engine)
 {
     for (int t = 0; t < engine->threads; t++) {
@@ -152,7 +157,7 @@ static void work_off(const dm_engine *engine, dm_workspace *workspace, const dm_
     dm_frames frames = {.stream = {.seed = engine->seed,
                                    .block_step = engine->shard_count * DM_LANES,
                                    .generator = ticket->generator},
-                        .noise_variance = (float)pow(10, -ticket->snr_db / 10),
+                        .noise_variance = dm_noise_variance_at(ticket->snr_db),
                         .tallies = workspace->tallies,
                         .shift = ticket->shift};
     for (uint64_t at = range.first; at < range.end; at += frames.blocks) {

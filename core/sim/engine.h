@@ -58,6 +58,8 @@ static inline const dm_device *dm_engine_device(const dm_engine *engine)
     return &dm_engine_chain(engine)->device;
 }
 
+/* The noise variance with which an engine simulates the frames of this SNR. */
+float dm_noise_variance_at(double snr_db);
 /* The fewest blocks that give every thread of the engine a full tile, or that fill its GPU. */
 uint64_t dm_engine_quantum(const dm_engine *engine, dm_method method);
 

@@ -4,11 +4,12 @@
 #define DM_CORE_SIM_ESTIMATOR_H
 
 #include "core/results/point.h"
+#include "core/sim/culprits.h"
 #include "core/sim/sampling/sampler.h"
 
 typedef struct {
+    uint64_t most_errors; /* the errors that a frame can have: its data bits, or its data words */
     /* The limits at which a point ends. A limit of zero is off, except for max_blocks. */
-    uint64_t bits_per_frame;
     uint64_t min_frame_errors, max_blocks;
     double max_seconds, min_ber, precision;
 } dm_limits;
@@ -19,7 +20,8 @@ typedef struct {
     dm_tally *tallies; /* on the device; the sums that the tally kernel adds to */
     dm_sampler sampler;
     dm_sampling sampling;
-    dm_tally *sums; /* on the host; the estimator's output */
+    dm_tally *sums;        /* on the host; the estimator's output */
+    dm_culprits *culprits; /* the run's own, for a link with a user's gains; otherwise NULL */
 } dm_workspace;
 
 typedef struct {

@@ -22,11 +22,11 @@ static dm_stop verdict(const dm_limits *limits, const dm_point_counts *counts)
     const bool trusted = counts->blocks * DM_LANES >= DM_LEAST_TRIALS;
     if (trusted && limits->precision > 0 && dm_point_underflows(counts))
         return DM_UNDERFLOW;
-    if (trusted && dm_point_precision(counts, limits->bits_per_frame) <= limits->precision)
+    if (trusted && dm_point_precision(counts, limits->most_errors) <= limits->precision)
         return DM_PRECISION;
     if (counts->blocks >= limits->max_blocks || dm_tally_reaches(&counts->tally, 62))
         return DM_MAX_BITS;
-    if (trusted && dm_point_interval(counts, limits->bits_per_frame).high < limits->min_ber)
+    if (trusted && dm_point_interval(counts, limits->most_errors).high < limits->min_ber)
         return DM_MIN_BER;
     return DM_UNFINISHED;
 }

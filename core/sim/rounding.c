@@ -16,8 +16,10 @@
 static double least_reference_error(const dm_link *link, double noise_variance)
 {
     enum { STEPS_TRIED = 64 };
-    if (link->detector->knows_channel)
+    if (link->detector->takes_plain_words)
         return 0;
+    if (link->channel.own_gains)
+        return noise_variance;
     if (link->ofdm)
         return noise_variance + (link->ofdm->order.at ? link->ofdm->order.least : 0);
     double least = INFINITY;

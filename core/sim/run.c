@@ -4,12 +4,11 @@
 #include "core/sim/groundwork.h"
 #include "core/sim/ranks.h"
 #include "core/sim/resume.h"
-#include "core/sim/rounding.h"
+#include "core/sim/review.h"
 #include "core/sim/scheduler.h"
 #include "core/sim/sweep.h"
 
 #include <math.h>
-#include <string.h>
 
 static const double CHECKPOINT_SECONDS = 2, REPORT_SECONDS = 0.04;
 
@@ -24,7 +23,7 @@ typedef struct {
     dm_crew crew;
     dm_ledger ledger;
     dm_scheduler scheduler;
-    dm_rounding_check rounding;
+    dm_review review;
     double began_at, saved_at, saving_took, reported_at;
     bool has_suggested_fast_rng;
 
@@ -66,8 +65,9 @@ static dm_status open_simulation(run *r, dm_error *error)
     dm_ber_options with_stream = *o;
     with_stream.rng = dm_stream_name(r->results->stream_version);
     DM_TRY(dm_crew_open(&r->crew, r->link, &with_stream, error));
+    DM_TRY(dm_review_open(&r->review, r->link, &r->crew, dm_listener_of(o), error));
     DM_TRY(note_hardware(r, error));
-    const dm_limits limits = {.bits_per_frame = r->link->bits_per_frame,
+    const dm_limits limits = {.most_errors = dm_link_most_errors(r->link),
                               .min_frame_errors = o->min_frame_errors,
                               .precision = o->precision,
                               .max_seconds = o->max_seconds,
@@ -101,7 +101,6 @@ static dm_status set_up(run *r, dm_error *error)
     DM_TRY(open_simulation(r, error));
     for (size_t i = 0; i < r->sweep; i++) /* new limits may reopen points that had ended */
         take_up(r, &r->results->points[i]);
-    r->rounding = (dm_rounding_check){.link = link};
     r->saved_at = r->began_at = dm_now();
     return DM_OK;
 }
@@ -135,9 +134,9 @@ static double seconds_left(const dm_limits *limits, const dm_point_counts *a,
 {
     double blocks = (double)limits->max_blocks;
     if (limits->precision > 0 && a->blocks)
-        blocks = fmin(
-            blocks, (double)a->blocks *
-                        pow(dm_point_precision(a, limits->bits_per_frame) / limits->precision, 2));
+        blocks = fmin(blocks,
+                      (double)a->blocks *
+                          pow(dm_point_precision(a, limits->most_errors) / limits->precision, 2));
     if (limits->min_frame_errors && a->tally.frame_errors && !dm_is_sampled(a->method))
         blocks = fmin(blocks, (double)a->blocks * (double)limits->min_frame_errors /
                                   (double)a->tally.frame_errors);
@@ -242,27 +241,10 @@ static dm_status run_frames(run *r, double since, bool *interrupted, dm_error *e
     return DM_OK;
 }
 
-/* Gives the point the caveats that depend on what its frames have shown. */
-static void review_point(run *r, dm_point_counts *counts)
-{
-    const dm_link *link = r->link;
-    if (dm_loading_may_matter(link, counts->snr_db))
-        counts->caveats |= DM_LOADING;
-    if (dm_is_sampled(counts->method))
-        return;
-    if (counts->stop == DM_PRECISION || counts->stop == DM_FRAME_ERRORS)
-        counts->caveats &= ~(unsigned)DM_PLAN_CUT_SHORT; /* counting was enough */
-    /* The reference works in double precision, except that it has a user's words in single. */
-    const char *backend = dm_engine_device(&r->crew.engines[0])->backend->name;
-    const bool is_rounded = strcmp(backend, "ref") != 0 || link->code->precise_words != NULL;
-    if (is_rounded && counts->tally.bit_errors &&
-        dm_rounding_may_matter(&r->rounding, counts->snr_db))
-        counts->caveats |= DM_ROUNDING;
-}
-
 static dm_status work_on_point(run *r, dm_groundwork *work, dm_error *error)
 {
     dm_point_counts *counts = work->counts;
+    dm_review_begin_point(&r->review, counts);
     DM_TRY(dm_groundwork_begin(work, error));
     const double frames_since = dm_now();
     if (!work->interrupted) {
@@ -273,7 +255,7 @@ static dm_status work_on_point(run *r, dm_groundwork *work, dm_error *error)
     }
     if (!work->interrupted)
         DM_TRY(dm_groundwork_finish(work, error));
-    review_point(r, counts);
+    dm_review_point(&r->review, counts);
     if (work->plan || counts->blocks > r->before.blocks) {
         counts->seconds = point_seconds(r);
         if (counts->stop)
@@ -343,6 +325,7 @@ dm_status dm_ber_run(const dm_link *link, const dm_ber_options *options, dm_resu
     }
     dm_scheduler_close(&r.scheduler);
     dm_crew_close(&r.crew);
+    dm_review_close(&r.review);
     dm_ledger_close(&r.ledger);
     dm_unlock_output(&r.lock);
     return status;

@@ -184,7 +184,8 @@ dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results
     r->stream_version = dm_stream_version(generator);
     r->bits_per_frame = link->bits_per_frame;
     r->rate = link->rate;
-    r->bits_per_word = (uint64_t)link->code->book.bits;
+    r->bits_per_word = link->bits_per_frame / link->words_per_frame;
+    r->words_per_frame = link->counts_words ? link->words_per_frame : 0;
     r->version = dm_max(file_version_for(o, generator), (uint64_t)link->file_version);
     DM_TRY(lay_out(r, o, error));
     return write_head(r, link, o, error);

@@ -24,7 +24,7 @@ typedef enum {
 typedef struct {
     dm_family family;
     int slots;       /* the order M of a codeword */
-    int bits;        /* the bits in a word */
+    int bits;        /* the bits that hold a word's number; see dm_has_bits */
     int subcarriers; /* the subcarriers that a word is spread over */
     /* The tile rows of one sent matrix: its diagonal, its 2x2 factors, or all of it. */
     int matrix_rows;
@@ -32,15 +32,17 @@ typedef struct {
     /* Weyl: a codeword is the Kronecker product of this many 2x2 factors. */
     int factors;
 
+    /* The number of words of a cyclic or a unitary code, or of one half of an Alamouti code. */
+    uint32_t size;
+
     /* Cyclic: symbol k of word l is exp(j 2 pi u[k] l / size). An Alamouti word is a pair of cyclic
      * words, with the first in the high bits. PSK is the Gray-labelled cyclic code with u = (1). */
     int entries;
-    uint32_t size;
     uint32_t u[DM_MAX_ENTRIES];
     bool gray;
 
     /* Cyclic: the detector puts the entries whose u is odd first, and `odd` is their number. Entry
-     * k stands at place[k] in that order. */
+     * k stands at place[k] in that order. In a code without bits, no entry counts as odd. */
     int odd;
     uint8_t place[DM_MAX_ENTRIES];
 
@@ -51,6 +53,13 @@ typedef struct {
     const dm_cell *table; /* in the back end's memory; the functions below find its parts */
     size_t table_cells;
 } dm_codebook;
+
+/* Whether every number of code->bits bits is a word, so that a word carries those bits as data. A
+ * code whose size is no power of two has no bits. */
+DM_INLINE bool dm_has_bits(const dm_codebook *code)
+{
+    return (code->size & (code->size - 1)) == 0;
+}
 
 DM_INLINE size_t dm_matrix_rows(const dm_codebook *code)
 {
@@ -76,9 +85,15 @@ DM_INLINE const dm_cell *dm_sines(const dm_codebook *code)
     return code->table + dm_circle_cells(code);
 }
 
-/* Cyclic: the first quarter of the code, as [l][place] (cos, sin) of 2 pi u l / size, for l from 0
- * to size / 4. */
-DM_INLINE const dm_cell *dm_quarter_code(const dm_codebook *code)
+/* Cyclic: the rows of dm_code_rows. By symmetry, the first quarter of a code's words stands for all
+ * of them, or the first half in a code without bits. */
+DM_INLINE uint32_t dm_code_row_count(const dm_codebook *code)
+{
+    return (dm_has_bits(code) ? code->size / 4 : code->size / 2) + 1;
+}
+
+/* Cyclic: the first words of the code, as [l][place] (cos, sin) of 2 pi u l / size. */
+DM_INLINE const dm_cell *dm_code_rows(const dm_codebook *code)
 {
     return code->table + 2 * dm_circle_cells(code);
 }
@@ -125,7 +140,7 @@ DM_INLINE size_t dm_part_order(const dm_codebook *code)
 }
 
 /* Unitary: the cells of one word in the table. A word is [row][column] (real, imaginary), padded
- * with zeros. */
+ * with zeros. The table has 2^bits words, of which those past the code's size repeat word 0. */
 DM_INLINE size_t dm_word_cells(const dm_codebook *code)
 {
     return (dm_matrix_rows(code) + 7) / 8 * 8;
@@ -171,10 +186,22 @@ DM_INLINE int dm_metric_terms(const dm_codebook *code)
     __builtin_unreachable();
 }
 
-/* The bits that one list of metrics decides. A list has 2^bits metrics. */
+/* The bits that hold the part of a word which one list of metrics decides. */
 DM_INLINE int dm_list_bits(const dm_codebook *code)
 {
     return code->bits / (int)dm_metric_lists(code);
+}
+
+/* The number of metrics in one list. */
+DM_INLINE uint32_t dm_list_words(const dm_codebook *code)
+{
+    return dm_has_bits(code) ? 1U << dm_list_bits(code) : code->size;
+}
+
+/* Alamouti: the bits of a word that hold its low half. */
+DM_INLINE uint32_t dm_low_half_mask(const dm_codebook *code)
+{
+    return (1U << code->bits / 2) - 1;
 }
 
 #endif

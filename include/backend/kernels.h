@@ -8,6 +8,8 @@
 
 #include "backend/codebook.h"
 #include "backend/fft_plan.h"
+#include "backend/probe.h"
+#include "backend/search.h"
 #include "backend/stream.h"
 
 /* ---- random ---- */
@@ -21,6 +23,15 @@ typedef struct DM_NAMED {
     int bits;
     dm_view out;
 } dm_words_args;
+
+/* Turns random numbers of 32 bits into words of a code whose size is no power of two, in place. A
+ * number x picks the word floor(x size / 2^32). In an Alamouti code that is the word's high half,
+ * and x size modulo 2^32 picks the low half in the same way. */
+typedef struct DM_NAMED {
+    size_t blocks, count;
+    dm_codebook code;
+    dm_view words;
+} dm_pick_words_args;
 
 /* out[i] = CN(0, variance) draw number first + i. */
 typedef struct DM_NAMED {
@@ -65,6 +76,16 @@ typedef struct DM_NAMED {
     const float *weights;
     dm_view draws, out;
 } dm_synthesis_args;
+
+/* Copies gains from a user's table, whose entries are `pitch` cells apart and need only 4-byte
+ * alignment. Lane i of block b gets the first `cells` cells of the entry first_entry + b *
+ * block_step + i, modulo `entries`. */
+typedef struct DM_NAMED {
+    size_t blocks, cells;
+    size_t entries, pitch, first_entry, block_step;
+    const dm_cell *table;
+    dm_view out;
+} dm_replay_args;
 
 /* A channel's frequency response: out[g][k][n] = sum over paths p of phasors[g][k][p]
  * gains[p][m][n]. Entry k of a group belongs to the transmit antenna m = k / (width / tx). */
@@ -121,6 +142,29 @@ static inline size_t dm_plain_fft_floats(size_t points)
     return 2 * points + (size_t)DM_FFT_MAX_SIDE * 4 * DM_LANES;
 }
 
+/* ---- oscillators ---- */
+
+/* An oscillator's phasors: out[i] = exp(j 2 pi phase(i)). The phase, in turns, is (first_turn + i *
+ * turn_step) / 2^64 plus a random walk, which takes the real steps[i] just before instant i. If the
+ * rows of `steps` are NULL, there is no walk.
+ *
+ * With `restart`, the walk starts from 0. Without it, the walk goes on from `walk`, which is one
+ * row in a form that is the back end's own. */
+typedef struct DM_NAMED {
+    size_t blocks, count;
+    uint64_t first_turn, turn_step;
+    bool restart;
+    dm_view steps, walk, out;
+} dm_oscillator_args;
+
+/* Multiplies the samples of every antenna at instant i by phasors[i], in place. Antenna n's sample
+ * of that instant is complex number i * instant_pitch + n * antenna_pitch. */
+typedef struct DM_NAMED {
+    size_t blocks, count, rx;
+    size_t instant_pitch, antenna_pitch;
+    dm_view phasors, samples;
+} dm_mix_args;
+
 /* ---- transmitter ---- */
 
 /* Differential encoding: matrices[s][c] = matrices[s-1][c] V(word), along each of `chains`
@@ -161,12 +205,15 @@ typedef struct DM_NAMED {
  * dm_has_pauli_factors holds for the code, a back end may assume it of the matrices.
  *
  * With `turns_noise`, the samples W become (H + W) X, and not H X + W. Only a cyclic or a Weyl code
- * may ask for that. With a cyclic code, `channel` may be `samples`. */
+ * may ask for that. With a cyclic code, `channel` may be `samples`.
+ *
+ * With `by_symbol`, every slot has a channel of its own, channel[i][t][m][n]. The grid is then the
+ * plain one, the noise is not turned, and `second_channel` is not read. */
 typedef struct DM_NAMED {
     size_t blocks, count, rx;
     dm_codebook code;
     dm_grid grid;
-    bool turns_noise;
+    bool turns_noise, by_symbol;
     dm_view matrices, channel, second_channel, samples;
 } dm_transmit_args;
 
@@ -243,15 +290,16 @@ typedef struct DM_NAMED {
 } dm_llrs_args;
 
 /* Adds to errors[0] the number of bits that differ between sent[i] and decided[i], over all i whose
- * active[i] is set, or over every i if `active` is NULL. With `restart`, errors[0] starts from
- * 0. */
+ * active[i] is set, or over every i if `active` is NULL. With `whole_words`, a wrong word counts
+ * once, however many of its bits differ. With `restart`, errors[0] starts from 0. */
 typedef struct DM_NAMED {
     size_t blocks, count;
-    bool restart;
+    bool restart, whole_words;
     const uint8_t *active;
     dm_view sent, decided, errors;
 } dm_count_args;
 
+/* The sums of some frames' errors. If a link counts wrong words, those take the place of bits. */
 typedef struct {
     /* The frames with any error, and the wrong bits in all frames. */
     uint64_t frame_errors, bit_errors;
@@ -298,49 +346,6 @@ typedef struct DM_NAMED {
     dm_view slope, rival, earlier, later, decided, sums;
 } dm_weigh_args;
 
-/* ---- code search ---- */
-
-/* The search looks for the cyclic code of least cost. A code's cost is the greatest, over l != 0,
- * of the sum over k of -log2 |sin(pi u_k l / size)|, in units of 2^-DM_COST_BITS. The search names
- * an entry u_k by its index in `units`, the list of values that an entry may take. */
-enum { DM_COST_BITS = 22, DM_MAX_CODE_SIZE = 65536 };
-
-typedef struct {
-    /* The job's codes all begin with these entries, and differ in their last two. */
-    uint16_t prefix[DM_MAX_ENTRIES - 2];
-    /* The last entry but one goes from `first` up to, but not including, `end`. */
-    uint16_t first, end;
-    uint16_t sorted; /* nonzero if the last entry starts at the one before it, and not at 0 */
-} dm_search_job;
-
-typedef struct {
-    uint32_t cost; /* the least cost found, or the search's bound if no cost was below that */
-    uint16_t last[2];
-} dm_search_result;
-
-/* For each of `count` jobs, finds the last two entries that give the least cost below `bound`.
- * Among equal costs, the first in the job's order wins. */
-typedef struct DM_NAMED {
-    size_t count, entries, size, unit_count;
-    size_t span; /* the greatest `end` - `first` of any job */
-    uint32_t bound;
-    const uint32_t *units; /* in ascending order, and padded with DM_LANES copies of the last */
-    const uint32_t *costs; /* [x]: the cost of one sine, for x = u l mod size */
-    /* [l - 1][unit]: costs in rows padded like `units`; NULL for large sizes. */
-    const uint32_t *dense;
-    /* The transpose of `dense`, in rows of dm_search_pitch; only for small sizes. */
-    const uint32_t *by_unit;
-    const dm_search_job *jobs;
-    dm_search_result *results;
-} dm_search_args;
-
-enum { DM_SMALL_SEARCH = 1024 };
-
-static inline size_t dm_search_pitch(size_t size)
-{
-    return (size / 2 + DM_LANES - 1) / DM_LANES * DM_LANES;
-}
-
 /* ---- layout ---- */
 
 /* out[i] = scale * in[index[i]], or 0 where the index is negative. With `add`, that value is added
@@ -374,27 +379,6 @@ typedef struct DM_NAMED {
 
 typedef dm_pack_args dm_unpack_args;
 
-/* ---- the machine's bounds ---- */
-
-enum { DM_PROBE_CHAINS = 12 };
-
-/* A probe is a loop that measures one of the machine's limits: multiply-adds, reads, writes or
- * integer additions. */
-typedef enum {
-    /* out[0] = the sum of data[0 .. 11], each after `size` steps of x = x / 2 + 1 / 2. */
-    DM_PROBE_FMA,
-    DM_PROBE_READ,  /* out[0] = the XOR of `size` rows of data, where `size` is a multiple of 4 */
-    DM_PROBE_WRITE, /* each of `size` rows of data = out[0], where `size` is a multiple of 4 */
-    /* out[0] = the XOR of data[0 .. 11], after `size` steps that add each one's neighbour. */
-    DM_PROBE_ADD,
-} dm_probe;
-
-typedef struct DM_NAMED {
-    size_t blocks, size;
-    dm_probe probe;
-    dm_view data, out;
-} dm_probe_args;
-
 typedef dm_detect_args dm_weyl_args, dm_alamouti_args, dm_cyclic_args, dm_unitary_args;
 
 /* The kernels that every back end has. Kernel `name` takes a dm_name_args. */
@@ -403,7 +387,8 @@ typedef dm_detect_args dm_weyl_args, dm_alamouti_args, dm_cyclic_args, dm_unitar
     X(words) X(gaussian) X(synthesis) X(response) X(multipath) X(fft) X(encode) X(transmit) \
     X(weyl) X(alamouti) X(cyclic) X(count) X(tally) X(search) \
     X(remap) X(copy) X(pack) X(unpack) X(probe) \
-    X(colour) X(adjoint) X(unitary) X(metrics) X(llrs) X(tilt) X(weigh)
+    X(colour) X(adjoint) X(unitary) X(metrics) X(llrs) X(tilt) X(weigh) \
+    X(pick_words) X(replay) X(oscillator) X(mix)
 // clang-format on
 
 #endif

@@ -1,7 +1,8 @@
 /* Codebooks, and the search for good cyclic ones.
  *
  * A codebook is a list of unitary matrices V, each M by M for M transmit antennas. A word is the
- * index of one of them, and the binary digits of that index are the bits that it carries. */
+ * index of one of them, and the binary digits of that index are the bits that it carries. A code
+ * whose number of words is no power of two has no bits. */
 #ifndef DIFFMIMO_CODE_H
 #define DIFFMIMO_CODE_H
 
@@ -17,11 +18,11 @@ typedef struct dm_code dm_code;
 DM_API dm_status dm_code_weyl(int tx, int rate, dm_code **code, dm_error *error);
 
 /* Makes the cyclic code whose word l is diag(exp(j 2 pi u[k] l / size)). `size` is the number of
- * words, a power of two from 2 to 65536, and `u` has from 1 to 16 `entries`. The call stores in
+ * words, from 2 to 65536, and `u` has from 1 to 16 `entries`. The call stores in
  * *code a handle for the caller to give to dm_code_free.
  *
  * Errors: DM_INVALID if size or entries is out of range, if an entry is not below the size, or if
- * every entry is even, since words would then repeat. */
+ * the size and all entries have a common factor, since words would then repeat. */
 DM_API dm_status dm_code_cyclic(uint32_t size, const uint32_t *u, int entries, dm_code **code,
                                 dm_error *error);
 
@@ -35,11 +36,11 @@ DM_API dm_status dm_code_psk(int bits, dm_code **code, dm_error *error);
  * `inner` is a cyclic code of D entries, a word has D matrices, one for each of D subcarriers. The
  * call stores in *code a handle for the caller to give to dm_code_free, and does not keep `inner`.
  *
- * Errors: DM_INVALID if `inner` is neither PSK nor a cyclic code. */
+ * Errors: DM_INVALID if `inner` is neither PSK nor a cyclic code, or has no bits. */
 DM_API dm_status dm_code_alamouti(const dm_code *inner, dm_code **code, dm_error *error);
 
 /* Makes a codebook from a copy of matrices[words][order][order], in which each number is two
- * doubles, the real part first. `words` is a power of two from 2 to 65536, and `order` is from 1
+ * doubles, the real part first. `words` is from 2 to 65536, and `order` is from 1
  * to 16. The matrices multiply from the right. The call stores in *code a handle for the caller to
  * give to dm_code_free.
  *
@@ -58,8 +59,11 @@ DM_API dm_status dm_code_read(const char *path, dm_code **code, dm_error *error)
 /* Frees `code`, which may be NULL. */
 DM_API void dm_code_free(dm_code *code);
 
-/* Returns the number of bits in a word of `code`; 0 for NULL. */
+/* Returns the number of bits in a word of `code`; 0 for NULL, and for a code without bits. */
 DM_API int dm_code_bits(const dm_code *code);
+
+/* Returns the number of words of `code`; 0 for NULL. */
+DM_API uint64_t dm_code_words(const dm_code *code);
 
 /* Returns the order M of the matrices of `code`, which is both its number of transmit antennas and
  * the number of time slots in a matrix; 0 for NULL. */

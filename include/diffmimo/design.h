@@ -6,6 +6,7 @@
 #ifndef DIFFMIMO_DESIGN_H
 #define DIFFMIMO_DESIGN_H
 
+#include "diffmimo/labels.h"
 #include "diffmimo/link.h"
 
 /* Writes to `path` the code `best`, which dm_design_code has found for `options`, with `command`.
@@ -22,6 +23,14 @@ DM_API dm_status dm_code_design_write_json(const dm_design_options *options,
 DM_API dm_status dm_code_geometry_write_json(const dm_code *code, const dm_code_geometry *geometry,
                                              const char *command, const char *path,
                                              dm_error *error);
+
+/* Writes to `path` the `words` and the `design` that dm_design_labels has found for `code`, with
+ * `command`.
+ *
+ * Errors: DM_WRITE_FAILED if the file cannot be written. */
+DM_API dm_status dm_label_design_write_json(const dm_code *code, const uint32_t *words,
+                                            const dm_label_design *design, const char *command,
+                                            const char *path, dm_error *error);
 
 /* Writes to `path` the subcarrier order of a DSFM `link`, with `command`. The file also gets the
  * order's average SNR at each of the `snr_count` values of `snr_db`, which are in dB. A link's

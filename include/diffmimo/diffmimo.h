@@ -9,6 +9,7 @@
 #include "diffmimo/context.h"
 #include "diffmimo/design.h"
 #include "diffmimo/kernels.h"
+#include "diffmimo/labels.h"
 #include "diffmimo/link.h"
 #include "diffmimo/ranks.h"
 #include "diffmimo/results.h"

@@ -31,7 +31,8 @@ DM_API dm_status dm_draw_gaussian(dm_context *context, uint64_t seed, uint64_t f
                                   dm_error *error);
 
 /* A Rayleigh fading process at evenly spaced instants. It is held as real weights on a few
- * independent Gaussian draws, whose number is its rank. dm_synthesize turns draws into gains. */
+ * independent Gaussian draws, whose number is its rank. dm_fading_synthesize turns draws into
+ * gains. */
 typedef struct dm_fading dm_fading;
 
 /* Makes a process that stands still for `times` instants. It stores in *fading a handle for the
@@ -51,8 +52,11 @@ DM_API dm_status dm_fading_sinc(size_t times, int half_width, dm_fading **fading
  * `doppler` is the Doppler frequency in cycles per instant. The call stores in *fading a handle for
  * the caller to give to dm_fading_free.
  *
- * Errors: DM_INVALID if times is not from 1 to 1,000,001, if doppler is negative, or if a process
- * of more than 64 instants would span more than 16 Doppler cycles. */
+ * A process of more than 64 instants that spans more than 16 Doppler cycles is long. Its rank is
+ * about pi times its cycles, and it holds its weights only if there are at most 2^20 of them.
+ *
+ * Errors: DM_INVALID if times is not from 1 to 1,000,001, if doppler is negative, or if the doppler
+ * of a long process is above 1. */
 DM_API dm_status dm_fading_clarke(size_t times, double doppler, dm_fading **fading,
                                   dm_error *error);
 
@@ -62,8 +66,17 @@ DM_API void dm_fading_free(dm_fading *fading);
 /* Returns the number of draws that one realisation of `fading` is made from; 0 for NULL. */
 DM_API size_t dm_fading_rank(const dm_fading *fading);
 
-/* Returns the real weights[times][rank] of `fading`, which the handle owns; NULL for NULL. */
+/* Returns the real weights[times][rank] of `fading`, which the handle owns. It returns NULL for
+ * NULL, and for a long process that does not hold its weights. */
 DM_API const float *dm_fading_weights(const dm_fading *fading);
+
+/* Fills the complex out[count][times] with the realisations of `fading` that the complex
+ * draws[count][rank] give. It takes any process, and a long one in a time near to linear.
+ *
+ * Errors: only those that every kernel has. */
+DM_API dm_status dm_fading_synthesize(dm_context *context, const dm_fading *fading,
+                                      const float *draws, size_t count, float *out,
+                                      dm_error *error);
 
 /* Fills the complex out[count][times] with the complex draws[count][rank], each row times the
  * transpose of the real weights[times][rank]. The weights are a dm_fading's, or your own.
@@ -108,8 +121,8 @@ DM_API dm_status dm_detect(dm_context *context, const dm_code *code, int rx, con
  * positive if the bit is more likely 0, and is always finite. A word's likelihood is exp(kappa
  * metric), and dm_llr_kappa gives `kappa`.
  *
- * Errors: DM_INVALID if rx is not from 1 to 64, if kappa is not from 0 to 1e38, or if a sample is
- * not finite or is beyond 1e15. */
+ * Errors: DM_INVALID if the code has no bits, if rx is not from 1 to 64, if kappa is not from 0 to
+ * 1e38, or if a sample is not finite or is beyond 1e15. */
 DM_API dm_status dm_llrs(dm_context *context, const dm_code *code, int rx, const float *earlier,
                          const float *later, size_t count, double kappa, float *llrs,
                          dm_error *error);

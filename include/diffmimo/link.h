@@ -18,7 +18,7 @@ typedef struct {
     int tx, rx, rate;   /* the transmit and receive antennas, and the bits per channel use */
     const char *code;   /* a cyclic code, as its number of words and its entries: "16:1,3,5,7" */
 
-    const char *channel; /* the fading of a flat link: "step", "sinc" or "clarke" */
+    const char *channel; /* the fading of a flat link: "step", "sinc", "clarke" or "awgn" */
     /* The symbols in a flat frame, and the sinc terms on each side of a "sinc" channel's frame. */
     int coherence, half_width;
     /* `doppler` is the Doppler frequency times the time of a symbol. The other three give it from a
@@ -56,6 +56,21 @@ typedef struct {
     /* `input_count` files in memory, for the fields above that name a file. */
     const dm_input *inputs;
     size_t input_count;
+
+    /* How often a flat channel changes: with every "matrix", or with every "symbol". */
+    const char *fading;
+    /* The oscillators' offset, in cycles per symbol, and the standard deviation of their phase's
+     * step from one symbol to the next, in radians. */
+    double frequency_offset, phase_noise_rad;
+    int pilots;         /* every so many matrices, or DSFM groups, one is a pilot */
+    const char *errors; /* what a run counts: wrong "bits" or wrong "words" */
+
+    const char *gains; /* the path of a .npy file with your own channels */
+    /* Your own channels in memory, in place of `gains`. Each gain is two floats, the real part
+     * first, and the link copies them. They are gain_array[gain_frames][gain_times][tx][rx] for a
+     * flat link, and have an axis of subcarriers before [tx] for OFDM. */
+    const float *gain_array;
+    size_t gain_frames, gain_times;
 } dm_link_options;
 
 /* Makes the link that `options` describe, and stores in *link a handle for the caller to give to
@@ -107,7 +122,7 @@ typedef struct {
 
 /* Stores the shape of the channel of `link` in *shape, whose `size` the caller has set.
  *
- * Errors: only those that every call has. */
+ * Errors: DM_INVALID if the link has your own gains, and so draws none. */
 DM_API dm_status dm_link_channel_shape(const dm_link *link, dm_channel_shape *shape,
                                        dm_error *error);
 
@@ -116,15 +131,23 @@ DM_API dm_status dm_link_channel_shape(const dm_link *link, dm_channel_shape *sh
  * each gain is two floats, the real part first. Every path has the mean power 1, whatever the
  * profile gives it.
  *
- * Errors: DM_DEVICE_FAILED if the GPU fails. */
+ * Errors: DM_INVALID if the link has your own gains. DM_DEVICE_FAILED if the GPU fails. */
 DM_API dm_status dm_link_draw_channel(dm_context *context, const dm_link *link, uint64_t seed,
                                       size_t frames, float *gains, dm_error *error);
 
 /* Returns the data bits per channel use of `link`, which is its SNR over its Eb/N0; 0 for NULL. */
 DM_API double dm_link_rate(const dm_link *link);
 
-/* Returns the number of data bits in one frame of `link`; 0 for NULL. */
+/* Returns the number of data bits in one frame of `link`; 0 for NULL. For a code without bits, that
+ * is the information in the frame's words, rounded down. */
 DM_API uint64_t dm_link_bits_per_frame(const dm_link *link);
+
+/* Returns whether a run of `link` counts wrong words, and not wrong bits; false for NULL. */
+DM_API bool dm_link_counts_words(const dm_link *link);
+
+/* Returns the code of `link`, which the link owns; NULL for NULL. An Alamouti code on a cyclic code
+ * without bits has no numbers for its words, and also gives NULL. */
+DM_API const dm_code *dm_link_code(const dm_link *link);
 
 /* Returns a few words that name the scheme, the antennas and the channel of `link`, such as
  * "weyl 8x8, sinc channel". The link owns the string. NULL gives NULL. */
@@ -156,6 +179,9 @@ typedef struct {
 } dm_order_info;
 
 /* Stores the subcarrier order of `link` in *info, whose `size` the caller has set.
+ *
+ * A link with your own gains has no profile to measure its order by, so its mismatches and its
+ * correlation are NaN, `step_mismatch` is NULL, and it has no smooth steps.
  *
  * Errors: DM_INVALID if the link is not DSFM. */
 DM_API dm_status dm_link_order(const dm_link *link, dm_order_info *info, dm_error *error);

@@ -27,6 +27,13 @@ typedef struct {
     uint64_t trials;     /* the trials of a sampled point; 0 in a counted point */
     double union_bound;  /* an upper bound on the BER; 0 unless the run was asked for it */
     const char *warning; /* why the BER may be wrong; NULL if there is no reason to doubt it */
+
+    /* A link that counts wrong words has the fields below in place of those named for bits, and its
+     * union_bound and its limits are of the word error rate. The counts of the other kind are 0,
+     * and its rates are NaN. */
+    bool counts_words;
+    uint64_t words, word_errors;
+    double wer, wer_low, wer_high;
 } dm_point;
 
 /* Returns the number of points in `results`; 0 for NULL. */

@@ -86,7 +86,7 @@ static void exchange(dm_link *link, const dm_detector *detector, const dm_payloa
 {
     dm_use_detector(link, detector, link->references);
     link->payload = payload;
-    dm_rule_out_shortcuts(link, &(dm_link_options){.size = sizeof(dm_link_options)});
+    dm_note_what_options_need(link, &(dm_link_options){.size = sizeof(dm_link_options)});
 }
 
 BACKEND_TEST(a_new_detector_gets_its_state_and_memory_in_every_chain)

@@ -21,8 +21,7 @@ static dm_point_counts count_in_pieces(uint64_t piece, size_t at_once)
     dm_ledger ledger;
     dm_point_counts counts = {0};
     assert_ok(dm_ledger_open(
-        &ledger,
-        (dm_limits){.bits_per_frame = 10, .min_frame_errors = 1000, .max_blocks = UINT32_MAX},
+        &ledger, (dm_limits){.most_errors = 10, .min_frame_errors = 1000, .max_blocks = UINT32_MAX},
         at_once, &why));
     dm_ledger_begin(&ledger, &counts);
     while (!counts.stop) {

@@ -1,4 +1,5 @@
 #include "tools/check/case.h"
+#include "core/code/alamouti.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -62,7 +63,11 @@ static void fill_paulis(dm_case *c, dm_cell *cells, size_t count)
         }
 }
 
-/* Floats are uniform, with the variance 1/2 of a part of CN(0, 1). */
+float dm_case_random_part(dm_case *c)
+{
+    return (float)(int32_t)dm_case_random(c) * (1.22474487F * 0x1p-31F);
+}
+
 static void fill_cells(dm_case *c, dm_cell *cells, size_t count, int fill)
 {
     if (fill == DM_FILL_PAULIS) {
@@ -71,7 +76,7 @@ static void fill_cells(dm_case *c, dm_cell *cells, size_t count, int fill)
     }
     for (size_t i = 0; i < count; i++)
         if (fill == DM_FILL_FLOATS)
-            cells[i].f = (float)(int32_t)dm_case_random(c) * (1.22474487F * 0x1p-31F);
+            cells[i].f = dm_case_random_part(c);
         else if (fill > 0) /* that many random bits */
             cells[i].u = dm_case_random(c) >> (32 - fill);
         else
@@ -142,6 +147,15 @@ dm_cell *dm_case_array(dm_case *c, dm_role role, int fill, size_t cells)
     return add_buffer(c, role, fill, 1, cells, cells);
 }
 
+dm_view dm_case_words(dm_case *c, const dm_codebook *code, size_t count)
+{
+    const dm_view words = dm_case_view(c, DM_INPUT, dm_has_bits(code) ? code->bits : 32, count);
+    if (!dm_has_bits(code) && !c->device->exhausted)
+        DM_RUN(c->device, pick_words, .blocks = c->blocks, .count = count, .code = *code,
+               .words = words);
+    return words;
+}
+
 const float *dm_case_table(dm_case *c, size_t count)
 {
     const dm_work before = c->per_frame;
@@ -151,15 +165,21 @@ const float *dm_case_table(dm_case *c, size_t count)
 }
 
 /* Makes a cyclic code with random entries. The entries are odd, except that every other one of the
- * first 2 * `even` is even. */
+ * first 2 * `even` is even. A code without bits has any entries, of which the last is 1. */
 static dm_status random_cyclic(dm_case *c, dm_code **code)
 {
     const uint32_t size = (uint32_t)dm_shape_value(c->shape, "words", 2);
     const size_t entries = dm_shape_value(c->shape, "entries", 1),
                  even = dm_shape_value(c->shape, "even", 0);
     uint32_t u[DM_MAX_ENTRIES];
-    for (size_t k = 0; k < entries; k++)
-        u[k] = (dm_case_random(c) % size | 1) - (k % 2 == 0 && k < 2 * even);
+    const bool has_bits = (size & (size - 1)) == 0;
+    for (size_t k = 0; k < entries; k++) {
+        u[k] = dm_case_random(c) % size;
+        if (has_bits)
+            u[k] = (u[k] | 1) - (k % 2 == 0 && k < 2 * even);
+        else if (k + 1 == entries)
+            u[k] = 1;
+    }
     return dm_code_cyclic(size, u, (int)entries, code, NULL);
 }
 
@@ -215,7 +235,7 @@ dm_codebook dm_case_code(dm_case *c, bool alamouti)
     else
         status = random_cyclic(c, &inner);
     if (status == DM_OK && (alamouti || dm_shape_value(c->shape, "alamouti", 0)))
-        status = dm_code_alamouti(inner, &outer, NULL);
+        status = dm_alamouti_on(inner, &outer, NULL);
     dm_codebook book = {.bits = 1, .slots = 1, .subcarriers = 1, .matrix_rows = 2, .entries = 1};
     if (status == DM_OK) {
         book = (outer ? outer : inner)->book;

@@ -121,6 +121,8 @@ dm_work dm_case_work(const dm_case *c);
 /* The number after `key:` in a shape, or `otherwise` if the shape has no such key. */
 size_t dm_shape_value(const char *shape, const char *key, size_t otherwise);
 uint32_t dm_case_random(dm_case *c);
+/* A uniform float, with the variance 1/2 of a part of CN(0, 1). */
+float dm_case_random_part(dm_case *c);
 /* The generator that the case's shape names. The key fast:1 names the fast stream. */
 dm_generator dm_case_generator(const dm_case *c);
 /* A random stream whose frame numbers cross 2^32 between the first block and the second.  */
@@ -138,6 +140,8 @@ enum { DM_FILL_PAULIS = -3, DM_FILL_GUARDS = -2, DM_FILL_FLOATS = -1, DM_FILL_ZE
  * the case's work. */
 dm_view dm_case_view(dm_case *c, dm_role role, int fill, size_t rows);
 dm_cell *dm_case_array(dm_case *c, dm_role role, int fill, size_t cells);
+/* Makes an input of `count` random words of a code. */
+dm_view dm_case_words(dm_case *c, const dm_codebook *code, size_t count);
 /* Makes a table of random floats that all frames share. */
 const float *dm_case_table(dm_case *c, size_t count);
 

@@ -156,3 +156,28 @@ const dm_kernel dm_colour_cases = {
                   "tx:8/rx:8/rank:9/direct:1/batch:17", "tx:3/rx:5/rank:3/paths:2"),
     .timings = DM_SHAPES("tx:8/rx:8/rank:8/batch:16"),
     .quick = 1};
+
+static void set_up_replay(dm_case *c)
+{
+    dm_replay_args *a = &c->args.replay;
+    *a = (dm_replay_args){.blocks = c->blocks,
+                          .cells = 2 * dm_shape_value(c->shape, "gains", 1),
+                          .entries = dm_shape_value(c->shape, "entries", c->blocks * DM_LANES),
+                          .first_entry = dm_shape_value(c->shape, "first", 0),
+                          .block_step = dm_shape_value(c->shape, "step", DM_LANES)};
+    const size_t offset = c->guarded; /* takes the table off every vector's alignment */
+    a->pitch = a->cells + 2 * offset;
+    a->table = dm_case_array(c, DM_INPUT, 30, a->entries * a->pitch + offset);
+    a->table = a->table ? a->table + offset : NULL;
+    a->out = dm_case_view(c, DM_EXACT, DM_FILL_GUARDS, a->cells);
+    c->per_frame.items = (double)a->cells / 2;
+}
+
+DM_CASE_RUNNER(replay)
+const dm_kernel dm_replay_cases = {
+    .name = "replay",
+    .run = run_replay,
+    .set_up = set_up_replay,
+    .checks = DM_SHAPES("entries:1/batch:1", "gains:3/entries:5/first:4/step:1/batch:33",
+                        "gains:37/entries:41/first:7/step:32/batch:300", "gains:64/batch:32"),
+    .timings = DM_SHAPES("gains:64/batch:16")};

@@ -6,25 +6,28 @@ static void set_up_count(dm_case *c)
     dm_count_args *a = &c->args.count;
     *a = (dm_count_args){.blocks = c->blocks,
                          .count = dm_shape_value(c->shape, "count", 1),
-                         .restart = !dm_shape_value(c->shape, "resume", 0)};
+                         .restart = !dm_shape_value(c->shape, "resume", 0),
+                         .whole_words = dm_shape_value(c->shape, "words", 0)};
     if (dm_shape_value(c->shape, "pruned", 0)) /* bytes of which the upper two in four are zero */
         a->active = (const uint8_t *)dm_case_array(c, DM_INPUT, 9, dm_divide_up(a->count, 4));
-    a->sent = dm_case_view(c, DM_INPUT, 32, a->count);
-    a->decided = dm_case_view(c, DM_INPUT, 32, a->count);
+    const int bits = a->whole_words ? 2 : 32; /* so few that some words are right */
+    a->sent = dm_case_view(c, DM_INPUT, bits, a->count);
+    a->decided = dm_case_view(c, DM_INPUT, bits, a->count);
     a->errors = dm_case_view(c, DM_EXACT, 20, 1);
     c->per_frame.items = (double)a->count;
     c->per_frame.operations = 16 * (double)a->count;
 }
 
 DM_CASE_RUNNER(count)
-const dm_kernel dm_count_cases = {.name = "count",
-                                  .run = run_count,
-                                  .set_up = set_up_count,
-                                  .checks = DM_SHAPES("count:1/batch:1", "count:0",
-                                                      "count:77/resume:1/batch:300",
-                                                      "count:31/pruned:1/batch:33"),
-                                  .timings = DM_SHAPES("count:128/batch:16"),
-                                  .quick = 1};
+const dm_kernel dm_count_cases = {
+    .name = "count",
+    .run = run_count,
+    .set_up = set_up_count,
+    .checks =
+        DM_SHAPES("count:1/batch:1", "count:0", "count:77/resume:1/batch:300",
+                  "count:31/pruned:1/batch:33", "words:1/count:19/resume:1/pruned:1/batch:33"),
+    .timings = DM_SHAPES("count:128/batch:16"),
+    .quick = 1};
 
 /* An item is one frame. The tallies start past 2^32. */
 static void set_up_tally(dm_case *c)

@@ -15,11 +15,19 @@ static size_t samples_per_word(const dm_detect_args *a)
     return dm_plain_grid(&a->code, a->rx).item;
 }
 
+static bool is_a_word(const dm_codebook *code, uint32_t word)
+{
+    const uint32_t in_a_list = dm_list_words(code);
+    if (dm_metric_lists(code) == 1)
+        return word < in_a_list;
+    return word >> code->bits / 2 < in_a_list && (word & dm_low_half_mask(code)) < in_a_list;
+}
+
 /* How far the metric of `word` falls short of that of the reference's own decision. */
 static double shortfall(const dm_detect_args *a, size_t frame, size_t i, uint32_t word)
 {
     const uint32_t best = dm_at(a->words, frame, i)->u;
-    if ((uint64_t)word >> a->code.bits || word == DM_GUARD)
+    if (!is_a_word(&a->code, word) || word == DM_GUARD)
         return INFINITY;
     if (word == best)
         return 0;
@@ -143,13 +151,13 @@ const dm_kernel dm_alamouti_cases = {
     .set_up = set_up_alamouti,
     .tolerance = CYCLIC_TOLERANCE,
     .judge = judge,
-    .checks =
-        DM_SHAPES("psk:1/batch:1", "psk:1/rx:2/count:5/batch:300", "psk:2/rx:3/count:9",
-                  "psk:3/rx:64/count:3", "psk:4/count:20/batch:33",
-                  "entries:3/words:8/count:15/ofdm:1/batch:17", "entries:3/words:64/rx:2/count:4",
-                  "entries:2/words:16/rx:2/count:5/ofdm:1", "entries:4/words:256/count:3",
-                  "entries:6/words:64/even:2/rx:3/count:5/ofdm:1", "entries:16/words:1024",
-                  "psk:2/silent:1", "entries:8/words:4096/noise:30/count:2"),
+    .checks = DM_SHAPES(
+        "psk:1/batch:1", "psk:1/rx:2/count:5/batch:300", "psk:2/rx:3/count:9",
+        "psk:3/rx:64/count:3", "psk:4/count:20/batch:33",
+        "entries:3/words:8/count:15/ofdm:1/batch:17", "entries:3/words:64/rx:2/count:4",
+        "entries:2/words:16/rx:2/count:5/ofdm:1", "entries:4/words:256/count:3",
+        "entries:6/words:64/even:2/rx:3/count:5/ofdm:1", "entries:16/words:1024", "psk:2/silent:1",
+        "entries:8/words:4096/noise:30/count:2", "entries:3/words:63/count:5/ofdm:1"),
     .timings = DM_SHAPES("psk:2/rx:2/count:16/batch:16", "entries:3/words:8/rx:1/count:16/batch:16",
                          "psk:2/rx:1/count:16/batch:16", "psk:2/rx:4/count:16/batch:16",
                          "psk:2/rx:16/count:16/batch:16", "psk:2/rx:64/count:16/batch:16",
@@ -180,7 +188,9 @@ const dm_kernel dm_cyclic_cases = {
         "psk:4/rx:3/count:9", "psk:5/count:9", "entries:2/words:16/rx:2/count:9",
         "entries:3/words:8/count:9", "entries:3/words:4/count:9", "entries:4/words:16/silent:1",
         "entries:16/words:65536/noise:50", "entries:6/words:4096/noise:25/rx:2/count:5",
-        "entries:1/words:8192/noise:1/count:3", "entries:9/words:2048/noise:20/silent:1"),
+        "entries:1/words:8192/noise:1/count:3", "entries:9/words:2048/noise:20/silent:1",
+        "entries:1/words:3/count:9", "entries:2/words:120/rx:2/count:9/batch:17",
+        "entries:3/words:63/count:9", "entries:9/words:1025/count:2"),
     .timings = DM_SHAPES(
         "entries:4/words:16/rx:1/count:16/batch:16", "entries:4/words:4096/rx:1/count:1/batch:16",
         "entries:4/words:16/rx:2/count:16/batch:16", "entries:4/words:16/rx:4/count:16/batch:16",
@@ -290,7 +300,9 @@ const dm_kernel dm_unitary_cases = {
                         "order:2/words:128/rx:64/count:3/batch:17", "order:3/words:64/count:9",
                         "order:4/words:256/rx:4/count:20/batch:33", "order:4/words:64/silent:1",
                         "order:5/words:2048/count:3", "order:8/words:4096/rx:8/count:2",
-                        "order:16/words:8/rx:3", "order:16/words:64/rx:2/count:2"),
+                        "order:16/words:8/rx:3", "order:16/words:64/rx:2/count:2",
+                        "order:2/words:3/count:9", "order:3/words:21/count:9",
+                        "order:2/words:120/count:20", "order:3/words:577/count:9"),
     .timings = DM_SHAPES("order:4/words:256/rx:4/batch:16", "order:8/words:4096/rx:8/batch:16",
                          "order:4/words:256/rx:1/batch:16", "order:4/words:256/rx:16/batch:16",
                          "order:3/words:32/rx:2/count:4/batch:16"),

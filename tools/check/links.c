@@ -1,6 +1,8 @@
 #include "ref/ref.h"
 #include "tools/check/check.h"
 
+#include <stdlib.h>
+
 static const dm_link_case LINKS[] = {
     {.shape = "scheme:weyl/tx:8/rx:8",
      .device_blocks = 2001,
@@ -92,9 +94,54 @@ static const dm_link_case LINKS[] = {
      .options = DM_LINK_OPTIONS(.scheme = "dsfm", .subcarriers = 2048, .profile = "uniform:256"),
      .checked_length = 512,
      .noisy_snr_db = 6},
+    {.shape = "scheme:weyl/tx:8/rx:8/fading:symbol",
+     .device_blocks = 2001,
+     .options = DM_LINK_OPTIONS(.tx = 8, .fading = "symbol"),
+     .checked_length = 24,
+     .noisy_snr_db = -6},
+    {.shape = "scheme:alamouti/rx:2/rate:2/fading:symbol",
+     .device_blocks = 16384,
+     .options = DM_LINK_OPTIONS(.scheme = "alamouti", .rx = 2, .rate = 2, .doppler = 0.005,
+                                .fading = "symbol"),
+     .noisy_snr_db = 3},
+    {.shape = "scheme:weyl/tx:8/rx:8/oscillators:1",
+     .device_blocks = 2001,
+     .options = DM_LINK_OPTIONS(.tx = 8, .frequency_offset = 0.002, .phase_noise_rad = 0.03),
+     .checked_length = 24,
+     .noisy_snr_db = -6},
+    {.shape = "scheme:weyl/tx:8/rx:8/pilots:5",
+     .device_blocks = 2001,
+     .options = DM_LINK_OPTIONS(.tx = 8, .pilots = 5),
+     .checked_length = 40,
+     .noisy_snr_db = -7},
+    {.shape = "scheme:dsfm/subcarriers:128/pilots:5",
+     .device_blocks = 16384,
+     .options = DM_LINK_OPTIONS(.scheme = "dsfm", .pilots = 5),
+     .noisy_snr_db = 2},
+    {.shape = "scheme:weyl/tx:8/rx:8/gains:256",
+     .device_blocks = 2001,
+     .options = DM_LINK_OPTIONS(.tx = 8, .rx = 8, .gain_frames = 256, .gain_times = 26),
+     .checked_length = 24,
+     .noisy_snr_db = -6},
+    {.shape = "scheme:cyclic/tx:2/rx:2/words:120",
+     .device_blocks = 8192,
+     .options = DM_LINK_OPTIONS(.scheme = "cyclic", .code = "120:1,43", .rx = 2),
+     .noisy_snr_db = 12},
 };
 
 _Static_assert(DM_COUNT(LINKS) == DM_LINK_CASES, "DM_LINK_CASES is the number of link cases");
+
+/* Makes the gains of a flat link case, for the caller to free. They stand still within each frame,
+ * and their parts are uniform, with the variance 1/2. */
+static float *random_gains(const dm_link_options *o)
+{
+    const size_t cells = 2 * (size_t)o->tx * (size_t)o->rx, entry = o->gain_times * cells;
+    dm_case source = {.random = 1};
+    float *gains = malloc(o->gain_frames * entry * sizeof *gains);
+    for (size_t i = 0; gains && i < o->gain_frames * entry; i++)
+        gains[i] = i % entry < cells ? dm_case_random_part(&source) : gains[i - cells];
+    return gains;
+}
 
 dm_status dm_link_case_create(const dm_link_case *c, dm_link **link, dm_error *error)
 {
@@ -103,9 +150,13 @@ dm_status dm_link_case_create(const dm_link_case *c, dm_link **link, dm_error *e
     *link = NULL;
     if (c->random_words)
         DM_TRY(dm_random_unitary_code(c->random_words, (size_t)options.tx, 1, &code, error));
+    float *gains = options.gain_frames ? random_gains(&options) : NULL;
     options.codewords = code;
-    const dm_status status = dm_link_create(&options, link, error);
+    options.gain_array = gains;
+    const dm_status status = options.gain_frames && !gains ? DM_OUT_OF_MEMORY(error)
+                                                           : dm_link_create(&options, link, error);
     dm_code_free(code);
+    free(gains);
     return status;
 }
 
@@ -130,10 +181,20 @@ typedef struct {
     float noise_variance;
 } trial;
 
+static void shorten(dm_link_options *options, int length)
+{
+    if (options->gain_frames)
+        options->gain_times = (size_t)(length / options->tx) + 1;
+    else if (options->subcarriers)
+        options->subcarriers = length;
+    else
+        options->coherence = length;
+}
+
 static dm_status make_trial(dm_link_case c, dm_stream stream, trial *t, dm_error *error)
 {
     if (c.checked_length)
-        *(c.options.subcarriers ? &c.options.subcarriers : &c.options.coherence) = c.checked_length;
+        shorten(&c.options, c.checked_length);
     *t = (trial){.stream = stream, .noise_variance = (float)pow(10, -c.noisy_snr_db / 10)};
     DM_TRY(dm_link_case_create(&c, &t->link, error));
     const size_t blocks = dm_divide_up(BITS, t->link->bits_per_frame * DM_LANES);

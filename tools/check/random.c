@@ -124,3 +124,24 @@ const dm_kernel dm_plain_gaussian_cases = {
     .timings = DM_SHAPES("count:128/batch:16", "count:2048/batch:1", "fast:1/count:128/batch:16",
                          "fast:1/count:2048/batch:1"),
     .quick = 1};
+
+/* An item is one word. */
+static void set_up_pick_words(dm_case *c)
+{
+    dm_pick_words_args *a = &c->args.pick_words;
+    *a = (dm_pick_words_args){.blocks = c->blocks,
+                              .count = dm_shape_value(c->shape, "count", 1),
+                              .code = dm_case_code(c, false)};
+    a->words = dm_case_view(c, DM_EXACT, 32, a->count);
+    c->per_frame.items = (double)a->count;
+    c->per_frame.operations = 7 * c->per_frame.items * (double)dm_metric_lists(&a->code);
+}
+
+DM_CASE_RUNNER(pick_words)
+const dm_kernel dm_pick_words_cases = {
+    .name = "pick_words",
+    .run = run_pick_words,
+    .set_up = set_up_pick_words,
+    .checks = DM_SHAPES("words:3/batch:1", "words:120/count:37/batch:300", "words:65535/count:64",
+                        "alamouti:1/words:63/count:9/batch:33"),
+    .timings = DM_SHAPES("words:120/count:128/batch:16")};

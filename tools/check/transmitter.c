@@ -24,8 +24,7 @@ static void set_up_encode(dm_case *c)
                           .coherent = dm_shape_value(c->shape, "coherent", 0)};
     const size_t count = a->steps * a->chains, rows = dm_matrix_rows(&a->code);
     const bool alamouti = a->code.family == DM_FAMILY_ALAMOUTI;
-    a->words =
-        dm_case_view(c, DM_INPUT, a->code.bits, alamouti ? count / (size_t)a->code.entries : count);
+    a->words = dm_case_words(c, &a->code, alamouti ? count / (size_t)a->code.entries : count);
     a->state = dm_case_view(c, DM_PRIVATE, DM_FILL_GUARDS, a->chains * rows);
     a->matrices = dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, count * rows);
     if (dm_shape_value(c->shape, "resume", 0) && !c->device->exhausted) {
@@ -42,18 +41,20 @@ const dm_kernel dm_encode_cases = {
     .run = run_encode,
     .set_up = set_up_encode,
     .tolerance = 1e-5,
-    .checks =
-        DM_SHAPES("tx:2/steps:1/batch:1", "tx:2/rate:2/resume:1/batch:300", "tx:4/chains:2",
-                  "tx:4/rate:2/resume:1", "tx:8/batch:17", "tx:8/rate:2/steps:200/resume:1",
-                  "psk:1", "psk:4/chains:5/steps:1/resume:1", "psk:8",
-                  "entries:4/words:16/resume:1/batch:33", "entries:16/words:65536/even:3",
-                  "entries:3/words:8/coherent:1", "alamouti:1/psk:1/resume:1",
-                  "alamouti:1/psk:4/batch:33", "alamouti:1/entries:3/words:8/groups:4/steps:12",
-                  "alamouti:1/entries:2/words:65536/groups:3/chains:6/steps:1/resume:1",
-                  "alamouti:1/entries:3/words:64/chains:3/steps:4", "tx:8/coherent:1/steps:3",
-                  "alamouti:1/psk:2/coherent:1/steps:3", "order:1/words:2",
-                  "order:3/words:32/steps:70/resume:1/batch:17",
-                  "order:16/words:4/steps:3/chains:2", "order:4/words:256/coherent:1/steps:3"),
+    .checks = DM_SHAPES(
+        "tx:2/steps:1/batch:1", "tx:2/rate:2/resume:1/batch:300", "tx:4/chains:2",
+        "tx:4/rate:2/resume:1", "tx:8/batch:17", "tx:8/rate:2/steps:200/resume:1", "psk:1",
+        "psk:4/chains:5/steps:1/resume:1", "psk:8", "entries:4/words:16/resume:1/batch:33",
+        "entries:16/words:65536/even:3", "entries:3/words:8/coherent:1",
+        "alamouti:1/psk:1/resume:1", "alamouti:1/psk:4/batch:33",
+        "alamouti:1/entries:3/words:8/groups:4/steps:12",
+        "alamouti:1/entries:2/words:65536/groups:3/chains:6/steps:1/resume:1",
+        "alamouti:1/entries:3/words:64/chains:3/steps:4", "tx:8/coherent:1/steps:3",
+        "alamouti:1/psk:2/coherent:1/steps:3", "order:1/words:2",
+        "order:3/words:32/steps:70/resume:1/batch:17", "order:16/words:4/steps:3/chains:2",
+        "order:4/words:256/coherent:1/steps:3", "entries:2/words:120/resume:1/batch:17",
+        "entries:16/words:65535/chains:2", "entries:3/words:3/coherent:1",
+        "alamouti:1/entries:3/words:63/groups:2/steps:12", "order:2/words:120/steps:3"),
     .timings =
         DM_SHAPES("tx:8/rate:1/steps:25/batch:16", "tx:2/rate:1/steps:25/batch:16",
                   "entries:4/words:16/steps:25/batch:16", "alamouti:1/psk:2/steps:25/batch:16",
@@ -64,8 +65,16 @@ typedef struct {
     size_t multiply_adds, blends;
 } effort;
 
-static effort effort_of_sample(const dm_codebook *code)
+static size_t instants_in_matrix(const dm_transmit_args *a)
 {
+    return a->by_symbol ? (size_t)a->code.slots : 1;
+}
+
+static effort effort_of_sample(const dm_transmit_args *a)
+{
+    const dm_codebook *code = &a->code;
+    if (a->by_symbol && code->family == DM_FAMILY_WEYL)
+        return (effort){.multiply_adds = 4 * (size_t)code->slots};
     if (dm_has_pauli_factors(code) && code->factors > 1)
         return (effort){.multiply_adds = 4, .blends = 2 * (size_t)code->factors};
     if (code->family == DM_FAMILY_WEYL)
@@ -81,16 +90,18 @@ static void set_up_transmission(dm_case *c, dm_transmit_args *a, bool drawn, siz
                             .rx = dm_shape_value(c->shape, "rx", 1),
                             .code = dm_case_code(c, false)};
     const size_t size = (size_t)a->code.slots * a->rx, rows = 2 * a->count * size;
-    a->turns_noise = dm_turns_noise(&a->code, dm_case_generator(c));
+    a->by_symbol = dm_shape_value(c->shape, "symbol", 0);
+    a->turns_noise = !a->by_symbol && dm_turns_noise(&a->code, dm_case_generator(c));
     const bool ofdm = dm_shape_value(c->shape, "ofdm", 0);
     a->grid = ofdm ? (dm_grid){.item = a->rx, .slot = a->count * a->rx}
                    : (dm_grid){.item = size, .slot = a->rx};
     const int sent = dm_has_pauli_factors(&a->code) ? DM_FILL_PAULIS : DM_FILL_FLOATS;
     a->matrices = dm_case_view(c, DM_INPUT, sent, a->count * dm_matrix_rows(&a->code));
-    a->channel = dm_case_view(c, rank ? DM_PRIVATE : DM_INPUT, DM_FILL_FLOATS, rows);
+    a->channel =
+        dm_case_view(c, rank ? DM_PRIVATE : DM_INPUT, DM_FILL_FLOATS, rows * instants_in_matrix(a));
     a->second_channel = ofdm ? dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, rows) : a->channel;
     a->samples = dm_case_view(c, DM_CLOSE, drawn ? DM_FILL_GUARDS : DM_FILL_FLOATS, rows);
-    const effort each = effort_of_sample(&a->code);
+    const effort each = effort_of_sample(a);
     c->per_frame.items = (double)a->count;
     c->per_frame.operations = (double)(a->count * size * (each.multiply_adds + each.blends));
     c->per_frame.flops = (double)(a->count * size * 2 * each.multiply_adds);
@@ -114,10 +125,14 @@ const dm_kernel dm_transmit_cases = {
         "alamouti:1/psk:1/count:3", "alamouti:1/psk:1/rx:3/count:5/ofdm:1/batch:33",
         "order:3/rx:5/count:3/batch:17", "order:16", "fast:1/tx:2/rx:3/count:2", "fast:1/tx:4/rx:2",
         "fast:1/tx:8/rx:8/count:2/batch:17", "fast:1/tx:8/rate:2/rx:3", "fast:1/psk:2/count:7",
-        "fast:1/entries:5/rx:3/count:2"),
-    .timings = DM_SHAPES("tx:8/rx:8/batch:16", "tx:8/rx:1/batch:16", "tx:8/rx:64/batch:16",
-                         "tx:8/rate:2/rx:8/batch:16", "tx:2/rx:2/batch:256",
-                         "entries:4/rx:1/batch:256", "alamouti:1/psk:2/rx:2/batch:256"),
+        "fast:1/entries:5/rx:3/count:2", "symbol:1/tx:2/rate:2/rx:3/count:2",
+        "symbol:1/tx:4/rate:2/rx:2", "symbol:1/tx:8/rx:3/count:2/batch:17", "symbol:1/tx:8/rate:2",
+        "symbol:1/entries:3/rx:2/count:3", "symbol:1/alamouti:1/psk:2/rx:3/count:5/batch:33",
+        "symbol:1/order:5/rx:2/count:2"),
+    .timings =
+        DM_SHAPES("tx:8/rx:8/batch:16", "tx:8/rx:1/batch:16", "tx:8/rx:64/batch:16",
+                  "tx:8/rate:2/rx:8/batch:16", "tx:2/rx:2/batch:256", "entries:4/rx:1/batch:256",
+                  "alamouti:1/psk:2/rx:2/batch:256", "symbol:1/tx:8/rx:8/batch:16"),
     .quick = 1};
 
 static void set_up_propagate(dm_case *c)
@@ -132,18 +147,19 @@ static void set_up_propagate(dm_case *c)
                                   .count = count * size,
                                   .variance = 0.37F,
                                   .out = a->transmit.samples};
+    const size_t times = count * instants_in_matrix(&a->transmit);
     if (rank) {
         a->synthesis = (dm_synthesis_args){.blocks = c->blocks,
-                                           .times = count,
+                                           .times = times,
                                            .rank = rank,
                                            .columns = size,
-                                           .weights = dm_case_table(c, count * rank),
+                                           .weights = dm_case_table(c, times * rank),
                                            .out = a->transmit.channel};
         a->synthesis.draws = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, 2 * size * rank);
     }
     c->per_frame.operations +=
-        (double)(count * size) *
-        (2 * (double)rank + dm_gaussian_operations(a->noise.stream.generator));
+        (double)(2 * times * size * rank) +
+        (double)(count * size) * dm_gaussian_operations(a->noise.stream.generator);
     c->per_frame.flops = 0;
 }
 
@@ -174,7 +190,8 @@ const dm_kernel dm_propagate_cases = {
         "alamouti:1/psk:1/rx:3/rank:9/count:3", "alamouti:1/psk:1/count:5/ofdm:1/first:10/batch:33",
         "order:3/rx:3/rank:2/count:3/first:9", "fast:1/tx:8/rx:8/rank:8/count:3/batch:33",
         "fast:1/tx:4/rate:2/rx:3/count:2/first:60", "fast:1/entries:3/rx:5/rank:2/count:3/first:15",
-        "fast:1/alamouti:1/psk:1/rx:3/rank:9/count:3"),
+        "fast:1/alamouti:1/psk:1/rx:3/rank:9/count:3", "symbol:1/tx:4/rx:3/rank:3/count:2/first:7",
+        "symbol:1/fast:1/alamouti:1/psk:2/rx:2/count:3"),
     .timings = DM_SHAPES("tx:8/rx:8/rank:8/count:13/batch:16", "entries:4/rx:1/count:32/batch:16"),
     .quick = 1};
 

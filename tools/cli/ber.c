@@ -43,7 +43,7 @@ static void print_heading(const display *d, const dm_progress *p)
         fprintf(d->to, " in each of %d ranks", d->ranks);
     /* A script may count on a heading of one line. */
     fprintf(d->to, "%s%s\n", isatty(fileno(d->to)) ? "\n" : "; ", dm_link_summary(link));
-    cli_print_points_header(d->to, d->with_union_bound);
+    cli_print_points_header(d->to, p->point, d->with_union_bound);
     fflush(d->to);
 }
 
@@ -56,8 +56,9 @@ static void show_frames(const dm_progress *p)
                  seconds / 60 % 60, seconds % 60);
     }
     const dm_point *point = p->point;
-    cli_status_line("[%zu/%zu] %.2f dB: BER %.2e, %" PRIu64 " %s, %.1f Mbit/s, %s left",
-                    p->index + 1, p->count, point->snr_db, point->ber,
+    const cli_errors errors = cli_errors_of(point);
+    cli_status_line("[%zu/%zu] %.2f dB: %s %.2e, %" PRIu64 " %s, %.1f Mbit/s, %s left",
+                    p->index + 1, p->count, point->snr_db, errors.rate_name, errors.rate,
                     point->trials + point->frame_errors, point->trials ? "trials" : "frame errors",
                     p->bits_per_second / 1e6, left);
 }

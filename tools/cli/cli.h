@@ -41,12 +41,12 @@ typedef struct {
     double snr_db[CLI_MAX_POINTS];
     const char *csv_path, *filter, *require;
     int code_size;
-    bool quick, serve;
+    bool quick, serve, labels;
     bool all_devices;       /* --device all */
     char device_of_rank[8]; /* what run.devices points to, once a rank has been given its GPU */
     double sustain_seconds;
     const char *label;
-    const char *markdown_path, *junit_path, *page_path;
+    const char *markdown_path, *junit_path, *out_path;
     struct dm_warnings *warnings; /* about the command line itself; they are printed later */
     int gpu_ranks;                /* how many ranks of the job run on a GPU */
     dm_error idle_note;           /* a warning that is printed only if the run is on the CPU */
@@ -70,11 +70,21 @@ static inline bool cli_times_rows(cli_command_id command)
     return command == CMD_BENCH || command == CMD_SCORE;
 }
 
+/* Whether `design code` is given its code, and so searches for none. */
+static inline bool cli_names_a_code(const cli_settings *settings)
+{
+    const dm_link_options *link = &settings->link;
+    return link->codebook || link->code || link->scheme || link->rate;
+}
+
 /* ---- The commands. Each returns its exit status. ---- */
 
 /* `command` is the whole command line, as result files record it. */
 int cli_ber(cli_settings *settings, const char *command);
 int cli_design_code(const cli_settings *settings, const char *command);
+/* The part of `design code` that --labels and --out ask for, once it has its code. */
+dm_status cli_label_and_write(const cli_settings *settings, const dm_code *code, int rx,
+                              const char *command, dm_error *error);
 int cli_design_order(cli_settings *settings, const char *command);
 int cli_merge(const cli_settings *settings);
 int cli_info(const cli_settings *settings);
@@ -110,10 +120,18 @@ void cli_print_link_warnings(const dm_link *link);
  * standard error is a terminal. */
 void cli_status_line(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void cli_clear_status_line(void);
-void cli_print_points_header(FILE *to, bool with_union_bound);
+/* A point's errors, whether those are of bits or of words. */
+typedef struct {
+    const char *rate_name; /* "BER" or "WER" */
+    uint64_t sent, wrong;
+    double rate, low, high;
+} cli_errors;
+cli_errors cli_errors_of(const dm_point *point);
+/* Prints the heading of a table of points like `first`. */
+void cli_print_points_header(FILE *to, const dm_point *first, bool with_union_bound);
 /* Prints a row of the BER table to `to`, and any warning of the point to standard error. */
 void cli_print_point(FILE *to, const dm_point *point);
-/* The point at `index`, which must be below dm_results_count. */
+/* The point at `index`; all zeros unless that is below dm_results_count. */
 dm_point cli_point_at(const dm_results *results, size_t index);
 
 /* ---- Signals ---- */

@@ -1,5 +1,7 @@
-/* diffmimo design code: searches for a cyclic code, or measures a user's codebook. */
+/* diffmimo design code: searches for a cyclic code, or measures a code that it is given. */
 #include "tools/cli/cli.h"
+
+#include <inttypes.h>
 
 static dm_status refuse(dm_error *error, const char *message)
 {
@@ -27,7 +29,14 @@ static void print_design(FILE *to, const dm_design_options *options, const dm_co
                 best->seconds, 100 * best->covered);
 }
 
-static dm_status design_code(const cli_settings *s, const char *command, dm_error *error)
+/* With --labels, the labels take the place of the code in the --json file. */
+static const char *json_of_code(const cli_settings *s)
+{
+    return s->labels ? NULL : s->run.json_path;
+}
+
+static dm_status design_code(const cli_settings *s, const char *command, dm_code **code,
+                             dm_error *error)
 {
     if (!s->link.tx)
         return refuse(error, "design code needs --tx, the number of entries, from 1 to 16");
@@ -49,9 +58,10 @@ static dm_status design_code(const cli_settings *s, const char *command, dm_erro
     cli_clear_status_line();
 
     print_design(cli_table_stream(s), &options, &best);
-    if (!s->run.json_path)
-        return DM_OK;
-    return dm_code_design_write_json(&options, &best, command, s->run.json_path, error);
+    if (json_of_code(s))
+        CLI_TRY(dm_code_design_write_json(&options, &best, command, json_of_code(s), error));
+    CLI_TRY(dm_code_cyclic(options.words, best.u, options.entries, code, error));
+    return cli_label_and_write(s, *code, s->link.rx, command, error);
 }
 
 /* Six decimals would hide most of a small length. */
@@ -63,7 +73,7 @@ static void print_length(FILE *to, const char *name, double length)
 static void print_geometry(FILE *to, const dm_code *code, const dm_code_geometry *g)
 {
     const int order = dm_code_slots(code);
-    fprintf(to, "words              %u, each %dx%d\n", 1U << dm_code_bits(code), order, order);
+    fprintf(to, "words              %" PRIu64 ", each %dx%d\n", dm_code_words(code), order, order);
     fprintf(to, "rate               %.6g\n", g->rate);
     print_length(to, "diversity product", g->diversity_product);
     print_length(to, "least distance", g->least_distance);
@@ -89,32 +99,87 @@ static dm_status read_codebook(const char *path, dm_code **code, dm_error *error
     return status;
 }
 
-static dm_status measure_code(const cli_settings *s, const char *command, dm_code **code,
+static dm_status measure_code(const cli_settings *s, const dm_code *code, const char *command,
                               dm_error *error)
 {
     dm_code_geometry g = {.size = sizeof g};
+    const dm_measure_options options = {
+        .size = sizeof options, .max_seconds = s->run.max_seconds, .progress = show_measuring};
+    CLI_TRY(dm_code_measure_within(code, &options, &g, error));
+    cli_clear_status_line();
+    print_geometry(cli_table_stream(s), code, &g);
+    if (!json_of_code(s))
+        return DM_OK;
+    return dm_code_geometry_write_json(code, &g, command, json_of_code(s), error);
+}
+
+static dm_status take_codebook(const cli_settings *s, const char *command, dm_code **code,
+                               dm_error *error)
+{
     if (s->link.tx || s->code_size)
         return refuse(error,
                       "--tx and --size do not apply with --codebook, which is measured as it is");
+    if (s->link.code || s->link.rate ||
+        (s->link.scheme && !cli_is_named(s->link.scheme, "unitary")))
+        return refuse(error,
+                      "--codebook is a code already, so --scheme, --code and --rate do not apply");
     CLI_TRY(cli_check_outputs(s, error));
     CLI_TRY(read_codebook(s->link.codebook, code, error));
-    const dm_measure_options options = {
-        .size = sizeof options, .max_seconds = s->run.max_seconds, .progress = show_measuring};
-    CLI_TRY(dm_code_measure_within(*code, &options, &g, error));
-    cli_clear_status_line();
-    print_geometry(cli_table_stream(s), *code, &g);
-    if (!s->run.json_path)
-        return DM_OK;
-    return dm_code_geometry_write_json(*code, &g, command, s->run.json_path, error);
+    if (!s->labels)
+        CLI_TRY(measure_code(s, *code, command, error));
+    return cli_label_and_write(s, *code, s->link.rx, command, error);
+}
+
+/* Takes the code that `ber` would run for these options, with that link's receive antennas. */
+static dm_status take_code_of_link(const cli_settings *s, const char *command, dm_link **link,
+                                   dm_error *error)
+{
+    dm_link_options options = s->link;
+    dm_channel_shape shape = {.size = sizeof shape};
+    if (s->code_size)
+        return refuse(
+            error,
+            "--size is for the search, so it does not apply with --scheme, --code or --rate");
+    if (!options.scheme && options.code)
+        options.scheme = "cyclic";
+    CLI_TRY(cli_check_outputs(s, error));
+    CLI_TRY(dm_link_create(&options, link, error));
+    CLI_TRY(dm_link_channel_shape(*link, &shape, error));
+    const dm_code *code = dm_link_code(*link);
+    if (!code)
+        return refuse(error, "--code: an Alamouti code without bits has no numbers for its words");
+    if (!s->labels)
+        CLI_TRY(measure_code(s, code, command, error));
+    return cli_label_and_write(s, code, (int)shape.rx, command, error);
+}
+
+static dm_status check_label_options(const cli_settings *s, dm_error *error)
+{
+    if (!s->labels && (s->run.snr_count || s->link.rx))
+        return refuse(error, "--snr and --rx apply to design code only with --labels");
+    if (s->run.snr_count > 1)
+        return refuse(error, "--snr: labels are made for one SNR, and not for a list");
+    return DM_OK;
+}
+
+static dm_status work(const cli_settings *s, const char *command, dm_code **code, dm_link **link,
+                      dm_error *error)
+{
+    CLI_TRY(check_label_options(s, error));
+    if (s->link.codebook)
+        return take_codebook(s, command, code, error);
+    if (cli_names_a_code(s))
+        return take_code_of_link(s, command, link, error);
+    return design_code(s, command, code, error);
 }
 
 int cli_design_code(const cli_settings *settings, const char *command)
 {
     dm_error error;
     dm_code *code = NULL;
-    const dm_status status = settings->link.codebook
-                                 ? measure_code(settings, command, &code, &error)
-                                 : design_code(settings, command, &error);
+    dm_link *link = NULL;
+    const dm_status status = work(settings, command, &code, &link, &error);
     dm_code_free(code);
+    dm_link_free(link);
     return status == DM_OK ? EXIT_DONE : cli_fail(status, &error);
 }

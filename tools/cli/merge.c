@@ -8,7 +8,8 @@ static dm_status merge(const cli_settings *s, dm_results **results, dm_error *er
     CLI_TRY(dm_results_merge(shards, (size_t)s->operand_count, results, error));
     const size_t count = dm_results_count(*results);
     FILE *to = cli_table_stream(s);
-    cli_print_points_header(to, count > 0 && cli_point_at(*results, 0).union_bound > 0);
+    const dm_point first = cli_point_at(*results, 0);
+    cli_print_points_header(to, &first, first.union_bound > 0);
     for (size_t i = 0; i < count; i++) {
         const dm_point point = cli_point_at(*results, i);
         cli_print_point(to, &point);

@@ -30,7 +30,8 @@ const cli_command cli_commands[COMMANDS] = {
      .summary = "simulate a link's bit error rate",
      .example = "diffmimo ber --scheme weyl --tx 8 --snr -4:1:1 --json ber.json"},
     {.name = "design code",
-     .summary = "search for the cyclic code of greatest diversity product, or measure a --codebook",
+     .summary =
+         "search for the best cyclic code, measure a --codebook, or find a code's best --labels",
      .example = "diffmimo design code --tx 6 --size 64"},
     {.name = "design order",
      .summary = "find a subcarrier order for dsfm",
@@ -92,9 +93,12 @@ static const cli_option OWN_OPTIONS[] = {
     {.is = {.name = "--size", .value = "L", .kind = DM_OPTION_INT, .offset = AT(code_size), .least = 2, .most = DM_MAX_CODE_SIZE,
             .help = "words in the code; 2^tx by default"},
      .commands = CODE},
+    {.is = {.name = "--labels", .kind = DM_OPTION_FLAG, .offset = AT(labels),
+            .help = "find the bit labels of least union bound, and write the code in that order to --out"},
+     .commands = CODE},
     {.is = {.name = "--snr", .value = "LIST", .kind = DM_OPTION_TEXT,
-            .help = "Es/N0 in dB, as 0,3,7.5 or FROM:STEP:TO; 0:2:20 by default"},
-     .commands = LINK, .parse = cli_parse_snr_list},
+            .help = "Es/N0 in dB, as 0,3,7.5 or FROM:STEP:TO; 0:2:20 by default, and 15 for --labels"},
+     .commands = LINK | CODE, .parse = cli_parse_snr_list},
     {.is = {.name = "--ebn0", .value = "LIST", .kind = DM_OPTION_TEXT,
             .help = "Eb/N0 in dB, in place of --snr"},
      .commands = BER, .parse = cli_parse_snr_list},
@@ -203,9 +207,9 @@ static const cli_option OWN_OPTIONS[] = {
     {.is = {.name = "--accept", .value = "ROW,...", .kind = DM_OPTION_TEXT, .offset = AT(passed_on),
             .help = "let these rows be slower; a name may end early at a slash, or hold a *"},
      .commands = COMPARE},
-    {.is = {.name = "--out", .value = "FILE", .kind = DM_OPTION_FILE, .offset = AT(page_path),
-            .help = "the page; report.html by default"},
-     .commands = REPORT},
+    {.is = {.name = "--out", .value = "FILE", .kind = DM_OPTION_FILE, .offset = AT(out_path),
+            .help = "the report's page, report.html by default; or the designed code, as a .npy codebook"},
+     .commands = CODE | REPORT},
     {.is = {.name = "--baseline", .value = "LABEL", .kind = DM_OPTION_TEXT, .offset = AT(passed_on),
             .help = "the machine that bars are relative to; the first file's by default"},
      .commands = REPORT},
@@ -224,15 +228,27 @@ static const cli_option OWN_OPTIONS[] = {
 };
 // clang-format on
 
+/* Whether a link's option helps to say which code `design code` is to work on. */
+static bool names_a_code(const dm_option *option)
+{
+    static const char *const names[] = {"--scheme", "--tx",   "--rx",
+                                        "--rate",   "--code", "--codebook"};
+    for (size_t i = 0; i < DM_COUNT(names); i++)
+        if (strcmp(option->name, names[i]) == 0)
+            return true;
+    return false;
+}
+
 static cli_option from_the_link(const dm_option *option)
 {
     cli_option ours = {.is = *option, .commands = BER};
     ours.is.offset += AT(link);
     if (option->given_offset)
         ours.is.given_offset += AT(link);
-    if (dm_scheme_takes(&dm_dsfm_scheme, option))
+    /* An order is designed for a profile, which a user's gains would take the place of. */
+    if (dm_scheme_takes(&dm_dsfm_scheme, option) && ours.is.offset != AT(link.gains))
         ours.commands |= ORDER;
-    if (ours.is.offset == AT(link.tx) || ours.is.offset == AT(link.codebook))
+    if (names_a_code(option))
         ours.commands |= CODE;
     return ours;
 }

@@ -34,8 +34,8 @@ static size_t list_outputs(const cli_settings *s, output outputs[MAX_OUTPUTS])
                                                       [CMD_BER] = DM_HOLDS_BER,
                                                       [CMD_DESIGN_CODE] = DM_HOLDS_CODE,
                                                       [CMD_MERGE] = DM_HOLDS_BER};
-    const char *page = s->command == CMD_REPORT && !s->page_path ? "report.html" : s->page_path;
-    const bool only_measures = s->command == CMD_DESIGN_CODE && s->link.codebook;
+    const char *page = s->command == CMD_REPORT && !s->out_path ? "report.html" : s->out_path;
+    const bool only_measures = s->command == CMD_DESIGN_CODE && (cli_names_a_code(s) || s->labels);
     const output all[MAX_OUTPUTS] = {
         {.option = "--json",
          .path = s->run.json_path,

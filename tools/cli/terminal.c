@@ -54,30 +54,50 @@ dm_point cli_point_at(const dm_results *results, size_t index)
     return point;
 }
 
-void cli_print_points_header(FILE *to, bool with_union_bound)
+cli_errors cli_errors_of(const dm_point *p)
 {
-    fprintf(to, "%7s %7s %11s %22s %11s %13s %9s %8s  %s%s\n", "SNR dB", "Eb/N0", "BER",
-            "95% interval", "bit errors", "frame errors", "bits", "seconds", "stop",
+    if (p->counts_words)
+        return (cli_errors){.rate_name = "WER",
+                            .sent = p->words,
+                            .wrong = p->word_errors,
+                            .rate = p->wer,
+                            .low = p->wer_low,
+                            .high = p->wer_high};
+    return (cli_errors){.rate_name = "BER",
+                        .sent = p->bits,
+                        .wrong = p->bit_errors,
+                        .rate = p->ber,
+                        .low = p->ber_low,
+                        .high = p->ber_high};
+}
+
+void cli_print_points_header(FILE *to, const dm_point *first, bool with_union_bound)
+{
+    const bool of_words = first->counts_words;
+    fprintf(to, "%7s %7s %11s %22s %11s %13s %9s %8s  %s%s\n", "SNR dB", "Eb/N0",
+            cli_errors_of(first).rate_name, "95% interval", of_words ? "word errors" : "bit errors",
+            "frame errors", of_words ? "words" : "bits", "seconds", "stop",
             with_union_bound ? "          union bound" : "");
 }
 
 void cli_print_point(FILE *to, const dm_point *p)
 {
-    const bool is_known = p->ber > 0 && strcmp(p->stop, "underflow") != 0;
-    char ber[16], interval[32], effort[64];
+    const cli_errors e = cli_errors_of(p);
+    const bool is_known = e.rate > 0 && strcmp(p->stop, "underflow") != 0;
+    char rate[16], interval[32], effort[64];
     if (is_known) {
-        snprintf(ber, sizeof ber, "%.3e", p->ber);
-        snprintf(interval, sizeof interval, "%.2e .. %.2e", p->ber_low, p->ber_high);
+        snprintf(rate, sizeof rate, "%.3e", e.rate);
+        snprintf(interval, sizeof interval, "%.2e .. %.2e", e.low, e.high);
     } else {
-        snprintf(ber, sizeof ber, "< %.2e", p->ber_high);
-        snprintf(interval, sizeof interval, "%s", p->ber > 0 ? "too small to hold" : "no errors");
+        snprintf(rate, sizeof rate, "< %.2e", e.high);
+        snprintf(interval, sizeof interval, "%s", e.rate > 0 ? "too small to hold" : "no errors");
     }
     if (p->trials)
         snprintf(effort, sizeof effort, "sampled, in %" PRIu64 " trials", p->trials);
     else
-        snprintf(effort, sizeof effort, "%11" PRIu64 " %13" PRIu64 " %9.2e", p->bit_errors,
-                 p->frame_errors, (double)p->bits);
-    fprintf(to, "%7.2f %7.2f %11s %22s %35s %8.2f  ", p->snr_db, p->ebn0_db, ber, interval, effort,
+        snprintf(effort, sizeof effort, "%11" PRIu64 " %13" PRIu64 " %9.2e", e.wrong,
+                 p->frame_errors, (double)e.sent);
+    fprintf(to, "%7.2f %7.2f %11s %22s %35s %8.2f  ", p->snr_db, p->ebn0_db, rate, interval, effort,
             p->seconds);
     if (p->union_bound > 0)
         fprintf(to, "%-13s %11.3e\n", p->stop, p->union_bound);

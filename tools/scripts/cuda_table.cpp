@@ -74,6 +74,12 @@ const Entry ENTRIES[] = {
     {"llrs", "llrs_kernel", 128, &dm_llrs_cases, "bits:8", "word of 8 bits"},
     {"tilt", "tilt_kernel", 128, &dm_tilt_cases, "size:8/rx:8/count:4", "pair of 8x8"},
     {"weigh", "weigh_kernel", 128, &dm_weigh_cases, "size:8/rx:8/count:4", "pair of 8x8"},
+    {"propagate, by symbol", "by_symbol_kernelILb1", 128, &dm_propagate_cases,
+     "symbol:1/tx:8/rx:8/rank:8/count:26", "8x8 matrix"},
+    {"pick_words", "pick_words_kernel", 128, &dm_pick_words_cases, "words:120/count:128", "word"},
+    {"replay", "dm_replay_args", 128, &dm_replay_cases, "gains:64", "gain"},
+    {"oscillator", "oscillator_kernel", 128, &dm_oscillator_cases, "walk:1/count:128", "symbol"},
+    {"mix", "mix_kernel", 128, &dm_mix_cases, "count:16/rx:8", "sample"},
 };
 
 // A row stands for all of the kernels with this in their names, and gives the worst of them.

@@ -1,6 +1,8 @@
 /* The steps that every chain type is made of. */
 #include "core/link/chain/chain.h"
 
+#include <stdlib.h>
+
 const char *const dm_stage_names[DM_STAGES] = {"words",
                                                "channel draws",
                                                "channel synthesis",
@@ -11,7 +13,8 @@ const char *const dm_stage_names[DM_STAGES] = {"words",
                                                "fft",
                                                "detect",
                                                "count",
-                                               "tilts"};
+                                               "tilts",
+                                               "oscillators"};
 
 void dm_chain_lap(dm_chain *chain, dm_stage stage)
 {
@@ -41,6 +44,7 @@ void dm_chain_draw(dm_chain *c, dm_draws draws)
 void dm_chain_propagate(dm_chain *c, const dm_passage *passage)
 {
     const dm_backend *backend = c->device.backend;
+    const bool by_symbol = dm_channel_moves_within_matrix(&c->link->channel);
     const dm_propagate_args args = {
         .synthesis = passage->synthesis,
         .noise = {.blocks = c->frames.blocks,
@@ -49,16 +53,18 @@ void dm_chain_propagate(dm_chain *c, const dm_passage *passage)
                   .count = passage->count * (size_t)c->code.slots * c->link->rx,
                   .variance = c->frames.noise_variance,
                   .out = passage->samples},
-        .transmit = {.blocks = c->frames.blocks,
-                     .count = passage->count,
-                     .rx = c->link->rx,
-                     .code = c->code,
-                     .grid = passage->grid,
-                     .turns_noise = dm_turns_noise(&c->code, c->frames.stream.generator),
-                     .matrices = c->matrices,
-                     .channel = c->channel,
-                     .second_channel = passage->second_channel,
-                     .samples = passage->samples}};
+        .transmit = {
+            .blocks = c->frames.blocks,
+            .count = passage->count,
+            .rx = c->link->rx,
+            .code = c->code,
+            .grid = passage->grid,
+            .turns_noise = !by_symbol && dm_turns_noise(&c->code, c->frames.stream.generator),
+            .by_symbol = by_symbol,
+            .matrices = dm_skip(c->matrices, passage->first_matrix * dm_matrix_rows(&c->code)),
+            .channel = c->channel,
+            .second_channel = passage->second_channel,
+            .samples = passage->samples}};
     if (backend->propagate) {
         backend->propagate(c->device.queue, &args);
         dm_chain_lap(c, DM_STAGE_FUSED);
@@ -72,6 +78,41 @@ void dm_chain_propagate(dm_chain *c, const dm_passage *passage)
     dm_chain_lap(c, DM_STAGE_NOISE);
     backend->transmit(c->device.queue, &args.transmit);
     dm_chain_lap(c, DM_STAGE_TRANSMIT);
+}
+
+void dm_chain_encode_pilots(dm_chain *c, size_t count)
+{
+    /* Each pilot is a sequence of its own, whose one step is the identity that starts it. */
+    DM_CALL(c, DM_STAGE_ENCODE, encode, .steps = 1, .chains = count, .groups = 1, .code = c->code,
+            .restart = true, .words = c->words, .state = c->state, .matrices = c->matrices);
+}
+
+/* Copies a table to the device, and frees it. A table of NULL is one that there was no memory for.
+ */
+static const void *hand_over(dm_chain *chain, void *table, size_t bytes)
+{
+    chain->device.exhausted |= !table;
+    const void *copy = table ? dm_device_copy(&chain->device, table, bytes) : NULL;
+    free(table);
+    return copy;
+}
+
+const int32_t *dm_chain_share_indices(dm_chain *chain, size_t count,
+                                      size_t (*index_at)(const dm_link *link, size_t i))
+{
+    int32_t *table = calloc(count, sizeof *table);
+    for (size_t i = 0; table && i < count; i++)
+        table[i] = (int32_t)index_at(chain->link, i);
+    return hand_over(chain, table, count * sizeof *table);
+}
+
+const float *dm_chain_share_floats(dm_chain *chain, size_t count,
+                                   void (*fill)(const dm_link *link, float *table))
+{
+    float *table = calloc(count, sizeof *table);
+    if (table)
+        fill(chain->link, table);
+    return hand_over(chain, table, count * sizeof *table);
 }
 
 void dm_chain_share_fft(dm_chain *chain, const dm_fft *fft)

@@ -14,7 +14,8 @@ enum {
     DM_DRAW_NOISE,
     DM_DRAW_NEIGHBOURS,
     DM_DRAW_CONTEXT,
-    DM_DRAW_TILTED
+    DM_DRAW_TILTED,
+    DM_DRAW_PHASE_NOISE
 };
 
 typedef enum {
@@ -30,6 +31,7 @@ typedef enum {
     DM_STAGE_DETECT,
     DM_STAGE_COUNT,
     DM_STAGE_TILTS, /* the host's set-up of importance sampling's trials */
+    DM_STAGE_OSCILLATORS,
     DM_STAGES
 } dm_stage;
 extern const char *const dm_stage_names[DM_STAGES];
@@ -64,10 +66,19 @@ typedef struct {
     const int32_t *to_bins, *from_bins;
     dm_fft_plan fft;
     const float *weight_quads, *group_phasors; /* only for a GPU's fused link */
+    const dm_cell *own_gains;                  /* a user's gains, unless their file is mapped */
+    /* Indices for the remap kernel: from the channel to what a coherent detector knows of it, from
+     * a user's gains to DSFM's tones, and from a frame's symbols to the order that pilots give
+     * them. */
+    const int32_t *to_known, *to_tones, *to_taken_symbols;
 
     dm_view words, decided, errors, state, matrices, gains, channel, samples;
     dm_view bins, signal, received; /* only for --domain time */
     dm_view taps, spectra;          /* only for a frequency response by FFT */
+    dm_view known;       /* what a coherent detector knows, where that is not `channel` itself */
+    dm_view oscillators; /* their walk, their phasors, and the draws that those are made from */
+    dm_view staging;     /* the way of a mapped file's gains onto a GPU */
+    dm_touched touched;  /* the part of a mapped file that this chain has read lately */
 
     /* The rows that the detector and the payload keep for each frame. No other code reads them. */
     dm_view detector_memory, payload_memory;
@@ -84,6 +95,7 @@ typedef struct {
 /* The number of rows that a block needs in each of a chain's arrays. */
 typedef struct {
     size_t words, state, matrices, gains, channel, samples, bins, signal, received, taps;
+    size_t known, oscillators, staging;
 } dm_chain_rows;
 
 /* A chain type is the order of the kernel calls for one kind of frame: flat or OFDM. */
@@ -117,10 +129,10 @@ void dm_chain_draw(dm_chain *chain, dm_draws draws);
 /* The random stream of the tile's frames for one of the DM_DRAW purposes. */
 dm_stream dm_chain_stream(const dm_chain *chain, uint32_t purpose);
 
-/* A request to pass the first `count` of chain->matrices through the channel, with noise, into
- * `samples`. */
+/* A request to pass `count` of chain->matrices, from matrix `first_matrix` on, through the channel,
+ * with noise, into `samples`. */
 typedef struct {
-    size_t count;
+    size_t first_matrix, count;
     /* Makes the channel; `times` is 0 if chain->channel already holds it. */
     dm_synthesis_args synthesis;
     dm_view second_channel;
@@ -131,6 +143,16 @@ typedef struct {
 
 void dm_chain_propagate(dm_chain *chain, const dm_passage *passage);
 
+/* Makes the first `count` of chain->matrices identities, as pilots are. chain->state must have room
+ * for that many matrices. */
+void dm_chain_encode_pilots(dm_chain *chain, size_t count);
+
+/* Puts a table of `count` indices on the device, whose entry i is index_at(link, i). */
+const int32_t *dm_chain_share_indices(dm_chain *chain, size_t count,
+                                      size_t (*index_at)(const dm_link *link, size_t i));
+/* Puts a table of `count` floats on the device. `fill` gets that table as zeros. */
+const float *dm_chain_share_floats(dm_chain *chain, size_t count,
+                                   void (*fill)(const dm_link *link, float *table));
 /* Puts an FFT's plan on the device as chain->fft. The FFT takes its memory at once, so that the
  * tile is sized for what is left. */
 void dm_chain_share_fft(dm_chain *chain, const dm_fft *fft);

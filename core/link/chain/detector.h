@@ -49,7 +49,8 @@ typedef struct dm_detector {
     void (*describe_whole)(dm_chain *chain, dm_link_args *whole);
 } dm_detector;
 
-extern const dm_detector dm_differential_detector, dm_coherent_detector, dm_feedback_detector;
+extern const dm_detector dm_differential_detector, dm_coherent_detector, dm_feedback_detector,
+    dm_pilot_detector;
 
 /* Gives a link its detector, which needs `references` matrices before the first word of data. */
 static inline void dm_use_detector(dm_link *link, const dm_detector *detector, size_t references)

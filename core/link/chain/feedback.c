@@ -57,9 +57,11 @@ static void open_predictor(dm_chain *c)
     state->taps = dm_device_allocate(&c->device, taps_bytes(c->link));
 }
 
-/* E[h(time) h(other_time)*] */
-static dm_complex second_moment(const dm_channel *channel, size_t time, size_t other_time)
+/* E[h h'*], for the gains at the first symbols of two matrices. */
+static dm_complex second_moment(const dm_channel *channel, size_t step, size_t other_step)
 {
+    const size_t time = step * channel->instants_in_matrix;
+    const size_t other_time = other_step * channel->instants_in_matrix;
     const double direct = channel->profile.direct_share;
     dm_complex moment = (1 - direct) * dm_channel_covariance(channel, time, other_time);
     if (direct > 0)

@@ -1,6 +1,5 @@
 #include "core/link/chain/fused_tables.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static void order_weights(const dm_link *link, float *quads)
@@ -22,28 +21,15 @@ static void order_phasors(const dm_link *link, float *by_group)
                    ofdm->phasors + 2 * (row * paths + path), 2 * sizeof(float));
 }
 
-/* Puts a table of `count` floats on the device. `fill` gets that table as zeros. */
-static const float *share(dm_chain *chain, size_t count, void (*fill)(const dm_link *, float *))
-{
-    float *table = calloc(count, sizeof *table);
-    if (!table) {
-        chain->device.exhausted = true;
-        return NULL;
-    }
-    fill(chain->link, table);
-    const float *copy = dm_device_copy(&chain->device, table, count * sizeof *table);
-    free(table);
-    return copy;
-}
-
 void dm_share_fused_tables(dm_chain *chain)
 {
     const dm_link *link = chain->link;
     if (link->ofdm) {
         const size_t rows = link->ofdm->response_groups * link->ofdm->response_width;
-        chain->group_phasors = share(chain, 2 * rows * link->channel.profile.count, order_phasors);
+        chain->group_phasors =
+            dm_chain_share_floats(chain, 2 * rows * link->channel.profile.count, order_phasors);
     } else {
         const size_t quads = dm_divide_up(link->channel.fading->rank, 4);
-        chain->weight_quads = share(chain, 4 * quads * link->steps, order_weights);
+        chain->weight_quads = dm_chain_share_floats(chain, 4 * quads * link->steps, order_weights);
     }
 }

@@ -1,6 +1,7 @@
 /* Sets a chain up on its device: its tables, the size and memory of its tile, and its form. */
 #include "core/link/chain/open.h"
 #include "core/link/chain/fused_tables.h"
+#include "core/link/chain/own_gains.h"
 #include "core/link/chain/payload.h"
 
 #include <math.h>
@@ -31,8 +32,9 @@ static size_t block_bytes(const dm_chain *c, size_t segment)
     const dm_chain_rows r = link->chain_type->rows(c, segment);
     const size_t counting = 2 * r.words + 1, draws = 2 * dm_channel_draws(&link->channel);
     const size_t memory = dm_detector_rows(link, r.words) + payload_rows(link);
-    return sizeof(dm_row) * (counting + draws + r.state + r.matrices + r.gains + r.channel +
-                             r.samples + r.bins + r.signal + r.received + 2 * r.taps + memory);
+    return sizeof(dm_row) *
+           (counting + draws + r.state + r.matrices + r.gains + r.channel + r.samples + r.bins +
+            r.signal + r.received + 2 * r.taps + r.known + r.oscillators + r.staging + memory);
 }
 
 static void choose_tile(dm_chain *c)
@@ -67,6 +69,9 @@ static bool allocate_tile(dm_chain *c)
     c->received = dm_device_view(device, c->capacity, rows.received);
     c->taps = dm_device_view(device, c->capacity, rows.taps);
     c->spectra = dm_device_view(device, c->capacity, rows.taps);
+    c->known = dm_device_view(device, c->capacity, rows.known);
+    c->oscillators = dm_device_view(device, c->capacity, rows.oscillators);
+    c->staging = dm_device_view(device, c->capacity, rows.staging);
     c->detector_memory = dm_detector_memory(c, c->capacity, rows.words);
     c->payload_memory = dm_device_view(device, c->capacity, payload_rows(c->link));
     return !device->exhausted;
@@ -175,6 +180,8 @@ dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device,
     *chain = (dm_chain){.link = link, .device = device};
     chain->code = dm_code_on(&chain->device, link->code);
     chain->fading = dm_channel_on(&chain->device, &link->channel);
+    if (link->channel.own_gains)
+        dm_own_gains_share(chain);
     if (link->chain_type->share_tables)
         link->chain_type->share_tables(chain);
     dm_detector_open(chain);

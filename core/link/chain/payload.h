@@ -24,7 +24,7 @@ typedef struct dm_payload {
     void (*finish)(dm_chain *chain);
 } dm_payload;
 
-/* Sends random words, decides them with the link's detector, and counts the wrong bits. */
+/* Sends random words, decides them with the link's detector, and counts the wrong bits or words. */
 extern const dm_payload dm_random_words_payload;
 
 #endif

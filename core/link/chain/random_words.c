@@ -1,10 +1,13 @@
-/* The payload of a BER run: random words go in, and the bit errors of hard decisions come out. */
+/* The payload of a BER run: random words go in, and the errors of hard decisions come out. */
 #include "core/link/chain/payload.h"
 
 static void send(dm_chain *c, size_t first, size_t count)
 {
+    const bool has_bits = dm_has_bits(&c->code);
     DM_CALL(c, DM_STAGE_WORDS, words, .stream = dm_chain_stream(c, DM_DRAW_WORDS), .first = first,
-            .count = count, .bits = c->code.bits, .out = c->words);
+            .count = count, .bits = has_bits ? c->code.bits : 32, .out = c->words);
+    if (!has_bits)
+        DM_CALL(c, DM_STAGE_WORDS, pick_words, .count = count, .code = c->code, .words = c->words);
 }
 
 static void receive(dm_chain *c, const dm_received *received)
@@ -12,6 +15,7 @@ static void receive(dm_chain *c, const dm_received *received)
     dm_detector_decide(c, received,
                        (dm_detector_arrays){.memory = c->detector_memory, .decided = c->decided});
     DM_CALL(c, DM_STAGE_COUNT, count, .count = received->count, .restart = received->first_of_frame,
+            .whole_words = c->link->counts_words,
             .active = c->active ? c->active + received->first_word : NULL,
             .sent = dm_skip(c->words, received->first_word), .decided = c->decided,
             .errors = c->errors);

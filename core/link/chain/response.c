@@ -33,7 +33,7 @@ void dm_response_share_tables(dm_chain *c)
     dm_chain_share_fft(c, o->taps.fft);
 }
 
-static void respond_by_fft(dm_chain *c, dm_view gains, dm_view out)
+static void respond_by_fft(dm_chain *c, size_t first_group, dm_view gains, dm_view out)
 {
     const dm_link *link = c->link;
     const dm_ofdm *o = link->ofdm;
@@ -45,18 +45,21 @@ static void respond_by_fft(dm_chain *c, dm_view gains, dm_view out)
             .in = c->spectra, .out = c->taps);
     DM_CALL(c, DM_STAGE_CHANNEL, fft, .count = pairs, .plan = c->fft, .in = c->taps,
             .out = c->spectra, .out_pitch = o->fft);
-    DM_CALL(c, DM_STAGE_CHANNEL, remap, .count = o->response_groups * o->response_width * link->rx,
-            .index = c->from_bins, .scale = 1, .in = c->spectra, .out = out);
+    const size_t in_group = o->response_width * link->rx;
+    DM_CALL(c, DM_STAGE_CHANNEL, remap, .count = (o->response_groups - first_group) * in_group,
+            .index = c->from_bins + first_group * in_group, .scale = 1, .in = c->spectra,
+            .out = out);
 }
 
-void dm_respond(dm_chain *c, dm_view gains, dm_view out)
+void dm_respond(dm_chain *c, size_t first_group, dm_view gains, dm_view out)
 {
     const dm_link *link = c->link;
+    const size_t width = link->ofdm->response_width, paths = link->channel.profile.count;
     if (goes_by_fft(c)) {
-        respond_by_fft(c, gains, out);
+        respond_by_fft(c, first_group, gains, out);
         return;
     }
-    DM_CALL(c, DM_STAGE_CHANNEL, response, .groups = link->ofdm->response_groups,
-            .width = link->ofdm->response_width, .paths = link->channel.profile.count,
-            .tx = link->tx, .rx = link->rx, .phasors = c->phasors, .gains = gains, .out = out);
+    DM_CALL(c, DM_STAGE_CHANNEL, response, .groups = link->ofdm->response_groups - first_group,
+            .width = width, .paths = paths, .tx = link->tx, .rx = link->rx,
+            .phasors = c->phasors + 2 * first_group * width * paths, .gains = gains, .out = out);
 }

@@ -9,7 +9,8 @@
 size_t dm_response_rows_of_taps(const dm_chain *chain);
 /* Puts the response's tables on the chain's device. */
 void dm_response_share_tables(dm_chain *chain);
-/* Writes the response to the paths' gains[path][tx][rx] as out[row][rx]. */
-void dm_respond(dm_chain *chain, dm_view gains, dm_view out);
+/* Writes the response to the paths' gains[path][tx][rx] as out[row][rx], for the rows from those of
+ * group `first_group` on. */
+void dm_respond(dm_chain *chain, size_t first_group, dm_view gains, dm_view out);
 
 #endif

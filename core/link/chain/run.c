@@ -64,9 +64,11 @@ void dm_chain_run(dm_chain *chain, const dm_frames *frames)
     }
     if (chain->timed)
         chain->lap_start = dm_now();
-    dm_channel_draw(&chain->device, &chain->fading, frames->blocks,
-                    dm_chain_stream(chain, DM_DRAW_CHANNEL));
-    dm_chain_lap(chain, DM_STAGE_CHANNEL_DRAWS);
+    if (chain->link->channel.fading) {
+        dm_channel_draw(&chain->device, &chain->fading, frames->blocks,
+                        dm_chain_stream(chain, DM_DRAW_CHANNEL));
+        dm_chain_lap(chain, DM_STAGE_CHANNEL_DRAWS);
+    }
     chain->link->chain_type->run(chain);
     if (chain->link->payload->finish)
         chain->link->payload->finish(chain);

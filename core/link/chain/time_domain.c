@@ -1,6 +1,7 @@
 /* The time domain of an OFDM chain: IFFT, prefix, multipath and FFT. Each antenna's signal is the
  * frame's symbols between two more, which stand for the frames before and after it. */
 #include "core/link/chain/time_domain.h"
+#include "core/link/chain/oscillators.h"
 
 static size_t signal_pitch(const dm_link *link)
 {
@@ -39,6 +40,20 @@ void dm_time_add_neighbours(dm_chain *c)
     }
 }
 
+/* Turns the samples of the FFT window that starts at this tick. The phase also walks on through the
+ * samples between the previous window and this one. */
+static void mix_in_oscillators(dm_chain *c, size_t tick)
+{
+    const dm_ofdm *o = c->link->ofdm;
+    const size_t gap = dm_min(tick, o->cp), early = o->time.advance, rx = c->link->rx;
+    const dm_view window = dm_skip(dm_oscillate(c, tick - gap, gap + o->fft), 2 * gap);
+    DM_CALL(c, DM_STAGE_OSCILLATORS, mix, .count = o->fft - early, .rx = rx, .instant_pitch = 1,
+            .antenna_pitch = o->fft, .phasors = dm_skip(window, 2 * early), .samples = c->received);
+    DM_CALL(c, DM_STAGE_OSCILLATORS, mix, .count = early, .rx = rx, .instant_pitch = 1,
+            .antenna_pitch = o->fft, .phasors = window,
+            .samples = dm_skip(c->received, 2 * (o->fft - early)));
+}
+
 /* The samples that the FFT window takes from the prefix are moved to its end, so that starting
  * early turns no phases. */
 void dm_time_receive(dm_chain *c, size_t symbol, dm_view samples)
@@ -52,6 +67,8 @@ void dm_time_receive(dm_chain *c, size_t symbol, dm_view samples)
             .filters = c->filters, .weights = c->fading.weights + tick * rank,
             .draws = c->fading.draws, .signal = dm_skip(c->signal, 2 * (o->ticks + tick)),
             .out = c->received, .signal_pitch = signal_pitch(link), .out_pitch = o->fft);
+    if (dm_link_oscillates(link))
+        mix_in_oscillators(c, tick);
     DM_CALL(c, DM_STAGE_FFT, fft, .count = rx, .plan = c->fft, .in = c->received, .out = c->bins,
             .out_pitch = o->fft);
     DM_CALL(c, DM_STAGE_FFT, remap, .count = o->tones * rx, .index = c->from_bins,

@@ -1,5 +1,8 @@
-/* What flat and OFDM frames share: their antennas, and their motion. */
+/* What flat and OFDM frames share: their antennas, their data, their motion and their
+ * oscillators. */
 #include "core/link/frame/frame.h"
+
+#include <math.h>
 
 static const double LIGHT_M_S = 299792458;
 
@@ -10,6 +13,30 @@ void dm_set_antennas(dm_link *link, dm_link_options *options, int tx, int defaul
         options->rx = default_rx;
     link->tx = link->channel.tx = (size_t)options->tx;
     link->rx = link->channel.rx = (size_t)options->rx;
+}
+
+static double information_in_frame(const dm_link *link)
+{
+    return (double)link->words_per_frame * dm_word_information(&link->code->book);
+}
+
+void dm_set_data(dm_link *link, size_t words)
+{
+    link->words_per_frame = words;
+    link->bits_per_frame = (uint64_t)information_in_frame(link);
+}
+
+void dm_set_rate(dm_link *link, size_t channel_uses)
+{
+    link->rate = information_in_frame(link) / (double)channel_uses;
+}
+
+void dm_set_oscillators(dm_link *link, const dm_link_options *options, size_t instants_in_symbol)
+{
+    const double instants = (double)instants_in_symbol;
+    link->oscillators =
+        (dm_oscillators){.offset = options->frequency_offset / instants,
+                         .deviation = options->phase_noise_rad / (2 * M_PI) / sqrt(instants)};
 }
 
 dm_status dm_set_doppler(dm_link *link, dm_link_options *o, double symbol_time_s, dm_error *error)

@@ -56,22 +56,48 @@ typedef struct {
     dm_time_domain time;  /* only for --domain time; otherwise its `fft` is NULL */
 } dm_ofdm;
 
+/* A frame's pilots, which are whole matrices of a flat link, or groups of DSFM. The one at every
+ * multiple of `spacing` is a pilot. A link without pilots has only zeros here.
+ *
+ * A chain takes all of a frame's pilots first, as its references, and then its data. So the
+ * receiver has its estimate before the first word, and keeps no word waiting. */
+typedef struct {
+    size_t spacing, count;
+} dm_pilots;
+
+/* What the oscillators add to the phase from one symbol to the next, or in OFDM from one sample to
+ * the next, in turns. */
+typedef struct {
+    double offset;
+    double deviation; /* the standard deviation of the random part */
+} dm_oscillators;
+
 struct dm_link {
     const struct dm_scheme *scheme;
     const struct dm_chain_type *chain_type;
     const struct dm_detector *detector;
     const struct dm_payload *payload;
-    size_t references; /* the first matrices of a differential sequence, which carry no data */
+    size_t references; /* the first matrices that a chain takes, which carry no data */
     size_t tx, rx;
     dm_code *code;
     dm_channel channel;
+    dm_oscillators oscillators;
+    dm_pilots pilots;
     dm_ofdm *ofdm; /* NULL for a flat link */
 
     size_t steps; /* the steps in a frame, with those of the references */
     /* The symbols of a Clarke frame, if fewer than --coherence; or else 0. */
     size_t shortened_symbols;
-    uint64_t bits_per_frame;
+    /* The data in a frame. A code without bits has the information of its words, rounded down. */
+    uint64_t words_per_frame, bits_per_frame;
     double rate;
+    bool counts_words; /* an error is a wrong word, and not a wrong bit */
+
+    bool is_held_by_default; /* the channel is held still in each matrix, and nobody asked for that
+                              */
+    /* About the error floor that holding the channel hides, if the link has not warned of it; or 0.
+     */
+    double hidden_floor;
 
     /* For each shortcut, the first part of the link that it does not model; NULL if it models all.
      * Read it through dm_link_obstacle. */
@@ -109,10 +135,44 @@ static inline void dm_link_needs_file_version(dm_link *link, int version)
         link->file_version = version;
 }
 
-/* The subcarrier of a tone, counted from the centre of the band. */
-static inline int dm_ofdm_frequency(const dm_ofdm *ofdm, size_t tone)
+/* The most errors that a frame can have, which are its data words or its data bits. */
+static inline uint64_t dm_link_most_errors(const dm_link *link)
 {
-    return (ofdm->order.at ? ofdm->order.at[tone] : (int)tone) - (int)ofdm->subcarriers / 2;
+    return link->counts_words ? link->words_per_frame : link->bits_per_frame;
+}
+
+static inline bool dm_link_oscillates(const dm_link *link)
+{
+    return link->oscillators.offset != 0 || link->oscillators.deviation != 0;
+}
+
+/* The position in its frame of the matrix, or the DSFM group, that a chain takes as number `taken`.
+ */
+static inline size_t dm_link_position(const dm_link *link, size_t taken)
+{
+    const dm_pilots pilots = link->pilots;
+    if (!pilots.spacing)
+        return taken;
+    if (taken < pilots.count)
+        return taken * pilots.spacing;
+    const size_t word = taken - pilots.count;
+    return word + word / (pilots.spacing - 1) + 1;
+}
+
+/* The subcarrier of one of an OFDM link's tones, counted from 0. */
+static inline size_t dm_ofdm_subcarrier(const dm_link *link, size_t tone)
+{
+    const dm_order *order = &link->ofdm->order;
+    if (!order->at)
+        return tone;
+    const size_t group = dm_link_position(link, tone / order->lanes);
+    return (size_t)order->at[group * order->lanes + tone % order->lanes];
+}
+
+/* The subcarrier of a tone, counted from the centre of the band. */
+static inline int dm_ofdm_frequency(const dm_link *link, size_t tone)
+{
+    return (int)dm_ofdm_subcarrier(link, tone) - (int)link->ofdm->subcarriers / 2;
 }
 
 #endif

@@ -50,7 +50,7 @@ static void fill_tables(const dm_link *link, const int32_t *path_at)
                 path_at[tap] < 0 ? -1 : path_at[tap] * (int32_t)pairs + (int32_t)pair;
     for (size_t row = 0; row < rows; row++) {
         const size_t antenna = row % o->response_width / (o->response_width / link->tx);
-        const int frequency = dm_ofdm_frequency(o, row / (rows / o->tones));
+        const int frequency = dm_ofdm_frequency(link, row / (rows / o->tones));
         const size_t bin = (size_t)(frequency + (int)o->fft) % o->fft;
         for (size_t n = 0; n < rx; n++)
             t->from_bins[row * rx + n] = (int32_t)((antenna * rx + n) * o->fft + bin);

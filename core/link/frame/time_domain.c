@@ -1,4 +1,5 @@
 /* The cyclic prefix, the delay filters and the bin maps of an OFDM link. */
+#include "core/base/bessel.h"
 #include "core/link/frame/frame.h"
 
 #include <math.h>
@@ -14,17 +15,6 @@ static bool is_whole(double samples)
     return fabs(samples - round(samples)) < 1e-6;
 }
 
-/* The modified Bessel function I0, by its series. */
-static double bessel_i0(double x)
-{
-    double sum = 1, term = 1;
-    for (int k = 1; k < 30; k++) {
-        term *= x * x / (4.0 * k * k);
-        sum += term;
-    }
-    return sum;
-}
-
 /* Makes the filter of a path's delay: a sinc under a Kaiser window, or a single tap if the delay is
  * a whole number of samples. */
 static dm_path_filter delay_filter(double samples, double amplitude)
@@ -36,7 +26,8 @@ static dm_path_filter delay_filter(double samples, double amplitude)
     dm_path_filter filter = {.first = (int32_t)floor(samples) - HALF + 1, .taps = DM_PATH_TAPS};
     for (int j = 0; j < DM_PATH_TAPS; j++) {
         const double x = filter.first + j - samples;
-        const double window = bessel_i0(beta * sqrt(1 - x * x / (HALF * HALF))) / bessel_i0(beta);
+        const double window =
+            dm_bessel_i0(beta * sqrt(1 - x * x / (HALF * HALF))) / dm_bessel_i0(beta);
         filter.weight[j] = (float)(amplitude * window * sin(M_PI * x) / (M_PI * x));
     }
     return filter;
@@ -65,7 +56,7 @@ static void map_bins(const dm_link *link)
     for (size_t i = 0; i < ofdm->slots * link->tx * fft; i++)
         ofdm->time.to_bins[i] = -1;
     for (size_t tone = 0; tone < ofdm->tones; tone++) {
-        const size_t bin = (size_t)(dm_ofdm_frequency(ofdm, tone) + (int)fft) % fft;
+        const size_t bin = (size_t)(dm_ofdm_frequency(link, tone) + (int)fft) % fft;
         if (ofdm->slots == 1)
             ofdm->time.to_bins[tone % ofdm->response_width / gamma * fft + bin] = (int32_t)tone;
         for (size_t i = 0; ofdm->slots == 2 && i < 4; i++) /* row i / 2, column i % 2 */

@@ -8,9 +8,7 @@ static dm_status set_up(dm_link *link, dm_link_options *o, dm_direction directio
     DM_TRY(dm_choose_cyclic_code(o, DEFAULT_CODE_LENGTH, false, &link->code, error));
     DM_TRY(dm_use_alamouti(link, error));
     DM_TRY(dm_use_antennas_of_code(link, o, 1, error));
-    DM_TRY(dm_ofdm_set_band(link, o, dm_wlan_band, error));
-    DM_TRY(dm_ofdm_lay_out_fully(link, direction, error));
-    return dm_ofdm_finish(link, o, error);
+    return dm_use_every_subcarrier(link, o, direction, error);
 }
 
 static dm_status set_up_st(dm_link *link, dm_link_options *o, dm_error *error)

@@ -16,9 +16,7 @@ static dm_status set_up_flat(dm_link *link, dm_link_options *o, dm_error *error)
 static dm_status set_up_ofdm(dm_link *link, dm_link_options *o, dm_error *error)
 {
     DM_TRY(set_up_code(link, o, error));
-    DM_TRY(dm_ofdm_set_band(link, o, dm_wlan_band, error));
-    DM_TRY(dm_ofdm_lay_out_fully(link, DM_ALONG_TIME, error));
-    return dm_ofdm_finish(link, o, error);
+    return dm_use_every_subcarrier(link, o, DM_ALONG_TIME, error);
 }
 
 const dm_scheme dm_dpsk_scheme = {.name = "dpsk",
@@ -29,6 +27,7 @@ const dm_scheme dm_dpsk_scheme = {.name = "dpsk",
 
 const dm_scheme dm_dpsk_ofdm_scheme = {.name = "dpsk",
                                        .with_option = "--profile",
+                                       .with_option_and_gains = "--subcarriers",
                                        .options = "--rate " DM_OFDM_OPTIONS,
                                        .chain_type = &dm_ofdm_chain,
                                        .shortcuts = DM_SAMPLED | DM_BOUNDED,

@@ -2,6 +2,8 @@
 #include "core/link/order/build.h"
 #include "core/link/scheme/scheme.h"
 
+#include <string.h>
+
 static dm_status set_up_code(dm_link *link, dm_link_options *o, dm_error *error)
 {
     const int tx = dm_or_default(o->tx, 2), lanes = tx * dm_or_default(o->gamma, 2);
@@ -28,7 +30,13 @@ static dm_status set_up_order(dm_link *link, dm_link_options *o, dm_error *error
                          "reference and one step",
                          lanes, 2 * lanes);
     if (!o->order)
-        o->order = "smooth";
+        o->order = o->gains ? "adjacent" : "smooth";
+    if (o->gains && (strcmp(o->order, "smooth") == 0 || strcmp(o->order, "greedy") == 0))
+        return DM_REFUSE(
+            error,
+            "--order %s is made from a profile, and so does not apply with --gains; give "
+            "adjacent, block, or a file from `design order`",
+            o->order);
     ofdm->order = (dm_order){.subcarriers = ofdm->subcarriers,
                              .groups = groups,
                              .lanes = lanes,
@@ -51,6 +59,8 @@ static dm_status lay_out(dm_link *link, bool prune, dm_error *error)
     ofdm->response_groups = order->groups;
     ofdm->response_width = order->lanes;
     ofdm->active = prune ? order->smooth : NULL;
+    if (link->pilots.spacing)
+        link->references = link->pilots.count = dm_divide_up(order->groups, link->pilots.spacing);
     const size_t data = prune ? order->smooth_steps : order->groups - link->references;
     if (!data)
         return DM_REFUSE(error,
@@ -58,7 +68,7 @@ static dm_status lay_out(dm_link *link, bool prune, dm_error *error)
                          "nothing would be sent; try --order smooth",
                          order->least);
     link->steps = 1;
-    link->bits_per_frame = data * (size_t)link->code->book.bits;
+    dm_set_data(link, data);
     return DM_OK;
 }
 
@@ -66,10 +76,10 @@ static dm_status set_up(dm_link *link, dm_link_options *o, dm_error *error)
 {
     static const dm_band_defaults band = {
         .subcarriers = 128, .profile = "tu6", .bandwidth_hz = 1e6};
-    if (o->prune && o->coherent)
-        return DM_REFUSE(error, "--prune does not apply with --coherent, which takes no steps");
-    if (o->coherent)
-        dm_use_detector(link, &dm_coherent_detector, 0);
+    if (o->prune && (o->coherent || o->pilots))
+        return DM_REFUSE(error, "--prune does not apply with %s, which takes no steps",
+                         o->coherent ? "--coherent" : "--pilots");
+    DM_TRY(dm_choose_receiver(link, o, error));
     DM_TRY(set_up_code(link, o, error));
     DM_TRY(dm_ofdm_set_band(link, o, band, error));
     DM_TRY(set_up_order(link, o, error));
@@ -94,7 +104,7 @@ static void describe(const dm_link *link, dm_json into)
 
 const dm_scheme dm_dsfm_scheme = {
     .name = "dsfm",
-    .options = "--rate --code --gamma --order --prune --coherent " DM_OFDM_OPTIONS,
+    .options = "--rate --code --gamma --order --prune --pilots " DM_OFDM_OPTIONS,
     .chain_type = &dm_ofdm_chain,
     .shortcuts = DM_SAMPLED | DM_BOUNDED | DM_FUSED,
     .set_up = set_up,

@@ -11,6 +11,8 @@ typedef struct dm_scheme {
     /* Tells apart two schemes of one name: this scheme is taken only if this option is given. It is
      * NULL in most schemes. */
     const char *with_option;
+    /* The option that takes the place of `with_option` in a link with --gains. */
+    const char *with_option_and_gains;
     /* The options that the scheme takes besides --scheme, --tx, --rx and --order-seed, each
      * followed by a space. Any other option is refused. */
     const char *options;
@@ -36,9 +38,6 @@ DM_SCHEMES(DM_DECLARE_SCHEME)
 
 /* ---- What the schemes share ---- */
 
-/* IEEE 802.11a's 48 subcarriers, over three equal paths. */
-extern const dm_band_defaults dm_wlan_band;
-
 static inline int dm_or_default(int given, int otherwise)
 {
     return given ? given : otherwise;
@@ -48,6 +47,12 @@ static inline int dm_or_default(int given, int otherwise)
  * `exact`, a --code must also have that many entries. */
 dm_status dm_choose_cyclic_code(const dm_link_options *options, int entries, bool exact,
                                 dm_code **code, dm_error *error);
+/* Gives the link the detector of --coherent, --window or --pilots, if one of those is given. */
+dm_status dm_choose_receiver(dm_link *link, dm_link_options *options, dm_error *error);
+/* Sets up the detector, the channel and the frame of an OFDM link on which every antenna sends on
+ * every subcarrier. The link must already have its code and its antennas. */
+dm_status dm_use_every_subcarrier(dm_link *link, dm_link_options *options, dm_direction direction,
+                                  dm_error *error);
 /* Sets up the detector, the channel and the frame of a flat link, which must already have its code
  * and its antennas. */
 dm_status dm_use_flat_channel(dm_link *link, dm_link_options *options, dm_error *error);

@@ -11,6 +11,18 @@ static const double EXACT_BUDGET = 1e9;
  * above ROUGH_ERROR gets a warning. */
 static const double WANTED_ERROR = 5e-3, ROUGH_ERROR = 0.1;
 
+/* The members of each class that need a term of their own. */
+static uint64_t variants_apart(const dm_plan *plan)
+{
+    return dm_sent_word_matters(plan->link) ? plan->rivals.variants : 1;
+}
+
+/* The pairs of words that the bound adds a term for, at each place. */
+static double pairs_apart(const dm_plan *plan)
+{
+    return (double)plan->rivals.classes * (double)variants_apart(plan);
+}
+
 bool dm_union_bound_is_drawn(const dm_plan *plan)
 {
     const double classes = (double)plan->rivals.classes;
@@ -18,39 +30,53 @@ bool dm_union_bound_is_drawn(const dm_plan *plan)
         dm_places_are_alike(plan->link) || plan->place_ranges == plan->places;
     return dm_state_matters(plan->link) || !place_ranges_are_exact ||
            classes * (double)plan->rivals.variants > 0x1p22 ||
-           classes * (double)plan->place_ranges * dm_plan_tilt_cost(plan) > EXACT_BUDGET;
+           pairs_apart(plan) * (double)plan->place_ranges * dm_plan_tilt_cost(plan) > EXACT_BUDGET;
 }
 
-/* ---- Every term: one for each class at each place ---- */
+/* ---- Every term: one for each pair of words that is taken apart, at each place ---- */
+
+static dm_rivalry pair_at(const dm_plan *plan, size_t pair)
+{
+    return dm_rivals_member(&plan->rivals, pair / variants_apart(plan),
+                            pair % variants_apart(plan));
+}
 
 static void find_probability(const dm_plan *plan, size_t index, dm_tilt *tilt, void *context)
 {
     const dm_union_bound *bound = context;
     const size_t place = index % plan->place_ranges;
-    const dm_decision_case term = {
-        .place = place,
-        .state_place = place,
-        .pair = dm_rivals_member(&plan->rivals, index / plan->place_ranges, 0),
-        .precise = true};
+    const dm_decision_case term = {.place = place,
+                                   .state_place = place,
+                                   .pair = pair_at(plan, index / plan->place_ranges),
+                                   .precise = true};
     dm_rng unused = dm_rng_of(DM_PLAN_SEED, 0);
     dm_decision_at(plan->link, term, &unused, &tilt->decision);
     dm_tilt_solve(tilt);
     bound->log_terms[index] = dm_tilt_log_probability(tilt);
 }
 
-/* The weight of a class in the bound: how often a sent word meets the class, times the share of the
- * word's bits that are then wrong. */
-static double weight_of_class(const dm_rivals *rivals, size_t class_index)
+/* The weight of a pair in the bound: how often a sent word meets it, or the class that it stands
+ * for, times the share of the word that is then wrong. */
+static double weight_of_pair(const dm_plan *plan, size_t pair)
 {
-    double wrong_bits = 0;
-    for (uint64_t variant = 0; variant < rivals->variants; variant++)
-        wrong_bits += dm_rivals_member(rivals, class_index, variant).wrong_bits;
-    return wrong_bits / (double)rivals->variants / rivals->book->bits * rivals->per_word;
+    const dm_rivals *rivals = &plan->rivals;
+    double errors = 0;
+    if (variants_apart(plan) > 1)
+        errors = pair_at(plan, pair).errors;
+    else
+        for (uint64_t variant = 0; variant < rivals->variants; variant++)
+            errors += dm_rivals_member(rivals, pair, variant).errors;
+    return errors / (double)rivals->variants / rivals->most_errors * rivals->per_word;
+}
+
+static size_t term_count(const dm_plan *plan)
+{
+    return (size_t)pairs_apart(plan) * plan->place_ranges;
 }
 
 static void add_all(dm_union_bound *bound, const dm_plan *plan)
 {
-    const size_t terms = plan->rivals.classes * plan->place_ranges;
+    const size_t terms = term_count(plan);
     bound->done = dm_plan_spread(
         plan, (dm_plan_jobs){
                   .job = find_probability, .context = bound, .first = bound->done, .end = terms});
@@ -58,10 +84,10 @@ static void add_all(dm_union_bound *bound, const dm_plan *plan)
     if (!bound->finished)
         return;
     double log_bound = -INFINITY;
-    for (size_t class_index = 0; class_index < plan->rivals.classes; class_index++) {
-        const double *places = bound->log_terms + class_index * plan->place_ranges;
+    for (size_t pair = 0; pair < (size_t)pairs_apart(plan); pair++) {
+        const double *places = bound->log_terms + pair * plan->place_ranges;
         const double log_probability = dm_log_sum(places, plan->place_ranges);
-        const double weight = weight_of_class(&plan->rivals, class_index);
+        const double weight = weight_of_pair(plan, pair);
         log_bound =
             dm_log_add(log_bound, log_probability + log(weight / (double)plan->place_ranges));
     }
@@ -74,9 +100,8 @@ static void draw_term(const dm_plan *plan, size_t index, dm_tilt *tilt, void *co
 {
     const dm_union_bound *bound = context;
     const dm_trial trial = dm_plan_draw_precisely(plan, dm_rng_of(DM_PLAN_SEED, index), tilt);
-    bound->log_terms[index % ROUND_TERMS] = trial.pair.wrong_bits
-                                                ? trial.log_weight + dm_tilt_log_probability(tilt)
-                                                : (double)-INFINITY;
+    bound->log_terms[index % ROUND_TERMS] =
+        trial.pair.errors ? trial.log_weight + dm_tilt_log_probability(tilt) : (double)-INFINITY;
 }
 
 /* Draws terms up to the end of the present round, and returns false if the watch stopped it
@@ -115,7 +140,7 @@ dm_status dm_union_bound_work(dm_union_bound *bound, const dm_plan *plan, dm_err
 {
     const bool is_drawn = dm_union_bound_is_drawn(plan);
     if (!bound->log_terms) {
-        const size_t terms = is_drawn ? ROUND_TERMS : plan->rivals.classes * plan->place_ranges;
+        const size_t terms = is_drawn ? ROUND_TERMS : term_count(plan);
         *bound = (dm_union_bound){.log_terms = malloc(terms * sizeof *bound->log_terms),
                                   .drawn = dm_no_moments()};
     }

@@ -1,6 +1,6 @@
 /* The union bound on the BER is the sum, over the rivals of a sent word, of the exact probability
- * that the rival beats the sent word, times the share of bits that are then wrong. It is computed
- * in double precision throughout.
+ * that the rival beats the sent word, times the share of bits that are then wrong, or times 1 if
+ * words are counted. It is computed in double precision throughout.
  *
  * If there are too many terms to add, or if the terms depend on the state, they are drawn from the
  * plan. The bound is then the upper end of a 95% interval for their sum. Stopping the work and

@@ -28,7 +28,7 @@ static void look_at_trial(const dm_plan *plan, size_t index, dm_tilt *tilt, void
     const survey *s = context;
     const dm_trial trial = dm_plan_draw(plan, dm_rng_of(DM_PLAN_SEED, index), tilt);
     look found = {.log_bound = -INFINITY, .log_probability = -INFINITY};
-    if (trial.pair.wrong_bits) {
+    if (trial.pair.errors) {
         found.log_bound = trial.log_weight + tilt->log_moment;
         found.log_probability = trial.log_weight + dm_tilt_log_probability(tilt);
         found.rounding = DM_SINGLE_ROUNDING * tilt->theta * dm_tilt_factors(tilt, NULL);
@@ -52,7 +52,7 @@ static double operations_per_rival(const dm_codebook *book)
 static double word_cost(const dm_link *link)
 {
     const dm_codebook *book = &link->code->book;
-    const double size = (double)dm_decision_size(link), words = ldexp(1, dm_list_bits(book));
+    const double size = (double)dm_decision_size(link), words = dm_list_words(book);
     return 0.022 *
            (size * (double)link->rx * (130 + 10 * size) + words * operations_per_rival(book));
 }

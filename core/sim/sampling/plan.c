@@ -7,7 +7,7 @@
 enum {
     MOST_FLAT_PLACE_RANGES = 256, /* enough, as a flat channel's moments change smoothly */
     MOST_CLASS_RANGES = 1 << 23,
-    STATES_TRIED = 8, /* for each class range, where the state matters */
+    STATES_TRIED = 8, /* for each class range, where the state or the sent word matters */
 };
 
 /* The plan has a row for each place range only if exact bounds for all of those rows take fewer
@@ -22,7 +22,7 @@ static const char *obstacle_to(dm_shortcut shortcut, const dm_link *link)
 {
     if (dm_link_obstacle(link, shortcut))
         return dm_link_obstacle(link, shortcut);
-    const dm_rivals rivals = dm_rivals_of(&link->code->book);
+    const dm_rivals rivals = dm_rivals_of(link);
     if (dm_rivals_are_too_many(&rivals))
         return "a codebook this large, whose words squared times M cubed are above 2^36";
     if (dm_long_state_cost(link) > MOST_STATE_COST)
@@ -51,7 +51,7 @@ double dm_plan_tilt_cost(const dm_plan *plan)
 
 size_t dm_plan_states_tried(const dm_plan *plan)
 {
-    return dm_state_matters(plan->link) ? STATES_TRIED : 1;
+    return dm_sent_word_matters(plan->link) ? STATES_TRIED : 1;
 }
 
 double dm_plan_row_cost(const dm_plan *plan)
@@ -64,7 +64,7 @@ dm_status dm_plan_open(dm_plan *plan, const dm_link *link, dm_pool *pool, dm_err
 {
     *plan = (dm_plan){.link = link,
                       .pool = pool,
-                      .rivals = dm_rivals_of(&link->code->book),
+                      .rivals = dm_rivals_of(link),
                       .snr_db = NAN,
                       .places = dm_places(link),
                       .place_ranges = 1};
@@ -201,8 +201,8 @@ static dm_trial draw_trial(const dm_plan *plan, dm_rng rng, bool precise, dm_til
     const double meetings =
         (double)dm_plan_classes(plan, class_range).count * plan->rivals.per_word;
     trial.log_weight +=
-        log(share_of_places * meetings * trial.pair.wrong_bits / plan->rivals.book->bits);
-    if (!trial.pair.wrong_bits)
+        log(share_of_places * meetings * trial.pair.errors / plan->rivals.most_errors);
+    if (!trial.pair.errors)
         return trial;
     const size_t place = dm_plan_any_place(plan, place_range, &rng);
     const dm_decision_case drawn = {

@@ -40,7 +40,7 @@ typedef struct {
     bool any_state; /* draw the state from anywhere in the frame, and not from the place range */
 } site;
 
-/* The logarithm of Chernoff's bound times the wrong bits, up to a constant that all sites share. */
+/* The logarithm of Chernoff's bound times the errors, up to a constant that all sites share. */
 static double exact_log_bound(const dm_plan *plan, site at, dm_tilt *tilt)
 {
     double sum = -INFINITY;
@@ -52,9 +52,9 @@ static double exact_log_bound(const dm_plan *plan, site at, dm_tilt *tilt)
         tried.state_place = at.any_state ? dm_rng_below(&rng, plan->places) : tried.place;
         dm_decision_at(plan->link, tried, &rng, &tilt->decision);
         dm_tilt_solve(tilt);
-        const double wrong_bits =
-            tried.pair.wrong_bits ? tried.pair.wrong_bits : plan->rivals.book->bits / 2.0;
-        sum = dm_log_add(sum, tilt->decision.log_weight + tilt->log_moment + log(wrong_bits));
+        const double errors =
+            tried.pair.errors ? tried.pair.errors : plan->rivals.most_errors / 2.0;
+        sum = dm_log_add(sum, tilt->decision.log_weight + tilt->log_moment + log(errors));
     }
     return sum;
 }
@@ -67,7 +67,7 @@ static void accumulate(const dm_plan *plan, double *logs, size_t count)
     static const double trusting[TEMPERS] = {0.7, 0.15, 0.07, 0.04, 0.04};
     static const double doubting[TEMPERS] = {0.35, 0.25, 0.2, 0.1, 0.1};
     const double *shares =
-        dm_state_matters(plan->link) || !plan->has_row_per_place_range ? doubting : trusting;
+        dm_sent_word_matters(plan->link) || !plan->has_row_per_place_range ? doubting : trusting;
     double peak = -INFINITY, totals[TEMPERS] = {[TEMPERS - 1] = (double)count}, running = 0;
     for (size_t i = 0; i < count; i++)
         peak = fmax(peak, logs[i]);

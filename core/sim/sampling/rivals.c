@@ -9,12 +9,13 @@
 static dm_rivalry step_round_the_circle(const dm_codebook *book, uint64_t class_index,
                                         uint64_t variant)
 {
-    const uint32_t last = book->size - 1, sent = (uint32_t)variant;
-    const int shift = class_index < last ? 0 : dm_list_bits(book);
+    const uint32_t steps = book->size - 1, sent = dm_word_at(book, variant);
+    const uint32_t field = (1U << dm_list_bits(book)) - 1;
+    const int shift = class_index < steps ? 0 : dm_list_bits(book);
     const uint32_t half =
-        dm_cyclic_advance(book, sent >> shift & last, 1 + (uint32_t)(class_index % last));
+        dm_cyclic_advance(book, sent >> shift & field, 1 + (uint32_t)(class_index % steps));
     return (dm_rivalry){
-        .sent = sent, .rival = (sent & ~(last << shift)) | half << shift, .mask = last << shift};
+        .sent = sent, .rival = (sent & ~(field << shift)) | half << shift, .mask = field << shift};
 }
 
 static dm_rivalry times_an_element(const dm_codebook *book, uint64_t class_index, uint64_t variant)
@@ -41,7 +42,7 @@ static dm_rivals by_element(const dm_codebook *book, uint64_t classes, dm_pair_m
 {
     return (dm_rivals){.book = book,
                        .classes = classes,
-                       .variants = UINT64_C(1) << book->bits,
+                       .variants = dm_word_count(book),
                        .per_word = 1,
                        .pair = pair};
 }
@@ -49,7 +50,7 @@ static dm_rivals by_element(const dm_codebook *book, uint64_t classes, dm_pair_m
 /* The rivals in a code without a structure, where every two words are a class. */
 static dm_rivals by_pair(const dm_codebook *book)
 {
-    const uint64_t words = UINT64_C(1) << book->bits;
+    const uint64_t words = dm_word_count(book);
     return (dm_rivals){.book = book,
                        .classes = words * (words - 1) / 2,
                        .variants = 2,
@@ -57,7 +58,7 @@ static dm_rivals by_pair(const dm_codebook *book)
                        .pair = any_two};
 }
 
-dm_rivals dm_rivals_of(const dm_codebook *book)
+static dm_rivals classes_of(const dm_codebook *book)
 {
     switch (book->family) {
     case DM_FAMILY_CYCLIC:
@@ -73,11 +74,25 @@ dm_rivals dm_rivals_of(const dm_codebook *book)
     __builtin_unreachable();
 }
 
+dm_rivals dm_rivals_of(const dm_link *link)
+{
+    dm_rivals rivals = classes_of(&link->code->book);
+    rivals.counts_words = link->counts_words;
+    rivals.most_errors = link->counts_words ? 1 : link->code->book.bits;
+    return rivals;
+}
+
 dm_rivalry dm_rivals_member(const dm_rivals *rivals, uint64_t class_index, uint64_t variant)
 {
     dm_rivalry pair = rivals->pair(rivals->book, class_index, variant);
     const bool is_a_word = (uint64_t)pair.rival >> rivals->book->bits == 0;
-    pair.wrong_bits = is_a_word ? __builtin_popcount(pair.sent ^ pair.rival) : 0;
+    if (is_a_word)
+        pair.errors = rivals->counts_words ? 1 : __builtin_popcount(pair.sent ^ pair.rival);
+    /* An Alamouti word with both halves wrong is one error, which goes to the rival of its low
+     * half. */
+    const bool is_of_high_half = !(pair.mask & 1);
+    if (rivals->counts_words && is_of_high_half)
+        pair.mask = UINT32_MAX;
     return pair;
 }
 

@@ -7,15 +7,17 @@
 #ifndef DM_CORE_SIM_SAMPLING_RIVALS_H
 #define DM_CORE_SIM_SAMPLING_RIVALS_H
 
-#include "core/code/code.h"
+#include "core/link/frame/link.h"
 
 typedef struct {
     uint32_t sent, rival;
-    uint32_t mask;  /* the bits that are decided together: all, or half of an Alamouti word */
-    int wrong_bits; /* the bits in which the two differ; 0 if the rival is outside the codebook */
+    uint32_t mask; /* the bits that are decided together: all, or half of an Alamouti word */
+    /* The errors that taking the rival makes: the bits in which the two differ, or 1 if words are
+     * counted. It is 0 if the rival is outside the codebook. */
+    int errors;
 } dm_rivalry;
 
-/* Gives one member of a class of rivals, without its wrong_bits. */
+/* Gives one member of a class of rivals, without its `errors`. */
 typedef dm_rivalry dm_pair_maker(const dm_codebook *book, uint64_t class_index, uint64_t variant);
 
 typedef struct dm_rivals {
@@ -23,9 +25,11 @@ typedef struct dm_rivals {
     uint64_t classes, variants; /* the number of classes, and of the members of each */
     double per_word;            /* how often a sent word meets each class, on average */
     dm_pair_maker *pair;
+    bool counts_words;
+    int most_errors; /* the errors that one word can have */
 } dm_rivals;
 
-dm_rivals dm_rivals_of(const dm_codebook *book);
+dm_rivals dm_rivals_of(const dm_link *link);
 dm_rivalry dm_rivals_member(const dm_rivals *rivals, uint64_t class_index, uint64_t variant);
 /* Whether a code has too many classes for a plan to look at each of them. */
 bool dm_rivals_are_too_many(const dm_rivals *rivals);

@@ -63,7 +63,7 @@ static double set_up_trial(const dm_sampling *how, dm_rng rng, dm_cell *setting)
     const layout at = layout_of(how->plan->link);
     dm_tilt *tilt = how->tilt;
     const dm_trial trial = dm_plan_draw(how->plan, rng, tilt);
-    if (!trial.pair.wrong_bits) {
+    if (!trial.pair.errors) {
         memset(setting, 0, at.end * sizeof *setting);
         return -INFINITY;
     }

@@ -17,7 +17,7 @@ void dm_load_word(dm_words words, uint32_t word, size_t subcarrier, dm_complex *
 
 uint32_t dm_random_word(const dm_code *code, dm_rng *rng)
 {
-    return (uint32_t)dm_rng_below(rng, UINT64_C(1) << code->book.bits);
+    return dm_word_at(&code->book, dm_rng_below(rng, dm_word_count(&code->book)));
 }
 
 void dm_advance_state(dm_words words, uint32_t word, size_t subcarrier, dm_complex *x)
@@ -47,13 +47,21 @@ dm_state_kind dm_state_kind_of(const dm_codebook *book)
     __builtin_unreachable();
 }
 
-/* A diagonal state only turns each sample's phase. Any other state makes no difference on
- * independent Rayleigh gains that are the same in every slot. */
+/* A diagonal state only turns each sample's phase. Any other state makes no difference on a flat
+ * channel of independent Rayleigh gains. */
 bool dm_state_matters(const dm_link *link)
 {
     const dm_channel *channel = &link->channel;
     return dm_state_kind_of(&link->code->book) != DM_STATE_DIAGONAL &&
            (link->ofdm || channel->shaping || channel->tx_correlation.matrix);
+}
+
+bool dm_sent_word_matters(const dm_link *link)
+{
+    const bool slots_differ =
+        dm_channel_moves_within_matrix(&link->channel) || link->oscillators.offset != 0;
+    const bool is_diagonal = dm_state_kind_of(&link->code->book) == DM_STATE_DIAGONAL;
+    return dm_state_matters(link) || (slots_differ && !is_diagonal);
 }
 
 /* The words in the state of a flat frame's last decision. */
@@ -76,18 +84,18 @@ double dm_long_state_cost(const dm_link *link)
     return dm_state_is_long(link) ? word_cost * mean_words : 0;
 }
 
-/* Multiplies x by `words` random words, of which each draw of 64 bits gives several. The words are
- * taken in double precision, since the rounding of thousands of them in single precision would add
- * up. */
+/* Multiplies x by `words` random words, of which each draw of 64 bits gives several if the code has
+ * bits. The words are taken in double precision, since the rounding of thousands of them in single
+ * precision would add up. */
 static void multiply_out(const dm_code *code, size_t words, dm_rng *rng, dm_complex *x)
 {
     const int bits = code->book.bits;
-    const size_t words_in_a_draw = (size_t)(64 / bits);
+    const size_t words_in_a_draw = dm_has_bits(&code->book) ? (size_t)(64 / bits) : 1;
     const dm_words precise = {.code = code, .precise = true};
     for (size_t first = 0; first < words; first += words_in_a_draw) {
         uint64_t drawn = dm_rng_bits(rng);
         for (size_t i = first; i < dm_min(first + words_in_a_draw, words); i++) {
-            dm_advance_state(precise, (uint32_t)(drawn % (1U << bits)), 0, x);
+            dm_advance_state(precise, (uint32_t)(drawn % code->book.size), 0, x);
             drawn >>= bits;
         }
     }

@@ -34,9 +34,12 @@ typedef enum {
 
 dm_state_kind dm_state_kind_of(const dm_codebook *book);
 
-/* Whether the probability of a rival depends on the state and the sent word, and not only on the
- * rival's class. */
+/* Whether the probability of a rival depends on the state. */
 bool dm_state_matters(const dm_link *link);
+/* Whether the probability of a rival depends on the sent word, and not only on the rival's class.
+ * It does wherever the state matters, and also where the slots of a matrix differ in their channel
+ * or in their phase. */
+bool dm_sent_word_matters(const dm_link *link);
 /* Whether the link's state matters, and may be a product of more than 264 of a user's words. */
 bool dm_state_is_long(const dm_link *link);
 /* About the nanoseconds that drawing a long state takes, on average over the frame. It is 0 for a

@@ -24,19 +24,12 @@ double dm_sharpness(const dm_channel *channel)
     return antennas * direct / (1 - direct);
 }
 
-void dm_factor_spread(size_t order, const dm_complex *e, double gamma, dm_complex *lower)
-{
-    for (size_t i = 0; i < order; i++)
-        for (size_t j = 0; j <= i; j++)
-            lower[i * order + j] = (i == j) + gamma * dm_inner(e + i * order, e + j * order, order);
-    dm_cholesky(order, lower, 1);
-}
-
 static void factor_pair(const dm_steering *s, dm_complex *lower)
 {
     const dm_channel *channel = &s->link->channel;
     const double scattered = 1 - channel->profile.direct_share;
-    const double change = fmax(1 - dm_channel_covariance(channel, 0, 1), 0);
+    const double change =
+        fmax(1 - dm_channel_covariance(channel, 0, channel->instants_in_matrix), 0);
     const double gamma = scattered / (8 * (s->noise_variance + scattered * change));
     dm_factor_spread(channel->tx, s->difference, gamma, lower);
 }

@@ -34,7 +34,5 @@ double dm_steering_cost(const dm_link *link);
 
 /* The K-factor, times the number of receive antennas that the direct part counts for. */
 double dm_sharpness(const dm_channel *channel);
-/* Finds the lower triangular L with L L^H = I + gamma E E^H. */
-void dm_factor_spread(size_t order, const dm_complex *e, double gamma, dm_complex *lower);
 
 #endif

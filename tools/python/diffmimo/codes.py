@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from ctypes import byref, c_uint32
 from functools import cached_property
 from typing import Any
@@ -21,13 +21,16 @@ class Code:
     """A codebook of unitary matrices V, which multiply from the right: X[t] = X[t - 1] V.
 
     A word is the index of one matrix, and the binary digits of that index are the bits that it
-    carries. `len(code)` is the number of words. Make a code with `weyl`, `cyclic`, `psk`,
-    `alamouti`, `from_matrices` or `load`. A code never changes, may be shared between threads, and
-    can be pickled.
+    carries. `len(code)` is the number of words, and a code has bits only if that is a power of two.
+    Make a code with `weyl`, `cyclic`, `psk`, `alamouti`, `from_matrices` or `load`. A code never
+    changes, may be shared between threads, and can be pickled.
 
     Received matrices have the shape `[..., slots, rx]`, or `[..., subcarriers, slots, rx]` for an
     Alamouti code on a cyclic code. They may have any dtype and strides. A contiguous complex64
     array is not copied.
+
+    Attributes:
+        search: How `design_code` or `design_labels` has found the code; None for any other code.
 
     Example:
         >>> import diffmimo as dm
@@ -37,6 +40,8 @@ class Code:
         >>> code.detect(received[:-1], received[1:]).tolist()
         [3, 14, 15]
     """
+
+    search: Any = None
 
     def __init__(self, handle: library.Handle, recipe: tuple[str, tuple[Any, ...]]) -> None:
         if not isinstance(handle, library.Handle):
@@ -65,12 +70,12 @@ class Code:
         """Makes the cyclic code whose word l is diag(exp(2j pi u l / size)).
 
         Args:
-            size: The number of words, a power of two from 2 to 65536.
+            size: The number of words, from 2 to 65536.
             u: From 1 to 16 whole numbers below `size`, one for each transmit antenna.
 
         Raises:
-            ValueError: `size` or `u` is out of range, or every entry of `u` is even, so that words
-                would repeat.
+            ValueError: `size` or `u` is out of range, or `size` and all of `u` have a common
+                factor, so that words would repeat.
 
         Example:
             >>> import diffmimo as dm
@@ -107,7 +112,7 @@ class Code:
             inner: A PSK code, a cyclic code, or the number of bits in a PSK symbol.
 
         Raises:
-            ValueError: `inner` is neither PSK nor a cyclic code.
+            ValueError: `inner` is neither PSK nor a cyclic code, or has no bits.
         """
         code = inner if isinstance(inner, Code) else cls.psk(inner)
         return cls(library.create("code_alamouti", code._handle), ("alamouti", (code,)))
@@ -117,8 +122,8 @@ class Code:
         """Makes a code from a copy of your own unitary matrices.
 
         Args:
-            matrices: An array `[word, row, column]`. The number of words is a power of two from 2
-                to 65536, and a matrix is at most 16 by 16.
+            matrices: An array `[word, row, column]`. The number of words is from 2 to 65536,
+                and a matrix is at most 16 by 16.
 
         Raises:
             ValueError: The shape is wrong, a number is not finite, two matrices are the same, or a
@@ -147,19 +152,38 @@ class Code:
         code._recipe = ("from_matrices", (given,))
         return code
 
-    def __reduce__(self) -> tuple[Callable[..., "Code"], tuple[Any, ...]]:
-        return getattr(Code, self._recipe[0]), self._recipe[1]
+    def save(self, path: "str | os.PathLike[str]") -> None:
+        """Writes the code's matrices as the NumPy file that `load` and `--codebook` read.
+
+        Args:
+            path: The file to write. An existing file is replaced atomically.
+
+        Raises:
+            ValueError: The code has more than 65536 words, or spans several subcarriers.
+            OSError: The file cannot be written.
+        """
+        library.call("code_write", self._handle, library.c_text("path", os.fspath(path)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        made = (getattr(Code, self._recipe[0]), self._recipe[1])
+        return made if self.search is None else (*made, {"search": self.search})
 
     def __len__(self) -> int:
-        return 1 << self.bits
+        return int(library.functions().dm_code_words(self._handle))
 
     def __repr__(self) -> str:
         return f"<diffmimo.Code of {len(self)} words, each {self.slots}×{self.slots}>"
 
     @property
     def bits(self) -> int:
-        """The number of bits in a word."""
+        """The number of bits in a word; 0 if the number of words is no power of two."""
         return int(library.functions().dm_code_bits(self._handle))
+
+    @property
+    def u(self) -> tuple[int, ...] | None:
+        """The entries of a code from `cyclic` or `design_code`; None for any other code."""
+        maker, arguments = self._recipe
+        return arguments[1] if maker == "cyclic" else None
 
     @property
     def slots(self) -> int:
@@ -175,7 +199,7 @@ class Code:
     @property
     def rate(self) -> float:
         """The code's bits per channel use."""
-        return self.bits / (self.slots * self.subcarriers)
+        return math.log2(len(self)) / (self.slots * self.subcarriers)
 
     @cached_property
     def _geometry(self) -> structs.CodeGeometry:
@@ -284,7 +308,7 @@ class Code:
     def _pieces(self, count: int, *arrays: NDArray[Any]) -> Iterator[tuple[int, list[int]]]:
         """Cuts `count` pairs into pieces for one call each. Yields a piece's number of pairs, and
         the address at which it begins in each array."""
-        step = _METRICS_IN_A_CALL >> min(self.bits, 16)
+        step = _METRICS_IN_A_CALL // min(len(self), 1 << 16)
         for first in range(0, count, step):
             yield (
                 min(step, count - first),
@@ -331,7 +355,8 @@ class Code:
             first. A positive LLR means that the bit is more likely 0; Sionna has the other sign.
 
         Raises:
-            ValueError: `kappa` is not from 0 to 1e38, or `detect` would refuse the matrices.
+            ValueError: The code has no bits, `kappa` is not from 0 to 1e38, or `detect` would
+                refuse the matrices.
 
         Example:
             >>> import diffmimo as dm

@@ -66,6 +66,11 @@ class Curve:
     seconds = _Column("The time that each point took, in seconds.")
     method = _Column('The method that found each point\'s BER: "count" or "importance".')
     stop = _Column('The limit that ended each point, such as "frame_errors"; or "unfinished".')
+    wer = _Column("The word error rate of each point; NaN unless the link counts wrong words.")
+    wer_low = _Column("The lower end of the 95% interval of each point's word error rate.")
+    wer_high = _Column("The upper end of the 95% interval of each point's word error rate.")
+    word_errors = _Column("The number of words in error; NaN where they are not counted.")
+    words = _Column("The number of data words sent; NaN where wrong words are not counted.")
 
     def __init__(self, document: str) -> None:
         self._text = document
@@ -96,11 +101,14 @@ class Curve:
         ]
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
-        """Returns a new dict of all columns by name, which `pandas.DataFrame` accepts."""
+        """Returns a new dict of the columns by name, which `pandas.DataFrame` accepts. It has those
+        of bits or those of words, whichever the link counts."""
+        ours = ber_file.measure_of(self.link)
+        others = {key for measure in ber_file.MEASURES if measure != ours for key in measure.keys}
         return {
             key: getattr(self, key)
             for key, kind in vars(Curve).items()
-            if isinstance(kind, _Column)
+            if isinstance(kind, _Column) and key not in others
         }
 
     def _as_file(self) -> ber_file.BerFile:
@@ -108,14 +116,18 @@ class Curve:
 
     def __repr__(self) -> str:
         with_bound = any("union_bound" in point for point in self._document["points"])
-        rows = [["SNR dB", "Eb/N0", "BER", "95% interval", "bit errors", "bits", "trials"]]
+        measure = ber_file.measure_of(self.link)
+        effort = [measure.errors, measure.sent, "trials"]
+        rows = [["SNR dB", "Eb/N0", measure.name, "95% interval"]]
+        rows[0] += [key.replace("_", " ") for key in effort]
         rows[0] += [*(["union bound"] if with_bound else []), "stop"]
         for p in self._document["points"]:
-            is_known = p["ber"] > 0 and p["stop"] != "underflow"
+            rate, low, high = (p[key] for key in measure.rates)
+            is_known = rate > 0 and p["stop"] != "underflow"
             row = [f"{p['snr_db']:.2f}", f"{p['ebn0_db']:.2f}"]
-            row.append(f"{p['ber']:.3e}" if is_known else f"< {p['ber_high']:.2e}")
-            row.append(f"{p['ber_low']:.2e} .. {p['ber_high']:.2e}")
-            row += [str(p.get(key, "")) for key in ("bit_errors", "bits", "trials")]
+            row.append(f"{rate:.3e}" if is_known else f"< {high:.2e}")
+            row.append(f"{low:.2e} .. {high:.2e}")
+            row += [str(p.get(key, "")) for key in effort]
             row += [f"{p.get('union_bound', math.nan):.3e}"] if with_bound else []
             rows.append([*row, p["stop"]])
         table = text.columns(rows, numeric=range(len(rows[0]) - 1))
@@ -124,7 +136,7 @@ class Curve:
     def plot(
         self, ax: Any = None, *, label: str | None = None, axis: str = "snr", **style: Any
     ) -> Any:
-        """Draws the BER, with its 95% intervals, on Matplotlib axes.
+        """Draws the BER or the word error rate, with its 95% intervals, on Matplotlib axes.
 
         Sampled points are hollow, and a union bound is a dotted line. Each curve on the axes gets a
         marker and a line style of its own, so that the curves can be told apart in grey.
@@ -152,7 +164,7 @@ class Curve:
         file = self._as_file()
         label = file.label() if label is None else label
         ber_plot.draw_curve(ax, file, label, ber_plot.style_of_next_curve(ax, style), axis)
-        ax.set(xlabel=ber_plot.AXIS_LABELS[axis], ylabel="bit error rate", yscale="log")
+        ax.set(xlabel=ber_plot.AXIS_LABELS[axis], ylabel=file.measure.title, yscale="log")
         ax.grid(visible=True, alpha=0.3)
         ber_plot.draw_legend_within(ax)
         return ax

@@ -72,12 +72,14 @@ class Link:
     "20MHz". None stands for the default.
 
     An option that takes a file also takes the data itself. `codebook` takes a Code or its matrices,
-    `tx_correlation` and `rx_correlation` take a matrix, and `order` takes an array [group, lane] of
-    subcarriers. `profile` takes rows of a delay in seconds and a linear power, or columns by their
-    headings, such as {"delay_ns": ..., "power_db": ...}.
+    `tx_correlation` and `rx_correlation` take a matrix, `gains` takes an array, and `order` takes an
+    array [group, lane] of subcarriers. `profile` takes rows of a delay in seconds and a linear power,
+    or columns by their headings, such as {"delay_ns": ..., "power_db": ...}. `code` also takes a
+    cyclic Code.
 
-    The link keeps a copy of those arrays, and of files of up to 64 MiB. It never changes, may be
-    shared between threads, and can be pickled.
+    The link keeps a copy of those arrays, and of files of up to 64 MiB. A larger file of gains is
+    mapped, also if it is given as the array of `numpy.load(path, mmap_mode="r")`. The link never
+    changes, may be shared between threads, and can be pickled.
 
     Without an `order_seed`, a greedy order is built from the seed of each run, as the command
     builds it. `description` then shows the order of seed 1.
@@ -160,6 +162,31 @@ class Link:
         """The link's data bits per channel use, which is its SNR over its Eb/N0."""
         return float(self.description["rate"])
 
+    def _order_info(self) -> structs.OrderInfo | None:
+        if "order" not in self.description:
+            return None
+        info = structs.OrderInfo()
+        library.call("link_order", self._handle, byref(info))
+        return info
+
+    @property
+    def order(self) -> "np.typing.NDArray[np.int32] | None":
+        """The subcarrier order of a DSFM link, as the array `[group, lane]` that the keyword `order`
+        takes; None for any other link."""
+        if (info := self._order_info()) is None:
+            return None
+        return np.ctypeslib.as_array(info.subcarriers, (info.groups, info.lanes)).copy()
+
+    @property
+    def order_figures(self) -> dict[str, float] | None:
+        """What `diffmimo design order` measures of a DSFM link's order, by the names of its file:
+        "mismatch", "min_mismatch", "lane_correlation", "smooth_steps", "rate" and "pruned_rate". It
+        is None for any other link."""
+        if (info := self._order_info()) is None:
+            return None
+        names = ("mismatch", "min_mismatch", "lane_correlation", "smooth_steps")
+        return {name: getattr(info, name) for name in (*names, "rate", "pruned_rate")}
+
     def draw_channel(
         self,
         frames: int,
@@ -179,7 +206,11 @@ class Link:
 
         Returns:
             The complex64 array `gains[frame, time, path, tx, rx]`. Every path has the mean power 1,
-            whatever power the profile gives it.
+            whatever power the profile gives it. A flat link's time is a matrix, or a symbol with
+            `fading="symbol"`, and the keyword `gains` takes its array as it is.
+
+        Raises:
+            ValueError: The link has your own `gains`.
 
         Example:
             >>> import diffmimo as dm
@@ -228,7 +259,8 @@ class Link:
         """Finds the link's bit error rate at each SNR, as `diffmimo ber` does.
 
         A point ends at the first of its limits that it meets. None stands for the command's default
-        in every argument but the seed. The run releases the GIL.
+        in every argument but the seed. The run releases the GIL. A link that counts wrong words gives
+        its word error rate, which then takes the place of the BER in the limits too.
 
         Args:
             snr_db: Es/N0 at each receive antenna, in dB: one value or several, from -100 to 100.
@@ -274,8 +306,8 @@ class Link:
                 counted.
 
         Warns:
-            DiffmimoWarning: A point's BER may be wrong, the run was interrupted, or a GPU was
-                passed over or has failed.
+            DiffmimoWarning: A point's BER may be wrong, the run was interrupted, a GPU was
+                passed over or has failed, or a channel that is held still hides an error floor.
 
         Example:
             >>> import diffmimo as dm
@@ -327,8 +359,8 @@ def _run(
 ) -> Curve:
     """Runs a link. `raises` says whether even a first Ctrl-C raises KeyboardInterrupt."""
     made = c_void_p()
-    of_gpus: list[bytes] = []
-    options.warn = structs.WarnCallback(lambda message, _: of_gpus.append(message))
+    of_the_run: list[bytes] = []
+    options.warn = structs.WarnCallback(lambda message, _: of_the_run.append(message))
     with interrupts.held_back() as stops, watching(progress, stops) as options.progress:
         try:
             library.call("ber_run", link, byref(options), byref(made), allowed=library.INTERRUPTED)
@@ -346,7 +378,7 @@ def _run(
             DiffmimoWarning,
             stacklevel=3,
         )
-    for message in [*map(library.in_python_terms, of_gpus), *curve.warnings]:
+    for message in [*map(library.in_python_terms, of_the_run), *curve.warnings]:
         warnings.warn(message, DiffmimoWarning, stacklevel=3)
     return curve
 

@@ -4,6 +4,7 @@ import csv
 import difflib
 import io
 import json
+import mmap
 import numbers
 import os
 from ctypes import byref
@@ -15,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from diffmimo._binding import library, structs
-from diffmimo._binding.arguments import numeric
+from diffmimo._binding.arguments import numeric, samples
 from diffmimo.codes import Code
 
 _MOST_KEPT_BYTES = 64 << 20  # a larger file stays on disk, and not in a Link and its pickle
@@ -62,8 +63,23 @@ def _as_file(keyword: str, value: Any) -> bytes:
         return json.dumps(numeric(keyword, value, "iuf").tolist()).encode()
     array = numeric(keyword, value._given_matrices if isinstance(value, Code) else value)
     file = io.BytesIO()
-    np.save(file, array.astype(np.complex128))
+    np.save(file, samples(keyword, array) if keyword == "gains" else array.astype(np.complex128))
     return file.getvalue()
+
+
+def _file_behind(value: Any) -> str | None:
+    """The .npy file of an array that numpy.load has mapped whole and read-only, or else None. Such a
+    file may be too large to copy."""
+    if not (
+        isinstance(value, np.memmap) and value.mode == "r" and isinstance(value.base, mmap.mmap)
+    ):
+        return None
+    try:
+        again = np.load(str(value.filename), mmap_mode="r")
+    except (OSError, ValueError):
+        return None
+    layouts = [(a.shape, a.dtype, a.strides, a.offset) for a in (value, again)]
+    return str(value.filename) if layouts[0] == layouts[1] else None
 
 
 def _as_text(keyword: str, value: object) -> str:
@@ -71,6 +87,8 @@ def _as_text(keyword: str, value: object) -> str:
         value = value.item()
     if isinstance(value, str | os.PathLike):
         return os.fsdecode(value)
+    if keyword == "code" and isinstance(value, Code) and value.u:
+        return f"{len(value)}:{','.join(map(str, value.u))}"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{keyword} is a number or a text, not {value!r}")
     return str(value) if isinstance(value, numbers.Integral) else repr(float(value))
@@ -111,6 +129,8 @@ class LinkOptions:
         option = schema()[keyword]
         if value is None:
             return
+        if keyword == "gains":
+            value = _file_behind(value) or value
         if option.is_flag:
             if not isinstance(value, bool | np.bool_ | int):
                 raise TypeError(f"{keyword} is True or False, not {value!r}")

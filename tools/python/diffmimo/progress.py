@@ -26,7 +26,7 @@ class Progress:
         index: The number of the point that is running, from 0.
         count: The number of points in the run.
         snr_db: The point's SNR, in dB.
-        ber: The point's BER so far.
+        ber: The point's BER so far; NaN if the link counts wrong words.
         seconds_left: The time that the point still needs, in seconds; infinite when unknown.
         finished: True once for each point, in the last report of that point.
         task: What the point is doing in place of frames: "planning" or "union bound". It is None
@@ -34,6 +34,7 @@ class Progress:
         task_done: The share of the task's present step that is done, from 0 to 1.
         suggests_fast_rng: True in at most one report of a run: when a counted run that names no
             `rng` is found to take over a minute.
+        wer: The point's word error rate so far; NaN unless the link counts wrong words.
     """
 
     index: int
@@ -45,13 +46,15 @@ class Progress:
     task: str | None = None
     task_done: float = 0
     suggests_fast_rng: bool = False
+    wer: float = math.nan
 
     def __str__(self) -> str:
         point = f"[{self.index + 1}/{self.count}] {self.snr_db:g} dB"
         if self.task:
             return f"{point}: {self.task}, {self.task_done:.0%}"
         left = f"{self.seconds_left:.0f} s" if math.isfinite(self.seconds_left) else "?"
-        return f"{point}: BER {self.ber:.2e}, {left} left"
+        rate = f"BER {self.ber:.2e}" if math.isnan(self.wer) else f"WER {self.wer:.2e}"
+        return f"{point}: {rate}, {left} left"
 
 
 def _progress_of(report: structs.Progress) -> Progress:
@@ -66,6 +69,7 @@ def _progress_of(report: structs.Progress) -> Progress:
         task=report.task and report.task.decode(),
         task_done=report.task_done,
         suggests_fast_rng=report.suggests_fast_rng,
+        wer=point.wer,
     )
 
 

@@ -6,7 +6,7 @@ the calling thread. A contiguous complex64 array is not copied.
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -176,13 +176,24 @@ class Fading:
         if self.weights.ndim != 2 or not self.weights.size:
             raise ValueError(f"weights has the shape {self.weights.shape}; expected (times, rank)")
 
+    @property
+    def times(self) -> int:
+        """The number of instants in a realisation."""
+        return len(self.weights)
+
+    @property
+    def rank(self) -> int:
+        """The number of draws that a realisation is made from."""
+        return int(self.weights.shape[1])
+
     @classmethod
     def _made_by(cls, call: str, times: int, parameter: float) -> "Fading":
         """Makes a process by the library's `call`, which takes `times` and one parameter."""
         times = whole("times", times)
         made, functions = library.create(call, times, parameter), library.functions()
-        shape = (times, functions.dm_fading_rank(made))
-        return cls(np.ctypeslib.as_array(functions.dm_fading_weights(made), shape))
+        if not (weights := functions.dm_fading_weights(made)):
+            return _LongRecord(made, times, parameter)
+        return cls(np.ctypeslib.as_array(weights, (times, functions.dm_fading_rank(made))))
 
     @classmethod
     def step(cls, times: int) -> "Fading":
@@ -214,13 +225,16 @@ class Fading:
     def clarke(cls, times: int, doppler: float) -> "Fading":
         """Makes Clarke's process, whose autocorrelation is J0(2 pi doppler lag).
 
+        A long record has a rank of about pi times its Doppler cycles, and is drawn in a time near to
+        linear in its length. Its `weights` are made only if they are asked for.
+
         Args:
             times: The number of instants, from 1 to 1,000,001.
             doppler: The Doppler frequency, in cycles per instant.
 
         Raises:
-            ValueError: `times` is out of range, `doppler` is negative, or a process of more than 64
-                instants would span more than 16 Doppler cycles.
+            ValueError: `times` is out of range, `doppler` is negative, or it is above 1 in a
+                process of more than 64 instants.
         """
         return cls._made_by("fading_clarke", times, real("doppler", doppler))
 
@@ -237,22 +251,25 @@ class Fading:
         Raises:
             ValueError: The last axis of `draws` is not as long as the process's rank.
         """
-        weights, given = contiguous(self.weights, np.float32), samples("draws", draws)
-        times, rank = weights.shape
-        if given.shape[-1:] != (rank,):
-            raise ValueError(f"draws has the shape {given.shape}; expected (..., {rank})")
-        out = np.empty((*given.shape[:-1], times), np.complex64)
+        given = samples("draws", draws)
+        if given.shape[-1:] != (self.rank,):
+            raise ValueError(f"draws has the shape {given.shape}; expected (..., {self.rank})")
+        out = np.empty((*given.shape[:-1], self.times), np.complex64)
+        self._fill(library.context(backend), given, out)
+        return out
+
+    def _fill(self, context: library.Handle, draws: Samples, out: Samples) -> None:
+        """Writes the gains of `draws` to `out`."""
+        weights, count = contiguous(self.weights, np.float32), draws.size // self.rank
         library.call(
             "synthesize",
-            library.context(backend),
+            context,
             address(weights),
-            times,
-            rank,
-            address(given),
-            given.size // rank,
+            *weights.shape,
+            address(draws),
+            count,
             address(out),
         )
-        return out
 
     def draw(
         self,
@@ -275,7 +292,43 @@ class Fading:
         Returns:
             The complex64 array `gains[*shape, times]`.
         """
-        draws = gaussian(
-            (*_axes(shape), self.weights.shape[1]), seed=seed, rng=rng, backend=backend
-        )
+        draws = gaussian((*_axes(shape), self.rank), seed=seed, rng=rng, backend=backend)
         return self.synthesize(draws, backend=backend)
+
+
+class _LongRecord(Fading):
+    """A Clarke process whose weights the library does not list."""
+
+    _MOST_WEIGHTS = 1 << 26
+
+    def __init__(self, handle: library.Handle, times: int, doppler: float) -> None:
+        self._handle, self._times, self._doppler = handle, times, doppler
+
+    def __reduce__(self) -> tuple[object, tuple[int, float]]:
+        return Fading.clarke, (self._times, self._doppler)
+
+    @property
+    def times(self) -> int:
+        return self._times
+
+    @property
+    def rank(self) -> int:
+        return int(library.functions().dm_fading_rank(self._handle))
+
+    @cached_property
+    def weights(self) -> NDArray[np.float32]:  # type: ignore[override]
+        """The read-only weights `[time, rank]`, which are the gains of each draw by itself."""
+        if self.rank * max(self.times, self.rank) > self._MOST_WEIGHTS:
+            raise MemoryError(
+                f"{self.times} by {self.rank} weights are too many to list; "
+                "draw and synthesize do not need them"
+            )
+        weights = self.synthesize(np.eye(self.rank, dtype=np.complex64)).real.T.copy()
+        weights.flags.writeable = False
+        return weights
+
+    def _fill(self, context: library.Handle, draws: Samples, out: Samples) -> None:
+        count = draws.size // self.rank
+        library.call(
+            "fading_synthesize", context, self._handle, address(draws), count, address(out)
+        )

@@ -12,6 +12,7 @@ from ctypes import (
     c_char_p,
     c_double,
     c_int,
+    c_int32,
     c_size_t,
     c_uint32,
     c_uint64,
@@ -79,6 +80,45 @@ class MeasureOptions(_Sized):
     )
 
 
+class LabelOptions(_Sized):
+    _fields_ = (
+        ("size", c_size_t),
+        ("snr_db", c_double),
+        ("has_snr", c_bool),
+        ("rx", c_int),
+        ("max_seconds", c_double),
+        ("progress", MeasureCallback),
+        ("user", c_void_p),
+    )
+
+
+class LabelDesign(_Sized):
+    _fields_ = (
+        ("size", c_size_t),
+        ("snr_db", c_double),
+        ("rx", c_int),
+        ("bound_before", c_double),
+        ("bound_after", c_double),
+        ("is_finished", c_bool),
+    )
+
+
+class OrderInfo(_Sized):
+    _fields_ = (
+        ("size", c_size_t),
+        ("groups", c_size_t),
+        ("lanes", c_size_t),
+        ("subcarriers", POINTER(c_int32)),
+        ("mismatch", c_double),
+        ("min_mismatch", c_double),
+        ("step_mismatch", POINTER(c_double)),
+        ("smooth_steps", c_size_t),
+        ("lane_correlation", c_double),
+        ("rate", c_double),
+        ("pruned_rate", c_double),
+    )
+
+
 class Point(_Sized):
     _fields_ = (
         ("size", c_size_t),
@@ -97,6 +137,12 @@ class Point(_Sized):
         ("trials", c_uint64),
         ("union_bound", c_double),
         ("warning", c_char_p),
+        ("counts_words", c_bool),
+        ("words", c_uint64),
+        ("word_errors", c_uint64),
+        ("wer", c_double),
+        ("wer_low", c_double),
+        ("wer_high", c_double),
     )
 
 
@@ -153,6 +199,51 @@ class BerOptions(_Sized):
         ("union_bound", c_bool),
         ("ranks", c_void_p),
         ("rng", c_char_p),
+        ("devices", c_char_p),
+        ("warn", WarnCallback),
+    )
+
+
+_MOST_GPUS = 64
+
+
+class DesignGpu(ctypes.Structure):
+    _fields_ = (
+        ("device", c_int),
+        ("has_failed", c_bool),
+        ("jobs", c_uint64),
+        ("name", ctypes.c_char * 96),
+    )
+
+
+class CodeDesign(_Sized):
+    _fields_ = (
+        ("size", c_size_t),
+        ("u", c_uint32 * 16),
+        ("diversity_product", c_double),
+        ("proven", c_bool),
+        ("covered", c_double),
+        ("seconds", c_double),
+        ("backend", c_char_p),
+        ("gpu_count", c_size_t),
+        ("gpus", DesignGpu * _MOST_GPUS),
+    )
+
+
+DesignCallback = CFUNCTYPE(c_bool, POINTER(CodeDesign), c_void_p)
+
+
+class DesignOptions(_Sized):
+    _fields_ = (
+        ("size", c_size_t),
+        ("entries", c_int),
+        ("words", c_uint32),
+        ("max_seconds", c_double),
+        ("backend", c_char_p),
+        ("device", c_int),
+        ("threads", c_int),
+        ("progress", DesignCallback),
+        ("user", c_void_p),
         ("devices", c_char_p),
         ("warn", WarnCallback),
     )

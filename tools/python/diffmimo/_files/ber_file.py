@@ -16,11 +16,46 @@ _LABELLED_SETTINGS = {
     "tx_correlation": "tx correlation",
     "rx_correlation": "rx correlation",
     "window": "window",
+    "fading": "fading by",
+    "frequency_offset": "offset",
+    "phase_noise_rad": "phase noise",
+    "pilots": "pilots",
 }
 
 
 @dataclass(frozen=True)
+class Measure:
+    """What a run counts, and the keys under which its points hold that."""
+
+    name: str
+    title: str
+    sent: str
+    errors: str
+
+    @property
+    def rates(self) -> tuple[str, str, str]:
+        """The keys of the error rate, and of the two ends of its interval."""
+        key = self.name.lower()
+        return key, f"{key}_low", f"{key}_high"
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return (*self.rates, self.sent, self.errors)
+
+
+OF_BITS = Measure(name="BER", title="bit error rate", sent="bits", errors="bit_errors")
+OF_WORDS = Measure(name="WER", title="word error rate", sent="words", errors="word_errors")
+MEASURES = (OF_BITS, OF_WORDS)
+
+
+def measure_of(link: dict[str, Any]) -> Measure:
+    return OF_WORDS if link.get("errors") == "words" else OF_BITS
+
+
+@dataclass(frozen=True)
 class Point:
+    """One point of a curve. In a curve of word errors, the fields named for bits hold words."""
+
     snr_db: float
     ber: float
     ber_low: float
@@ -48,6 +83,10 @@ class BerFile:
     commit: str = ""  # of the build that wrote the file
     hardware: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def measure(self) -> Measure:
+        return measure_of(self.link)
+
     def warnings(self) -> list[str]:
         """The warnings of the curve's points, except those about a BER that is too small to
         hold."""
@@ -64,7 +103,7 @@ class BerFile:
             words.append(str(link["code"]))
         elif (rate := number(link.get("bits_per_word")) / (number(link.get("tx")) or 1)) > 0:
             words.append(f"rate {rate:g}")
-        words += [Path(str(link["codebook"])).stem] if "codebook" in link else []
+        words += [Path(str(link[key])).stem for key in ("codebook", "gains") if key in link]
         words += [str(link[key]) for key in ("channel", "profile", "order") if key in link]
         if "delay_spread_s" in link:
             words.append(with_prefix(number(link["delay_spread_s"]), "s"))
@@ -75,19 +114,18 @@ class BerFile:
         return ", ".join(words)
 
 
-def _point(path: Path, index: int, entry: object, rate: float) -> Point:
+def _point(path: Path, index: int, entry: object, link: dict[str, Any]) -> Point:
     fields = entry if isinstance(entry, dict) else {}
-    snr_db, ber, low, high = (
-        number(fields.get(k)) for k in ("snr_db", "ber", "ber_low", "ber_high")
-    )
+    measure, rate = measure_of(link), number(link.get("rate"))
+    snr_db, ber, low, high = (number(fields.get(key)) for key in ("snr_db", *measure.rates))
     if not (abs(snr_db) <= 1000 and 0 <= low <= ber <= high <= 1 and high >= 1e-300):
         raise BadInput(
-            f"{path} is damaged: point {index + 1} lacks an SNR, or a BER in its interval"
+            f"{path} is damaged: point {index + 1} lacks an SNR, or a {measure.name} in its interval"
         )
     ebn0_db = number(fields.get("ebn0_db"))
     if not abs(ebn0_db) <= 2000:
         ebn0_db = snr_db - 10 * math.log10(rate) if 0 < rate < math.inf else math.nan
-    bits, stop = number(fields.get("bits")), str(fields.get("stop", ""))
+    bits, stop = number(fields.get(measure.sent)), str(fields.get("stop", ""))
     method, bound = str(fields.get("method", "count")), number(fields.get("union_bound"))
     bound = bound if bound > 0 else 0
     warning = str(fields.get("warning", ""))
@@ -99,7 +137,7 @@ def parse(path: Path, document: dict[str, Any]) -> BerFile:
     if not isinstance(entries := document.get("points"), list):
         raise BadInput(f'{path} is damaged: its "points" is not a list')
     link = member(document, "link")
-    points = [_point(path, i, entry, number(link.get("rate"))) for i, entry in enumerate(entries)]
+    points = [_point(path, i, entry, link) for i, entry in enumerate(entries)]
     points.sort(key=lambda point: point.snr_db)
     return BerFile(
         path,

@@ -51,8 +51,18 @@ def _moving_ber(snr_db: float, doppler: float) -> float:
     return float((1 + snr * (1 - correlation)) / (2 + 2 * snr))
 
 
+def _is_plain_awgn(link: dict[str, Any]) -> bool:
+    """Whether the link is one that is claimed, with one antenna at each end and no fading."""
+    direct = {"direct_path", "direct_share"}  # which a channel without fading records
+    on_step = {key: link[key] for key in link.keys() - direct} | {"channel": "step"}
+    has_one_branch = link.get("tx") == link.get("rx") == 1
+    return link.get("channel") == "awgn" and has_one_branch and _is_claimed(on_step)
+
+
 def closed_form(link: dict[str, Any]) -> Callable[[float], float] | None:
     """The BER of a file's link as a function of the SNR in dB, or None if no formula holds."""
+    if _is_plain_awgn(link):
+        return lambda snr_db: math.exp(-(10 ** (snr_db / 10))) / 2
     branches = number(link.get("tx")) * number(link.get("rx"))
     doppler = number(link.get("doppler", 0))
     uses_every_antenna = "0" not in str(link.get("code", "")).partition(":")[2]

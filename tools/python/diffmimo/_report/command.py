@@ -11,7 +11,7 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from diffmimo._files import comparison_file, results, text
+from diffmimo._files import ber_file, comparison_file, results, text
 from diffmimo._files.access import BadInput, is_standard_output, write
 from diffmimo._files.benchmarks import Benchmarks
 from diffmimo._files.ber_file import BerFile
@@ -124,7 +124,9 @@ def _sections(subject: _Subject, axis: str) -> Iterator[Section]:
     yield machine_tables.rates(ours)
     yield from history.sections(subject.runs)
     yield from map(gate_history.section, subject.timelines)
-    yield sections.error_rates(subject.curves, axis)
+    for measure in ber_file.MEASURES:
+        if curves := [curve for curve in subject.curves if curve.measure == measure]:
+            yield sections.error_rates(curves, axis)
     yield from sections.scaling(entries, names, machine_tables.thread_efficiency(ours))
     yield sections.speed_ups(entries, names, peers)
     yield overtaking.section(ours)

@@ -239,7 +239,9 @@ def _number(axes: Any, points: list[tuple[float, float]]) -> None:
 def ber_curves(
     title: str, curves: Sequence[tuple[str, BerFile]], x_label: str = "", axis: str = "snr"
 ) -> Figure:
-    axes = new_axes(title, x_label or AXIS_LABELS[axis], "bit error rate", 3.8)
+    """Draws curves that all count the same kind of errors."""
+    y_label = curves[0][1].measure.title if curves else "bit error rate"
+    axes = new_axes(title, x_label or AXIS_LABELS[axis], y_label, 3.8)
     axes.set_yscale("log")
     has_theory = False
     for (label, curve), colour, marker in zip(curves, cycle(COLOURS), cycle(MARKERS), strict=False):

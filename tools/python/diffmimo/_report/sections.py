@@ -140,19 +140,22 @@ def rooflines(entries: list[Entry], machines: Machines) -> Section:
 
 
 def error_rates(curves: list[BerFile], axis: str) -> Section:
+    """The section of some curves that all count the same kind of errors."""
+    measure = curves[0].measure
     labels = [curve.label() for curve in curves]
     named = [
         (label if labels.count(label) == 1 else f"{label} ({curve.path.name})", curve)
         for label, curve in zip(labels, curves, strict=True)
     ]
     section = Section(
-        "Bit error rate",
+        measure.title.capitalize(),
         "Bars are 95% intervals. A hollow point was sampled by importance. An arrow is a point "
-        "without errors: the BER is below its top.",
+        f"without errors: the {measure.name} is below its top.",
     )
     for start in range(0, len(named), len(plots.COLOURS)):
         some = named[start : start + len(plots.COLOURS)]
-        section.figures[f"ber {len(section.figures) + 1}"] = plots.ber_curves("", some, axis=axis)
+        name = f"{measure.name.lower()} {len(section.figures) + 1}"
+        section.figures[name] = plots.ber_curves("", some, axis=axis)
     for label, curve in named:
         rows = [
             [f"{p.snr_db:g}", f"{p.ebn0_db:.4g}", f"{p.ber:.3e}" if p.ber else "no errors"]
@@ -164,7 +167,7 @@ def error_rates(curves: list[BerFile], axis: str) -> Section:
             ]
             for p in curve.points
         ]
-        headings = [*AXIS_LABELS.values(), "BER", "from", "to", "bits", "stop"]
+        headings = [*AXIS_LABELS.values(), measure.name, "from", "to", measure.sent, "stop"]
         section.tables.append(Table(headings, rows, range(6), label))
     if warnings := [[warning] for curve in curves for warning in curve.warnings()]:
         section.tables.insert(0, Table(["points that may be off"], warnings))

@@ -24,7 +24,7 @@ COLUMNS = (
     *("file", "name", "seconds", *_FIGURES, *_BER, "note", "ebn0_db", "method", "union_bound"),
     *("label", "seconds_low", "seconds_high", "efficiency", "joules_per_bit", *PERCENTILES),
     *("score_version", "score", "score_low", "score_high", "joules", "watts", "score_per_watt"),
-    *("price", "score_per_price", "commit"),
+    *("price", "score_per_price", "commit", "wer", "wer_low", "wer_high"),
 )
 
 
@@ -73,7 +73,8 @@ def _score_lines(machine: Machine, version: int, price: float | None) -> Iterato
 
 def _point_lines(curve: BerFile) -> Iterator[Line]:
     for point in curve.points:
-        line: Line = {key: getattr(point, key) for key in (*_BER, "ebn0_db", "method")}
+        line: Line = {key: getattr(point, key) for key in ("snr_db", "ebn0_db", "method")}
+        line |= zip(curve.measure.rates, (point.ber, point.ber_low, point.ber_high), strict=True)
         line["union_bound"] = point.union_bound or None
         yield line | {"file": curve.path.name, "name": curve.label(), "note": point.stop}
 
