@@ -45,6 +45,7 @@ enum { WIDTH = 4, REGISTERS = 16 };
 #define DECLARE_KERNEL(name)                                                                       \
     PAGE_ALIGNED void KERNEL(name)(dm_queue * queue, const dm_##name##_args *a);
 DM_KERNELS(DECLARE_KERNEL)
+DECLARE_KERNEL(transmit_drawn)
 DECLARE_KERNEL(plain_fft)
 DECLARE_KERNEL(plain_gaussian)
 PAGE_ALIGNED bool KERNEL(plain_detect)(dm_queue *queue, const dm_plain_detect_args *a);

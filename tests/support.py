@@ -160,23 +160,31 @@ def point(arguments, backend=None):
 
 
 def counts(result):
-    keys = {"count": COUNTERS, "importance": ("snr_db", "trials", "sums", "stop")}
+    of_words = [key.replace("bit", "word") for key in COUNTERS]
+    counters = of_words if result.get("link", {}).get("errors") == "words" else COUNTERS
+    keys = {"count": counters, "importance": ("snr_db", "trials", "sums", "stop")}
     return [[p[key] for key in keys[p.get("method", "count")]] for p in result["points"]]
 
 
+def rate_of(p):
+    """A point's BER, or its word error rate if it counts words."""
+    return p["wer"] if "wer" in p else p["ber"]
+
+
 def standard_error(p):
-    """The standard error of a point's BER, from the spread between its frames or its trials."""
+    """The standard error of a point's rate, from the spread between its frames or its trials."""
     if "trials" in p:
         sums = p["sums"]
         spread = sums["squared_scores"] * 2**20 / sums["scores"] ** 2 - 1 / p["trials"]
-        return p["ber"] * math.sqrt(max(spread, 0))
-    variance = p["squared_errors"] - p["bit_errors"] ** 2 / p["frames"]
-    return math.sqrt(variance * p["frames"] / (p["frames"] - 1)) / p["bits"]
+        return rate_of(p) * math.sqrt(max(spread, 0))
+    unit = "word" if "wer" in p else "bit"
+    variance = p["squared_errors"] - p[f"{unit}_errors"] ** 2 / p["frames"]
+    return math.sqrt(variance * p["frames"] / (p["frames"] - 1)) / p[f"{unit}s"]
 
 
 def assert_agrees(p, expected, its_error=0.0):
     assert p.get("frame_errors", p.get("trials")) >= 100
-    assert abs(p["ber"] - expected) <= 4 * math.hypot(standard_error(p), its_error)
+    assert abs(rate_of(p) - expected) <= 4 * math.hypot(standard_error(p), its_error)
 
 
 def random_words(count, order):

@@ -18,6 +18,7 @@ FOLDERS += [
     "link",
     "results",
     "sim/sampling",
+    "sim/caveats",
     "sim",
     "api",
 ]
@@ -120,7 +121,8 @@ PACKAGE = ROOT / "tools" / "python" / "diffmimo"
 
 def test_the_package_has_no_module_without_an_underscore_but_those_of_its_api():
     public = {path.stem for path in PACKAGE.iterdir() if not path.name.startswith(("_", "py."))}
-    assert public == {"codes", "curve", "link", "link_options", "native", "progress", "signals"}
+    ours = {"codes", "curve", "design", "link", "link_options", "native", "progress", "signals"}
+    assert public == ours
 
 
 def test_a_part_of_the_package_imports_only_the_parts_below_it():

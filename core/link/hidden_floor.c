@@ -14,7 +14,7 @@ static const double NEARLY_NO_NOISE = 1e-10;
 /* Chernoff's bound, summed over the rivals, is about ten times a floor. */
 static const double SHARE_OF_BOUND = 0.1;
 /* A floor counts as hidden if it is this many times the held channel's own. */
-static const double LEAST_RISE = 3;
+static const double LEAST_RISE = 10;
 
 const char dm_hidden_floor_warning[] =
     "the channel is held still within each matrix, which hides an error floor that this code and "

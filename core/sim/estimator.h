@@ -4,7 +4,7 @@
 #define DM_CORE_SIM_ESTIMATOR_H
 
 #include "core/results/point.h"
-#include "core/sim/culprits.h"
+#include "core/sim/caveats/culprits.h"
 #include "core/sim/sampling/sampler.h"
 
 typedef struct {

@@ -3,8 +3,8 @@
 #ifndef DM_CORE_SIM_REVIEW_H
 #define DM_CORE_SIM_REVIEW_H
 
+#include "core/sim/caveats/rounding.h"
 #include "core/sim/crew.h"
-#include "core/sim/rounding.h"
 
 typedef struct {
     const dm_link *link;

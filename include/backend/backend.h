@@ -71,6 +71,7 @@ typedef struct {
 
     /* The kernels from here on are optional. They are NULL in a back end that does without them. */
     DM_KERNEL_MEMBER(propagate)
+    DM_KERNEL_MEMBER(transmit_drawn)
     DM_KERNEL_MEMBER(plain_fft)
     DM_KERNEL_MEMBER(plain_gaussian)
     /* plain_detect does nothing, and returns false, for a code or a size that it does not cover. */

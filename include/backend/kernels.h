@@ -236,6 +236,19 @@ typedef struct DM_NAMED {
     dm_transmit_args transmit;
 } dm_propagate_args;
 
+/* The synthesis and the transmission of a propagation, onto samples that already hold their noise.
+ * It is only for a propagation of which dm_has_one_sender_by_symbol holds. */
+typedef dm_propagate_args dm_transmit_drawn_args;
+
+/* Whether a drawn channel changes in every slot, and the code sends from one of at least four
+ * antennas in each. Most of such a channel's gains are then never used. */
+DM_INLINE bool dm_has_one_sender_by_symbol(const dm_propagate_args *a)
+{
+    const dm_codebook *code = &a->transmit.code;
+    return a->transmit.by_symbol && a->synthesis.times && dm_has_pauli_factors(code) &&
+           code->factors > 1;
+}
+
 /* ---- receiver ---- */
 
 /* The plain samples on the host that the next call of a detector will get, as many as the present

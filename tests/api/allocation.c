@@ -112,6 +112,67 @@ static dm_status sample_a_codebook(void)
     return status;
 }
 
+static dm_status run_briefly(const dm_link_options *link_options)
+{
+    const dm_ber_options options = {.size = sizeof options,
+                                    .snr_db = &(double){5},
+                                    .snr_count = 1,
+                                    .max_bits = 1,
+                                    .threads = 1,
+                                    .backend = "generic"};
+    dm_link *link = NULL;
+    dm_results *results = NULL;
+    dm_status status = dm_link_create(link_options, &link, &why);
+    status = status ? status : dm_ber_run(link, &options, &results, &why);
+    dm_results_free(results);
+    dm_link_free(link);
+    return status;
+}
+
+static dm_status run_with_pilots(void)
+{
+    return run_briefly(&(dm_link_options){.size = sizeof(dm_link_options),
+                                          .coherence = 8,
+                                          .fading = "symbol",
+                                          .pilots = 2,
+                                          .phase_noise_rad = 0.1});
+}
+
+static dm_status run_with_own_gains(void)
+{
+    static const float gains[2 * 2 * 4] = {1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0, 1, 0};
+    return run_briefly(&(dm_link_options){.size = sizeof(dm_link_options),
+                                          .fading = "symbol",
+                                          .coherent = true,
+                                          .gain_array = gains,
+                                          .gain_frames = 1,
+                                          .gain_times = 2});
+}
+
+static dm_status label_and_draw_a_long_record(void)
+{
+    enum { TIMES = 2000 };
+    static float draws[2 * TIMES], gains[2 * TIMES];
+    const dm_label_options options = {.size = sizeof options};
+    dm_label_design design = {.size = sizeof design};
+    uint32_t words[4];
+    dm_context *context = NULL;
+    dm_code *code = NULL, *labelled = NULL;
+    dm_fading *fading = NULL;
+    dm_status status = dm_context_create("generic", 0, &context, &why);
+    status = status ? status : dm_code_psk(2, &code, &why);
+    status = status ? status : dm_design_labels(code, &options, words, &design, &why);
+    status = status ? status : dm_code_reorder(code, words, &labelled, &why);
+    status = status ? status : dm_code_write(labelled, "labelled.npy", &why);
+    status = status ? status : dm_fading_clarke(TIMES, 0.1, &fading, &why);
+    status = status ? status : dm_fading_synthesize(context, fading, draws, 1, gains, &why);
+    dm_fading_free(fading);
+    dm_code_free(labelled);
+    dm_code_free(code);
+    dm_context_free(context);
+    return status;
+}
+
 static dm_status use_the_kernels(void)
 {
     static float samples[2 * 64 * 3];
@@ -150,6 +211,17 @@ TEST(a_run_survives_any_failed_allocation)
 TEST(sampling_survives_any_failed_allocation)
 {
     assert_survives(sample_a_codebook);
+}
+
+TEST(pilots_and_own_gains_survive_any_failed_allocation)
+{
+    assert_survives(run_with_pilots);
+    assert_survives(run_with_own_gains);
+}
+
+TEST(labels_and_long_records_survive_any_failed_allocation)
+{
+    assert_survives(label_and_draw_a_long_record);
 }
 
 TEST(the_kernels_survive_any_failed_allocation)

@@ -212,7 +212,7 @@ def test_antennas_that_are_all_alike_have_no_diversity():
         ("--window 5 --coherent", ["--window", "--coherent"]),
         ("--window 5 --tx 8 --coherence 24", ["--window", "no data"]),
         ("--scheme dsfm --window 3", ["--window does not apply"]),
-        ("--scheme dpsk --profile epa --coherent", ["dpsk without --profile"]),
+        ("--scheme dpsk --profile epa --window 3", ["dpsk without --profile"]),
     ],
 )
 def test_settings_that_do_not_go_together_are_refused(options, words):

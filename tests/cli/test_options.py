@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from support import COMMANDS, CPU_ONLY, ber, complaints, limit, refused, run, unsanitized
 
-NUMERIC = "M|N|R|L|K|G|T|S|X|HZ|FD_TS|M_S|PERCENT|LIST|I/N"
+NUMERIC = "M|N|R|L|K|G|T|S|X|HZ|FD_TS|M_S|PERCENT|RAD|LIST|I/N"
 
 
 def numeric_options():
@@ -30,7 +30,7 @@ def test_no_number_may_be_wild(option, name):
     if option not in ("--snr", "--ebn0"):
         refused(f"{name} {option} -2", option, "from")
     zero_is_meant = "cp device doppler ebn0 k-factor min-frame-errors order-seed seed snr speed"
-    zero_is_meant += " threshold"
+    zero_is_meant += " threshold frequency-offset phase-noise"
     if option[2:] not in zero_is_meant.split():
         refused(f"{name} {option} 0", option)
 
@@ -66,7 +66,7 @@ def test_no_number_may_be_wild(option, name):
         ("ber --prune=no", ["--prune", "no value"]),
         ("ber --scheme alamouti --tx 4", ["--tx", "2"]),
         ("ber --scheme cyclic --code 16:2,4", ["--code", "repeat"]),
-        ("ber --scheme cyclic --code 12:1,5", ["--code", "power of two"]),
+        ("ber --scheme cyclic --code 1:0", ["--code", "from 2 to 65536"]),
         ("ber --scheme cyclic --code 16:1,7 --tx 3", ["--code", "3 lanes"]),
         ("ber --scheme cyclic --code 16:1,7 --rate 1", ["--rate"]),
         ("ber --scheme cyclic --code 16", ["--code"]),

@@ -42,7 +42,7 @@ TEST(impossible_cyclic_codes_are_refused)
     static const uint32_t u[17] = {2, 6};
     dm_code *code;
     assert_refused(dm_code_cyclic(16, u, 2, &code, &why), "repeat");
-    assert_refused(dm_code_cyclic(12, u, 2, &code, &why), "power of two");
+    assert_refused(dm_code_cyclic(9, u + 1, 1, &code, &why), "multiples of 3");
     assert_refused(dm_code_cyclic(1 << 17, u, 2, &code, &why), "65536");
     assert_refused(dm_code_cyclic(16, u, 17, &code, &why), "16");
 }

@@ -78,7 +78,7 @@ def changed(word, value):
         (saved(WORDS) * 2, ["one array"]),
         (saved(WORDS[0]), ["(3, 3)", "(words, M, M)"]),
         (saved(np.moveaxis(WORDS, 0, -1)), ["(3, 3, 32)", "moveaxis"]),
-        (saved(WORDS[:24]), ["24 words", "power of two"]),
+        (saved(WORDS[:1]), ["1 words", "from 2 to 65536"]),
         (saved(np.zeros((2, 17, 17))), ["16 by 16"]),
         (saved(PAULI.astype("f2")), ["f2"]),
         (saved(changed(20, WORDS[3])), ["repeated", "3 and 20"]),

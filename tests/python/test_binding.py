@@ -25,6 +25,7 @@ NUMBERS = {
     "int": ctypes.c_int,
     "dm_status": ctypes.c_int,
     "size_t": ctypes.c_size_t,
+    "int32_t": ctypes.c_int32,
     "uint32_t": ctypes.c_uint32,
     "uint64_t": ctypes.c_uint64,
     "float": ctypes.c_float,
@@ -85,8 +86,10 @@ def fields_of(struct):
 def is_a_copy_of(copy, declaration):
     if callback := re.fullmatch(r"(.*?)\(\*\w+\)\((.*)\)", declaration, re.S):
         return matches([copy._restype_, *copy._argtypes_], *callback.groups())
-    if length := re.search(r"\[(\d+)\]", declaration):
-        return copy._length_ == int(length[1]) and stands_for(copy._type_, c_type(declaration))
+    if bound := re.search(r"\[(\w+)\]", declaration):
+        named = re.search(rf"\b{bound[1]} = (\d+)", DECLARATIONS)
+        length = int((named or bound)[1])
+        return copy._length_ == length and stands_for(copy._type_, c_type(declaration))
     return stands_for(copy, c_type(declaration))
 
 

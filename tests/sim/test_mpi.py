@@ -11,6 +11,7 @@ import pytest
 
 from support import (
     BUILD,
+    DATA,
     SANITIZED,
     ber,
     command,
@@ -63,6 +64,20 @@ def test_ranks_sample_as_one_process_does():
     execute(MPIRUN + ranks(3, f"{link} --threads 1"), env=ENVIRONMENT)
     assert load("r.json")["checksum"] == ber(link)["checksum"]
     assert load("r.json")["points"][1]["method"] == "importance"
+
+
+@with_mpi
+def test_ranks_replay_the_same_gains_and_refuse_others():
+    gains = np.load(DATA / "gains-2x2.npy")
+    np.save("other.npy", gains.conj())
+    link = (
+        f"--gains {DATA}/gains-2x2.npy --fading symbol --phase-noise 0.1 --errors words --snr 0,6"
+    )
+    execute(MPIRUN + ranks(3, f"{link} --threads 1"), env=ENVIRONMENT)
+    assert counts(load("r.json")) == counts(ber(link))
+    job = unlike_ranks(command(f"ber {link}"), command(f"ber {link} --gains other.npy"))
+    done = execute(MPIRUN + job, status=None, env=ENVIRONMENT)
+    assert done.returncode != 0 and "rank 1" in done.stderr
 
 
 @with_mpi

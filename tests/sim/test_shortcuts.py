@@ -17,9 +17,11 @@ from diffmimo.link_options import schema
 from support import (
     CODEBOOKS,
     CPU_ONLY,
+    DATA,
     assert_agrees,
     ber,
     counts,
+    rate_of,
     run,
     standard_error,
     strict_json,
@@ -77,6 +79,13 @@ EXAMPLES = [
     (FLAT, "--rx-correlation 0.95"),
     (FLAT, "--correlation high"),
     (f"{WIDE} --order greedy", "--order-seed 2"),
+    (FLAT, "--channel awgn"),
+    (f"{FLAT} --doppler 0.1 --coherent", "--fading symbol"),
+    (FLAT, "--frequency-offset 0.04"),
+    (FLAT, "--phase-noise 0.3"),
+    (FLAT, f"--gains {DATA}/gains-2x2.npy"),
+    (FLAT, "--pilots 4"),
+    (FLAT, "--errors words"),
 ]
 # The options whose choices are different models, so that each choice needs an example.
 WITH_MODELS = ["--scheme", "--channel", "--domain"]
@@ -128,9 +137,9 @@ def test_sampling_and_the_bound_follow_the_option_or_refuse_it(link, change):
         assert automatic["points"][0]["method"] == "count"
     else:
         (sampled,) = result["points"]
-        assert_agrees(sampled, staged["ber"], standard_error(staged))
+        assert_agrees(sampled, rate_of(staged), standard_error(staged))
         tolerance = 4 * math.hypot(standard_error(sampled), standard_error(staged))
-        assert abs(without["ber"] - staged["ber"]) > tolerance, (
+        assert abs(without["ber"] - rate_of(staged)) > tolerance, (
             "the example moves the BER too little"
         )
 
@@ -140,7 +149,7 @@ def test_sampling_and_the_bound_follow_the_option_or_refuse_it(link, change):
         assert option in refusal
     else:
         bound = result["points"][0]["union_bound"]
-        assert bound >= staged["ber"] - 4 * standard_error(staged)
+        assert bound >= rate_of(staged) - 4 * standard_error(staged)
         other, _ = result_or_refusal(f"{link} {bounded}")
         assert not other or bound != pytest.approx(other["points"][0]["union_bound"], rel=0.01)
 

@@ -161,6 +161,8 @@ static void set_up_propagate(dm_case *c)
         (double)(2 * times * size * rank) +
         (double)(count * size) * dm_gaussian_operations(a->noise.stream.generator);
     c->per_frame.flops = 0;
+    /* A CPU leaves out the gains that no antenna sends over, which this count includes. */
+    c->unbounded = dm_has_one_sender_by_symbol(a);
 }
 
 static void run_propagate(const dm_case *c)
@@ -169,6 +171,11 @@ static void run_propagate(const dm_case *c)
     const dm_propagate_args *a = &c->args.propagate;
     if (backend->propagate) {
         backend->propagate(c->device->queue, a);
+        return;
+    }
+    if (backend->transmit_drawn && dm_has_one_sender_by_symbol(a)) {
+        backend->gaussian(c->device->queue, &a->noise);
+        backend->transmit_drawn(c->device->queue, a);
         return;
     }
     if (a->synthesis.times)
@@ -191,8 +198,10 @@ const dm_kernel dm_propagate_cases = {
         "order:3/rx:3/rank:2/count:3/first:9", "fast:1/tx:8/rx:8/rank:8/count:3/batch:33",
         "fast:1/tx:4/rate:2/rx:3/count:2/first:60", "fast:1/entries:3/rx:5/rank:2/count:3/first:15",
         "fast:1/alamouti:1/psk:1/rx:3/rank:9/count:3", "symbol:1/tx:4/rx:3/rank:3/count:2/first:7",
+        "symbol:1/tx:8/rx:3/rank:9/count:2/batch:17", "symbol:1/tx:4/rate:2/rank:2",
         "symbol:1/fast:1/alamouti:1/psk:2/rx:2/count:3"),
-    .timings = DM_SHAPES("tx:8/rx:8/rank:8/count:13/batch:16", "entries:4/rx:1/count:32/batch:16"),
+    .timings = DM_SHAPES("tx:8/rx:8/rank:8/count:13/batch:16", "entries:4/rx:1/count:32/batch:16",
+                         "symbol:1/tx:8/rx:8/rank:8/count:13/batch:16"),
     .quick = 1};
 
 static void set_up_adjoint(dm_case *c)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from diffmimo._files.access import write
 from diffmimo._report import plots
-from papers import claims, figures, runs
+from papers import claims, figures, receivers, runs
 from papers.catalogue import PLOTS
 
 
@@ -33,6 +33,8 @@ def main(build: Path, folder: Path, page: Path) -> None:
     for name, plot in PLOTS.items():
         rows = data[name] = runs.simulate(build, plot)
         _save(folder / name, rows, figures.error_rates(plot, rows))
+    rows = receivers.simulate(build)
+    _save(folder / "receivers", rows, receivers.figure(rows))
     write(page, re.sub(r"(?m)^\| claim .*(\n\|.*)*", claims.table(data), page.read_text()))
     print(f"wrote {folder} and {page}")
 

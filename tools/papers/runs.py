@@ -15,7 +15,8 @@ Rows = list[dict[str, Any]]
 _FIELDS = ("ber", "ber_low", "ber_high", "bits", "bit_errors", "frame_errors", "stop", "method")
 
 
-def _points(build: Path, options: str) -> Iterator[dict[str, Any]]:
+def points_of_run(build: Path, options: str) -> Iterator[dict[str, Any]]:
+    """Runs `diffmimo ber` with these options, and yields each point with the command."""
     words = shlex.split(f"{LIMITS} {options}")
     # A curve's own options come last and win; the command is recorded without those they replace.
     for option in ("--min-frame-errors", "--max-bits", "--ebn0"):
@@ -36,7 +37,9 @@ def simulate(build: Path, plot: Plot) -> Rows:
     for label, options in plot.curves.items():
         print(f"{plot.title}: {label}", flush=True)
         for speed in SPEEDS if plot.x == "speed_m_s" else [None]:
-            for point in _points(build, options + ("" if speed is None else f" --speed {speed}")):
+            for point in points_of_run(
+                build, options + ("" if speed is None else f" --speed {speed}")
+            ):
                 x = round(point[plot.x], 6) if speed is None else speed
                 fields = {key: point.get(key, "") for key in (*_FIELDS, "command")}
                 rows.append({"curve": label, plot.x: x} | fields)

@@ -70,13 +70,17 @@ void dm_chain_propagate(dm_chain *c, const dm_passage *passage)
         dm_chain_lap(c, DM_STAGE_FUSED);
         return;
     }
-    if (args.synthesis.times) {
+    const bool is_from_draws = backend->transmit_drawn && dm_has_one_sender_by_symbol(&args);
+    if (args.synthesis.times && !is_from_draws) {
         backend->synthesis(c->device.queue, &args.synthesis);
         dm_chain_lap(c, DM_STAGE_CHANNEL);
     }
     backend->gaussian(c->device.queue, &args.noise);
     dm_chain_lap(c, DM_STAGE_NOISE);
-    backend->transmit(c->device.queue, &args.transmit);
+    if (is_from_draws)
+        backend->transmit_drawn(c->device.queue, &args);
+    else
+        backend->transmit(c->device.queue, &args.transmit);
     dm_chain_lap(c, DM_STAGE_TRANSMIT);
 }
 

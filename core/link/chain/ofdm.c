@@ -242,7 +242,7 @@ static void pass_in_time(dm_chain *c, size_t step)
     const dm_view samples = samples_of(c, step);
     if (step == 0)
         send_frame_in_time(c);
-    else
+    if (link->steps > 1) /* sending the frame has left the words of its last step */
         c->link->payload->send(c, step * o->words, o->words);
     draw_noise_alone(c, step, samples);
     for (size_t t = 0; t < o->slots; t++)

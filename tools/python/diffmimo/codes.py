@@ -29,9 +29,6 @@ class Code:
     Alamouti code on a cyclic code. They may have any dtype and strides. A contiguous complex64
     array is not copied.
 
-    Attributes:
-        search: How `design_code` or `design_labels` has found the code; None for any other code.
-
     Example:
         >>> import diffmimo as dm
         >>> code = dm.Code.weyl(tx=4)
@@ -41,7 +38,7 @@ class Code:
         [3, 14, 15]
     """
 
-    search: Any = None
+    _search: Any = None
 
     def __init__(self, handle: library.Handle, recipe: tuple[str, tuple[Any, ...]]) -> None:
         if not isinstance(handle, library.Handle):
@@ -166,7 +163,7 @@ class Code:
 
     def __reduce__(self) -> tuple[Any, ...]:
         made = (getattr(Code, self._recipe[0]), self._recipe[1])
-        return made if self.search is None else (*made, {"search": self.search})
+        return made if self._search is None else (*made, {"_search": self._search})
 
     def __len__(self) -> int:
         return int(library.functions().dm_code_words(self._handle))
@@ -184,6 +181,12 @@ class Code:
         """The entries of a code from `cyclic` or `design_code`; None for any other code."""
         maker, arguments = self._recipe
         return arguments[1] if maker == "cyclic" else None
+
+    @property
+    def search(self) -> Any:
+        """How `design_code` or `design_labels` has found the code, as a CodeSearch or a LabelSearch
+        of `diffmimo.design`; None for any other code."""
+        return self._search
 
     @property
     def slots(self) -> int:

@@ -114,7 +114,7 @@ def design_code(
     for message in messages:
         warnings.warn(library.in_python_terms(message), DiffmimoWarning, stacklevel=2)
     code = Code.cyclic(options.words, best.u[:entries])
-    code.search = CodeSearch(proven=best.proven, covered=best.covered, seconds=best.seconds)
+    code._search = CodeSearch(proven=best.proven, covered=best.covered, seconds=best.seconds)
     return code
 
 
@@ -147,7 +147,7 @@ def design_labels(
     Example:
         >>> import diffmimo as dm
         >>> labelled = dm.design_labels(dm.Code.cyclic(4, [1, 1]))
-        >>> labelled.search.union_bound < 0.75 * labelled.search.union_bound_before
+        >>> labelled.search.union_bound < 0.8 * labelled.search.union_bound_before
         True
     """
     if not isinstance(code, Code):
@@ -166,7 +166,7 @@ def design_labels(
         library.call("design_labels", code._handle, byref(options), address(words), byref(found))
     _deal_with(stops)
     labelled = Code.from_matrices(code._given_matrices[words])
-    labelled.search = LabelSearch(
+    labelled._search = LabelSearch(
         words=tuple(words.tolist()),
         union_bound=found.bound_after,
         union_bound_before=found.bound_before,

@@ -1,4 +1,4 @@
-#include "core/sim/culprits.h"
+#include "core/sim/caveats/culprits.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>

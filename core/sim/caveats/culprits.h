@@ -1,8 +1,8 @@
 /* Finds out whether a few of a user's channels hold most of a point's errors. A point's sums cannot
  * tell that, so the errors are also added up by entry of the gains. The finding only decides a
  * warning, and is made from the frames that this process has simulated. */
-#ifndef DM_CORE_SIM_CULPRITS_H
-#define DM_CORE_SIM_CULPRITS_H
+#ifndef DM_CORE_SIM_CAVEATS_CULPRITS_H
+#define DM_CORE_SIM_CAVEATS_CULPRITS_H
 
 #include "core/link/chain/chain.h"
 

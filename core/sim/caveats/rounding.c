@@ -5,7 +5,7 @@
  * grows with the energy of the samples. Where two words differ well in every dimension, a rival
  * wins only in a deep fade, in which that energy is as small as the noise. A dimension in which the
  * words hardly differ keeps its energy, and there rounding takes over as the noise falls. */
-#include "core/sim/rounding.h"
+#include "core/sim/caveats/rounding.h"
 #include "core/code/geometry.h"
 #include "core/link/chain/detector.h"
 #include "core/sim/sampling/forecast.h"

@@ -1,6 +1,6 @@
 /* Tells whether the precision of a link's arithmetic is fine enough for an SNR. */
-#ifndef DM_CORE_SIM_ROUNDING_H
-#define DM_CORE_SIM_ROUNDING_H
+#ifndef DM_CORE_SIM_CAVEATS_ROUNDING_H
+#define DM_CORE_SIM_CAVEATS_ROUNDING_H
 
 #include "core/link/frame/link.h"
 
