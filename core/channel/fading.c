@@ -10,7 +10,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { GRID = 257, MAX_RANK = DM_MAX_RANK };
+enum { GRID = 257, MAX_RANK = DM_MAX_RANK, MAX_TIMES = 1 << 22 };
 
 /* The variance that the factor may leave out, which is 110 dB below the channel's. */
 static const double NEGLIGIBLE = 1e-11;
@@ -162,9 +162,8 @@ static dm_status check_request(size_t times, dm_fading **fading, dm_error *error
     if (!fading)
         return DM_NULL_ARGUMENT(error);
     *fading = NULL;
-    if (times < 1 || times > DM_MAX_COHERENCE + 1)
-        return DM_REFUSE(error, "a fading process has 1 to %d times, not %zu", DM_MAX_COHERENCE + 1,
-                         times);
+    if (times < 1 || times > MAX_TIMES)
+        return DM_REFUSE(error, "a fading process has 1 to %d times, not %zu", MAX_TIMES, times);
     return DM_OK;
 }
 

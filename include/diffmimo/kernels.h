@@ -38,14 +38,14 @@ typedef struct dm_fading dm_fading;
 /* Makes a process that stands still for `times` instants. It stores in *fading a handle for the
  * caller to give to dm_fading_free.
  *
- * Errors: DM_INVALID if times is not from 1 to 1,000,001. */
+ * Errors: DM_INVALID if times is not from 1 to 2^22. */
 DM_API dm_status dm_fading_step(size_t times, dm_fading **fading, dm_error *error);
 
 /* Makes one interval of sinc interpolation, at `times` instants that include both of its ends. The
  * interpolation uses `half_width` independent gains on each side. The call stores in *fading a
  * handle for the caller to give to dm_fading_free.
  *
- * Errors: DM_INVALID if times is not from 1 to 1,000,001, or half_width not from 1 to 4096. */
+ * Errors: DM_INVALID if times is not from 1 to 2^22, or half_width not from 1 to 4096. */
 DM_API dm_status dm_fading_sinc(size_t times, int half_width, dm_fading **fading, dm_error *error);
 
 /* Makes Clarke's process at `times` instants, with the autocorrelation J0(2 pi doppler lag).
@@ -55,7 +55,7 @@ DM_API dm_status dm_fading_sinc(size_t times, int half_width, dm_fading **fading
  * A process of more than 64 instants that spans more than 16 Doppler cycles is long. Its rank is
  * about pi times its cycles, and it holds its weights only if there are at most 2^20 of them.
  *
- * Errors: DM_INVALID if times is not from 1 to 1,000,001, if doppler is negative, or if the doppler
+ * Errors: DM_INVALID if times is not from 1 to 2^22, if doppler is negative, or if the doppler
  * of a long process is above 1. */
 DM_API dm_status dm_fading_clarke(size_t times, double doppler, dm_fading **fading,
                                   dm_error *error);

@@ -20,7 +20,9 @@ def test_the_weights_of_a_long_record_have_the_autocorrelation_j0(times, doppler
 
 
 @pytest.mark.parametrize("backend", [name for name in BACKENDS if name not in ("ref", "shim")])
-@pytest.mark.parametrize(("times", "doppler"), [(1_000_001, 0.001), (2**15, 0.5), (40_000, 0.0005)])
+@pytest.mark.parametrize(
+    ("times", "doppler"), [(1_000_001, 0.001), (2**22, 0.001), (2**15, 0.5), (40_000, 0.0005)]
+)
 def test_a_record_is_the_sum_of_its_tones(times, doppler, backend):
     fading = pickle.loads(pickle.dumps(dm.Fading.clarke(times, doppler)))
     draws = dm.gaussian((2, fading.rank), seed=1)

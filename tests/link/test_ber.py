@@ -8,6 +8,7 @@ import re
 import subprocess
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import pytest
 from scipy.special import j0
@@ -177,5 +178,8 @@ def peak_megabytes(arguments):
 def test_memory_does_not_grow_with_the_run(link):
     arguments = f"ber {link} --snr 5 --min-frame-errors 0 --json r.json --threads 2"
     arguments += " --backend generic --max-bits"
-    short, long = (peak_megabytes(f"{arguments} {bits}") for bits in (5e5, 5e6))
+    # The peaks of equal runs scatter by half a megabyte, so the middle one of three is taken.
+    short, long = (
+        median(peak_megabytes(f"{arguments} {bits}") for _ in range(3)) for bits in (5e5, 5e6)
+    )
     assert long < 100 and long < short + 1

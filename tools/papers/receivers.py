@@ -36,7 +36,9 @@ class Crossing:
 
 @cache
 def _point(build: Path, link: str, step: int) -> dict[str, Any]:
-    return next(points_of_run(build, f"{link} --max-bits 2e7 --ebn0 {step * _STEP_DB:g}"))
+    """Runs one point. It is quiet, because a search passes many points that have too few errors."""
+    options = f"{link} --max-bits 2e7 --ebn0 {step * _STEP_DB:g}"
+    return next(points_of_run(build, options, quiet=True))
 
 
 def _crossing(build: Path, link: str) -> Crossing | None:

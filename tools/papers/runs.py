@@ -4,6 +4,7 @@ import csv
 import hashlib
 import shlex
 import subprocess
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,9 @@ Rows = list[dict[str, Any]]
 _FIELDS = ("ber", "ber_low", "ber_high", "bits", "bit_errors", "frame_errors", "stop", "method")
 
 
-def points_of_run(build: Path, options: str) -> Iterator[dict[str, Any]]:
-    """Runs `diffmimo ber` with these options, and yields each point with the command."""
+def points_of_run(build: Path, options: str, *, quiet: bool = False) -> Iterator[dict[str, Any]]:
+    """Runs `diffmimo ber` with these options, and yields each point with the command. A quiet run
+    shows its messages only if it fails."""
     words = shlex.split(f"{LIMITS} {options}")
     # A curve's own options come last and win; the command is recorded without those they replace.
     for option in ("--min-frame-errors", "--max-bits", "--ebn0"):
@@ -26,7 +28,10 @@ def points_of_run(build: Path, options: str) -> Iterator[dict[str, Any]]:
     file = build / "papers" / f"{hashlib.sha256(command.encode()).hexdigest()[:12]}.json"
     file.parent.mkdir(exist_ok=True)
     program = [str(build / "bin" / "diffmimo"), "ber", *words, "--json", str(file), "--resume"]
-    subprocess.run(program, check=True, stdout=subprocess.DEVNULL)
+    run = subprocess.run(program, check=False, capture_output=True, text=True)
+    if run.returncode or not quiet:
+        sys.stderr.write(run.stderr)
+    run.check_returncode()
     for point in read_json(file).members["points"]:
         yield point | {"command": command}
 

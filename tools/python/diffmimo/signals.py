@@ -200,7 +200,7 @@ class Fading:
         """Makes a process that stands still.
 
         Args:
-            times: The number of instants, from 1 to 1,000,001.
+            times: The number of instants, from 1 to 2^22.
 
         Raises:
             ValueError: `times` is out of range.
@@ -212,7 +212,7 @@ class Fading:
         """Makes one interval of sinc interpolation between independent gains.
 
         Args:
-            times: The number of instants, from 1 to 1,000,001. They include both ends of the
+            times: The number of instants, from 1 to 2^22. They include both ends of the
                 interval.
             half_width: The number of independent gains on each side, from 1 to 4096.
 
@@ -229,7 +229,7 @@ class Fading:
         linear in its length. Its `weights` are made only if they are asked for.
 
         Args:
-            times: The number of instants, from 1 to 1,000,001.
+            times: The number of instants, from 1 to 2^22.
             doppler: The Doppler frequency, in cycles per instant.
 
         Raises:
