@@ -27,8 +27,10 @@ static inline uint64_t dm_word_count(const dm_codebook *book)
  * Alamouti code without bits. */
 static inline uint32_t dm_word_at(const dm_codebook *book, uint64_t index)
 {
-    const uint64_t in_a_list = dm_list_words(book);
-    return (uint32_t)(index / in_a_list << dm_list_bits(book) | index % in_a_list);
+    if (dm_has_bits(book) || dm_metric_lists(book) == 1)
+        return (uint32_t)index;
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): every code has words */
+    return (uint32_t)(index / book->size << dm_list_bits(book) | index % book->size);
 }
 
 /* The information in a word, in bits: the base-2 logarithm of the number of words. */

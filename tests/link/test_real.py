@@ -174,8 +174,8 @@ def test_oscillators_at_zero_leave_the_run_as_it_is(link):
 @unsanitized
 @pytest.mark.parametrize(("offset", "prefix"), [(0.5, 64), (-0.4, 16)])
 def test_a_subcarrier_keeps_the_square_of_a_sinc_of_its_power(offset, prefix):
-    """One subcarrier has no neighbours to suffer from. The offsets turn a symbol by one turn, and by
-    half a turn, which makes every decision the opposite."""
+    """One subcarrier has no neighbours to suffer from. The offsets turn a symbol by one turn, and
+    by half a turn, which makes every decision the opposite."""
     link = f"--scheme dpsk --profile uniform:1 --subcarriers 1 --fft 64 --cp {prefix} --domain time"
     p = point(f"{link} --frequency-offset {offset} --snr 10 --max-bits 4e5 --min-frame-errors 0")
     when_aligned = 0.5 / (1 + 10 * np.sinc(offset) ** 2)

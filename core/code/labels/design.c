@@ -85,7 +85,7 @@ static void anneal(search *s, uint32_t *words, dm_label_design *design)
 {
     dm_labelling *l = &s->labelling;
     const uint64_t swaps = dm_min(SWAPS_FOR_A_PAIR * l->words * l->words, MOST_SWAPS);
-    s->runs = dm_min(MOST_SWAPS / swaps, MOST_RUNS);
+    s->runs = swaps * MOST_RUNS <= MOST_SWAPS ? MOST_RUNS : MOST_SWAPS / swaps;
     dm_labelling_reset(l);
     double least = dm_labelling_cost(l);
     design->bound_before = bound_of(s, least);

@@ -72,10 +72,10 @@ class Link:
     "20MHz". None stands for the default.
 
     An option that takes a file also takes the data itself. `codebook` takes a Code or its matrices,
-    `tx_correlation` and `rx_correlation` take a matrix, `gains` takes an array, and `order` takes an
-    array [group, lane] of subcarriers. `profile` takes rows of a delay in seconds and a linear power,
-    or columns by their headings, such as {"delay_ns": ..., "power_db": ...}. `code` also takes a
-    cyclic Code.
+    `tx_correlation` and `rx_correlation` take a matrix, `gains` takes an array, and `order` takes
+    an array [group, lane] of subcarriers. `profile` takes rows of a delay in seconds and a linear
+    power, or columns by their headings, such as {"delay_ns": ..., "power_db": ...}. `code` also
+    takes a cyclic Code.
 
     The link keeps a copy of those arrays, and of files of up to 64 MiB. A larger file of gains is
     mapped, also if it is given as the array of `numpy.load(path, mmap_mode="r")`. The link never
@@ -171,8 +171,8 @@ class Link:
 
     @property
     def order(self) -> "np.typing.NDArray[np.int32] | None":
-        """The subcarrier order of a DSFM link, as the array `[group, lane]` that the keyword `order`
-        takes; None for any other link."""
+        """The subcarrier order of a DSFM link, as the array `[group, lane]` that the keyword
+        `order` takes; None for any other link."""
         if (info := self._order_info()) is None:
             return None
         return np.ctypeslib.as_array(info.subcarriers, (info.groups, info.lanes)).copy()
@@ -259,8 +259,8 @@ class Link:
         """Finds the link's bit error rate at each SNR, as `diffmimo ber` does.
 
         A point ends at the first of its limits that it meets. None stands for the command's default
-        in every argument but the seed. The run releases the GIL. A link that counts wrong words gives
-        its word error rate, which then takes the place of the BER in the limits too.
+        in every argument but the seed. The run releases the GIL. A link that counts wrong words
+        gives its word error rate, which then takes the place of the BER in the limits too.
 
         Args:
             snr_db: Es/N0 at each receive antenna, in dB: one value or several, from -100 to 100.

@@ -68,8 +68,8 @@ def _as_file(keyword: str, value: Any) -> bytes:
 
 
 def _file_behind(value: Any) -> str | None:
-    """The .npy file of an array that numpy.load has mapped whole and read-only, or else None. Such a
-    file may be too large to copy."""
+    """The .npy file of an array that numpy.load has mapped whole and read-only, or else None. Such
+    a file may be too large to copy."""
     if not (
         isinstance(value, np.memmap) and value.mode == "r" and isinstance(value.base, mmap.mmap)
     ):

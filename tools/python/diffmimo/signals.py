@@ -225,8 +225,8 @@ class Fading:
     def clarke(cls, times: int, doppler: float) -> "Fading":
         """Makes Clarke's process, whose autocorrelation is J0(2 pi doppler lag).
 
-        A long record has a rank of about pi times its Doppler cycles, and is drawn in a time near to
-        linear in its length. Its `weights` are made only if they are asked for.
+        A long record has a rank of about pi times its Doppler cycles, and is drawn in a time near
+        to linear in its length. Its `weights` are made only if they are asked for.
 
         Args:
             times: The number of instants, from 1 to 2^22.

@@ -119,9 +119,8 @@ def _point(path: Path, index: int, entry: object, link: dict[str, Any]) -> Point
     measure, rate = measure_of(link), number(link.get("rate"))
     snr_db, ber, low, high = (number(fields.get(key)) for key in ("snr_db", *measure.rates))
     if not (abs(snr_db) <= 1000 and 0 <= low <= ber <= high <= 1 and high >= 1e-300):
-        raise BadInput(
-            f"{path} is damaged: point {index + 1} lacks an SNR, or a {measure.name} in its interval"
-        )
+        lack = f"an SNR, or a {measure.name} in its interval"
+        raise BadInput(f"{path} is damaged: point {index + 1} lacks {lack}")
     ebn0_db = number(fields.get("ebn0_db"))
     if not abs(ebn0_db) <= 2000:
         ebn0_db = snr_db - 10 * math.log10(rate) if 0 < rate < math.inf else math.nan
