@@ -91,7 +91,7 @@ INLINE void scan_long(best_word *best, const dm_cell *table, const vc *z, const 
     }
 }
 
-/* The best of the words that row 0 of the quarter code stands for. */
+/* The best of the words that row 0 of the table stands for. */
 INLINE best_word best_at_zero(const vc *z, const size_t entries)
 {
     const vc first = sums_at_zero(z, entries);
@@ -221,6 +221,13 @@ INLINE size_t entries_of(const dm_codebook *code, const known k)
     return k.entries ? k.entries : (size_t)code->entries;
 }
 
+/* The length of a long search's runs. On AVX2, four entries leave no registers for the longest. */
+INLINE uint32_t run_of(const known k)
+{
+    const bool has_few_entries = k.entries && (k.entries < 4 || WIDTH == 4);
+    return has_few_entries ? LONGEST_RUN : RUN_OF_MANY_ENTRIES;
+}
+
 INLINE size_t place_of(const dm_codebook *code, size_t entry, const known k)
 {
     return k.entries ? entry : code->place[entry];
@@ -240,9 +247,7 @@ INLINE vu search_code(const dm_codebook *code, const tiny_table *table, const vc
     if (k.size)
         l = search_tiny(code, table, z, k.entries, k.size);
     else if (k.entries || code->odd == code->entries)
-        l = search_odd(code, z, entries_of(code, k),
-                       k.entries ? LONGEST_RUN : RUN_OF_MANY_ENTRIES) &
-            (code->size - 1);
+        l = search_odd(code, z, entries_of(code, k), run_of(k)) & (code->size - 1);
     else if (dm_has_bits(code))
         l = search_mixed(code, z) & (code->size - 1);
     else

@@ -6,7 +6,7 @@
  * words on that arc are tested against the ellipsoid in 16-bit arithmetic, a frame at a time, and
  * every rounding lets more words through, never fewer.
  *
- * A word that passes marks its row of the quarter code. The marked rows are then scored as the
+ * A word that passes marks its row of the code's table. The marked rows are then scored as the
  * full search scores them, and in the same order, so the two searches agree to the bit. */
 #include "kernels_cpu/box_muller.h"
 #include "kernels_cpu/correlate.h"
@@ -160,7 +160,7 @@ INLINE void find_arc(const dm_codebook *code, const ellipsoid *e, size_t lane, a
 
 enum { MOST_ROWS = DM_MAX_CODE_SIZE / 4 + 1 };
 
-/* A bit for each row of the quarter code. */
+/* A bit for each row of the code's table. */
 typedef struct {
     uint64_t bits[MOST_ROWS / 64 + 1];
 } row_set;
