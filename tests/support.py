@@ -30,6 +30,11 @@ INFO = json.loads(
 STATES = {backend["name"]: backend for backend in INFO["backends"]}
 # "shim" is the CUDA source run on the CPU, and "cuda" a real GPU.
 BACKENDS = [*STATES, "shim"]
+# The same back ends for a long test, which `make test-slow` then runs on the three slowest.
+BACKENDS_BY_SPEED = [
+    pytest.param(name, marks=[pytest.mark.slow] * (name in ("ref", "generic", "shim")))
+    for name in BACKENDS
+]
 CPU_BACKENDS = [name for name in STATES if name not in ("ref", "cuda")]
 COMMANDS = [
     "info",

@@ -37,6 +37,7 @@ def test_every_kernel_passes(backend):
 
 @unsanitized
 @pytest.mark.parametrize("backend", CPU_BACKENDS)
+@pytest.mark.slow
 def test_the_largest_frames_fit_the_stack_that_the_manual_asks_for(backend):
     select(backend)
     kernels = "^(search|cyclic|llrs|plain_fft|fused-link)/"

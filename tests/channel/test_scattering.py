@@ -10,6 +10,7 @@ import pytest
 import diffmimo as dm
 from support import (
     BACKENDS,
+    BACKENDS_BY_SPEED,
     DATA,
     INFO,
     assert_agrees,
@@ -27,7 +28,7 @@ BRIEF = "--snr 5 --max-bits 2e4"
 
 
 @unsanitized
-@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("backend", BACKENDS_BY_SPEED)
 @pytest.mark.parametrize("row", table("expected-channels.csv"), ids=lambda row: row["arguments"])
 def test_agrees_with_an_independent_simulation(row, backend):
     if "--tx 8" in row["arguments"] and backend in ("ref", "shim"):

@@ -150,9 +150,12 @@ def test_links_at_the_limits_run_in_a_gigabyte(link):
     rx=st.integers(1, 9),
     coherence=st.integers(2, 90),
     channel=st.sampled_from(["--channel step", "--half-width 2", "--doppler 0.3", "--doppler 0"]),
+    fading=st.sampled_from(["matrix", "symbol"]),
+    more=st.sampled_from(["", "--pilots 3", "--phase-noise 0.1", "--errors words"]),
 )
-def test_a_flat_link_runs_or_is_refused(scheme, tx, rx, coherence, channel):
+def test_a_flat_link_runs_or_is_refused(scheme, tx, rx, coherence, channel, fading, more):
     link = f"--scheme {scheme} --tx {tx} --rx {rx} --coherence {coherence} {channel}"
+    link += f" --fading {fading} {more}"
     done = run(f"ber {link} --snr 3 --max-bits 1 --backend generic", None)
     assert (done.returncode, "--" in complaints(done)) in [(0, False), (2, True)]
 

@@ -44,6 +44,7 @@ def assert_only_the_middle_row_is(verdict, result, note=""):
         ("yes noise | head -c 9000 >&2; echo 1e-6", "same", ""),
     ],
 )
+@pytest.mark.slow
 def test_one_rows_fate_leaves_the_others_alone(answer, verdict, note):
     patience = "2" if note == "it hangs" else "30"
     options = ["--timeout", patience, "--rounds", "3"]

@@ -15,6 +15,7 @@ from scipy.special import j0
 
 from support import (
     BACKENDS,
+    BACKENDS_BY_SPEED,
     assert_agrees,
     ber,
     command,
@@ -36,7 +37,7 @@ def frame_errors_for(backend):
 
 
 @unsanitized
-@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("backend", BACKENDS_BY_SPEED)
 @pytest.mark.parametrize("row", table("expected-ber.csv"), ids=lambda row: row["arguments"])
 def test_agrees_with_an_independent_simulation(row, backend):
     largest_code = "--tx 8 --rate 2" in row["arguments"]

@@ -67,6 +67,7 @@ def test_ranks_sample_as_one_process_does():
 
 
 @with_mpi
+@pytest.mark.slow
 def test_ranks_replay_the_same_gains_and_refuse_others():
     gains = np.load(DATA / "gains-2x2.npy")
     np.save("other.npy", gains.conj())
@@ -104,6 +105,7 @@ def ranks_of(pid):
 @unsanitized
 @with_mpi
 @pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.slow
 def test_a_killed_job_resumes_on_any_number_of_ranks(count):
     with started(MPIRUN + ranks(3, f"{SWEEP} --snr 0,90 --max-bits 1e15"), ENVIRONMENT) as job:
         wait_until(Path("r.json").exists)

@@ -170,6 +170,7 @@ def test_the_examples_start_from_links_that_are_fused(link):
 
 
 @pytest.mark.parametrize("link", WITH_CLOSED_FORMS)
+@pytest.mark.slow
 def test_a_closed_form_follows_every_option_or_is_not_drawn(link):
     drawn = []
     for change in ["", *(change for _, change in EXAMPLES)]:
