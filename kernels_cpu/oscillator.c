@@ -1,6 +1,6 @@
-/* A phase is held as a whole number, of which a turn has 2^32. It then wraps around by itself,
- * loses no precision however long the frame is, and is the form of angle that Box and Muller's
- * polynomials take. */
+/* The oscillators' phasors, and their mixing into the samples. A phase is held as a whole number,
+ * of which a turn has 2^32. It then wraps around by itself, loses no precision however long the
+ * frame is, and is the form of angle that Box and Muller's polynomials take. */
 #include "kernels_cpu/box_muller.h"
 
 INLINE vu phase_of(vf turns)

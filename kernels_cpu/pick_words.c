@@ -1,5 +1,5 @@
-/* A code has fewer than 2^16 words unless it has bits, so the upper half of a product with its size
- * comes from two products of 32 bits. */
+/* Picks the words of a code without bits. Such a code has fewer than 2^16 words, so the upper half
+ * of a product with its size comes from two products of 32 bits. */
 #include "kernels_cpu/simd.h"
 
 /* floor(x size / 2^32) */

@@ -1,6 +1,6 @@
-/* A strip's frames nearly always take consecutive entries of the table, which are transposed four
- * cells at a time. The table is mostly too large for the cache, so each entry is prefetched a few
- * cache lines ahead. */
+/* Copies a user's gains into a tile. A strip's frames nearly always take consecutive entries of the
+ * table, which are transposed four cells at a time. The table is mostly too large for the cache, so
+ * each entry is prefetched a few cache lines ahead. */
 #include "kernels_cpu/simd.h"
 
 enum { CELLS_AHEAD = 4 * DM_LANES };

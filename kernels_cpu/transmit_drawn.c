@@ -4,9 +4,8 @@
  * are used are synthesised: one in M. None of them is written to memory. */
 #include "kernels_cpu/transmit.h"
 
-enum {
-    SLOTS = 4
-}; /* the slots that are done at once, whose sums and draws fit sixteen registers */
+/* The slots that are done at once. Their sums and their draws fit sixteen registers. */
+enum { SLOTS = 4 };
 
 /* The real or the imaginary parts of one receive antenna's draws, as [antenna][rank]. */
 typedef struct {

@@ -1,3 +1,5 @@
+// The oscillators' phasors, and their mixing into the samples.
+//
 // A phase is held as a whole number, of which a turn has 2^32, so it wraps around by itself. A
 // frame's random walk is serial, and one thread makes all of its phasors. Mixing them into the
 // samples is not, and has a thread for each sample of four frames.

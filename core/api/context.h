@@ -11,11 +11,4 @@ struct dm_context {
     dm_generator generator;
 };
 
-static inline dm_status dm_check_antennas(int rx, dm_error *error)
-{
-    if (rx < 1 || rx > DM_MAX_RX)
-        return DM_REFUSE(error, "--rx: %d is not from 1 to %d", rx, DM_MAX_RX);
-    return DM_OK;
-}
-
 #endif

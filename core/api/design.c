@@ -2,8 +2,10 @@
  * order. */
 #include "diffmimo/design.h"
 #include "core/backend/machine.h"
+#include "core/base/option.h"
 #include "core/code/cyclic.h"
-#include "core/sim/sweep.h"
+#include "core/code/families.h"
+#include "core/link/frame/link.h"
 
 #include <math.h>
 
@@ -68,6 +70,13 @@ dm_status dm_code_design_write_json(const dm_design_options *options, const dm_c
     return dm_json_save(root, path, error);
 }
 
+static void describe_code(const dm_code *code, dm_json root)
+{
+    dm_json_count(root, "tx", (uint64_t)dm_code_slots(code));
+    dm_json_count(root, "size", dm_code_words(code));
+    dm_code_describe(code, root);
+}
+
 dm_status dm_code_geometry_write_json(const dm_code *code, const dm_code_geometry *geometry,
                                       const char *command, const char *path, dm_error *error)
 {
@@ -78,9 +87,7 @@ dm_status dm_code_geometry_write_json(const dm_code *code, const dm_code_geometr
         dm_take_struct(&g, sizeof g, geometry, DM_SIZE_THROUGH(dm_code_geometry, covered), error));
     bool failed;
     const dm_json root = begin_file("diffmimo-codebook", command, &failed);
-    dm_json_count(root, "tx", (uint64_t)dm_code_slots(code));
-    dm_json_count(root, "size", dm_code_words(code));
-    dm_code_describe(code, root);
+    describe_code(code, root);
     dm_json_real(root, "rate", g.rate);
     dm_json_real(root, "diversity_product", g.diversity_product);
     dm_json_real(root, "least_distance", g.least_distance);
@@ -99,9 +106,7 @@ dm_status dm_label_design_write_json(const dm_code *code, const uint32_t *words,
         dm_take_struct(&d, sizeof d, design, DM_SIZE_THROUGH(dm_label_design, is_finished), error));
     bool failed;
     const dm_json root = begin_file("diffmimo-labels", command, &failed);
-    dm_json_count(root, "tx", (uint64_t)dm_code_slots(code));
-    dm_json_count(root, "size", dm_code_words(code));
-    dm_code_describe(code, root);
+    describe_code(code, root);
     dm_json_real(root, "snr_db", d.snr_db);
     dm_json_count(root, "rx", (uint64_t)d.rx);
     if (!isnan(d.bound_before)) {

@@ -150,8 +150,8 @@ static void turn_and_transpose(const transform *t)
             }
 }
 
-/* Sample n of the FFT stands at turned[n mod columns][n / columns], and the record's middle is n =
- * 0. */
+/* Copies the record out of the FFT's samples, and divides the window's transform out. Sample n
+ * stands at turned[n mod columns][n / columns], and sample 0 is the middle of the record. */
 static void take_record(const transform *t, float *out)
 {
     const size_t middle = t->tones.times / 2;

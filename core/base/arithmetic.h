@@ -21,6 +21,17 @@ static inline uint64_t dm_divide_up(uint64_t a, uint64_t b)
     return a / b + (a % b != 0);
 }
 
+/* The greatest common divisor, by Euclid's algorithm. */
+static inline uint32_t dm_common_divisor(uint32_t a, uint32_t b)
+{
+    while (b) {
+        const uint32_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
 /* The base-2 logarithm of x, rounded down. x must be at least 1. */
 static inline int dm_log2(uint64_t x)
 {

@@ -77,4 +77,7 @@ const char *dm_respell(const char *typed, dm_name_at *names);
 dm_status dm_choose_name(const char *option, const char *typed, dm_name_at *names, int *index,
                          dm_error *error);
 
+/* Refuses an SNR beyond 100 dB either way, with a message that names `option`. */
+dm_status dm_check_snr(const char *option, double snr_db, dm_error *error);
+
 #endif

@@ -49,8 +49,8 @@ static double within_window(double s, double t, double half_width)
            sin(M_PI * s) * sin(M_PI * t) / (M_PI * M_PI) * tails;
 }
 
-/* After the time 1 the window has slid on, so it lacks its first term and has one more at its end.
- */
+/* The covariance of sinc interpolation. After the time 1 its window has slid on, so it lacks its
+ * first term and has one more at its end. */
 static double sinc_covariance(double s, double t, double half_width)
 {
     if (s > 1 && t > 1)

@@ -8,6 +8,13 @@
 
 enum { DM_MAX_RX = 64, DM_MAX_PSK_BITS = 8, DM_MAX_MATRIX = DM_MAX_ENTRIES * DM_MAX_ENTRIES };
 
+static inline dm_status dm_check_antennas(int rx, dm_error *error)
+{
+    if (rx < 1 || rx > DM_MAX_RX)
+        return DM_REFUSE(error, "--rx: %d is not from 1 to %d", rx, DM_MAX_RX);
+    return DM_OK;
+}
+
 struct dm_code {
     dm_codebook book;
     /* Only a unitary code has a fingerprint, precise words and a given error. */
@@ -23,11 +30,17 @@ static inline uint64_t dm_word_count(const dm_codebook *book)
     return dm_metric_lists(book) == 2 ? in_a_list * in_a_list : in_a_list;
 }
 
-/* Word number `index` of those that dm_word_count counts. It is `index` itself, except in an
- * Alamouti code without bits. */
+/* Whether some numbers below a code's last word are no words. Only an Alamouti code without bits
+ * has such gaps, because each half of its word takes whole bits. */
+static inline bool dm_words_have_gaps(const dm_codebook *book)
+{
+    return !dm_has_bits(book) && dm_metric_lists(book) == 2;
+}
+
+/* Word number `index` of those that dm_word_count counts. */
 static inline uint32_t dm_word_at(const dm_codebook *book, uint64_t index)
 {
-    if (dm_has_bits(book) || dm_metric_lists(book) == 1)
+    if (!dm_words_have_gaps(book))
         return (uint32_t)index;
     /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): every code has words */
     return (uint32_t)(index / book->size << dm_list_bits(book) | index % book->size);

@@ -3,16 +3,6 @@
 
 #include <math.h>
 
-static uint32_t common_divisor(uint32_t a, uint32_t b)
-{
-    while (b) {
-        const uint32_t rest = a % b;
-        a = b;
-        b = rest;
-    }
-    return a;
-}
-
 static dm_status check_cyclic(uint32_t size, const uint32_t *u, int entries, dm_error *error)
 {
     if (size < 2 || size > DM_MAX_CODE_SIZE)
@@ -23,7 +13,7 @@ static dm_status check_cyclic(uint32_t size, const uint32_t *u, int entries, dm_
     for (int k = 0; k < entries; k++) {
         if (u[k] >= size)
             return DM_REFUSE(error, "--code: the entry %u is not below the size %u", u[k], size);
-        divisor = common_divisor(divisor, u[k]);
+        divisor = dm_common_divisor(divisor, u[k]);
     }
     if (divisor % 2 == 0)
         return DM_REFUSE(error,

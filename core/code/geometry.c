@@ -1,10 +1,9 @@
 #include "core/code/geometry.h"
 #include "core/code/families.h"
+#include "core/code/patience.h"
 #include "core/code/unitary.h"
 
 #include <math.h>
-
-static const double REPORT_SECONDS = 0.05;
 
 /* The matrices of one word, subcarrier after subcarrier. */
 typedef struct {
@@ -106,24 +105,17 @@ static uint32_t step_between_sent(const dm_codebook *book)
 }
 
 typedef struct {
-    dm_measure_options options;
-    double pairs, started_at, reported_at;
+    double pairs, max_pairs; /* the pairs of words that have been compared, and their limit or 0 */
+    dm_patience patience;
 } measurement;
 
 static bool goes_on(measurement *m, double covered)
 {
-    const dm_measure_options *o = &m->options;
-    const double now = dm_now();
     if (m->pairs == 0)
         return true;
-    if (o->max_pairs > 0 && m->pairs >= o->max_pairs)
+    if (m->max_pairs > 0 && m->pairs >= m->max_pairs)
         return false;
-    if (o->max_seconds > 0 && now - m->started_at >= o->max_seconds)
-        return false;
-    if (!o->progress || now - m->reported_at < REPORT_SECONDS)
-        return true;
-    m->reported_at = now;
-    return o->progress(covered, o->user);
+    return dm_patience_lasts(&m->patience, covered);
 }
 
 static dm_code_geometry measure(const dm_code *code, measurement *m)
@@ -162,9 +154,12 @@ dm_status dm_code_measure_within(const dm_code *code, const dm_measure_options *
 {
     if (!code || !options || !geometry)
         return DM_NULL_ARGUMENT(error);
-    measurement m = {.started_at = dm_now(), .reported_at = dm_now()};
-    DM_TRY(dm_take_struct(&m.options, sizeof m.options, options,
-                          DM_SIZE_THROUGH(dm_measure_options, user), error));
+    dm_measure_options taken;
+    DM_TRY(dm_take_struct(&taken, sizeof taken, options, DM_SIZE_THROUGH(dm_measure_options, user),
+                          error));
+    const dm_patience patience = {
+        .max_seconds = taken.max_seconds, .progress = taken.progress, .user = taken.user};
+    measurement m = {.max_pairs = taken.max_pairs, .patience = dm_patience_begin(patience)};
     const dm_code_geometry ours = measure(code, &m);
     return dm_give_struct(geometry, &ours, sizeof ours, DM_SIZE_THROUGH(dm_code_geometry, covered),
                           error);

@@ -8,16 +8,12 @@ enum { MAX_DENSE_CELLS = 4 << 20 };
 size_t dm_search_units(size_t size, uint32_t *units)
 {
     size_t count = 0;
-    for (size_t u = 1; u <= size / 2; u++) {
-        size_t a = size, b = u;
-        while (b) {
-            const size_t rest = a % b;
-            a = b;
-            b = rest;
-        }
-        if (a == 1 && units)
-            units[count] = (uint32_t)u;
-        count += a == 1;
+    for (uint32_t u = 1; u <= size / 2; u++) {
+        if (dm_common_divisor((uint32_t)size, u) != 1)
+            continue;
+        if (units)
+            units[count] = u;
+        count++;
     }
     return count;
 }

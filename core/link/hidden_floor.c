@@ -1,6 +1,7 @@
-/* A word's entry (s, t) makes the detector compare slot t with what the channel was in slot s. If
- * the channel moves between the two, the difference acts as noise that no SNR removes. Chernoff's
- * bound at that noise gives the floor. A diagonal code has no such entries. */
+/* Estimates the error floor of a channel that moves within a matrix. A word's entry (s, t) makes
+ * the detector compare slot t with what the channel was in slot s. If the channel moves between the
+ * two, the difference acts as noise that no SNR removes. Chernoff's bound at that noise gives the
+ * floor. A diagonal code has no such entries. */
 #include "core/link/hidden_floor.h"
 #include "core/code/families.h"
 #include "core/link/chain/detector.h"

@@ -5,8 +5,8 @@
 
 #include "core/link/frame/link.h"
 
-/* Returns about that floor, or 0 if the link was given its --fading, or if the held channel has
- * much the same floor. */
+/* Returns a rough figure for the hidden floor, or 0 if the link was given its --fading, or if the
+ * held channel has much the same floor. */
 double dm_hidden_floor(const dm_link *link);
 
 extern const char dm_hidden_floor_warning[];

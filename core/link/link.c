@@ -129,10 +129,7 @@ bool dm_link_counts_words(const dm_link *link)
 
 const dm_code *dm_link_code(const dm_link *link)
 {
-    if (!link)
-        return NULL;
-    const dm_codebook *book = &link->code->book;
-    return dm_has_bits(book) || dm_metric_lists(book) == 1 ? link->code : NULL;
+    return link && !dm_words_have_gaps(&link->code->book) ? link->code : NULL;
 }
 
 const char *dm_link_title(const dm_link *link)

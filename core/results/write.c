@@ -23,9 +23,11 @@ static error_keys keys_of(const dm_results *results)
         .sent = "bits", .wrong = "bit_errors", .rate = "ber", .low = "ber_low", .high = "ber_high"};
 }
 
-static dm_interval rates_of(const dm_results *results, const dm_point_counts *counts)
+static dm_interval rates_of(const dm_point *p)
 {
-    return dm_point_interval(counts, dm_results_most_errors(results));
+    if (p->counts_words)
+        return (dm_interval){.ber = p->wer, .low = p->wer_low, .high = p->wer_high};
+    return (dm_interval){.ber = p->ber, .low = p->ber_low, .high = p->ber_high};
 }
 
 static void add_counters(dm_json to, const dm_results *results, const dm_point_counts *counts)
@@ -48,7 +50,7 @@ static void add_point(dm_json points, const dm_results *results, const dm_point_
 {
     const dm_point p = dm_results_summary(results, counts);
     const error_keys keys = keys_of(results);
-    const dm_interval rates = rates_of(results, counts);
+    const dm_interval rates = rates_of(&p);
     const dm_json to = dm_json_object(points, NULL);
     dm_json_real(to, "snr_db", p.snr_db);
     dm_json_real(to, "ebn0_db", p.ebn0_db);
@@ -153,7 +155,7 @@ enum { LINE = 400 };
 static void format_row(char *line, const dm_results *results, const dm_point_counts *counts)
 {
     const dm_point point = dm_results_summary(results, counts), *p = &point;
-    const dm_interval rates = rates_of(results, counts);
+    const dm_interval rates = rates_of(p);
     char counters[96] = ",,,", trials[24] = "";
     if (p->trials)
         dm_format(trials, sizeof trials, "%" PRIu64, p->trials);

@@ -10,17 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Single precision and the fading's low-rank factor are accurate enough up to this SNR. */
-static const double MAX_SNR_DB = 100;
-
-dm_status dm_check_snr(const char *option, double snr_db, dm_error *error)
-{
-    if (!(fabs(snr_db) <= MAX_SNR_DB))
-        return DM_REFUSE(error, "%s: an SNR of %g dB is not from -%g to %g", option, snr_db,
-                         MAX_SNR_DB, MAX_SNR_DB);
-    return DM_OK;
-}
-
 dm_status dm_method_of(const dm_ber_options *o, dm_method *method, dm_error *error)
 {
     int chosen = DM_COUNTING;

@@ -16,8 +16,6 @@ static inline dm_listener dm_listener_of(const dm_ber_options *options)
     return (dm_listener){.warn = options->warn, .user = options->user};
 }
 
-/* Refuses an SNR beyond 100 dB either way, with a message that names `option`. */
-dm_status dm_check_snr(const char *option, double snr_db, dm_error *error);
 dm_status dm_method_of(const dm_ber_options *options, dm_method *method, dm_error *error);
 /* Checks the options, and stores in *results a point for each SNR, with nothing counted. The caller
  * frees *results even if this fails. */

@@ -34,7 +34,7 @@ static size_t list_outputs(const cli_settings *s, output outputs[MAX_OUTPUTS])
                                                       [CMD_BER] = DM_HOLDS_BER,
                                                       [CMD_DESIGN_CODE] = DM_HOLDS_CODE,
                                                       [CMD_MERGE] = DM_HOLDS_BER};
-    const char *page = s->command == CMD_REPORT && !s->out_path ? "report.html" : s->out_path;
+    const char *out = s->command == CMD_REPORT && !s->out_path ? "report.html" : s->out_path;
     const bool only_measures = s->command == CMD_DESIGN_CODE && (cli_names_a_code(s) || s->labels);
     const output all[MAX_OUTPUTS] = {
         {.option = "--json",
@@ -43,7 +43,7 @@ static size_t list_outputs(const cli_settings *s, output outputs[MAX_OUTPUTS])
         {.option = "--csv", .path = s->csv_path},
         {.option = "--markdown", .path = s->markdown_path},
         {.option = "--junit", .path = s->junit_path},
-        {.option = "--out", .path = page},
+        {.option = "--out", .path = out},
         {.option = "--benchmark_out", .path = cli_benchmark_out(s), .content = DM_HOLDS_BENCHMARKS},
     };
     size_t count = 0;

@@ -1,6 +1,9 @@
-/* After Hochwald and Sweldens (2000), the probability is 1 / pi times the integral, over an angle a
- * from 0 to pi / 2, of the product over m of (1 + g_m / sin^2 a)^-rx. With the SNR rho and the
- * singular values s_m of the two words' difference, g_m is s_m^2 rho^2 / (4 + 8 rho). */
+/* After Hochwald and Sweldens (2000), the probability of taking one word for another is 1 / pi
+ * times the integral, over an angle a from 0 to pi / 2, of
+ *
+ *     the product over m of (1 + g_m / sin^2 a)^-rx, with g_m = s_m^2 rho^2 / (4 + 8 rho).
+ *
+ * The SNR is rho, and the s_m are the singular values of the two words' difference. */
 #include "core/code/labels/confusion.h"
 #include "core/code/families.h"
 

@@ -1,7 +1,9 @@
 /* The public search for labels. It finds every pair's confusion once, and then anneals a labelling,
  * several times over for a small code. */
+#include "core/base/option.h"
 #include "core/code/labels/confusion.h"
 #include "core/code/labels/labelling.h"
+#include "core/code/patience.h"
 #include "diffmimo/labels.h"
 
 #include <inttypes.h>
@@ -10,36 +12,25 @@
 
 enum { SWAPS_FOR_A_PAIR = 400, MOST_SWAPS = 30000000, MOST_RUNS = 16 };
 
-static const double DEFAULT_SNR_DB = 15, REPORT_SECONDS = 0.05;
+static const double DEFAULT_SNR_DB = 15;
 /* The share of the reported work that stands for the confusions. The rest is the annealing. */
 static const double CONFUSIONS_SHARE = 0.25;
 
 typedef struct {
     dm_label_options options;
-    double started_at, reported_at;
+    dm_patience patience;
     uint64_t run, runs;
     double *confusions;
     double log_scale; /* the logarithm of the greatest confusion, by which all are divided */
     dm_labelling labelling;
 } search;
 
-static bool goes_on(search *s, double done)
-{
-    const dm_label_options *o = &s->options;
-    const double now = dm_now();
-    if (o->max_seconds > 0 && now - s->started_at >= o->max_seconds)
-        return false;
-    if (!o->progress || now - s->reported_at < REPORT_SECONDS)
-        return true;
-    s->reported_at = now;
-    return o->progress(done, o->user);
-}
-
 static bool annealing_goes_on(void *context, double done)
 {
     search *s = context;
-    return goes_on(s, CONFUSIONS_SHARE +
-                          (1 - CONFUSIONS_SHARE) * ((double)s->run + done) / (double)s->runs);
+    return dm_patience_lasts(&s->patience, CONFUSIONS_SHARE + (1 - CONFUSIONS_SHARE) *
+                                                                  ((double)s->run + done) /
+                                                                  (double)s->runs);
 }
 
 /* Returns false if the search was stopped. */
@@ -50,7 +41,8 @@ static bool find_confusions(search *s, const dm_code *code)
         .code = code, .snr_db = s->options.snr_db, .rx = s->options.rx};
     s->log_scale = -INFINITY;
     for (uint32_t word = 1; word < words; word++) {
-        if (!goes_on(s, CONFUSIONS_SHARE * pow((double)word / (double)words, 2)))
+        if (!dm_patience_lasts(&s->patience,
+                               CONFUSIONS_SHARE * pow((double)word / (double)words, 2)))
             return false;
         double *logs = s->confusions + word * words;
         dm_log_confusions(setting, word, logs);
@@ -128,10 +120,8 @@ static dm_status take_options(dm_label_options *ours, const dm_label_options *th
         ours->snr_db = DEFAULT_SNR_DB;
     if (!ours->rx)
         ours->rx = 1;
-    if (!(fabs(ours->snr_db) <= 100))
-        return DM_REFUSE(error, "--snr: an SNR of %g dB is not from -100 to 100", ours->snr_db);
-    if (ours->rx < 1 || ours->rx > DM_MAX_RX)
-        return DM_REFUSE(error, "--rx: %d is not from 1 to %d", ours->rx, DM_MAX_RX);
+    DM_TRY(dm_check_snr("--snr", ours->snr_db, error));
+    DM_TRY(dm_check_antennas(ours->rx, error));
     if (!(ours->max_seconds >= 0))
         return DM_REFUSE(error, "--max-seconds: %g is not a positive time", ours->max_seconds);
     return DM_OK;
@@ -150,7 +140,8 @@ dm_status dm_design_labels(const dm_code *code, const dm_label_options *options,
     if (!s)
         return DM_OUT_OF_MEMORY(error);
     s->options = taken;
-    s->started_at = s->reported_at = dm_now();
+    s->patience = dm_patience_begin((dm_patience){
+        .max_seconds = taken.max_seconds, .progress = taken.progress, .user = taken.user});
     s->labelling.confusions = s->confusions = (double *)(s + 1);
     s->labelling.words = count;
     s->labelling.bits = code->book.bits;

@@ -78,8 +78,9 @@ static bool needs_whole_frame(const dm_link *link)
     return link->pilots.spacing || (!link->references && dm_link_oscillates(link));
 }
 
-/* Whether a word's errors depend on how far into the frame it is. They also do with decision
- * feedback, and on a channel that treats some transmit directions differently from others. */
+/* Whether a word's errors depend on how far into the frame it is. They do in a link that needs its
+ * whole frame, with decision feedback, and on a channel that treats some transmit directions
+ * differently from others. */
 static bool remembers_start(const dm_link *link)
 {
     const dm_channel *channel = &link->channel;

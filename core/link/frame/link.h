@@ -93,10 +93,10 @@ struct dm_link {
     double rate;
     bool counts_words; /* an error is a wrong word, and not a wrong bit */
 
-    bool is_held_by_default; /* the channel is held still in each matrix, and nobody asked for that
-                              */
-    /* About the error floor that holding the channel hides, if the link has not warned of it; or 0.
-     */
+    /* The channel is held still in each matrix because the link was given no --fading. */
+    bool is_held_by_default;
+    /* A rough figure for the error floor that holding the channel hides. It is 0 if there is no
+     * such floor, or if the link has already warned of it. */
     double hidden_floor;
 
     /* For each shortcut, the first part of the link that it does not model; NULL if it models all.

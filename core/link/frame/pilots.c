@@ -48,9 +48,12 @@ static bool allocate(estimator *e, const dm_link *link)
     return true;
 }
 
-/* With the model A and the noise variance v, the weights are both (A^H A + v I)^-1 A^H and A^H (A
- * A^H
- * + v I)^-1. The two functions below each take one form, so that the smaller system is solved. */
+/* With the model A and the noise variance v, the estimate's weights have two equal forms:
+ *
+ *     (A^H A + v I)^-1 A^H, which invert_by_unknowns finds;
+ *     A^H (A A^H + v I)^-1, which invert_by_samples finds.
+ *
+ * The function `invert` takes the form whose system is the smaller. */
 static void invert_by_unknowns(const estimator *e, double noise_variance)
 {
     const size_t order = e->unknowns;

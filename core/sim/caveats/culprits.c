@@ -5,7 +5,7 @@
 
 enum {
     MOST_BINS = 1 << 16,           /* more entries than this share their bins */
-    ENOUGH_ERROR_FRAMES = 1 << 18, /* after these, the table costs a run nothing more */
+    ENOUGH_ERROR_FRAMES = 1 << 18, /* frames in error after these are not added */
     LEAST_ERROR_FRAMES = 16,
     FEW = 10, /* the most entries that count as a few */
 };
