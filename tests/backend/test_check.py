@@ -8,6 +8,7 @@ from support import (
     BUILD,
     CHECKS,
     CPU_BACKENDS,
+    STATES,
     execute,
     limit,
     load,
@@ -27,12 +28,11 @@ FAULTS = [
 ]
 
 
-@pytest.mark.parametrize("backend", [*CPU_BACKENDS, "cuda"])
-def test_every_kernel_passes(backend):
-    select(backend)
-    assert run(f"check --backend {backend} --seed 1").stdout.endswith(
-        f"\n{CHECKS} passed, 0 failed\n"
-    )
+def test_every_kernel_passes():
+    """The back ends are checked in one run, in which they share the reference's links."""
+    present = [name for name in [*CPU_BACKENDS, "cuda"] if STATES[name]["available"]]
+    output = run("check --seed 1").stdout
+    assert output.endswith(f"\n{CHECKS * len(present)} passed, 0 failed\n")
 
 
 @unsanitized

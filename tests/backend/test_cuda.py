@@ -31,9 +31,8 @@ def shim():
     return select("shim")[1]
 
 
-@pytest.mark.parametrize(
-    "order", ["shuffled", pytest.param("reversed", marks=[pytest.mark.slow, unsanitized])]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("order", ["shuffled", pytest.param("reversed", marks=unsanitized)])
 def test_check_launches_every_kernel_and_passes_in_any_thread_order(shim, order):
     """The forward order is left out here, since the GPU report in test_first_gpu.py runs `check` in
     it."""

@@ -77,6 +77,7 @@ def test_a_link_that_is_not_covered_runs_staged(shim):
         ("design code --tx 4 --size 4096 --max-seconds 0.001", 20),
     ],
 )
+@pytest.mark.slow
 def test_no_launch_meets_the_watchdog(shim, command, clock_khz):
     """The clock is so slow that the command's work would not fit in one launch."""
     slow_gpu = {"CUDA_HOST_WATCHDOG": 1, "CUDA_HOST_CLOCKS": clock_khz}
@@ -123,6 +124,7 @@ def test_auto_counts_on_the_gpu_and_samples_on_the_cpu(shim):
 @pytest.mark.parametrize(
     "line", [f"ber {FEW}", "design code --tx 3", "check --filter ^(plain_)?fft/cuda", "info"]
 )
+@pytest.mark.slow
 def test_the_callers_thread_stays_on_its_gpu(shim, line, start):
     """The shim ends with status 70 if it does not. No other GPU than the named one may be opened,
     since that would take it from its owner."""

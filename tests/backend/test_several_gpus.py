@@ -37,6 +37,7 @@ def of_gpus(document, key):
         f"{LINK},40,5 --method auto --precision 0.1",
     ],
 )
+@pytest.mark.slow
 def test_several_gpus_count_as_one_does(three, arguments):
     one, _ = result(f"ber {arguments} --device 1", three)
     assert of_gpus(one, "device") == [1]

@@ -16,6 +16,7 @@ def names(options=""):
 
 
 @unsanitized
+@pytest.mark.slow
 def test_the_sweep_covers_every_kernel_and_back_end():
     listed = names("--threads 2")
     assert all(re.fullmatch(r"\w+/\w+(/\w+:[\w-]+)+(/manual_time)?", name) for name in listed)

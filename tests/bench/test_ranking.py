@@ -39,6 +39,7 @@ def test_the_report_takes_the_score_that_the_file_records():
 
 
 @pytest.mark.parametrize("damage", [{"low": 500}, {"value": "fast"}, {"high": None}, {"low": 0}])
+@pytest.mark.slow
 def test_a_damaged_score_is_refused(damage):
     refused(["report", scored_2("a.json", 100, 200, edits={"cpu": damage})], "a.json", "damaged")
 
@@ -137,6 +138,7 @@ def test_aggregates_are_as_sure_as_their_standard_deviation(noise, verdict):
     assert verdict in Page(*(edited(file, as_aggregates) for file in files)).sentence
 
 
+@pytest.mark.slow
 def test_each_work_has_sorted_bars_relative_to_the_baseline():
     files = [scored(f"{speed}.json", speed, label=f"m{speed}") for speed in (2, 4, 1)]
 
@@ -192,6 +194,7 @@ def test_threads_are_shown_with_their_efficiency():
     assert float(line["efficiency"]) == pytest.approx(efficiency)
 
 
+@pytest.mark.slow
 def test_where_the_gpu_overtakes_needs_a_sweep_of_batches_and_all_cpus():
     assert "overtakes" not in Page(scored("quick.json", 1, gpu_speed=100)).markup
     one_thread = edited(

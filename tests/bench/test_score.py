@@ -150,6 +150,7 @@ def test_a_timing_process_that_dies_is_an_error_and_no_score():
 
 
 @unsanitized
+@pytest.mark.slow
 def test_a_work_that_fails_its_check_leaves_no_score():
     done = run(f"{SUSTAINED} --backend cuda", 1, planted("decision"))
     assert "no score" in done.stdout and "failed its check" in done.stderr

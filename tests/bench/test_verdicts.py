@@ -48,6 +48,7 @@ def at_most(rate):
 
 @pytest.mark.parametrize("repetitions", [3, 10])
 @pytest.mark.parametrize("noise", [0.01, 0.1, None])
+@pytest.mark.slow
 def test_the_same_code_passes_and_a_doubling_fails(repetitions, noise):
     assert failures(repetitions, noise) <= at_most(0.025)
     assert TRIALS - failures(repetitions, noise, 2) <= at_most(0.01)
@@ -55,6 +56,7 @@ def test_the_same_code_passes_and_a_doubling_fails(repetitions, noise):
 
 @pytest.mark.parametrize("repetitions", [3, 5])
 @pytest.mark.parametrize("outlier", [(0, 3), (1, 3), (0, 1.4), (1, 0.7)], ids=str)
+@pytest.mark.slow
 def test_an_outlier_hides_no_slowdown_and_makes_none(repetitions, outlier):
     assert TRIALS - failures(repetitions, 0.02, 1.4, outlier) <= at_most(0.01)
     assert failures(repetitions, 0.02, 1, outlier) <= at_most(0.025)

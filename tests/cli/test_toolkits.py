@@ -91,6 +91,7 @@ def test_cuda_home_supplies_only_what_nvcc_lacks():
         ("8.0 [N/A] 13.0", OF_13_0, ["80", "121"]),
     ],
 )
+@pytest.mark.slow
 def test_the_gpu_report_builds_for_the_gpus_that_are_here(gpus, known, built):
     nvcc = f"NVCC={toolkit('cuda', archs=known)}/bin/nvcc"
     program("bin/nvidia-smi", f"echo '{gpus}' | tr ' ' '\\n'")

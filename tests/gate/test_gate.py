@@ -188,6 +188,7 @@ def test_a_gate_that_ends_early_leaves_no_old_verdict(project):
         load("build/gate.json")
 
 
+@pytest.mark.slow
 def test_bisect_finds_the_commit_and_skips_one_that_does_not_build(project):
     project.commit("Slow another row", {WEYL: 2})
     project.commit("Put the next commit in the very middle, where the search begins")

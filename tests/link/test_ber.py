@@ -176,6 +176,7 @@ def peak_megabytes(arguments):
 
 @unsanitized
 @pytest.mark.parametrize("link", ["--tx 8", "--scheme dsfm", "--scheme dpsk --coherence 1e5"])
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_run(link):
     arguments = f"ber {link} --snr 5 --min-frame-errors 0 --json r.json --threads 2"
     arguments += " --backend generic --max-bits"

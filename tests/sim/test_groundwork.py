@@ -133,6 +133,7 @@ def test_auto_makes_no_plan_where_counting_is_soon_done(huge):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_plan_finds_the_pairs_that_a_line_of_sight_or_correlation_confuses(link, most_trials):
     np.save("v.npy", random_words(2048, 2))
     p = point(f"{link} {SAMPLE} --precision 5% --max-bits {most_trials * 32 * 16}")

@@ -38,6 +38,7 @@ MIXING_WORDS, PERIOD = 240, 24  # as core/sim/sampling/state.c has them
     ],
     ids=["near group", "slow rotation", "correlation"],
 )
+@pytest.mark.slow
 def test_a_codebook_that_mixes_slowly_is_sampled_as_it_is_counted(link):
     counted = point(f"{link} --precision 4%")
     sampled = point(f"{link} --method importance --precision 4%")

@@ -24,6 +24,7 @@ def catches(process, number):
 @pytest.mark.parametrize(
     "arguments", [LONG_FRAME, "ber --snr 0 --json pipe", "design code --tx 2 --json pipe"]
 )
+@pytest.mark.slow
 def test_a_second_signal_ends_what_the_first_cannot(arguments, number):
     os.mkfifo("pipe")
     with started(command(arguments)) as process:

@@ -55,6 +55,8 @@ $(PARTS)/cuda.so: $(CUDA_OBJECTS)
 	@[ -e $@ ] || printf 'note: CUDA is left out, since its module does not build: %s\n' "$$(cat $(CUDA_FAILURES) 2> /dev/null | head -n 1)" >&2
 
 SHIM_FLAGS := -x c++ $(CUDA_INCLUDES) -include tests/cuda_host/shim.h -Wno-unknown-pragmas -Wno-attributes -fno-strict-aliasing
+# Clang obeys the kernels' `#pragma unroll`, and a sanitizer then takes twice as long to compile them.
+SHIM_FLAGS += $(if $(and $(SANITIZE),$(CLANG)),-mllvm -pragma-unroll-threshold=0)
 SHIM_OBJECTS := $(call objects,$(wildcard tests/cuda_host/*.cpp))
 SHIM_LIBS := -lboost_context -lfftw3f -ldl
 $(SHIM_OBJECTS) $(BUILD)/obj/tools/scripts/cuda_table.o: EXTRA_FLAGS = $(CUDA_INCLUDES)

@@ -18,7 +18,8 @@ $(BUILD)/tests/locales/de_DE.UTF-8:
 	$(call say,MAKE) localedef -i de_DE -f UTF-8 $@
 
 .PHONY: test test-slow test-programs
-test-programs: all $(addprefix $(BUILD)/tests/,unit locales/de_DE.UTF-8) $(TEST_MODULES) $(CUDA_TESTS)
+# The CUDA tests come first, so that their one long compilation goes beside the others.
+test-programs: $(CUDA_TESTS) all $(addprefix $(BUILD)/tests/,unit locales/de_DE.UTF-8) $(TEST_MODULES)
 
 MARKED = not slow
 test:
