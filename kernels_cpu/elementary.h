@@ -22,14 +22,20 @@ INLINE vf polynomial(const float *c, const int terms, vf x)
     return y;
 }
 
-/* Returns 2^x for x from -120 to 120, with a relative error of 3e-7. */
-INLINE vf power_of_two(vf x)
+/* Returns 2^(x + lift) for a whole number `lift`, if the sum is from -120 to 120. Its relative
+ * error is 3e-7. */
+INLINE vf lifted_power_of_two(vf x, const float lift)
 {
     static const float fit[6] = {
         1, 0.693146856F, 0.24022238F, 0.0555089295F, 0.00967169794F, 0.00132186725F};
-    const vf rounded = x + ROUNDER;
-    const vf fraction = x - (rounded - ROUNDER);
+    const vf rounded = x + (ROUNDER + lift);
+    const vf fraction = x - (rounded - (ROUNDER + lift));
     return (vf)((vu)polynomial(fit, 6, fraction) + ((vu)rounded << 23));
+}
+
+INLINE vf power_of_two(vf x)
+{
+    return lifted_power_of_two(x, 0);
 }
 
 /* Returns ln x for a positive x that is not denormal. */
@@ -40,6 +46,17 @@ INLINE vf logarithm(vf x)
     const vf fraction = (vf)((vu)x - power) - 1.0F;
     const vf exponent = __builtin_convertvector((vi)power, vf) * (LN_2 * 0x1p-23F);
     return mul_add(fraction, polynomial(LOG, 8, fraction), exponent);
+}
+
+/* Returns ln(a / b) for positive numbers that are not denormal, even if their quotient is no float.
+ */
+INLINE vf log_of_ratio(vf a, vf b)
+{
+    const uint32_t exponent_field = 0x7F800000, one = 0x3F800000;
+    const vi powers = (vi)(((vu)a & exponent_field) - ((vu)b & exponent_field));
+    const vf of_fractions = and_xor(a, ~exponent_field, one) / and_xor(b, ~exponent_field, one);
+    return mul_add(__builtin_convertvector(powers, vf), splat(LN_2 * 0x1p-23F),
+                   logarithm(of_fractions));
 }
 
 #endif

@@ -1,26 +1,10 @@
-/* Exact LLRs for two exponentials per word, however many bits a word has.
+/* Exact LLRs for one or two exponentials per word, however many bits a word has.
  *
- * The metrics are seen as a table, whose rows are the high half of a word's bits and whose columns
- * are the low half. A high bit only chooses among rows, and a low bit among columns, so each row
- * and each column is summed once. Both are called lines. Every sum is held relative to its own
- * greatest metric, so that none overflows or vanishes at any SNR. */
-#include "kernels_cpu/elementary.h"
-
-#include <float.h>
-
-enum { MOST_LINES = 256 };
-
-/* A sum of likelihoods, whose value is sum * exp(kappa peak). */
-typedef struct {
-    vf peak, sum;
-} total;
-
-/* `gain` is kappa times log2(e). A likelihood below 2^-40 of the peak is too small to matter, and
- * is clamped there. */
-INLINE vf relative_likelihood(vf metric, vf peak, float gain)
-{
-    return power_of_two(vmax((metric - peak) * gain, splat(-40)));
-}
+ * A list is narrow if all of its likelihoods fit into the range of a float, as they do at the SNRs
+ * where an outer code works. Each then takes one exponential. A wide list takes one for its row and
+ * one for its column. Each lane goes the way of its own list, so its result does not depend on the
+ * others. */
+#include "kernels_cpu/likelihood.h"
 
 /* Sums two lines that lie `apart`, together, so that their chains of dependent operations
  * overlap. */
@@ -38,34 +22,6 @@ INLINE void sum_lines(const vrow *metrics, size_t apart, size_t step, size_t len
         lines[k] = (total){.peak = peak[k], .sum = sum[k]};
 }
 
-/* The index of the i-th line in which the bit `mask` is 0. */
-INLINE size_t with_zero_at(size_t mask, size_t i)
-{
-    return i + (i & -mask);
-}
-
-INLINE vf llr_of(const total *lines, size_t count, size_t mask, float kappa)
-{
-    vf peak[2] = {lines[0].peak, lines[mask].peak}, sum[2] = {splat(0), splat(0)};
-    for (size_t i = 1; i < count / 2; i++)
-        UNROLLED (size_t bit = 0; bit < 2; bit++)
-            peak[bit] = vmax(lines[with_zero_at(mask, i) + bit * mask].peak, peak[bit]);
-    for (size_t i = 0; i < count / 2; i++)
-        UNROLLED (size_t bit = 0; bit < 2; bit++) {
-            const total *line = &lines[with_zero_at(mask, i) + bit * mask];
-            sum[bit] = mul_add(
-                line->sum, relative_likelihood(line->peak, peak[bit], kappa * LOG2_E), sum[bit]);
-        }
-    const vf llr = mul_add(peak[0] - peak[1], splat(kappa), logarithm(sum[0] / sum[1]));
-    return vmax(vmin(llr, splat(FLT_MAX)), splat(-FLT_MAX));
-}
-
-/* A set of 2^bits lines that lie `apart`. Each has `length` metrics, which lie `step` apart. */
-typedef struct {
-    int bits;
-    size_t apart, step, length;
-} lines_of_table;
-
 INLINE void half_of_bits(const vrow *metrics, lines_of_table t, float kappa, vrow *llrs)
 {
     const size_t count = (size_t)1 << t.bits;
@@ -76,17 +32,125 @@ INLINE void half_of_bits(const vrow *metrics, lines_of_table t, float kappa, vro
         llrs->f = llr_of(lines, count, mask, kappa);
 }
 
+static void llrs_of_wide_list(const vrow *metrics, int bits, float kappa, vrow *llrs)
+{
+    const lines_of_table rows = rows_of_table(bits);
+    half_of_bits(metrics, rows, kappa, llrs);
+    half_of_bits(metrics, columns_of_table(bits), kappa, llrs + rows.bits);
+}
+
+/* A narrow list's greatest likelihood is taken as 2^NARROW_TOP, so that 2^16 of them still add up.
+ */
+enum { NARROW_TOP = 100, NARROW_RANGE = 218, MOST_LIST_BITS = 16 };
+
+/* Gives the LLRs of the bits that choose among these sums of lines, which it overwrites. After each
+ * bit, the two halves that it chose between are added up. */
+INLINE void llrs_of_sums(vf *sums, const int bits, vf *llrs)
+{
+    UNROLLED_IF_SHORT (int bit = 0; bit < bits; bit++) {
+        const size_t half = (size_t)1 << (bits - 1 - bit);
+        vf zeros = splat(0), ones = splat(0);
+        UNROLLED_IF_SHORT (size_t i = 0; i < half; i++) {
+            zeros += sums[i];
+            ones += sums[half + i];
+            sums[i] += sums[half + i];
+        }
+        llrs[bit] = log_of_ratio(zeros, ones);
+    }
+}
+
+INLINE void llrs_of_narrow_list(const vrow *metrics, vf peak, vf gain, vf *llrs, const int bits)
+{
+    const lines_of_table table = rows_of_table(bits);
+    const size_t height = (size_t)1 << table.bits, width = table.length;
+    vf rows[MOST_LINES], columns[MOST_LINES];
+    UNROLLED_IF_SHORT (size_t k = 0; k < width; k++)
+        columns[k] = splat(0);
+    UNROLLED_IF_SHORT (size_t i = 0; i < height; i++) {
+        vf row = splat(0);
+        UNROLLED_IF_SHORT (size_t k = 0; k < width; k++) {
+            const vf likelihood =
+                lifted_power_of_two((metrics[i * width + k].f - peak) * gain, NARROW_TOP);
+            row += likelihood;
+            columns[k] += likelihood;
+        }
+        rows[i] = row;
+    }
+    llrs_of_sums(rows, table.bits, llrs);
+    llrs_of_sums(columns, bits - table.bits, llrs + table.bits);
+}
+
+INLINE void llrs_of_list(const vrow *metrics, float kappa, vrow *llrs, const int bits)
+{
+    vf peak = splat(-FLT_MAX), least = splat(FLT_MAX);
+    UNROLLED_IF_SHORT (size_t i = 0; i < (size_t)1 << bits; i += 2) {
+        peak = vmax(vmax(metrics[i].f, metrics[i + 1].f), peak);
+        least = vmin(vmin(metrics[i].f, metrics[i + 1].f), least);
+    }
+    const vf gain = splat(kappa * LOG2_E);
+    const vmask is_wide = greater((peak - least) * gain, splat(NARROW_RANGE));
+    if (any(is_wide))
+        llrs_of_wide_list(metrics, bits, kappa, llrs);
+    if (!any(greater(pick(is_wide, splat(0), splat(1)), splat(0))))
+        return;
+    vf narrow[MOST_LIST_BITS];
+    llrs_of_narrow_list(metrics, peak, pick(is_wide, splat(0), gain), narrow, bits);
+    for (int bit = 0; bit < bits; bit++)
+        llrs[bit].f = pick(is_wide, llrs[bit].f, narrow[bit]);
+}
+
+INLINE vf llr_of_one_bit(const vrow *metrics, float kappa)
+{
+    return vmax(vmin((metrics[0].f - metrics[1].f) * kappa, splat(FLT_MAX)), splat(-FLT_MAX));
+}
+
+/* With a negative kappa, the least metric is the likeliest. That is so rare that each bit's sums
+ * are simply made apart. */
+static void llrs_of_negated_list(const vrow *metrics, int bits, float kappa, vrow *llrs)
+{
+    const size_t half = (size_t)1 << (bits - 1);
+    for (size_t mask = half; mask; mask /= 2, llrs++) {
+        total sides[2];
+        for (size_t bit = 0; bit < 2; bit++) {
+            const vrow *side = metrics + bit * mask;
+            vf peak = -side->f, sum = splat(0);
+            for (size_t i = 1; i < half; i++)
+                peak = vmax(-side[with_zero_at(mask, i)].f, peak);
+            for (size_t i = 0; i < half; i++)
+                sum += relative_likelihood(-side[with_zero_at(mask, i)].f, peak, -kappa * LOG2_E);
+            sides[bit] = (total){.peak = peak, .sum = sum};
+        }
+        llrs->f = llr_of(sides, 2, 1, -kappa);
+    }
+}
+
+/* The usual short lists get code of their own, in which the loops are unrolled. */
+INLINE void llrs_of_any_list(const vrow *metrics, int bits, float kappa, vrow *llrs)
+{
+    if (bits == 1)
+        llrs->f = llr_of_one_bit(metrics, kappa);
+    else if (kappa < 0)
+        llrs_of_negated_list(metrics, bits, kappa, llrs);
+    else if (bits == 2)
+        llrs_of_list(metrics, kappa, llrs, 2);
+    else if (bits == 4)
+        llrs_of_list(metrics, kappa, llrs, 4);
+    else
+        llrs_of_list(metrics, kappa, llrs, bits);
+}
+
 void KERNEL(llrs)(dm_queue *queue, const dm_llrs_args *a)
 {
-    const int low = a->bits / 2, high = a->bits - low;
-    const size_t width = (size_t)1 << low, height = (size_t)1 << high;
-    const lines_of_table rows = {.bits = high, .apart = width, .step = 1, .length = width};
-    const lines_of_table columns = {.bits = low, .apart = 1, .step = width, .length = height};
+    const size_t bits = (size_t)a->bits, word_bits = a->lists * bits;
     for (size_t s = 0; s < a->blocks * STRIPS; s++)
         for (size_t i = 0; i < a->count; i++) {
-            const vrow *metrics = strip(a->metrics, s) + (i << a->bits);
-            vrow *llrs = strip(a->llrs, s) + i * (size_t)a->bits;
-            half_of_bits(metrics, rows, a->kappa, llrs);
-            half_of_bits(metrics, columns, a->kappa, llrs + high);
+            const float kappa = dm_kappa_of_word(a, i);
+            vrow *llrs = strip(a->llrs, s) + i * word_bits;
+            for (size_t list = 0; list < a->lists; list++) {
+                const vrow *metrics = strip(a->metrics, s) + ((i * a->lists + list) << bits);
+                llrs_of_any_list(metrics, a->bits, kappa, llrs + list * bits);
+            }
+            for (size_t b = 0; a->sent.rows && b < word_bits; b++)
+                llrs[b].f = flip(llrs[b].f, strip(a->sent, s)[i].u << (32 - word_bits + b));
         }
 }

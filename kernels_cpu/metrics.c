@@ -90,19 +90,41 @@ static void unitary_metrics(const dm_metrics_args *a, const vrow *earlier, const
     }
 }
 
-/* Re sum over k of z[k] exp(j 2 pi u_k l / size), at the label of each l */
+/* The sums of z.re cos and of z.im sin, over some entries of one of dm_code_rows. */
+INLINE vc sum_entries(const vc *z, const dm_cell *row, size_t first, size_t end)
+{
+    vc sums = c_zero();
+    for (size_t k = first; k < end; k++) {
+        sums.re = mul_add(z[k].re, splat(row[2 * k].f), sums.re);
+        sums.im = mul_add(z[k].im, splat(row[2 * k + 1].f), sums.im);
+    }
+    return sums;
+}
+
+/* Stores the metrics of the words l and -l, whose symbols are each other's conjugates. */
+INLINE void store_mirrored(const dm_codebook *code, uint32_t l, vc sums, vrow *out)
+{
+    const uint32_t mirror = l ? code->size - l : 0;
+    out[code->gray ? l ^ l >> 1 : l].f = sums.re - sums.im;
+    out[code->gray ? mirror ^ mirror >> 1 : mirror].f = sums.re + sums.im;
+}
+
+/* Re sum over k of z[k] exp(j 2 pi u_k l / size), at the label of each l. The entries of `z` stand
+ * at their places. Half a code further on, the odd entries' symbols are negated and the others are
+ * the same, so each of dm_code_rows gives four words. */
 static void cyclic_list(const dm_codebook *code, const vc *z, vrow *out)
 {
-    const dm_cell *cosines = dm_cosines(code), *sines = dm_sines(code);
-    for (uint32_t l = 0; l < code->size; l++) {
-        vf real = splat(0), imaginary = splat(0);
-        for (int k = 0; k < code->entries; k++) {
-            const uint32_t angle = code->u[k] * l & (code->size - 1);
-            real = mul_add(z[k].re, splat(cosines[angle].f), real);
-            imaginary = mul_add(z[k].im, splat(sines[angle].f), imaginary);
-        }
-        out[code->gray ? l ^ l >> 1 : l].f = real - imaginary;
+    const size_t entries = (size_t)code->entries, odd_entries = (size_t)code->odd;
+    const dm_cell *row = dm_code_rows(code);
+    for (uint32_t l = 0, rows = dm_code_row_count(code); l < rows; l++, row += 2 * entries) {
+        const vc odd = sum_entries(z, row, 0, odd_entries),
+                 even = sum_entries(z, row, odd_entries, entries);
+        store_mirrored(code, l, c_add(even, odd), out);
+        if (dm_has_bits(code))
+            store_mirrored(code, l + code->size / 2, c_sub(even, odd), out);
     }
+    for (uint32_t l = code->size; l >> dm_list_bits(code) == 0; l++)
+        out[l].f = out[l - code->size].f;
 }
 
 static void cyclic_metrics(const dm_metrics_args *a, const vrow *earlier, const vrow *later,
@@ -110,7 +132,7 @@ static void cyclic_metrics(const dm_metrics_args *a, const vrow *earlier, const 
 {
     vc z[DM_MAX_ENTRIES];
     for (size_t k = 0; k < (size_t)a->code.entries; k++)
-        z[k] = dot_antennas(later + 2 * k * a->rx, earlier + 2 * k * a->rx, a->rx);
+        z[a->code.place[k]] = dot_antennas(later + 2 * k * a->rx, earlier + 2 * k * a->rx, a->rx);
     cyclic_list(&a->code, z, out);
 }
 
@@ -119,13 +141,13 @@ static void alamouti_metrics(const dm_metrics_args *a, const vrow *earlier, cons
 {
     vc z1[DM_MAX_ENTRIES], z2[DM_MAX_ENTRIES];
     for (size_t k = 0; k < (size_t)a->code.entries; k++) {
-        const size_t row = 2 * k * a->grid.entry;
-        combine(earlier + row, later + row, a->grid.slot, a->rx, &z1[k], &z2[k]);
-        z1[k] = c_scale(z1[k], splat(SQRT_HALF));
-        z2[k] = c_scale(z2[k], splat(SQRT_HALF));
+        const size_t row = 2 * k * a->grid.entry, place = a->code.place[k];
+        combine(earlier + row, later + row, a->grid.slot, a->rx, &z1[place], &z2[place]);
+        z1[place] = c_scale(z1[place], splat(SQRT_HALF));
+        z2[place] = c_scale(z2[place], splat(SQRT_HALF));
     }
     cyclic_list(&a->code, z1, out);
-    cyclic_list(&a->code, z2, out + a->code.size);
+    cyclic_list(&a->code, z2, out + ((size_t)1 << dm_list_bits(&a->code)));
 }
 
 typedef void word_metrics(const dm_metrics_args *a, const vrow *earlier, const vrow *later,
@@ -145,7 +167,7 @@ static word_metrics *metrics_of(dm_family family)
 void KERNEL(metrics)(dm_queue *queue, const dm_metrics_args *a)
 {
     word_metrics *const find_metrics = metrics_of(a->code.family);
-    const size_t rows = dm_metric_lists(&a->code) << dm_list_bits(&a->code);
+    const size_t rows = dm_metric_rows(&a->code);
     for (size_t s = 0; s < a->blocks * STRIPS; s++)
         for (size_t i = 0; i < a->count; i++)
             find_metrics(a, strip(a->earlier, s) + 2 * i * a->grid.item,

@@ -51,7 +51,8 @@ DEVICE dm_cell *tile_cell(const dm_pack_args &a, size_t frame, size_t cell)
 DEVICE dm_cell *plain_cell(const dm_replay_args &a, size_t frame, size_t cell)
 {
     const size_t entry =
-        (a.first_entry + frame / DM_LANES * a.block_step + frame % DM_LANES) % a.entries;
+        (a.first_entry + frame / DM_LANES * a.block_step + frame % DM_LANES * a.lane_step) %
+        a.entries;
     return const_cast<dm_cell *>(a.table) + entry * a.pitch + cell; // which is only read
 }
 

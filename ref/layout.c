@@ -44,7 +44,8 @@ void dm_ref_replay(dm_queue *queue, const dm_replay_args *a)
 {
     for (size_t f = 0; f < a->blocks * DM_LANES; f++) {
         const size_t entry =
-            (a->first_entry + f / DM_LANES * a->block_step + f % DM_LANES) % a->entries;
+            (a->first_entry + f / DM_LANES * a->block_step + f % DM_LANES * a->lane_step) %
+            a->entries;
         for (size_t i = 0; i < a->cells; i++)
             *dm_at(a->out, f, i) = a->table[entry * a->pitch + i];
     }

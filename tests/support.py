@@ -48,7 +48,7 @@ COMMANDS = [
     "compare",
     "report",
 ]
-CHECKS = 36  # the rows of `check` for one back end
+CHECKS = 41  # the rows of `check` for one back end
 CPU_ONLY = {"DIFFMIMO_DISABLE": "cuda"}
 IDLE_GPU = {"DIFFMIMO_CUDA_MODULE": BUILD / "tests" / "idle_gpu.so"}
 COUNTERS = ("snr_db", "frames", "frame_errors", "bits", "bit_errors", "squared_errors", "stop")

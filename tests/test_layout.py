@@ -10,10 +10,12 @@ from support import BUILD, ROOT, execute, unsanitized
 
 pytestmark = unsanitized
 FOLDERS = ["base", "io", "backend", "code", "code/labels", "channel/profile_file", "channel"]
+FOLDERS += ["outer"]
 FOLDERS += [
     "link/order",
     "link/frame",
     "link/chain",
+    "link/payload",
     "link/scheme",
     "link",
     "results",
@@ -122,7 +124,7 @@ PACKAGE = ROOT / "tools" / "python" / "diffmimo"
 def test_the_package_has_no_module_without_an_underscore_but_those_of_its_api():
     public = {path.stem for path in PACKAGE.iterdir() if not path.name.startswith(("_", "py."))}
     ours = {"codes", "curve", "design", "link", "link_options", "native", "progress", "signals"}
-    assert public == ours
+    assert public == ours | {"frames", "ldpc"}
 
 
 def test_a_part_of_the_package_imports_only_the_parts_below_it():

@@ -220,12 +220,6 @@ private:
         return rank;
     }
 
-    void kernel(const std::string &work, const dm_kernel *kernel, const std::string &shape)
-    {
-        row(work + "/" + us_ + "/" + shape,
-            [=, target = target_] { return bench::kernel_job(target, kernel, shape, 1, nullptr); });
-    }
-
     bool has_mkl_ = !mkl_version().empty();
 };
 
@@ -242,6 +236,7 @@ Lineup lineup_for(bench::Target target)
     builder.any_codebook();
     builder.soft_outputs();
     add_richer_links(target, lineup);
+    add_outer_codes(target, lineup);
     dm_link_options options = {};
     options.size = sizeof options;
     options.tx = 8;

@@ -44,24 +44,6 @@ void verify(const Link &theirs, const dm_link *link, double snr_db)
                                  to_string(ours.ber));
 }
 
-const dm_link_case *link_case(const char *shape)
-{
-    const dm_link_case *found = dm_link_case_at(0);
-    for (size_t i = 1; std::strcmp(found->shape, shape) != 0; i++)
-        found = dm_link_case_at(i);
-    return found;
-}
-
-double bits_per_frame(const char *shape)
-{
-    dm_link *link = nullptr;
-    dm_error error;
-    bench::require(dm_link_case_create(link_case(shape), &link, &error), error);
-    const auto bits = static_cast<double>(dm_link_bits_per_frame(link));
-    dm_link_free(link);
-    return bits;
-}
-
 class LinkBuilder : public Builder
 {
 public:
@@ -195,6 +177,24 @@ public:
 };
 
 } // namespace
+
+const dm_link_case *link_case(const char *shape)
+{
+    const dm_link_case *found = dm_link_case_at(0);
+    for (size_t i = 1; std::strcmp(found->shape, shape) != 0; i++)
+        found = dm_link_case_at(i);
+    return found;
+}
+
+double bits_per_frame(const char *shape)
+{
+    dm_link *link = nullptr;
+    dm_error error;
+    bench::require(dm_link_case_create(link_case(shape), &link, &error), error);
+    const auto bits = static_cast<double>(link->bits_per_frame) / static_cast<double>(link->span);
+    dm_link_free(link);
+    return bits;
+}
 
 void add_links(bench::Target target, Lineup &lineup)
 {

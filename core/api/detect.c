@@ -1,26 +1,8 @@
-/* The public detectors, hard and soft. */
+/* The public hard detector. */
 #include "core/api/context.h"
+#include "core/api/samples.h"
 #include "core/code/families.h"
 #include "diffmimo/kernels.h"
-
-#include <math.h>
-
-/* A metric could overflow with a sample that is greater than this. */
-static const float MOST_SAMPLE = 1e15F;
-
-static dm_status check_samples(const char *name, const float *samples, size_t count,
-                               dm_error *error)
-{
-    int bad = 0;
-#pragma omp simd reduction(| : bad)
-    for (size_t i = 0; i < count; i++)
-        bad |= !(fabsf(samples[i]) <= MOST_SAMPLE);
-    for (size_t i = 0; bad && i < count; i++)
-        if (!(fabsf(samples[i]) <= MOST_SAMPLE))
-            return DM_REFUSE(error, "%s[%zu] is %g; samples are finite and within 1e15", name, i,
-                             (double)samples[i]);
-    return DM_OK;
-}
 
 typedef struct {
     const float *earlier, *later;
@@ -50,7 +32,7 @@ static void detect_tile(const dm_plain_tile *tile, const void *data)
 {
     const detect_job *job = data;
     dm_detect_args args = job->args;
-    if (job->arrays.largest && !(job->arrays.largest->f <= MOST_SAMPLE))
+    if (job->arrays.largest && !(job->arrays.largest->f <= DM_MOST_SAMPLE))
         return;
     if (job->kernel_prefetches)
         args.upcoming = upcoming_samples(tile, job);
@@ -89,12 +71,6 @@ static dm_status detect_runs(dm_device *device, const dm_code *code, size_t rx,
     return dm_plain_run(device, runs, operands, DETECT_OPERANDS, detect_tile, &job, error);
 }
 
-static dm_status check_both(const float *earlier, const float *later, size_t count, dm_error *error)
-{
-    DM_TRY(check_samples("earlier", earlier, count, error));
-    return check_samples("later", later, count, error);
-}
-
 /* How many consecutive words each lane of a tile takes, for matrices of this many cells. */
 static size_t words_per_lane(const dm_device *device, size_t matrix_cells, bool one_stream)
 {
@@ -117,15 +93,15 @@ dm_status dm_detect(dm_context *context, const dm_code *code, int rx, const floa
     const size_t matrix = 2 * dm_plain_grid(&code->book, (size_t)rx).item;
     const bool host = dm_device_is_host(device);
     if (!host)
-        DM_TRY(check_both(earlier, later, matrix * count, error));
+        DM_TRY(dm_check_samples(earlier, later, matrix * count, error));
 
     float energy;
     if (device->backend->plain_detect &&
         DM_RUN(device, plain_detect, .count = count, .rx = (size_t)rx,
                .code = dm_code_on(device, code), .earlier = (const dm_cell *)earlier,
                .later = (const dm_cell *)later, .words = words, .energy = &energy)) {
-        const bool surely_within = energy < MOST_SAMPLE * MOST_SAMPLE;
-        return surely_within ? DM_OK : check_both(earlier, later, matrix * count, error);
+        const bool surely_within = energy < DM_MOST_SAMPLE * DM_MOST_SAMPLE;
+        return surely_within ? DM_OK : dm_check_samples(earlier, later, matrix * count, error);
     }
 
     const size_t run = words_per_lane(device, matrix, later == earlier + matrix);
@@ -138,71 +114,6 @@ dm_status dm_detect(dm_context *context, const dm_code *code, int rx, const floa
     arrays.later += done * matrix;
     arrays.words += done;
     DM_TRY(detect_runs(device, code, (size_t)rx, arrays, count - done, 1, error));
-    return largest.f <= MOST_SAMPLE ? DM_OK : check_both(earlier, later, matrix * count, error);
-}
-
-typedef struct {
-    dm_metrics_args metrics;
-    float kappa;
-    const dm_cell *largest;
-} soft_job;
-
-enum { METRICS = DECIDED + 1, SOFT_OPERANDS };
-
-static void soft_tile(const dm_plain_tile *tile, const void *data)
-{
-    const soft_job *job = data;
-    dm_metrics_args args = job->metrics;
-    if (!(job->largest->f <= MOST_SAMPLE))
-        return;
-    args.blocks = tile->blocks;
-    args.earlier = tile->views[EARLIER];
-    args.later = tile->views[LATER];
-    args.words = tile->views[METRICS];
-    tile->device->backend->metrics(tile->device->queue, &args);
-    DM_RUN(tile->device, llrs, .blocks = tile->blocks, .count = dm_metric_lists(&args.code),
-           .bits = dm_list_bits(&args.code), .kappa = job->kappa, .metrics = args.words,
-           .llrs = tile->views[DECIDED]);
-}
-
-dm_status dm_llrs(dm_context *context, const dm_code *code, int rx, const float *earlier,
-                  const float *later, size_t count, double kappa, float *llrs, dm_error *error)
-{
-    if (!context || !code || !earlier || !later || !llrs)
-        return DM_NULL_ARGUMENT(error);
-    DM_TRY(dm_check_antennas(rx, error));
-    if (!dm_has_bits(&code->book))
-        return DM_REFUSE(error, "a code of %u words has no bits, and so no LLRs", code->book.size);
-    if (!(kappa >= 0 && kappa <= 1e38))
-        return DM_REFUSE(error, "kappa is %g, not from 0 to 1e38", kappa);
-    dm_device *device = &context->device;
-    const dm_grid grid = dm_plain_grid(&code->book, (size_t)rx);
-    const size_t matrix = 2 * grid.item;
-    const bool host = dm_device_is_host(device);
-    if (!host)
-        DM_TRY(check_both(earlier, later, matrix * count, error));
-    dm_cell largest = {0};
-    const soft_job job = {
-        .metrics = {.count = 1, .rx = (size_t)rx, .code = dm_code_on(device, code), .grid = grid},
-        .kappa = (float)kappa,
-        .largest = &largest};
-    const dm_operand operands[SOFT_OPERANDS] = {
-        [EARLIER] = {.in = earlier,
-                     .cells = matrix,
-                     .largest = host ? &largest.u : NULL,
-                     .prefetch = true},
-        [LATER] = {.in = later,
-                   .cells = matrix,
-                   .largest = host ? &largest.u : NULL,
-                   .prefetch = true},
-        [DECIDED] = {.out = llrs, .cells = (size_t)code->book.bits},
-        [METRICS] = {.cells = dm_metric_lists(&code->book) << dm_list_bits(&code->book)}};
-    DM_TRY(dm_plain_run(device, count, operands, SOFT_OPERANDS, soft_tile, &job, error));
-    return largest.f <= MOST_SAMPLE ? DM_OK : check_both(earlier, later, matrix * count, error);
-}
-
-double dm_llr_kappa(double snr_db, double correlation)
-{
-    const double noise = pow(10, -snr_db / 10);
-    return 2 * correlation / ((noise + (1 - correlation)) * (noise + (1 + correlation)));
+    return largest.f <= DM_MOST_SAMPLE ? DM_OK
+                                       : dm_check_samples(earlier, later, matrix * count, error);
 }

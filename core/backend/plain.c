@@ -12,11 +12,30 @@ typedef struct {
     dm_cell *staging;
 } transfer;
 
+void dm_plain_move_in(dm_device *device, dm_pack_args args, dm_cell *staging)
+{
+    if (staging) {
+        dm_device_upload(device, staging, args.plain, args.frames * args.cells * sizeof *staging);
+        args.plain = staging;
+    }
+    device->backend->pack(device->queue, &args);
+}
+
+void dm_plain_move_out(dm_device *device, dm_unpack_args args, dm_cell *staging)
+{
+    dm_cell *host = args.plain;
+    if (staging)
+        args.plain = staging;
+    device->backend->unpack(device->queue, &args);
+    if (staging)
+        dm_device_download(device, host, staging, args.frames * args.cells * sizeof *staging);
+}
+
 static dm_pack_args transposition(transfer t, dm_cell *plain)
 {
     return (dm_pack_args){.frames = t.frames,
                           .cells = t.operand->cells,
-                          .plain = t.staging ? t.staging : plain,
+                          .plain = plain,
                           .tile = dm_skip(t.view, t.operand->lead),
                           .overlap = t.operand->overlap,
                           .largest = t.operand->largest,
@@ -27,25 +46,17 @@ static void move_in(const dm_plain_tile *tile, transfer t)
 {
     if (!t.operand->in || !t.operand->cells)
         return;
-    dm_device *device = tile->device;
     dm_cell *plain =
         (dm_cell *)t.operand->in + tile->first_frame * (t.operand->cells - t.operand->overlap);
-    const dm_pack_args args = transposition(t, plain);
-    if (t.staging)
-        dm_device_upload(device, t.staging, plain, t.frames * args.cells * sizeof *plain);
-    device->backend->pack(device->queue, &args);
+    dm_plain_move_in(tile->device, transposition(t, plain), t.staging);
 }
 
 static void move_out(const dm_plain_tile *tile, transfer t)
 {
     if (!t.operand->out || !t.operand->cells)
         return;
-    dm_device *device = tile->device;
     dm_cell *plain = (dm_cell *)t.operand->out + tile->first_frame * t.operand->cells;
-    const dm_pack_args args = transposition(t, plain);
-    device->backend->unpack(device->queue, &args);
-    if (t.staging)
-        dm_device_download(device, plain, t.staging, t.frames * args.cells * sizeof *plain);
+    dm_plain_move_out(tile->device, transposition(t, plain), t.staging);
 }
 
 dm_status dm_plain_run(dm_device *device, size_t frames, const dm_operand *operands, size_t count,

@@ -30,6 +30,12 @@ typedef struct {
 
 typedef void dm_plain_work(const dm_plain_tile *tile, const void *job);
 
+/* dm_plain_move_in packs the host's array args.plain into a tile, and dm_plain_move_out unpacks a
+ * tile into it. On a GPU the array passes through the device's memory at `staging`, which is
+ * otherwise NULL, and it has been filled only after dm_device_finish. */
+void dm_plain_move_in(dm_device *device, dm_pack_args args, dm_cell *staging);
+void dm_plain_move_out(dm_device *device, dm_unpack_args args, dm_cell *staging);
+
 /* Packs each tile of the operands, calls `work` on it, and unpacks it. At the end it releases all
  * of the device's memory, including any tables that the caller had put there. */
 dm_status dm_plain_run(dm_device *device, size_t frames, const dm_operand *operands, size_t count,

@@ -53,11 +53,24 @@ static void record_scattering(const dm_channel *channel, dm_json into)
     dm_json_real(into, "direct_share", channel->profile.direct_share);
 }
 
+static void record_fingerprint(const char *key, uint64_t fingerprint, dm_json into)
+{
+    char digits[17];
+    dm_format(digits, sizeof digits, "%016" PRIx64, fingerprint);
+    dm_json_text(into, key, digits);
+}
+
+static void record_outer_code(const dm_outer *outer, dm_json into)
+{
+    record_fingerprint("ldpc_fingerprint", outer->code->fingerprint, into);
+    dm_json_count(into, "ldpc_k", outer->code->graph.k);
+    dm_json_count(into, "ldpc_n", outer->code->graph.n);
+    dm_json_count(into, "blocks_per_frame", outer->codewords);
+}
+
 static void record_gains(const dm_gains *gains, dm_json into)
 {
-    char fingerprint[17];
-    dm_format(fingerprint, sizeof fingerprint, "%016" PRIx64, gains->fingerprint);
-    dm_json_text(into, "gains_fingerprint", fingerprint);
+    record_fingerprint("gains_fingerprint", gains->fingerprint, into);
     dm_json_count(into, "gains_frames", gains->entries);
     dm_json_real(into, "gains_mean_power", dm_to_twelve_digits(gains->mean_power));
 }
@@ -78,6 +91,8 @@ dm_status dm_link_describe(dm_link *link, const dm_link_options *options, dm_err
         record_paths(&link->channel.profile, into);
     if (link->scheme->describe)
         link->scheme->describe(link, into);
+    if (link->outer.code)
+        record_outer_code(&link->outer, into);
     if (link->counts_words)
         dm_json_count(into, "words_per_frame", link->words_per_frame);
     dm_json_count(into, "bits_per_frame", link->bits_per_frame);
@@ -89,9 +104,9 @@ dm_status dm_link_describe(dm_link *link, const dm_link_options *options, dm_err
 /* Whether a key only records what the user typed, while another key records what that stood for. */
 static bool is_label(const char *key)
 {
-    static const char *const labels[] = {
-        "profile",        "order",          "codebook", "correlation",
-        "tx_correlation", "rx_correlation", "gains",    NULL};
+    static const char *const labels[] = {"profile",     "order",          "codebook",
+                                         "correlation", "tx_correlation", "rx_correlation",
+                                         "gains",       "ldpc",           NULL};
     int unused;
     return dm_choose(key, key, labels, &unused, NULL) == DM_OK;
 }

@@ -1,6 +1,7 @@
 /* The public calls on a link. */
 #include "core/link/describe.h"
 #include "core/link/options.h"
+#include "core/link/payload/payloads.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -32,10 +33,11 @@ static dm_status set_up(dm_link *link, dm_link_options *options, dm_error *error
     options->scheme = link->scheme->name;
     link->chain_type = link->scheme->chain_type;
     link->file_version = 1;
-    link->payload = &dm_random_words_payload;
+    link->span = 1;
     dm_use_detector(link, &dm_differential_detector, 1);
     DM_TRY(link->scheme->set_up(link, options, error));
     DM_TRY(choose_errors(link, options, error));
+    DM_TRY(dm_choose_payload(link, options, error));
     dm_note_what_options_need(link, options);
     dm_link_review(link, options);
     return dm_link_describe(link, options, error);
@@ -106,6 +108,7 @@ void dm_link_free(dm_link *link)
     if (!link)
         return;
     dm_code_free(link->code);
+    dm_ldpc_free(link->outer.code);
     dm_channel_free(&link->channel);
     json_object_put(link->description);
     dm_ofdm_free(link->ofdm);

@@ -1,5 +1,6 @@
 #include "core/link/options.h"
 #include "core/link/order/build.h"
+#include "core/link/payload/payloads.h"
 
 #include <string.h>
 
@@ -185,6 +186,18 @@ const dm_option dm_link_schema[] = {
      .choices = dm_errors_name, .json_key = "errors", .file_version = 3,
      .shortcuts = DM_SAMPLED | DM_BOUNDED,
      .help = "what counts as an error; bits by default, and words for a code whose size is no power of two"},
+    {.name = "--information", .kind = DM_OPTION_FLAG, .offset = AT(information),
+     .json_key = "information", .file_version = 3,
+     .help = "also measure the information in each bit's LLR, which --precision then stops on"},
+    {.name = "--ldpc", .value = "FILE.alist|nr:K,N", .kind = DM_OPTION_FILE, .offset = AT(ldpc),
+     .json_key = "ldpc", .file_version = 3,
+     .help = "an outer code: parity checks in an alist file, or the 5G code of K bits in N"},
+    {.name = "--span", .value = "F", .kind = DM_OPTION_INT, .offset = AT(span),
+     .least = 1, .most = DM_MOST_TRIAL_BITS, .json_key = "span", .file_version = 3,
+     .help = "frames over which --ldpc spreads its codewords; the fewest that hold one by default"},
+    {.name = "--iterations", .value = "I", .kind = DM_OPTION_INT, .offset = AT(iterations),
+     .least = 1, .most = DM_MOST_ITERATIONS, .json_key = "iterations", .file_version = 3,
+     .help = "the most iterations of the --ldpc decoder; 20 by default"},
     {0},
 };
 // clang-format on

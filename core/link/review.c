@@ -80,6 +80,16 @@ static void summarise_ends(dm_link *link, const dm_link_options *options)
                   link->ofdm ? "groups" : "matrices");
 }
 
+static void summarise_outer_code(dm_link *link)
+{
+    const dm_outer *outer = &link->outer;
+    dm_append(link->summary, sizeof link->summary,
+              ", %zu LDPC block%s of %zu bits in %zu, over %zu frame%s of %zu bits",
+              outer->codewords, outer->codewords == 1 ? "" : "s", outer->code->graph.k,
+              outer->code->graph.n, link->span, link->span == 1 ? "" : "s",
+              dm_link_channel_bits(link));
+}
+
 /* A floor that counting can reach gets its warning at once. A lower one gets it only from a run
  * that goes below it. */
 static void review_held_channel(dm_link *link)
@@ -87,7 +97,7 @@ static void review_held_channel(dm_link *link)
     const double countable = 1e-7, floor = dm_hidden_floor(link);
     if (floor >= countable)
         dm_warn(&link->warnings, "%s", dm_hidden_floor_warning);
-    else
+    else if (!link->outer.code) /* an outer code removes so few errors */
         link->hidden_floor = floor;
 }
 
@@ -131,6 +141,8 @@ void dm_link_review(dm_link *link, const dm_link_options *options)
         summarise_motion(link, options);
     summarise_scattering(link);
     summarise_ends(link, options);
+    if (link->outer.code)
+        summarise_outer_code(link);
     review_held_channel(link);
     if (options->carrier_hz > 0 && link->channel.doppler > 0.25)
         dm_warn(

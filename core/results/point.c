@@ -35,6 +35,37 @@ const dm_counter dm_counters[] = {
      .offset = offsetof(dm_tally, most_errors),
      .since = 1,
      .is_maximum = true},
+    {.name = "block_errors",
+     .offset = offsetof(dm_tally, block_errors),
+     .since = 3,
+     .only_for = DM_OF_BLOCKS},
+    {.name = "squared_block_errors",
+     .offset = offsetof(dm_tally, squared_block_errors),
+     .since = 3,
+     .only_for = DM_OF_BLOCKS},
+    {.name = "most_block_errors",
+     .offset = offsetof(dm_tally, most_block_errors),
+     .since = 3,
+     .only_for = DM_OF_BLOCKS,
+     .is_maximum = true},
+    {.name = "iterations",
+     .offset = offsetof(dm_tally, iterations),
+     .since = 3,
+     .only_for = DM_OF_BLOCKS},
+    {.name = "loss", .offset = offsetof(dm_tally, loss), .since = 3, .only_for = DM_OF_INFORMATION},
+    {.name = "squared_loss_high",
+     .offset = offsetof(dm_tally, squared_loss_high),
+     .since = 3,
+     .only_for = DM_OF_INFORMATION},
+    {.name = "squared_loss_low",
+     .offset = offsetof(dm_tally, squared_loss_low),
+     .since = 3,
+     .only_for = DM_OF_INFORMATION},
+    {.name = "most_loss",
+     .offset = offsetof(dm_tally, most_loss),
+     .since = 3,
+     .only_for = DM_OF_INFORMATION,
+     .is_maximum = true},
     {0},
 };
 _Static_assert(sizeof(dm_tally) == (DM_COUNT(dm_counters) - 1) * sizeof(uint64_t),
@@ -102,6 +133,9 @@ const char *dm_point_warning(const dm_point_counts *counts)
 {
     if (counts->stop && dm_point_underflows(counts))
         return "the BER is below 1e-300, the least that a point can hold";
+    if (counts->tally.most_loss >> DM_MOST_LOSS_BITS)
+        return "the receiver's LLRs are so far from the truth that a frame's information is below "
+               "-65535, the least that is counted; the true information is lower than stated";
     const char *warning = dm_caveats_warning(counts->caveats);
     if (!warning && dm_is_sampled(counts->method))
         warning = sampled_warning(counts);
@@ -129,7 +163,22 @@ double dm_point_precision(const dm_point_counts *counts, uint64_t most_errors)
 {
     const dm_interval i = dm_is_sampled(counts->method) ? scaled_interval(counts)
                                                         : dm_point_interval(counts, most_errors);
-    return i.ber > 0 ? (i.high - i.low) / (2 * i.ber) : (double)INFINITY;
+    return dm_relative_width(i);
+}
+
+double dm_point_measured_precision(const dm_point_counts *counts, uint64_t most_errors,
+                                   dm_measures measures)
+{
+    const dm_tally *tally = &counts->tally;
+    const uint64_t frames = counts->blocks * DM_LANES;
+    if (!measures.blocks_per_frame && !measures.has_information)
+        return dm_point_precision(counts, most_errors);
+    double worst = 0;
+    if (measures.blocks_per_frame)
+        worst = dm_relative_width(dm_bler_interval(tally, frames, measures.blocks_per_frame));
+    if (measures.has_information)
+        worst = fmax(worst, dm_relative_width(dm_information_interval(tally, frames)));
+    return worst;
 }
 
 uint64_t dm_counter_get(const dm_counter *counter, const dm_tally *tally)

@@ -6,6 +6,7 @@
 #include "core/base/statistics.h"
 #include "core/base/util.h"
 #include "core/results/caveats.h"
+#include "core/results/measures.h"
 
 typedef enum {
     /* The limit that ended a point. dm_stop_names has their names in this order, and then NULL. */
@@ -73,10 +74,18 @@ typedef struct {
 dm_interval dm_point_interval(const dm_point_counts *counts, uint64_t most_errors);
 /* Half the width of the point's 95% interval, over its BER. It is infinite while the BER is 0. */
 double dm_point_precision(const dm_point_counts *counts, uint64_t most_errors);
+/* The precision that --precision stops on. It is that of the block error rate if there is an outer
+ * code, that of the information if that is measured, the worse of the two if both are, and
+ * otherwise that of the BER. */
+double dm_point_measured_precision(const dm_point_counts *counts, uint64_t most_errors,
+                                   dm_measures measures);
 /* Whether a sampled BER is below DM_LEAST_BER. */
 bool dm_point_underflows(const dm_point_counts *counts);
 /* Why the point's BER may be wrong, as a static string; NULL if there is no reason to doubt it. */
 const char *dm_point_warning(const dm_point_counts *counts);
+
+/* What only some links measure. */
+typedef enum { DM_OF_EVERY_LINK, DM_OF_BLOCKS, DM_OF_INFORMATION } dm_measure;
 
 /* A counter is a field of dm_tally. Each is a whole number, so that the parts of a run add up
  * exactly and in any order. */
@@ -88,7 +97,8 @@ typedef struct {
     /* The version of the BER file that brought the counter. A file of an older version is read and
      * written without it, and so is every file if this is left at 0. */
     uint64_t since;
-    bool is_maximum; /* parts are joined by their maximum, and not by their sum */
+    dm_measure only_for; /* a file has the counter only if its link measures this */
+    bool is_maximum;     /* parts are joined by their maximum, and not by their sum */
 } dm_counter;
 
 /* Every counter, in the order of the checksum, so a new one goes last. A NULL name ends the list.

@@ -71,6 +71,20 @@ static void read_scores(reader *r, json_object *point, const dm_results *results
     require(r, a->tally.most_errors <= a->tally.bit_errors, "greatest_score");
 }
 
+static void check_measures(reader *r, const dm_tally *t, uint64_t frames, dm_measures measures)
+{
+    const uint64_t each = measures.blocks_per_frame;
+    if (each) {
+        require(r, t->block_errors >= t->frame_errors && t->block_errors <= t->frame_errors * each,
+                "block_errors");
+        require(r, t->squared_block_errors >= t->block_errors, "squared_block_errors");
+        require(r, t->most_block_errors <= each, "most_block_errors");
+        require(r, t->iterations >= frames * each, "iterations");
+    }
+    require(r, t->most_loss <= t->loss && t->most_loss <= UINT64_C(1) << DM_MOST_LOSS_BITS,
+            "most_loss");
+}
+
 static void read_errors(reader *r, json_object *point, const dm_results *results,
                         dm_point_counts *a)
 {
@@ -89,6 +103,7 @@ static void read_errors(reader *r, json_object *point, const dm_results *results
             counts_words ? "word_errors" : "bit_errors");
     require(r, t->squared_errors >= t->bit_errors, "squared_errors");
     require(r, t->most_errors <= most_errors, "most_errors");
+    check_measures(r, t, frames, results->measures);
 }
 
 /* A point that is sampled or has a bound, and yet has no list of caveats, is from release 1.1.0.
@@ -151,6 +166,12 @@ static void read_frame(reader *r, json_object *link, dm_results *results)
         results->bits_per_word =
             results->version > 1 ? count_at(r, link, "bits_per_word", 1, 32) : 1;
     }
+    if (results->version > 2 && json_object_object_get_ex(link, "ldpc", NULL))
+        results->measures.blocks_per_frame =
+            count_at(r, link, "blocks_per_frame", 1, results->bits_per_frame);
+    results->measures.has_information =
+        results->version > 2 &&
+        json_object_get_boolean(dm_json_member(link, "information", json_type_boolean));
     results->rate = real_at(r, link, "rate", 1e-9, 1e3);
 }
 

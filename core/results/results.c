@@ -18,13 +18,47 @@ void dm_results_free(dm_results *results)
     free(results);
 }
 
+static bool is_measured(dm_measures measures, dm_measure measure)
+{
+    switch (measure) {
+    case DM_OF_EVERY_LINK: return true;
+    case DM_OF_BLOCKS: return measures.blocks_per_frame;
+    case DM_OF_INFORMATION: return measures.has_information;
+    }
+    __builtin_unreachable();
+}
+
 const char *dm_results_counter_key(const dm_results *results, const dm_counter *counter,
                                    dm_method method)
 {
+    if (!is_measured(results->measures, counter->only_for))
+        return NULL;
     const char *key = dm_counter_key(counter, method, results->version);
     const bool is_of_words =
         results->words_per_frame && counter->word_name && !dm_is_sampled(method);
     return key && is_of_words ? counter->word_name : key;
+}
+
+static const dm_interval NONE = {.ber = NAN, .low = NAN, .high = NAN};
+
+static void add_measures(dm_point *p, dm_measures measures, const dm_tally *tally)
+{
+    const dm_interval information =
+        measures.has_information ? dm_information_interval(tally, p->frames) : NONE;
+    p->has_information = measures.has_information;
+    p->information = information.ber;
+    p->information_low = information.low;
+    p->information_high = information.high;
+
+    p->has_blocks = measures.blocks_per_frame;
+    const dm_interval bler =
+        p->has_blocks ? dm_bler_interval(tally, p->frames, measures.blocks_per_frame) : NONE;
+    p->blocks = p->frames * measures.blocks_per_frame;
+    p->block_errors = tally->block_errors;
+    p->bler = bler.ber;
+    p->bler_low = bler.low;
+    p->bler_high = bler.high;
+    p->mean_iterations = p->blocks ? (double)tally->iterations / (double)p->blocks : (double)NAN;
 }
 
 dm_point dm_results_summary(const dm_results *results, const dm_point_counts *counts)
@@ -33,10 +67,9 @@ dm_point dm_results_summary(const dm_results *results, const dm_point_counts *co
     const uint64_t runs = counts->blocks * DM_LANES, frames = is_sampled ? 0 : runs;
     const dm_tally tally = is_sampled ? (dm_tally){0} : counts->tally;
     const dm_interval found = dm_point_interval(counts, dm_results_most_errors(results));
-    const dm_interval none = {.ber = NAN, .low = NAN, .high = NAN};
-    const dm_interval of_bits = counts_words ? none : found, of_words = counts_words ? found : none;
+    const dm_interval of_bits = counts_words ? NONE : found, of_words = counts_words ? found : NONE;
     const bool underflows = counts->stop && dm_point_underflows(counts);
-    return (dm_point){.size = sizeof(dm_point),
+    dm_point point = {.size = sizeof(dm_point),
                       .snr_db = counts->snr_db,
                       .ebn0_db =
                           round(1e12 * (counts->snr_db - 10 * log10(results->rate))) / 1e12 + 0.0,
@@ -59,6 +92,8 @@ dm_point dm_results_summary(const dm_results *results, const dm_point_counts *co
                       .wer = of_words.ber,
                       .wer_low = of_words.low,
                       .wer_high = of_words.high};
+    add_measures(&point, results->measures, &tally);
+    return point;
 }
 
 dm_status dm_results_point(const dm_results *results, size_t index, dm_point *point,
@@ -101,14 +136,14 @@ const char *dm_results_stage(const dm_results *results, size_t index, double *sh
 
 uint64_t dm_results_checksum(const dm_results *r)
 {
-    char text[256];
+    char text[512];
     dm_format(text, sizeof text, "%" PRIu64 " %" PRIu64 "/%" PRIu64 " %" PRIu64, r->seed,
               r->shard_index, r->shard_count, r->bits_per_frame);
     uint64_t hash = dm_hash_text(DM_HASH_START, text);
     for (const dm_point_counts *a = r->points; a < r->points + r->count; a++) {
         dm_format(text, sizeof text, ";%.6f %" PRIu64, a->snr_db + 0.0, a->blocks * DM_LANES);
         for (const dm_counter *counter = dm_counters; counter->name; counter++)
-            if (dm_counter_key(counter, a->method, r->version))
+            if (dm_results_counter_key(r, counter, a->method))
                 dm_append(text, sizeof text, " %" PRIu64, dm_counter_get(counter, &a->tally));
         if (dm_is_sampled(a->method))
             dm_append(text, sizeof text, " 2^%d", a->exponent);
@@ -142,7 +177,8 @@ dm_status dm_results_check_same_run(const dm_results *results, const dm_results 
                          "%" PRIu64,
                          name, other->stream_version, results->stream_version);
     for (const dm_counter *counter = dm_counters; counter->name; counter++)
-        if (counter->since > other->version && counter->since <= results->version)
+        if (counter->since > other->version &&
+            dm_results_counter_key(results, counter, DM_COUNTING))
             return DM_REFUSE(error,
                              "%.300s was made without the counter \"%s\", which this run has", name,
                              counter->name);

@@ -19,6 +19,7 @@ struct dm_results {
     uint64_t version; /* the file's format version, which is the oldest that can hold the run */
     uint64_t bits_per_frame, bits_per_word; /* both are rounded down for a code without bits */
     uint64_t words_per_frame;               /* 0 unless the run counts wrong words */
+    dm_measures measures;
     double rate;
 
     size_t count;

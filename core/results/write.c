@@ -46,6 +46,23 @@ static void add_scores(dm_json to, const dm_results *results, const dm_point_cou
     dm_json_flag(to, "rounding_matters", counts->caveats & DM_ROUNDING);
 }
 
+static void add_measures(dm_json to, const dm_point *p)
+{
+    if (p->has_blocks) {
+        dm_json_count(to, "blocks", p->blocks);
+        dm_json_count(to, "block_errors", p->block_errors);
+        dm_json_real(to, "bler", p->bler);
+        dm_json_real(to, "bler_low", p->bler_low);
+        dm_json_real(to, "bler_high", p->bler_high);
+        dm_json_real(to, "mean_iterations", p->mean_iterations);
+    }
+    if (p->has_information) {
+        dm_json_real(to, "information", p->information);
+        dm_json_real(to, "information_low", p->information_low);
+        dm_json_real(to, "information_high", p->information_high);
+    }
+}
+
 static void add_point(dm_json points, const dm_results *results, const dm_point_counts *counts)
 {
     const dm_point p = dm_results_summary(results, counts);
@@ -65,6 +82,7 @@ static void add_point(dm_json points, const dm_results *results, const dm_point_
     dm_json_real(to, keys.rate, rates.ber);
     dm_json_real(to, keys.low, rates.low);
     dm_json_real(to, keys.high, rates.high);
+    add_measures(to, &p);
     dm_json_real(to, "seconds", p.seconds);
     dm_json_text(to, "stop", p.stop);
     /* The errors are written again here; json-c keeps their first position. */
@@ -149,7 +167,7 @@ void dm_text_free(char *text)
     free(text);
 }
 
-enum { LINE = 400 };
+enum { LINE = 640 };
 
 /* A field that does not apply to the point is empty. */
 static void format_row(char *line, const dm_results *results, const dm_point_counts *counts)
@@ -169,6 +187,13 @@ static void format_row(char *line, const dm_results *results, const dm_point_cou
     if (results->version > 1)
         dm_append(line, LINE, ",%s,%s,%s", p->method, trials,
                   p->union_bound > 0 ? dm_shortest(p->union_bound).text : "");
+    if (p->has_blocks)
+        dm_append(line, LINE, ",%" PRIu64 ",%" PRIu64 ",%s,%s,%s,%s", p->blocks, p->block_errors,
+                  dm_shortest(p->bler).text, dm_shortest(p->bler_low).text,
+                  dm_shortest(p->bler_high).text, dm_shortest(p->mean_iterations).text);
+    if (p->has_information)
+        dm_append(line, LINE, ",%s,%s,%s", dm_shortest(p->information).text,
+                  dm_shortest(p->information_low).text, dm_shortest(p->information_high).text);
 }
 
 dm_status dm_results_write_csv(const dm_results *results, const char *path, dm_error *error)
@@ -182,6 +207,10 @@ dm_status dm_results_write_csv(const dm_results *results, const char *path, dm_e
     dm_format(text, LINE, "snr_db,ebn0_db,frames,frame_errors,%s,%s,%s,%s,%s,seconds,stop%s",
               keys.sent, keys.wrong, keys.rate, keys.low, keys.high,
               results->version > 1 ? ",method,trials,union_bound" : "");
+    if (results->measures.blocks_per_frame)
+        dm_append(text, LINE, ",blocks,block_errors,bler,bler_low,bler_high,mean_iterations");
+    if (results->measures.has_information)
+        dm_append(text, LINE, ",information,information_low,information_high");
     char *end = text + strlen(text);
     for (size_t i = 0; i < results->count; i++, end += strlen(end))
         if (results->points[i].blocks)

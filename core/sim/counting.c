@@ -4,6 +4,8 @@
 /* With fewer frame errors than this, the width of a point's interval is too uncertain to stop
  * on. */
 enum { LEAST_FRAME_ERRORS = 32 };
+/* Every frame tells something of the information, and this many tell enough of its spread. */
+enum { LEAST_FRAMES_OF_INFORMATION = 512 };
 
 static size_t begin(dm_workspace *workspace, size_t sums)
 {
@@ -24,13 +26,23 @@ static void end(dm_workspace *workspace, size_t sums)
                        sums * sizeof(dm_tally));
 }
 
+static bool is_precise(const dm_limits *limits, const dm_point_counts *counts)
+{
+    const dm_measures measures = limits->measures;
+    const bool is_of_errors = measures.blocks_per_frame || !measures.has_information;
+    const bool knows_width = is_of_errors
+                                 ? counts->tally.frame_errors >= LEAST_FRAME_ERRORS
+                                 : counts->blocks * DM_LANES >= LEAST_FRAMES_OF_INFORMATION;
+    return knows_width &&
+           dm_point_measured_precision(counts, limits->most_errors, measures) <= limits->precision;
+}
+
 static dm_stop verdict(const dm_limits *limits, const dm_point_counts *counts)
 {
     const dm_tally *tally = &counts->tally;
     if (limits->min_frame_errors && tally->frame_errors >= limits->min_frame_errors)
         return DM_FRAME_ERRORS;
-    if (limits->precision > 0 && tally->frame_errors >= LEAST_FRAME_ERRORS &&
-        dm_point_precision(counts, limits->most_errors) <= limits->precision)
+    if (limits->precision > 0 && is_precise(limits, counts))
         return DM_PRECISION;
     if (counts->blocks >= limits->max_blocks || dm_tally_reaches(tally, 62))
         return DM_MAX_BITS;

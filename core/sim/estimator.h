@@ -9,6 +9,7 @@
 
 typedef struct {
     uint64_t most_errors; /* the errors that a frame can have: its data bits, or its data words */
+    dm_measures measures;
     /* The limits at which a point ends. A limit of zero is off, except for max_blocks. */
     uint64_t min_frame_errors, max_blocks;
     double max_seconds, min_ber, precision;

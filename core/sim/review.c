@@ -13,7 +13,7 @@ dm_status dm_review_open(dm_review *review, const dm_link *link, dm_crew *crew,
                           .listener = listener,
                           .is_rounded = strcmp(backend, "ref") != 0 || link->code->precise_words,
                           .rounding = {.link = link}};
-    if (!link->channel.own_gains)
+    if (!link->channel.own_gains || link->span > 1) /* a trial's errors have no one culprit */
         return DM_OK;
     review->culprits = dm_culprits_create(link->channel.own_gains);
     dm_crew_report_to(crew, review->culprits);

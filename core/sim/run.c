@@ -68,6 +68,7 @@ static dm_status open_simulation(run *r, dm_error *error)
     DM_TRY(dm_review_open(&r->review, r->link, &r->crew, dm_listener_of(o), error));
     DM_TRY(note_hardware(r, error));
     const dm_limits limits = {.most_errors = dm_link_most_errors(r->link),
+                              .measures = r->results->measures,
                               .min_frame_errors = o->min_frame_errors,
                               .precision = o->precision,
                               .max_seconds = o->max_seconds,
@@ -133,10 +134,11 @@ static double seconds_left(const dm_limits *limits, const dm_point_counts *a,
                            double blocks_per_second)
 {
     double blocks = (double)limits->max_blocks;
-    if (limits->precision > 0 && a->blocks)
-        blocks = fmin(blocks,
-                      (double)a->blocks *
-                          pow(dm_point_precision(a, limits->most_errors) / limits->precision, 2));
+    if (limits->precision > 0 && a->blocks) {
+        const double reached =
+            dm_point_measured_precision(a, limits->most_errors, limits->measures);
+        blocks = fmin(blocks, (double)a->blocks * pow(reached / limits->precision, 2));
+    }
     if (limits->min_frame_errors && a->tally.frame_errors && !dm_is_sampled(a->method))
         blocks = fmin(blocks, (double)a->blocks * (double)limits->min_frame_errors /
                                   (double)a->tally.frame_errors);

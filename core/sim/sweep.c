@@ -173,7 +173,9 @@ dm_status dm_sweep_plan(const dm_link *link, const dm_ber_options *o, dm_results
     r->stream_version = dm_stream_version(generator);
     r->bits_per_frame = link->bits_per_frame;
     r->rate = link->rate;
-    r->bits_per_word = link->bits_per_frame / link->words_per_frame;
+    r->bits_per_word = (uint64_t)dm_word_information(&link->code->book);
+    r->measures = (dm_measures){.blocks_per_frame = link->outer.codewords,
+                                .has_information = link->measures_information};
     r->words_per_frame = link->counts_words ? link->words_per_frame : 0;
     r->version = dm_max(file_version_for(o, generator), (uint64_t)link->file_version);
     DM_TRY(lay_out(r, o, error));

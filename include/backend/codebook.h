@@ -192,6 +192,13 @@ DM_INLINE int dm_list_bits(const dm_codebook *code)
     return code->bits / (int)dm_metric_lists(code);
 }
 
+/* The rows that the metrics kernel writes for one received pair. A list has a row for every number
+ * of its bits, even if the code has fewer words. */
+DM_INLINE size_t dm_metric_rows(const dm_codebook *code)
+{
+    return dm_metric_lists(code) << dm_list_bits(code);
+}
+
 /* The number of metrics in one list. */
 DM_INLINE uint32_t dm_list_words(const dm_codebook *code)
 {

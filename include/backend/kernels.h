@@ -8,9 +8,12 @@
 
 #include "backend/codebook.h"
 #include "backend/fft_plan.h"
+#include "backend/ldpc.h"
 #include "backend/probe.h"
 #include "backend/search.h"
+#include "backend/soft.h"
 #include "backend/stream.h"
+#include "backend/tally.h"
 
 /* ---- random ---- */
 
@@ -79,10 +82,10 @@ typedef struct DM_NAMED {
 
 /* Copies gains from a user's table, whose entries are `pitch` cells apart and need only 4-byte
  * alignment. Lane i of block b gets the first `cells` cells of the entry first_entry + b *
- * block_step + i, modulo `entries`. */
+ * block_step + i * lane_step, modulo `entries`. */
 typedef struct DM_NAMED {
     size_t blocks, cells;
-    size_t entries, pitch, first_entry, block_step;
+    size_t entries, pitch, first_entry, block_step, lane_step;
     const dm_cell *table;
     dm_view out;
 } dm_replay_args;
@@ -292,16 +295,6 @@ typedef struct DM_NAMED {
  * dm_metric_lists lists. An Alamouti word's metric is the sum of the metrics of its two halves. */
 typedef dm_detect_args dm_metrics_args;
 
-/* llrs[i][b] = ln of the sum of exp(kappa metrics[i][word]) over the words whose bit b is 0, less
- * ln of that sum over the words whose bit b is 1. Bit 0 is the most significant. Both arrays are
- * real, and an LLR is always finite. */
-typedef struct DM_NAMED {
-    size_t blocks, count;
-    int bits;
-    float kappa;
-    dm_view metrics, llrs;
-} dm_llrs_args;
-
 /* Adds to errors[0] the number of bits that differ between sent[i] and decided[i], over all i whose
  * active[i] is set, or over every i if `active` is NULL. With `whole_words`, a wrong word counts
  * once, however many of its bits differ. With `restart`, errors[0] starts from 0. */
@@ -311,23 +304,6 @@ typedef struct DM_NAMED {
     const uint8_t *active;
     dm_view sent, decided, errors;
 } dm_count_args;
-
-/* The sums of some frames' errors. If a link counts wrong words, those take the place of bits. */
-typedef struct {
-    /* The frames with any error, and the wrong bits in all frames. */
-    uint64_t frame_errors, bit_errors;
-    uint64_t squared_errors; /* the sum over frames of (bit errors)^2 */
-    uint64_t most_errors;    /* the most bit errors in any one frame */
-} dm_tally;
-
-/* Adds the frames of block b, whose bit errors are in `errors`, to tallies[(first_block + b) >>
- * shift]. */
-typedef struct DM_NAMED {
-    size_t blocks, first_block;
-    int shift;
-    dm_view errors;
-    dm_tally *tallies;
-} dm_tally_args;
 
 /* ---- importance sampling ---- */
 
@@ -401,7 +377,8 @@ typedef dm_detect_args dm_weyl_args, dm_alamouti_args, dm_cyclic_args, dm_unitar
     X(weyl) X(alamouti) X(cyclic) X(count) X(tally) X(search) \
     X(remap) X(copy) X(pack) X(unpack) X(probe) \
     X(colour) X(adjoint) X(unitary) X(metrics) X(llrs) X(tilt) X(weigh) \
-    X(pick_words) X(replay) X(oscillator) X(mix)
+    X(pick_words) X(replay) X(oscillator) X(mix) \
+    X(extrinsic) X(information) X(ldpc_encode) X(ldpc_decode) X(count_blocks)
 // clang-format on
 
 #endif

@@ -22,7 +22,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define DM_VERSION "1.1.0"
+#define DM_VERSION "1.2.0"
 
 #ifdef __cplusplus
 #define DM_API extern "C" __attribute__((visibility("default")))
@@ -54,7 +54,7 @@ typedef struct {
     size_t size; /* the number of bytes */
 } dm_input;
 
-/* Returns the release of the library that is loaded, such as "1.1.0", as a static string. */
+/* Returns the release of the library that is loaded, such as "1.2.0", as a static string. */
 DM_API const char *dm_version(void);
 
 #endif

@@ -78,7 +78,7 @@ typedef struct {
      * takes whichever method is sooner at each point. */
     const char *method;
     /* The point ends once half the width of its 95% interval is at most this share of its BER. It
-     * is from 0 to 0.5. */
+     * is from 0 to 0.5. A link's block error rate or information takes the place of the BER. */
     double precision;
     bool union_bound; /* also find each point's union bound */
 

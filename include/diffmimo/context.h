@@ -49,8 +49,8 @@ DM_API dm_status dm_context_create(const char *backend, int device, dm_context *
                                    dm_error *error);
 
 /* Chooses the random stream of the later draws of `context`: "philox", which a new context has and
- * NULL stands for, or "fast". It applies to dm_draw_bits, dm_draw_gaussian and
- * dm_link_draw_channel.
+ * NULL stands for, or "fast". It applies to dm_draw_bits, dm_draw_gaussian,
+ * dm_link_draw_channel and dm_link_simulate.
  *
  * Errors: DM_INVALID for an unknown name, which leaves the stream as it was. */
 DM_API dm_status dm_context_set_rng(dm_context *context, const char *rng, dm_error *error);

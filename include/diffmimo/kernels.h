@@ -127,6 +127,26 @@ DM_API dm_status dm_llrs(dm_context *context, const dm_code *code, int rx, const
                          const float *later, size_t count, double kappa, float *llrs,
                          dm_error *error);
 
+/* Does what dm_llrs does, but each pair of matrices has its own kappa in kappas[count], and the
+ * bits have the LLRs priors[count][bits] before the matrices are seen. The result is extrinsic: the
+ * LLR of a bit takes in the priors of the word's other bits, but not its own. A prior may be
+ * infinite, and NULL stands for priors of 0.
+ *
+ * Errors: DM_INVALID if the code has no bits, if rx is not from 1 to 64, if a kappa is beyond 1e38
+ * either way, if a prior is NaN, or if a sample is not finite or is beyond 1e15. */
+DM_API dm_status dm_extrinsic_llrs(dm_context *context, const dm_code *code, int rx,
+                                   const float *earlier, const float *later, size_t count,
+                                   const float *kappas, const float *priors, float *llrs,
+                                   dm_error *error);
+
+/* Fills metrics[count][words] with the metric Re tr(later^H earlier V) of every word V of `code`,
+ * between each pair of received matrices. `earlier` and `later` are complex arrays
+ * [count][D][M][rx], and there are dm_code_words words.
+ *
+ * Errors: DM_INVALID if rx is not from 1 to 64, or if a sample is not finite or is beyond 1e15. */
+DM_API dm_status dm_metrics(dm_context *context, const dm_code *code, int rx, const float *earlier,
+                            const float *later, size_t count, float *metrics, dm_error *error);
+
 /* Returns the kappa of dm_llrs for independent Rayleigh gains of power 1, at an SNR of `snr_db` dB.
  * `correlation` is that of a gain from one matrix to the next, and 1 for a channel that stands
  * still. With that correlation r and the noise variance n, kappa is 2 r / ((1 + n)^2 - r^2). */

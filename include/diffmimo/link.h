@@ -71,6 +71,12 @@ typedef struct {
      * flat link, and have an axis of subcarriers before [tx] for OFDM. */
     const float *gain_array;
     size_t gain_frames, gain_times;
+
+    bool information; /* a run also measures the information in the receiver's LLRs */
+    const char *ldpc; /* the outer code: "nr:K,N", or the path of an alist file */
+    /* The frames over which the outer code's words are spread, and its decoder's most iterations.
+     */
+    int span, iterations;
 } dm_link_options;
 
 /* Makes the link that `options` describe, and stores in *link a handle for the caller to give to
@@ -139,7 +145,8 @@ DM_API dm_status dm_link_draw_channel(dm_context *context, const dm_link *link, 
 DM_API double dm_link_rate(const dm_link *link);
 
 /* Returns the number of data bits in one frame of `link`; 0 for NULL. For a code without bits, that
- * is the information in the frame's words, rounded down. */
+ * is the information in the frame's words, rounded down. With an outer code, it is the message bits
+ * of one trial, which a run then counts as a frame. */
 DM_API uint64_t dm_link_bits_per_frame(const dm_link *link);
 
 /* Returns whether a run of `link` counts wrong words, and not wrong bits; false for NULL. */

@@ -34,6 +34,19 @@ typedef struct {
     bool counts_words;
     uint64_t words, word_errors;
     double wer, wer_low, wer_high;
+
+    /* The information in each bit's LLR, and the ends of its 95% interval. All three are NaN unless
+     * the link measures it. */
+    bool has_information;
+    double information, information_low, information_high;
+
+    /* A link with an outer code has its blocks, those with any wrong message bit, their rate with
+     * its 95% interval, and the decoder's mean iterations on a block. Its frames are whole trials,
+     * and its bits are the decoded message bits. Without an outer code the counts are 0, and the
+     * rest NaN. */
+    bool has_blocks;
+    uint64_t blocks, block_errors;
+    double bler, bler_low, bler_high, mean_iterations;
 } dm_point;
 
 /* Returns the number of points in `results`; 0 for NULL. */

@@ -149,6 +149,43 @@ static dm_status run_with_own_gains(void)
                                           .gain_times = 2});
 }
 
+static dm_status run_with_an_outer_code(void)
+{
+    static const char alist[] = "3 4\n2 2\n2 2 2\n2 2 1 1\n1 2\n1 3\n2 4\n1 2\n1 3\n2\n3\n";
+    const dm_input file = {.name = "code", .bytes = alist, .size = sizeof alist - 1};
+    return run_briefly(&(dm_link_options){.size = sizeof(dm_link_options),
+                                          .coherence = 8,
+                                          .pilots = 2,
+                                          .information = true,
+                                          .ldpc = "code",
+                                          .inputs = &file,
+                                          .input_count = 1});
+}
+
+static dm_status code_and_simulate(void)
+{
+    enum { K = 12, N = 28 };
+    static uint8_t bits[N];
+    static float llrs[N], kappas[N];
+    const dm_link_options options = {
+        .size = sizeof options, .scheme = "dsfm", .subcarriers = 44, .pilots = 3};
+    const dm_simulation frames = {
+        .size = sizeof frames, .frames = 1, .given_bits = bits, .llrs = llrs, .kappas = kappas};
+    dm_context *context = NULL;
+    dm_ldpc *code = NULL;
+    dm_link *link = NULL;
+    dm_status status = dm_context_create("generic", 0, &context, &why);
+    status = status ? status : dm_ldpc_create("nr:12,28", &code, &why);
+    status = status ? status : dm_link_create(&options, &link, &why);
+    status = status ? status : dm_ldpc_encode(context, code, (uint8_t[K]){1}, 1, bits, &why);
+    status = status ? status : dm_link_simulate(context, link, &frames, &why);
+    status = status ? status : dm_ldpc_decode(context, code, llrs, 1, NULL, bits, &why);
+    dm_link_free(link);
+    dm_ldpc_free(code);
+    dm_context_free(context);
+    return status;
+}
+
 static dm_status label_and_draw_a_long_record(void)
 {
     enum { TIMES = 2000 };
@@ -217,6 +254,12 @@ TEST(pilots_and_own_gains_survive_any_failed_allocation)
 {
     assert_survives(run_with_pilots);
     assert_survives(run_with_own_gains);
+}
+
+TEST(outer_codes_and_single_frames_survive_any_failed_allocation)
+{
+    assert_survives(run_with_an_outer_code);
+    assert_survives(code_and_simulate);
 }
 
 TEST(labels_and_long_records_survive_any_failed_allocation)

@@ -120,7 +120,7 @@ def test_word_errors_resume_and_merge_and_do_not_mix_with_bits():
 def test_compare_and_report_take_word_errors():
     for name, errors in {"a": "words", "b": "words --seed 2", "bits": "bits"}.items():
         run(f"ber --snr 0,4 --errors {errors} --json {name}.json")
-    assert "word error rate" in run("compare a.json b.json").stdout
+    assert "agrees   WER" in run("compare a.json b.json").stdout
     refused("compare a.json bits.json", "word error rate", "bit error rate")
     run("report a.json bits.json --csv all.csv")
     assert all(f"{kind} error rate" in Path("report.html").read_text() for kind in ("Bit", "Word"))

@@ -1,5 +1,6 @@
 /* A detector and a payload that the library has never seen, in every chain and in the sampler. */
 #include "core/link/options.h"
+#include "core/link/payload/payloads.h"
 #include "tests/unit/harness.h"
 
 static const dm_link_options LINKS[] = {
@@ -66,7 +67,8 @@ static void decide_by_detour(dm_chain *chain, const dm_received *received,
     if (!state || !state->is_open || arrays.memory.stride < received->count)
         abort();
     detours++;
-    dm_decide_against(chain, received, received->earlier, arrays.memory);
+    dm_decide_against(chain, received, received->earlier,
+                      (dm_detector_arrays){.decided = arrays.memory});
     DM_CALL(chain, DM_STAGE_DETECT, copy, .rows = received->count, .in = arrays.memory,
             .out = arrays.decided);
 }
@@ -141,7 +143,7 @@ TEST(no_shortcut_takes_a_detector_that_claims_none)
 
 /* ---- A payload that keeps a frame's errors in its own memory, until the frame ends ---- */
 
-static size_t late_rows(const dm_link *link)
+static size_t late_rows(const dm_chain *chain, size_t words)
 {
     return 1;
 }
@@ -159,7 +161,7 @@ static void count_into_memory(dm_chain *chain, const dm_received *received)
     chain->errors = errors;
 }
 
-static void hand_in_errors(dm_chain *chain)
+static void hand_in_errors(dm_chain *chain, dm_tally_args *sums)
 {
     DM_CALL(chain, DM_STAGE_COUNT, copy, .rows = 1, .in = chain->payload_memory,
             .out = chain->errors);

@@ -12,7 +12,12 @@ from pathlib import Path
 
 from support import BUILD, COMMANDS, DATA, ROOT, counts, execute, load, run
 
-CODEBOOK = "codebook.npy"
+CODEBOOK, GAINS, CHECKS = "codebook.npy", "gains.npy", "checks.alist"
+INPUTS = {
+    CODEBOOK: DATA / "codebooks" / "random-3x3-32.npy",
+    GAINS: DATA / "gains-2x2.npy",
+    CHECKS: ROOT / "tests" / "fuzz" / "seeds" / "alist" / "padded.alist",
+}
 # One of each kind. A checkpoint has half of its bits, and lacks its last point.
 LINKS = {
     "weyl": "--tx 8 --snr -4,-3",
@@ -32,6 +37,16 @@ LINKS |= {
     "unitary": f"--scheme unitary --codebook {CODEBOOK} --coherent --snr 5,9",
     "tdl-d": "--scheme alamouti-sf --profile tdl-d --delay-spread 100ns --snr 5,9",
     "sampled": "--scheme dsfm --subcarriers 32 --method importance --union-bound --snr 30,40",
+}
+# The links that need version 3, which releases write from 1.2.0 on.
+LINKS |= {
+    "fast": "--tx 4 --rng fast --snr 0,3",
+    "real": "--scheme alamouti --doppler 0.01 --fading symbol --pilots 4 --phase-noise 0.02 --snr 5,9",
+    "words": "--scheme cyclic --code 120:1,43 --rx 2 --snr 9,12",
+    "gains": f"--scheme alamouti --rx 2 --gains {GAINS} --snr 2,5",
+    "information": "--scheme dsfm --subcarriers 32 --information --snr 2,5",
+    "nr": "--scheme dsfm --ldpc nr:100,300 --span 5 --information --snr 3,5",
+    "alist": f"--scheme dpsk --ldpc {CHECKS} --iterations 5 --snr 5,9",
 }
 WHOLE = "--min-frame-errors 0 --max-bits 6e4 --backend avx2"
 SHARDED = "--scheme dsfm --subcarriers 32 --snr 3,6 --max-bits 6e4 --backend avx2"
@@ -96,13 +111,14 @@ def links_of(release):
     return [name for name in LINKS if (release / "files" / f"{name}.json").exists()]
 
 
-def fetch_codebook():
-    shutil.copy(DATA / "codebooks" / "random-3x3-32.npy", CODEBOOK)
+def fetch_inputs():
+    for name, source in INPUTS.items():
+        shutil.copy(source, name)
 
 
 def write_files():
     """Writes one file of each format, in the current folder."""
-    fetch_codebook()
+    fetch_inputs()
     for name, link in LINKS.items():
         first_point = link.rpartition(",")[0]
         run(f"ber {first_point} {WHOLE} --max-bits 3e4 --stages --json {name}.json")
@@ -112,7 +128,11 @@ def write_files():
     run("design code --tx 4 --json code.json")
     run(f"design code --codebook {CODEBOOK} --json codebook.json")
     run("ber --snr 0,20 --method auto --precision 10% --csv auto.csv")
-    Path(CODEBOOK).unlink()
+    run(f"ber {LINKS['nr']} --csv coded.csv")
+    run(f"ber {LINKS['words']} --csv words.csv")
+    run("design code --code 4:1,1 --labels --json labels.json --out labelled.npy")
+    for name in INPUTS:
+        Path(name).unlink()
     Path("order.txt").write_text(run("design order --subcarriers 32 --json order.json").stdout)
     run(f"{BENCH} --json bench.json")
     # Which members a comparison has depends on the noise, so it is of a recorded run.
@@ -163,7 +183,7 @@ def record(folder, headers):
     scratch = folder / "scratch"
     scratch.mkdir()
     os.chdir(scratch)
-    fetch_codebook()
+    fetch_inputs()
     interface["counts"] = {}
     for name, link in LINKS.items():
         run(f"ber {link} {WHOLE} --json whole.json")

@@ -19,6 +19,8 @@ def examples():
     """One object of each kind that can be pickled, by the name of its file."""
     own = dm.Code.from_matrices(dm.Code.cyclic(8, [1, 3]).matrices)
     np.save("own.npy", own.matrices)
+    Path("own.alist").write_text("3 1\n1 3\n1 1 1\n3\n1\n1\n1\n1 2 3\n")
+    hamming = dm.Ldpc([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
     dpsk = dm.Link(scheme="dpsk", channel="step")
     made = {
         "link-flat": dm.Link(tx=4, doppler=0.01, k_factor="3dB", correlation="medium", window=3),
@@ -40,9 +42,19 @@ def examples():
         "curve-counted": dpsk.ber([0, 10], **TO_THE_CAP),
         "curve-sampled": dpsk.ber(40, method="importance", union_bound=True, backend="avx2"),
         "fading": dm.Fading.clarke(12, 0.02),
+        "link-coded": dm.Link(scheme="dpsk", pilots=4, ldpc=hamming, span=2, information=True),
+        "link-of-gains": dm.Link(scheme="dpsk", gains=np.ones((2, 5, 1, 1))),
+        "code-designed": dm.design_code(tx=2, size=16),
+        "code-labelled": dm.design_labels(dm.Code.cyclic(4, [1, 1])),
+        "curve-coded": dpsk.ber([0, 10], ldpc="nr:40,100", information=True, **TO_THE_CAP),
+        "ldpc-5g": dm.Ldpc("nr:40,100"),
+        "ldpc-of-matrix": hamming,
+        "ldpc-of-file": dm.Ldpc("own.alist"),
+        "frames": dm.Link(scheme="dpsk", coherence=4).simulate(5, 3, backend="avx2"),
         "warning": dm.DiffmimoWarning("a warning"),
     }
-    Path("own.npy").unlink()  # a pickle must not need the files that its object was made from
+    for name in ("own.npy", "own.alist"):
+        Path(name).unlink()  # a pickle must not need the files that its object was made from
     return made
 
 
@@ -61,9 +73,14 @@ def facts_of(thing):
     if isinstance(thing, dm.Curve):
         thing.save("curve.json", overwrite=True)
         columns = ("snr_db", "ber", "ber_high", "bit_errors", "trials", "union_bound", "stop")
+        columns += ("bler", "mean_iterations", "information") if "ldpc" in thing.link else ()
         reloaded = dm.load("curve.json")
         Path("curve.json").unlink()
         return [thing.link, [str(getattr(reloaded, column).tolist()) for column in columns]]
+    if isinstance(thing, dm.Ldpc):
+        return thing.encode(np.arange(thing.k) % 3 == 0).tolist()
+    if isinstance(thing, dm.Frames):
+        return {name: digest(array) for name, array in vars(thing).items()}
     if isinstance(thing, dm.Fading):
         return digest(thing.draw(2, seed=1, backend="avx2"))
     assert isinstance(thing, dm.DiffmimoWarning)

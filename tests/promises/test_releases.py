@@ -56,7 +56,7 @@ def test_its_checkpoint_resumes_to_its_counts(release, name):
     select("avx2")
     if name not in interface.links_of(release):
         pytest.skip("that release had no such link")
-    interface.fetch_codebook()
+    interface.fetch_inputs()
     shutil.copy(release / "files" / f"{name}.json", "run.json")
     run(f"ber {interface.LINKS[name]} {interface.WHOLE} --json run.json --resume")
     assert counts(load("run.json")) == recorded(release, "counts")[name]

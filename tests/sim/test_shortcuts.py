@@ -86,6 +86,10 @@ EXAMPLES = [
     (FLAT, f"--gains {DATA}/gains-2x2.npy"),
     (FLAT, "--pilots 4"),
     (FLAT, "--errors words"),
+    (FLAT, "--information"),
+    (FLAT, "--ldpc nr:160,200"),
+    (FLAT, "--span 3 --ldpc nr:160,200"),
+    (FLAT, "--iterations 1 --ldpc nr:160,200"),
 ]
 # The options whose choices are different models, so that each choice needs an example.
 WITH_MODELS = ["--scheme", "--channel", "--domain"]
@@ -128,7 +132,7 @@ def test_every_option_and_every_model_has_an_example():
 @for_examples
 def test_sampling_and_the_bound_follow_the_option_or_refuse_it(link, change):
     without, staged = counted(link), counted(f"{link} {change}")
-    option = change.split()[0]
+    option = "--ldpc" if "--ldpc" in change else change.split()[0]
 
     result, refusal = result_or_refusal(f"{link} {change} --method importance --precision 3%")
     if refusal:

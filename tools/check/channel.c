@@ -164,7 +164,8 @@ static void set_up_replay(dm_case *c)
                           .cells = 2 * dm_shape_value(c->shape, "gains", 1),
                           .entries = dm_shape_value(c->shape, "entries", c->blocks * DM_LANES),
                           .first_entry = dm_shape_value(c->shape, "first", 0),
-                          .block_step = dm_shape_value(c->shape, "step", DM_LANES)};
+                          .block_step = dm_shape_value(c->shape, "step", DM_LANES),
+                          .lane_step = dm_shape_value(c->shape, "span", 1)};
     const size_t offset = c->guarded; /* takes the table off every vector's alignment */
     a->pitch = a->cells + 2 * offset;
     a->table = dm_case_array(c, DM_INPUT, 30, a->entries * a->pitch + offset);
@@ -179,5 +180,6 @@ const dm_kernel dm_replay_cases = {
     .run = run_replay,
     .set_up = set_up_replay,
     .checks = DM_SHAPES("entries:1/batch:1", "gains:3/entries:5/first:4/step:1/batch:33",
-                        "gains:37/entries:41/first:7/step:32/batch:300", "gains:64/batch:32"),
+                        "gains:37/entries:41/first:7/step:32/batch:300", "gains:64/batch:32",
+                        "gains:5/entries:90/first:2/step:48/span:3/batch:40"),
     .timings = DM_SHAPES("gains:64/batch:16")};

@@ -59,7 +59,7 @@ typedef struct {
     dm_generator generator;
 } dm_link_way;
 
-enum { DM_LINK_CASES = 25, DM_MOST_CHECKED_BLOCKS = 64 };
+enum { DM_LINK_CASES = 27, DM_MOST_CHECKED_BLOCKS = 64 };
 
 /* What the reference counts on one link case, for one seed and one stream. It starts as zeros. */
 typedef struct {

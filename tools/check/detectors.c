@@ -1,6 +1,6 @@
-/* Cases of the detectors, hard and soft. An item is one word. The samples are pure noise, so every
- * word is as likely as any other to be the best, and near-ties abound. With the key `noise`, words
- * are sent instead, and the detector is told to expect them. */
+/* Cases of the detectors and their metrics. An item is one word. The samples are pure noise, so
+ * every word is as likely as any other to be the best, and near-ties abound. With the key `noise`,
+ * words are sent instead, and the detector is told to expect them. */
 #include "core/code/families.h"
 #include "ref/ref.h"
 #include "tools/check/case.h"
@@ -313,7 +313,7 @@ static void set_up_metrics(dm_case *c)
     const dm_codebook code = dm_case_code(c, false);
     dm_metrics_args *a = &c->args.metrics;
     set_up_samples(c, code);
-    const size_t words = dm_metric_lists(&code) << dm_list_bits(&code);
+    const size_t words = dm_metric_rows(&code);
     a->words = dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, a->count * words);
     const int terms = dm_metric_terms(&code);
     const size_t each = code.family == DM_FAMILY_WEYL ? 1 : 2 * (size_t)terms;
@@ -326,37 +326,12 @@ const dm_kernel dm_metrics_cases = {
     .run = run_metrics,
     .set_up = set_up_metrics,
     .tolerance = 5e-6,
-    .checks =
-        DM_SHAPES("tx:2/batch:1", "tx:2/rate:2/rx:3/count:3/batch:33", "tx:4/rx:2",
-                  "tx:4/rate:2/rx:4/count:2", "tx:8/rx:8/count:2/batch:17", "tx:8/rate:2/rx:2",
-                  "psk:1", "psk:4/rx:64/count:2", "entries:5/words:1024/even:2/rx:2",
-                  "alamouti:1/psk:3/rx:2/count:3", "alamouti:1/entries:3/words:8/count:2",
-                  "order:1/words:2", "order:3/words:32/rx:2/count:2", "order:16/words:4/rx:2"),
+    .checks = DM_SHAPES(
+        "tx:2/batch:1", "tx:2/rate:2/rx:3/count:3/batch:33", "tx:4/rx:2",
+        "tx:4/rate:2/rx:4/count:2", "tx:8/rx:8/count:2/batch:17", "tx:8/rate:2/rx:2", "psk:1",
+        "psk:4/rx:64/count:2", "entries:5/words:1024/even:2/rx:2", "alamouti:1/psk:3/rx:2/count:3",
+        "alamouti:1/entries:3/words:8/count:2", "order:1/words:2", "order:3/words:32/rx:2/count:2",
+        "order:16/words:4/rx:2", "entries:2/words:120/rx:2", "order:2/words:21",
+        "entries:3/words:63", "entries:2/words:2/even:1"),
     .timings = DM_SHAPES("tx:8/rate:1/rx:8/batch:16", "order:4/words:256/rx:4/batch:16"),
-    .quick = 1};
-
-static void set_up_llrs(dm_case *c)
-{
-    dm_llrs_args *a = &c->args.llrs;
-    *a = (dm_llrs_args){.blocks = c->blocks,
-                        .count = dm_shape_value(c->shape, "count", 1),
-                        .bits = (int)dm_shape_value(c->shape, "bits", 8),
-                        .kappa = (float)dm_shape_value(c->shape, "kappa", 30)};
-    a->metrics = dm_case_view(c, DM_INPUT, DM_FILL_FLOATS, a->count << a->bits);
-    a->llrs = dm_case_view(c, DM_CLOSE, DM_FILL_GUARDS, a->count * (size_t)a->bits);
-    c->per_frame.items = (double)a->count;
-    c->per_frame.operations =
-        (double)(a->count << a->bits) * 2 * 15; /* a maximum and an exponential, twice */
-}
-
-DM_CASE_RUNNER(llrs)
-const dm_kernel dm_llrs_cases = {
-    .name = "llrs",
-    .run = run_llrs,
-    .set_up = set_up_llrs,
-    .tolerance = 2e-5,
-    .checks = DM_SHAPES("bits:1/kappa:1/batch:1", "bits:2/kappa:3/count:5/batch:300",
-                        "bits:5/count:2/batch:17", "bits:8/count:2", "bits:7/kappa:1000000000000",
-                        "bits:13/kappa:1000"),
-    .timings = DM_SHAPES("bits:8/batch:16", "bits:2/count:64/batch:16"),
     .quick = 1};

@@ -127,6 +127,17 @@ static const dm_link_case LINKS[] = {
      .device_blocks = 8192,
      .options = DM_LINK_OPTIONS(.scheme = "cyclic", .code = "120:1,43", .rx = 2),
      .noisy_snr_db = 12},
+    {.shape = "scheme:weyl/tx:8/rx:8/information:1",
+     .device_blocks = 2001,
+     .options = DM_LINK_OPTIONS(.tx = 8, .information = true),
+     .checked_length = 24,
+     .noisy_snr_db = -6},
+    /* `bench` runs it 10 dB higher, where one block in a hundred is wrong. */
+    {.shape = "scheme:dsfm/subcarriers:128/ldpc:1056",
+     .device_blocks = 1024,
+     .options = DM_LINK_OPTIONS(.scheme = "dsfm", .subcarriers = 128, .ldpc = "nr:1056,2112"),
+     .checked_length = 128,
+     .noisy_snr_db = -4.25},
 };
 
 _Static_assert(DM_COUNT(LINKS) == DM_LINK_CASES, "DM_LINK_CASES is the number of link cases");
@@ -197,6 +208,9 @@ static dm_status make_trial(dm_link_case c, dm_stream stream, trial *t, dm_error
         shorten(&c.options, c.checked_length);
     *t = (trial){.stream = stream, .noise_variance = (float)pow(10, -c.noisy_snr_db / 10)};
     DM_TRY(dm_link_case_create(&c, &t->link, error));
+    /* A near-tie would grow over many iterations, and so would the decoders' different rules. */
+    t->link->outer.iterations = 1;
+    t->link->outer.in_bytes = true;
     const size_t blocks = dm_divide_up(BITS, t->link->bits_per_frame * DM_LANES);
     t->blocks = c.checked_length ? 1 : dm_min(blocks, MAX_BLOCKS);
     return DM_OK;
@@ -232,6 +246,20 @@ static dm_status simulate(const dm_device *like, dm_form form, const trial *t,
     return status;
 }
 
+/* How far the errors are from the expected ones, as a share of those; or the loss, if that is
+ * further. */
+static double difference(const dm_tally *expected, const dm_tally *got)
+{
+    double errors = 0, errors_off = 0, loss = 0, loss_off = 0;
+    for (size_t b = 0; b < MAX_BLOCKS; b++) {
+        errors += (double)expected[b].bit_errors;
+        errors_off += fabs((double)got[b].bit_errors - (double)expected[b].bit_errors);
+        loss += (double)expected[b].loss;
+        loss_off += fabs((double)got[b].loss - (double)expected[b].loss);
+    }
+    return errors > 0 ? fmax(errors_off / errors, loss_off / fmax(loss, 1)) : (double)INFINITY;
+}
+
 void dm_check_link(const dm_device *device, const dm_link_case *c, dm_link_way way, uint64_t seed,
                    dm_link_answer *answer, dm_verdict *verdict)
 {
@@ -251,11 +279,7 @@ void dm_check_link(const dm_device *device, const dm_link_case *c, dm_link_way w
     const char *differing = way.generator == DM_FAST
                                 ? "its error counts on the fast stream differ from the reference's"
                                 : "its error counts differ from the reference's";
-    double errors = 0, difference = 0;
-    for (size_t b = 0; status == DM_OK && b < MAX_BLOCKS; b++) {
-        errors += (double)expected[b].bit_errors;
-        difference += fabs((double)got[b].bit_errors - (double)expected[b].bit_errors);
-    }
-    dm_verdict_add(verdict, c->shape, errors > 0 ? difference / errors : (double)INFINITY,
-                   tolerance, status == DM_OK ? differing : error.message);
+    dm_verdict_add(verdict, c->shape,
+                   status == DM_OK ? difference(expected, got) : (double)INFINITY, tolerance,
+                   status == DM_OK ? differing : error.message);
 }

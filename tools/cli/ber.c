@@ -25,8 +25,9 @@ static void print_heading(const display *d, const dm_progress *p)
         fprintf(stderr,
                 "diffmimo: warning: %s has no fused kernel for this link, so it is staged\n",
                 p->backend);
-    fprintf(d->to, "%s, %.4g bits per channel use, %" PRIu64 " per frame; %s, ",
-            dm_link_title(link), dm_link_rate(link), dm_link_bits_per_frame(link), p->backend);
+    fprintf(d->to, "%s, %.4g bits per channel use, %" PRIu64 " per %s; %s, ", dm_link_title(link),
+            dm_link_rate(link), dm_link_bits_per_frame(link),
+            p->point->has_blocks ? "trial" : "frame", p->backend);
     if (p->gpus > 1)
         fprintf(d->to, "%d GPUs", p->gpus);
     else
@@ -100,7 +101,9 @@ static dm_status apply_defaults(cli_settings *s, dm_error *error)
 static bool is_capped_with_fewer(const dm_point *p, uint64_t frame_errors)
 {
     const bool is_capped = strcmp(p->stop, "max_bits") == 0 || strcmp(p->stop, "max_seconds") == 0;
-    return is_capped && strcmp(p->method, "count") == 0 && p->frame_errors < frame_errors;
+    const bool needs_errors = p->has_blocks || !p->has_information;
+    return is_capped && needs_errors && strcmp(p->method, "count") == 0 &&
+           p->frame_errors < frame_errors;
 }
 
 static void mention_few_errors(const dm_link *link, const dm_results *results)

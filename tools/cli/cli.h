@@ -120,9 +120,10 @@ void cli_print_link_warnings(const dm_link *link);
  * standard error is a terminal. */
 void cli_status_line(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void cli_clear_status_line(void);
-/* A point's errors, whether those are of bits or of words. */
+/* A point's errors, whether those are of bits, of words or of an outer code's blocks. */
 typedef struct {
-    const char *rate_name; /* "BER" or "WER" */
+    const char *rate_name; /* "BER", "WER" or "BLER" */
+    const char *unit;      /* "bit", "word" or "block" */
     uint64_t sent, wrong;
     double rate, low, high;
 } cli_errors;

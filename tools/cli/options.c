@@ -118,7 +118,7 @@ static const cli_option OWN_OPTIONS[] = {
             .help = "count errors, which is the default; sample them by importance; or whichever is sooner"},
      .commands = BER},
     {.is = {.name = "--precision", .value = "SHARE", .kind = DM_OPTION_REAL, .offset = AT(run.precision), .least = 1e-5, .most = 0.5, .units = SHARE,
-            .help = "end a point once its 95% interval is within this of the BER; 2% unless counting"},
+            .help = "end a point once its 95% interval is within this of the BER, BLER or information; 2% unless counting"},
      .commands = BER},
     {.is = {.name = "--union-bound", .kind = DM_OPTION_FLAG, .offset = AT(run.union_bound),
             .help = "also give the union bound, from exact pairwise probabilities"},

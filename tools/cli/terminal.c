@@ -56,14 +56,24 @@ dm_point cli_point_at(const dm_results *results, size_t index)
 
 cli_errors cli_errors_of(const dm_point *p)
 {
+    if (p->has_blocks)
+        return (cli_errors){.rate_name = "BLER",
+                            .unit = "block",
+                            .sent = p->blocks,
+                            .wrong = p->block_errors,
+                            .rate = p->bler,
+                            .low = p->bler_low,
+                            .high = p->bler_high};
     if (p->counts_words)
         return (cli_errors){.rate_name = "WER",
+                            .unit = "word",
                             .sent = p->words,
                             .wrong = p->word_errors,
                             .rate = p->wer,
                             .low = p->wer_low,
                             .high = p->wer_high};
     return (cli_errors){.rate_name = "BER",
+                        .unit = "bit",
                         .sent = p->bits,
                         .wrong = p->bit_errors,
                         .rate = p->ber,
@@ -73,11 +83,26 @@ cli_errors cli_errors_of(const dm_point *p)
 
 void cli_print_points_header(FILE *to, const dm_point *first, bool with_union_bound)
 {
-    const bool of_words = first->counts_words;
-    fprintf(to, "%7s %7s %11s %22s %11s %13s %9s %8s  %s%s\n", "SNR dB", "Eb/N0",
-            cli_errors_of(first).rate_name, "95% interval", of_words ? "word errors" : "bit errors",
-            "frame errors", of_words ? "words" : "bits", "seconds", "stop",
-            with_union_bound ? "          union bound" : "");
+    const cli_errors e = cli_errors_of(first);
+    char wrong[16], sent[16];
+    snprintf(wrong, sizeof wrong, "%s errors", e.unit);
+    snprintf(sent, sizeof sent, "%ss", e.unit);
+    fprintf(to, "%7s %7s", "SNR dB", "Eb/N0");
+    if (first->has_information)
+        fprintf(to, " %11s %20s", "information", "95% interval");
+    fprintf(to, " %11s %22s", e.rate_name, "95% interval");
+    if (first->has_blocks)
+        fprintf(to, " %12s %9s %9s %10s", wrong, sent, "BER", "iterations");
+    else
+        fprintf(to, " %11s %13s %9s", wrong, "frame errors", sent);
+    fprintf(to, " %8s  stop%s\n", "seconds", with_union_bound ? "          union bound" : "");
+}
+
+static void print_information(FILE *to, const dm_point *p)
+{
+    char interval[48];
+    snprintf(interval, sizeof interval, "%.5f .. %.5f", p->information_low, p->information_high);
+    fprintf(to, " %11.5f %20s", p->information, interval);
 }
 
 void cli_print_point(FILE *to, const dm_point *p)
@@ -94,11 +119,16 @@ void cli_print_point(FILE *to, const dm_point *p)
     }
     if (p->trials)
         snprintf(effort, sizeof effort, "sampled, in %" PRIu64 " trials", p->trials);
+    else if (p->has_blocks)
+        snprintf(effort, sizeof effort, "%12" PRIu64 " %9.2e %9.2e %10.2f", e.wrong, (double)e.sent,
+                 p->ber, p->mean_iterations);
     else
         snprintf(effort, sizeof effort, "%11" PRIu64 " %13" PRIu64 " %9.2e", e.wrong,
                  p->frame_errors, (double)e.sent);
-    fprintf(to, "%7.2f %7.2f %11s %22s %35s %8.2f  ", p->snr_db, p->ebn0_db, rate, interval, effort,
-            p->seconds);
+    fprintf(to, "%7.2f %7.2f", p->snr_db, p->ebn0_db);
+    if (p->has_information)
+        print_information(to, p);
+    fprintf(to, " %11s %22s %35s %8.2f  ", rate, interval, effort, p->seconds);
     if (p->union_bound > 0)
         fprintf(to, "%-13s %11.3e\n", p->stop, p->union_bound);
     else

@@ -34,11 +34,11 @@ test-slow:
 FUZZ_RUNS ?= 20000
 FUZZERS := $(basename $(notdir $(wildcard tests/fuzz/*.c)))
 SANITIZED := BUILD=$(BUILD)/sanitized CC=clang CXX=clang++ CFLAGS='-O1 -g1' SANITIZE=address,undefined
-seeds_of = $(if $(filter results,$(1)),tests/data/version-1 tests/data/release-1.1.0/files,tests/fuzz/seeds/$(1))
+seeds_of = $(if $(filter results,$(1)),tests/data/version-1 $(wildcard tests/data/release-1.[12].0/files),tests/fuzz/seeds/$(1))
 
 # The parsers are compiled again for coverage, and take the place of the library's own.
 PARSERS := $(wildcard $(addprefix core/,base/*.c io/*.c channel/*.c channel/*/*.c link/*.c link/frame/*.c link/scheme/*.c \
-	link/order/file.c code/cyclic.c code/unitary.c results/*.c)) tools/cli/parse.c tools/cli/values.c
+	link/order/file.c link/payload/choose.c outer/*.c code/cyclic.c code/unitary.c results/*.c)) tools/cli/parse.c tools/cli/values.c
 $(BUILD)/obj/fuzz/%.o: %.c $(BUILD)/obj/flags
 	$(call say,CC) $(C_COMMAND) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
 

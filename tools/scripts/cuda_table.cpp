@@ -80,6 +80,14 @@ const Entry ENTRIES[] = {
     {"replay", "dm_replay_args", 128, &dm_replay_cases, "gains:64", "gain"},
     {"oscillator", "oscillator_kernel", 128, &dm_oscillator_cases, "walk:1/count:128", "symbol"},
     {"mix", "mix_kernel", 128, &dm_mix_cases, "count:16/rx:8", "sample"},
+    {"extrinsic", "extrinsic_kernel", 128, &dm_extrinsic_cases, "bits:8", "word of 8 bits"},
+    {"information", "information_kernel", 128, &dm_information_cases, "bits:8/count:16", "bit"},
+    {"ldpc_encode", "ldpc_encode_kernel", 128, &dm_ldpc_encode_cases, "k:1056/n:2112", "coded bit"},
+    {"ldpc_decode, 5G", "ldpc_lifted_kernel", 256, &dm_ldpc_decode_cases, "k:288/n:576",
+     "edge, once"},
+    {"ldpc_decode, any checks", "ldpc_unlifted_kernel", 128, &dm_ldpc_decode_cases,
+     "checks:288/n:576", "edge, once"},
+    {"count_blocks", "count_blocks_kernel", 128, &dm_count_blocks_cases, "cells:33", "cell"},
 };
 
 // A row stands for all of the kernels with this in their names, and gives the worst of them.

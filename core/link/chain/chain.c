@@ -14,7 +14,10 @@ const char *const dm_stage_names[DM_STAGES] = {"words",
                                                "detect",
                                                "count",
                                                "tilts",
-                                               "oscillators"};
+                                               "oscillators",
+                                               "llrs",
+                                               "outer encode",
+                                               "outer decode"};
 
 void dm_chain_lap(dm_chain *chain, dm_stage stage)
 {
@@ -30,6 +33,8 @@ void dm_chain_lap(dm_chain *chain, dm_stage stage)
 dm_stream dm_chain_stream(const dm_chain *chain, uint32_t purpose)
 {
     dm_stream stream = chain->frames.stream;
+    stream.first_frame = stream.first_frame * chain->link->span + chain->frame_in_trial * DM_LANES;
+    stream.block_step *= chain->link->span;
     stream.purpose = purpose;
     return stream;
 }

@@ -15,7 +15,9 @@ enum {
     DM_DRAW_NEIGHBOURS,
     DM_DRAW_CONTEXT,
     DM_DRAW_TILTED,
-    DM_DRAW_PHASE_NOISE
+    DM_DRAW_PHASE_NOISE,
+    DM_DRAW_MESSAGES,
+    DM_DRAW_PERMUTATION /* made on the host, once for a seed */
 };
 
 typedef enum {
@@ -32,11 +34,15 @@ typedef enum {
     DM_STAGE_COUNT,
     DM_STAGE_TILTS, /* the host's set-up of importance sampling's trials */
     DM_STAGE_OSCILLATORS,
+    DM_STAGE_LLRS,
+    DM_STAGE_OUTER_ENCODE,
+    DM_STAGE_OUTER_DECODE,
     DM_STAGES
 } dm_stage;
 extern const char *const dm_stage_names[DM_STAGES];
 
-/* A tile of frames to simulate. The errors of block b go to tallies[(first_block + b) >> shift]. */
+/* A tile of frames to simulate. The errors of block b go to tallies[(first_block + b) >> shift].
+ * With an outer code, each lane is a trial, and the stream numbers the trials. */
 typedef struct {
     size_t blocks;
     dm_stream stream;
@@ -48,6 +54,13 @@ typedef struct {
 
 /* Whether a link runs as one kernel, on a back end that has one for it, or as several. */
 typedef enum { DM_FORM_AUTO, DM_FORM_STAGED, DM_FORM_FUSED, DM_FORMS } dm_form;
+
+/* What a chain needs to make LLRs. Only soft.c reads it. */
+typedef struct {
+    float *kappas;        /* on the device: one for each word that the receiver decides */
+    float noise_variance; /* that `kappas` are for */
+    dm_view metrics;
+} dm_soft;
 
 typedef struct {
     const dm_link *link;
@@ -85,8 +98,11 @@ typedef struct {
     dm_view fused_memory;    /* the working memory of a fused link on the host */
     dm_backoff search_tries; /* what a search that starts from the sent words keeps between calls */
     void *detector_state;    /* on the host; what the detector keeps from tile to tile */
+    void *payload_state;     /* on the host; what the payload keeps from tile to tile */
+    dm_soft soft;
 
-    dm_frames frames; /* the tile that is being simulated */
+    dm_frames frames;      /* the tile that is being simulated */
+    size_t frame_in_trial; /* which of a trial's frames each lane is at */
 
     bool timed;
     double lap_start, stage_seconds[DM_STAGES];
@@ -126,7 +142,8 @@ typedef struct {
 } dm_draws;
 
 void dm_chain_draw(dm_chain *chain, dm_draws draws);
-/* The random stream of the tile's frames for one of the DM_DRAW purposes. */
+/* The random stream of the tile's frames for one of the DM_DRAW purposes. A block of trials draws
+ * from as many consecutive blocks of frames as its span. */
 dm_stream dm_chain_stream(const dm_chain *chain, uint32_t purpose);
 
 /* A request to pass `count` of chain->matrices, from matrix `first_matrix` on, through the channel,

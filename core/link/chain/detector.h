@@ -22,10 +22,20 @@ typedef struct {
     dm_view sent;
 } dm_received;
 
+/* The number in its frame of the first of the received words. */
+static inline size_t dm_first_word_number(const dm_link *link, const dm_received *received)
+{
+    return received->first_step * dm_link_words_in_step(link) + received->first_word;
+}
+
 /* The arrays that a detector writes. */
 typedef struct {
     dm_view memory; /* from dm_detector_memory; it lasts from one call to the next within a frame */
     dm_view decided; /* one row for each word */
+    /* One row for each bit of each word, or NULL rows. Only a soft payload may ask for LLRs. */
+    dm_view llrs;
+    bool favours_sent; /* each LLR is to be negated where a 1 was sent */
+    bool only_llrs;    /* `decided` need not be written */
 } dm_detector_arrays;
 
 typedef struct dm_detector {
@@ -42,8 +52,11 @@ typedef struct dm_detector {
     void (*open)(dm_chain *chain);
     /* The rows of memory that a frame needs, if `decide` gets at most `words`. May be NULL. */
     size_t (*rows)(const dm_link *link, size_t words);
-    /* Writes the decided words into arrays.decided. */
+    /* Writes the decided words into arrays.decided, and any LLRs into arrays.llrs. */
     void (*decide)(dm_chain *chain, const dm_received *received, dm_detector_arrays arrays);
+    /* Writes the kappa of each of dm_link_decided_words: a word's likelihood is exp(kappa metric).
+     * Returns false if memory runs out. */
+    bool (*find_kappas)(const dm_link *link, double noise_variance, double *kappas);
     /* Adds the detector's tables, for the chain's tile, to the arguments of a fused link. May be
      * NULL. */
     void (*describe_whole)(dm_chain *chain, dm_link_args *whole);
@@ -74,10 +87,16 @@ void dm_detector_describe_whole(dm_chain *chain, dm_link_args *whole);
 
 /* ---- For the detectors ---- */
 
-/* Runs the code family's kernel: for each received matrix, it writes to `decided` the word V that
- * takes `reference` V nearest to the matrix. */
+/* Runs the code family's kernel: for each received matrix, it writes to arrays.decided the word V
+ * that takes `reference` V nearest to the matrix. It also writes any LLRs that `arrays` ask for. */
 void dm_decide_against(dm_chain *chain, const dm_received *received, dm_view reference,
-                       dm_view decided);
+                       dm_detector_arrays arrays);
+
+/* The kappa of a receiver whose reference misses the channel by this mean square error. */
+static inline double dm_kappa_with_error(double noise_variance, double error)
+{
+    return 2 / (noise_variance + error);
+}
 
 /* The least mean square error with which a flat link's gain at `step` can be predicted from the
  * noisy matrices that its detector looks back on. */

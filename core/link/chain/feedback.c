@@ -5,6 +5,7 @@
  * That prediction, times X, stands in for the earlier matrix in the link's usual detector. */
 #include "core/link/chain/detector.h"
 #include "core/link/frame/frame.h"
+#include "core/link/frame/moments.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -57,19 +58,6 @@ static void open_predictor(dm_chain *c)
     state->taps = dm_device_allocate(&c->device, taps_bytes(c->link));
 }
 
-/* E[h h'*], for the gains at the first symbols of two matrices. */
-static dm_complex second_moment(const dm_channel *channel, size_t step, size_t other_step)
-{
-    const size_t time = step * channel->instants_in_matrix;
-    const size_t other_time = other_step * channel->instants_in_matrix;
-    const double direct = channel->profile.direct_share;
-    dm_complex moment = (1 - direct) * dm_channel_covariance(channel, time, other_time);
-    if (direct > 0)
-        moment += direct * dm_times_conj(dm_channel_direct(channel, time),
-                                         dm_channel_direct(channel, other_time));
-    return moment;
-}
-
 /* The normal equations of a step's predictor are: the sum over l of E[z_l z_k*] p_l = E[h z_k*].
  * This leaves Cholesky's factor L of their matrix in `moments`, and L^-1 times their right side in
  * `p`. */
@@ -79,9 +67,9 @@ static void begin_solving(const dm_link *link, size_t step, double noise_varianc
     const size_t order = link->references, oldest = step - order;
     for (size_t k = 0; k < order; k++) {
         for (size_t l = 0; l <= k; l++)
-            moments[k * order + l] = second_moment(&link->channel, oldest + l, oldest + k);
+            moments[k * order + l] = dm_flat_moment(link, oldest + l, oldest + k);
         moments[k * order + k] += noise_variance;
-        p[k] = second_moment(&link->channel, step, oldest + k);
+        p[k] = dm_flat_moment(link, step, oldest + k);
     }
     dm_cholesky(order, moments, noise_variance / 2);
     dm_solve_lower(order, moments, p);
@@ -92,7 +80,7 @@ double dm_prediction_error(const dm_link *link, size_t step, double noise_varian
     dm_complex moments[DM_MAX_WINDOW * DM_MAX_WINDOW], p[DM_MAX_WINDOW];
     begin_solving(link, step, noise_variance, moments, p);
     const dm_complex predicted_power = dm_inner(p, p, link->references);
-    return fmax(creal(second_moment(&link->channel, step, step) - predicted_power), 0);
+    return fmax(creal(dm_flat_moment(link, step, step) - predicted_power), 0);
 }
 
 /* Writes the taps of one step into the table of all steps. No fused link has a line of sight, so a
@@ -133,6 +121,8 @@ static void update_taps(dm_chain *c, predictor *state)
 typedef struct {
     size_t step;
     dm_view samples, sent, word, memory;
+    dm_view llrs; /* NULL rows, unless LLRs are wanted */
+    bool favours_sent;
 } arrival;
 
 /* Writes `samples` times the matrix at row `matrix` of the memory to row `product` of the memory.
@@ -158,10 +148,13 @@ static void detect(dm_chain *c, const predictor *state, const arrival *a)
             .gains = dm_skip(a->memory, at.history), .out = predicted);
     multiply(c, a->memory, predicted, at.x, at.reference);
     const dm_received one = {.count = 1,
+                             .first_step = a->step,
                              .grid = dm_plain_grid(&c->code, link->rx),
                              .samples = a->samples,
                              .sent = a->sent};
-    dm_decide_against(c, &one, dm_skip(a->memory, at.reference), a->word);
+    dm_decide_against(
+        c, &one, dm_skip(a->memory, at.reference),
+        (dm_detector_arrays){.decided = a->word, .llrs = a->llrs, .favours_sent = a->favours_sent});
 }
 
 static void remember(dm_chain *c, const arrival *a)
@@ -188,16 +181,29 @@ static void decide(dm_chain *c, const dm_received *received, dm_detector_arrays 
     dm_view first_samples = received->samples;
     first_samples.rows -= known * rows;
     for (size_t i = 0; i < known + received->count; i++) {
-        const arrival next = {.step = received->first_step + i,
-                              .samples = dm_skip(first_samples, i * rows),
-                              .sent = dm_skip(c->words, i),
-                              .word = i < known ? dm_skip(c->words, i)
-                                                : dm_skip(arrays.decided, i - known),
-                              .memory = arrays.memory};
+        arrival next = {.step = received->first_step + i,
+                        .samples = dm_skip(first_samples, i * rows),
+                        .sent = dm_skip(c->words, i),
+                        .word =
+                            i < known ? dm_skip(c->words, i) : dm_skip(arrays.decided, i - known),
+                        .memory = arrays.memory,
+                        .favours_sent = arrays.favours_sent};
+        if (i >= known && arrays.llrs.rows)
+            next.llrs = dm_skip(arrays.llrs, (i - known) * (size_t)c->code.bits);
         if (i >= known)
             detect(c, state, &next);
         remember(c, &next);
     }
+}
+
+static bool find_kappas(const dm_link *link, double noise_variance, double *kappas)
+{
+    const dm_word_range words = dm_link_decided_words(link);
+    for (size_t i = 0; i < words.count; i++) {
+        const double error = dm_prediction_error(link, words.first + i, noise_variance);
+        kappas[i] = dm_kappa_with_error(noise_variance, error);
+    }
+    return true;
 }
 
 static void describe_whole(dm_chain *c, dm_link_args *whole)
@@ -213,4 +219,5 @@ const dm_detector dm_feedback_detector = {.name = "decision feedback",
                                           .open = open_predictor,
                                           .rows = rows_of,
                                           .decide = decide,
+                                          .find_kappas = find_kappas,
                                           .describe_whole = describe_whole};

@@ -3,8 +3,10 @@
 #include "core/link/chain/fused_tables.h"
 #include "core/link/chain/own_gains.h"
 #include "core/link/chain/payload.h"
+#include "core/link/chain/soft.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* A CPU's tile is sized to stay in the L2 cache. A tile that fits the L1 cache gains less than its
  * more frequent kernel calls cost. A GPU's tile holds a short segment of as many frames as keep its
@@ -21,9 +23,14 @@ enum {
     STAGED_BLOCKS_OF_MULTIPROCESSOR = 64,
 };
 
-static size_t payload_rows(const dm_link *link)
+static size_t payload_rows(const dm_chain *c, size_t words)
 {
-    return link->payload->rows ? link->payload->rows(link) : 0;
+    return c->link->payload->rows ? c->link->payload->rows(c, words) : 0;
+}
+
+static size_t metric_rows(const dm_chain *c)
+{
+    return dm_link_is_soft(c->link) ? dm_soft_rows(c) : 0;
 }
 
 static size_t block_bytes(const dm_chain *c, size_t segment)
@@ -31,7 +38,8 @@ static size_t block_bytes(const dm_chain *c, size_t segment)
     const dm_link *link = c->link;
     const dm_chain_rows r = link->chain_type->rows(c, segment);
     const size_t counting = 2 * r.words + 1, draws = 2 * dm_channel_draws(&link->channel);
-    const size_t memory = dm_detector_rows(link, r.words) + payload_rows(link);
+    const size_t memory =
+        dm_detector_rows(link, r.words) + payload_rows(c, r.words) + metric_rows(c);
     return sizeof(dm_row) *
            (counting + draws + r.state + r.matrices + r.gains + r.channel + r.samples + r.bins +
             r.signal + r.received + 2 * r.taps + r.known + r.oscillators + r.staging + memory);
@@ -48,6 +56,8 @@ static void choose_tile(dm_chain *c)
         host ? HOST_TILE_BYTES
              : dm_min(dm_device_describe(&c->device).free_bytes / 2, DEVICE_TILE_BYTES);
     c->capacity = dm_max(1, dm_min(budget / block_bytes(c, c->segment), DEVICE_MAX_BLOCKS));
+    if (host && c->link->payload->least_blocks)
+        c->capacity = dm_max(c->capacity, c->link->payload->least_blocks(c->link));
 }
 
 /* Allocates the tile's arrays, and returns whether the device had room for them. */
@@ -73,7 +83,8 @@ static bool allocate_tile(dm_chain *c)
     c->oscillators = dm_device_view(device, c->capacity, rows.oscillators);
     c->staging = dm_device_view(device, c->capacity, rows.staging);
     c->detector_memory = dm_detector_memory(c, c->capacity, rows.words);
-    c->payload_memory = dm_device_view(device, c->capacity, payload_rows(c->link));
+    c->payload_memory = dm_device_view(device, c->capacity, payload_rows(c, rows.words));
+    c->soft.metrics = dm_device_view(device, c->capacity, metric_rows(c));
     return !device->exhausted;
 }
 
@@ -174,6 +185,19 @@ static dm_status open_faster(dm_chain *chain, dm_chain_options options, dm_error
     return dm_device_finish(&chain->device, error);
 }
 
+static void open_payload(dm_chain *chain)
+{
+    const dm_payload *payload = chain->link->payload;
+    if (dm_link_is_soft(chain->link))
+        dm_soft_open(chain);
+    if (payload->state_bytes) {
+        chain->payload_state = calloc(1, payload->state_bytes);
+        chain->device.exhausted |= !chain->payload_state;
+    }
+    if (payload->open && !chain->device.exhausted)
+        payload->open(chain);
+}
+
 dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device,
                         dm_chain_options options, dm_error *error)
 {
@@ -185,6 +209,7 @@ dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device,
     if (link->chain_type->share_tables)
         link->chain_type->share_tables(chain);
     dm_detector_open(chain);
+    open_payload(chain);
     DM_TRY(dm_device_finish(&chain->device, error));
     if (options.form == DM_FORM_STAGED || !dm_chain_can_fuse(chain))
         return open_staged(chain, options.max_blocks, error);
@@ -200,5 +225,7 @@ dm_status dm_chain_open(dm_chain *chain, const dm_link *link, dm_device device,
 void dm_chain_close(dm_chain *chain)
 {
     dm_detector_close(chain);
+    free(chain->payload_state);
+    chain->payload_state = NULL;
     dm_device_close(&chain->device);
 }

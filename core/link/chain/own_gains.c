@@ -16,6 +16,13 @@ size_t dm_own_gains_staging_rows(const dm_chain *c, size_t count)
     return gains && !gains->cells && !dm_device_is_host(&c->device) ? 2 * count : 0;
 }
 
+/* The entry of the frame at a place in the tile. The frames of a trial take consecutive entries. */
+static size_t entry_at(const dm_chain *c, size_t place)
+{
+    const uint64_t trial = dm_frame_at(&c->frames.stream, place);
+    return (trial * c->link->span + c->frame_in_trial) % c->link->channel.own_gains->entries;
+}
+
 /* The same cells of the entries of some of the tile's blocks. */
 typedef struct {
     size_t first_block, blocks;
@@ -33,8 +40,7 @@ static void replay_piece(dm_chain *c, piece p, dm_view out)
     if (!table)
         return;
     for (size_t f = 0; f < frames; f++) {
-        const size_t entry =
-            dm_frame_at(&c->frames.stream, p.first_block * DM_LANES + f) % gains->entries;
+        const size_t entry = entry_at(c, p.first_block * DM_LANES + f);
         dm_gains_read(gains, entry * gains->entry_cells + p.first_cell, p.cells,
                       table + f * p.cells, &c->touched);
     }
@@ -43,7 +49,7 @@ static void replay_piece(dm_chain *c, piece p, dm_view out)
         table = c->staging.rows->lane;
     }
     DM_RUN(&c->device, replay, .blocks = p.blocks, .cells = p.cells, .entries = frames,
-           .pitch = p.cells, .block_step = DM_LANES, .table = table,
+           .pitch = p.cells, .block_step = DM_LANES, .lane_step = 1, .table = table,
            .out = dm_skip(out, p.first_block * out.stride));
 }
 
@@ -66,13 +72,13 @@ static void replay_mapped(dm_chain *c, size_t first_cell, size_t cells, dm_view 
 void dm_own_gains_replay(dm_chain *c, size_t first, size_t count, dm_view out)
 {
     const dm_gains *gains = c->link->channel.own_gains;
-    const dm_stream *stream = &c->frames.stream;
+    const size_t span = c->link->span;
     if (gains->cells)
         DM_RUN(&c->device, replay, .blocks = c->frames.blocks, .cells = 2 * count,
                .entries = gains->entries, .pitch = gains->entry_cells,
-               .first_entry = stream->first_frame % gains->entries,
-               .block_step = stream->block_step % gains->entries, .table = c->own_gains + 2 * first,
-               .out = out);
+               .first_entry = entry_at(c, 0),
+               .block_step = c->frames.stream.block_step * span % gains->entries,
+               .lane_step = span % gains->entries, .table = c->own_gains + 2 * first, .out = out);
     else
         replay_mapped(c, 2 * first, 2 * count, out);
     dm_chain_lap(c, DM_STAGE_CHANNEL);

@@ -171,7 +171,17 @@ static void decide(dm_chain *c, const dm_received *received, dm_detector_arrays 
     update_weights(c, state);
     const dm_view channel = c->link->ofdm ? estimate_dsfm(c, state, received, arrays.memory)
                                           : estimate_flat(c, state, received, arrays.memory);
-    dm_decide_against(c, received, channel, arrays.decided);
+    dm_decide_against(c, received, channel, arrays);
+}
+
+static bool find_kappas(const dm_link *link, double noise_variance, double *kappas)
+{
+    const dm_word_range words = dm_link_decided_words(link);
+    if (!dm_pilot_errors(link, noise_variance, words, kappas))
+        return false;
+    for (size_t i = 0; i < words.count; i++)
+        kappas[i] = dm_kappa_with_error(noise_variance, kappas[i]);
+    return true;
 }
 
 const dm_detector dm_pilot_detector = {.name = "detection from pilots",
@@ -179,4 +189,5 @@ const dm_detector dm_pilot_detector = {.name = "detection from pilots",
                                        .state_bytes = sizeof(estimator),
                                        .open = open_estimator,
                                        .rows = rows_of,
-                                       .decide = decide};
+                                       .decide = decide,
+                                       .find_kappas = find_kappas};

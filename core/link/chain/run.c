@@ -1,5 +1,6 @@
 #include "core/link/chain/run.h"
 #include "core/link/chain/payload.h"
+#include "core/link/chain/soft.h"
 
 static dm_link_args whole_link(dm_chain *c)
 {
@@ -55,8 +56,19 @@ bool dm_chain_can_fuse(dm_chain *chain)
     return run_fused(chain);
 }
 
+static void run_frame(dm_chain *chain)
+{
+    if (chain->link->channel.fading) {
+        dm_channel_draw(&chain->device, &chain->fading, chain->frames.blocks,
+                        dm_chain_stream(chain, DM_DRAW_CHANNEL));
+        dm_chain_lap(chain, DM_STAGE_CHANNEL_DRAWS);
+    }
+    chain->link->chain_type->run(chain);
+}
+
 void dm_chain_run(dm_chain *chain, const dm_frames *frames)
 {
+    const dm_link *link = chain->link;
     chain->frames = *frames;
     if (chain->form == DM_FORM_FUSED) {
         run_fused(chain);
@@ -64,14 +76,18 @@ void dm_chain_run(dm_chain *chain, const dm_frames *frames)
     }
     if (chain->timed)
         chain->lap_start = dm_now();
-    if (chain->link->channel.fading) {
-        dm_channel_draw(&chain->device, &chain->fading, frames->blocks,
-                        dm_chain_stream(chain, DM_DRAW_CHANNEL));
-        dm_chain_lap(chain, DM_STAGE_CHANNEL_DRAWS);
-    }
-    chain->link->chain_type->run(chain);
-    if (chain->link->payload->finish)
-        chain->link->payload->finish(chain);
-    DM_CALL(chain, DM_STAGE_COUNT, tally, .first_block = frames->first_block,
-            .shift = frames->shift, .errors = chain->errors, .tallies = frames->tallies);
+    if (dm_link_is_soft(link))
+        dm_soft_update(chain, link->detector->find_kappas);
+    for (chain->frame_in_trial = 0; chain->frame_in_trial < link->span; chain->frame_in_trial++)
+        run_frame(chain);
+    chain->frame_in_trial = 0;
+    dm_tally_args sums = {.blocks = frames->blocks,
+                          .first_block = frames->first_block,
+                          .shift = frames->shift,
+                          .errors = chain->errors,
+                          .tallies = frames->tallies};
+    if (link->payload->finish)
+        link->payload->finish(chain, &sums);
+    chain->device.backend->tally(chain->device.queue, &sums);
+    dm_chain_lap(chain, DM_STAGE_COUNT);
 }

@@ -12,9 +12,10 @@
 #define DM_MOTION_OPTIONS "--doppler --speed --carrier --symbol-time "
 #define DM_SCATTERING_OPTIONS                                                                      \
     "--k-factor --los-doppler --tx-correlation --rx-correlation --correlation "
+#define DM_PAYLOAD_OPTIONS "--information --ldpc --span --iterations "
 #define DM_FRAME_OPTIONS                                                                           \
-    "--coherent --gains --frequency-offset --phase-noise --errors " DM_MOTION_OPTIONS              \
-        DM_SCATTERING_OPTIONS
+    "--coherent --gains --frequency-offset --phase-noise --errors " DM_PAYLOAD_OPTIONS             \
+        DM_MOTION_OPTIONS DM_SCATTERING_OPTIONS
 #define DM_FLAT_OPTIONS                                                                            \
     "--channel --coherence --half-width --fading --window --pilots " DM_FRAME_OPTIONS
 #define DM_OFDM_OPTIONS                                                                            \

@@ -8,6 +8,7 @@
 #include "core/code/code.h"
 #include "core/io/json.h"
 #include "core/link/order/order.h"
+#include "core/outer/ldpc.h"
 #include "diffmimo/link.h"
 
 enum { DM_MAX_SUBCARRIERS = DM_MAX_FFT, DM_MAX_SPACING_FFT = 1 << 20 };
@@ -72,6 +73,15 @@ typedef struct {
     double deviation; /* the standard deviation of the random part */
 } dm_oscillators;
 
+/* A link's outer code. A trial is the link's `span` frames, over whose bits the codewords are
+ * spread. A run counts trials in place of frames, and decoded bits in place of the frames' bits. */
+typedef struct {
+    dm_ldpc *code;    /* NULL for a link without an outer code */
+    size_t codewords; /* in one trial */
+    uint32_t iterations;
+    bool in_bytes; /* `check` sets this, to have the reference decode as the fast back ends do */
+} dm_outer;
+
 struct dm_link {
     const struct dm_scheme *scheme;
     const struct dm_chain_type *chain_type;
@@ -84,11 +94,15 @@ struct dm_link {
     dm_oscillators oscillators;
     dm_pilots pilots;
     dm_ofdm *ofdm; /* NULL for a flat link */
+    dm_outer outer;
+    size_t span; /* the frames in a trial, which is 1 without an outer code */
+    bool measures_information;
 
     size_t steps; /* the steps in a frame, with those of the references */
     /* The symbols of a Clarke frame, if fewer than --coherence; or else 0. */
     size_t shortened_symbols;
-    /* The data in a frame. A code without bits has the information of its words, rounded down. */
+    /* The data in a frame. A code without bits has the information of its words, rounded down. With
+     * an outer code, bits_per_frame and the rate are those of a trial's messages. */
     uint64_t words_per_frame, bits_per_frame;
     double rate;
     bool counts_words; /* an error is a wrong word, and not a wrong bit */
@@ -108,7 +122,7 @@ struct dm_link {
     const char *json;         /* the text of `description`, which owns it */
     char channel_label[320];  /* the channel in a few words */
     char title[352];          /* the scheme, the antennas and channel_label */
-    char summary[384];
+    char summary[480];
     dm_warnings warnings;
 };
 
@@ -139,6 +153,48 @@ static inline void dm_link_needs_file_version(dm_link *link, int version)
 static inline uint64_t dm_link_most_errors(const dm_link *link)
 {
     return link->counts_words ? link->words_per_frame : link->bits_per_frame;
+}
+
+/* A chain numbers the words of a frame in the order in which it takes them, with those of the
+ * references first. These three give the words in one step, in the references, and in all. */
+static inline size_t dm_link_words_in_step(const dm_link *link)
+{
+    return link->ofdm ? link->ofdm->words : 1;
+}
+
+static inline size_t dm_link_reference_words(const dm_link *link)
+{
+    return link->references * (link->ofdm && link->ofdm->along_time ? link->ofdm->words : 1);
+}
+
+static inline size_t dm_link_all_words(const dm_link *link)
+{
+    return link->steps * dm_link_words_in_step(link);
+}
+
+/* Some consecutive words of a frame, by those numbers. */
+typedef struct {
+    size_t first, count;
+} dm_word_range;
+
+/* The words that a receiver decides, which are all but those of the references. */
+static inline dm_word_range dm_link_decided_words(const dm_link *link)
+{
+    const size_t first = dm_link_reference_words(link);
+    return (dm_word_range){.first = first, .count = dm_link_all_words(link) - first};
+}
+
+/* Whether the word of this number carries data. */
+static inline bool dm_link_is_data(const dm_link *link, size_t word)
+{
+    const uint8_t *active = link->ofdm ? link->ofdm->active : NULL;
+    return word >= dm_link_reference_words(link) && (!active || active[word]);
+}
+
+/* The bits that the data words of one frame carry, whether or not they are of an outer code. */
+static inline size_t dm_link_channel_bits(const dm_link *link)
+{
+    return link->words_per_frame * (size_t)link->code->book.bits;
 }
 
 static inline bool dm_link_oscillates(const dm_link *link)

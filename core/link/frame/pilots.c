@@ -108,6 +108,39 @@ static void put(float *weights, size_t index, dm_complex weight)
     weights[2 * index + 1] = fabs(cimag(weight)) < 1e-15 ? 0 : (float)cimag(weight);
 }
 
+/* Returns the covariance [unknown][unknown] of the errors in the estimated unknowns, for the caller
+ * to free, or NULL if memory runs out. It is a sum of two squares, that of what the estimate misses
+ * and that of the noise which it lets in, so it stays accurate when both are small. */
+static dm_complex *error_covariance(const estimator *e, double noise_variance)
+{
+    const size_t order = e->unknowns, samples = e->samples;
+    dm_complex *covariance = calloc(2 * order * order, sizeof *covariance);
+    if (!covariance)
+        return NULL;
+    dm_complex *missed = covariance + order * order;
+    dm_matrix_identity(order, missed);
+    for (size_t u = 0; u < order; u++)
+        for (size_t s = 0; s < samples; s++)
+            dm_add_scaled(missed + u * order, -e->inverse[u * samples + s], e->model + s * order,
+                          order);
+    for (size_t i = 0; i < order; i++)
+        for (size_t k = 0; k < order; k++)
+            covariance[i * order + k] =
+                dm_inner(missed + i * order, missed + k * order, order) +
+                noise_variance *
+                    dm_inner(e->inverse + i * samples, e->inverse + k * samples, samples);
+    return covariance;
+}
+
+/* The mean square error of a gain that is the sum of the unknowns times `row`. */
+static double error_of_gain(const estimator *e, const dm_complex *covariance, const dm_complex *row)
+{
+    dm_complex sum = 0;
+    for (size_t i = 0; i < e->unknowns; i++)
+        sum += dm_times(row[i], dm_inner(covariance + i * e->unknowns, row, e->unknowns));
+    return fmax(creal(sum), 0);
+}
+
 /* ---- Flat links ---- */
 
 static dm_complex direct_share_of_draw(const dm_channel *channel, size_t draw)
@@ -161,48 +194,95 @@ static void flat_weights(const estimator *e, const dm_link *link, double noise_v
         }
 }
 
-double dm_pilot_error(const dm_link *link, size_t step, double noise_variance)
+static bool flat_errors(const estimator *e, const dm_link *link, double noise_variance,
+                        dm_word_range words, double *errors)
 {
-    estimator e;
-    if (!allocate(&e, link))
-        return NAN;
-    solve_flat(&e, link, noise_variance);
-    dm_complex *missed = e.vector, *weights = e.vector + e.unknowns;
-    flat_row(link, step, missed);
-    for (size_t s = 0; s < e.samples; s++)
-        weights[s] = 0;
-    for (size_t u = 0; u < e.unknowns; u++)
-        dm_add_scaled(weights, missed[u], e.inverse + u * e.samples, e.samples);
-    for (size_t s = 0; s < e.samples; s++)
-        dm_add_scaled(missed, -weights[s], e.model + s * e.unknowns, e.unknowns);
-    const double error = creal(dm_inner(missed, missed, e.unknowns)) +
-                         noise_variance * creal(dm_inner(weights, weights, e.samples));
-    free(e.model);
-    return error;
+    solve_flat(e, link, noise_variance);
+    dm_complex *covariance = error_covariance(e, noise_variance);
+    if (!covariance)
+        return false;
+    for (size_t i = 0; i < words.count; i++) {
+        flat_row(link, words.first + i, e->vector);
+        errors[i] = error_of_gain(e, covariance, e->vector);
+    }
+    free(covariance);
+    return true;
 }
 
 /* ---- DSFM ---- */
 
+/* Writes what each path adds to the gain of one of an antenna's lanes, in the chain's group `word`.
+ */
+static void dsfm_row(const dm_link *link, size_t word, size_t antenna, size_t lane, dm_complex *row)
+{
+    const dm_order *order = &link->ofdm->order;
+    const size_t paths = link->channel.profile.count;
+    const size_t tone = word * order->lanes + antenna * order->gamma + lane;
+    const float *phasors = link->ofdm->phasors + 2 * tone * paths;
+    for (size_t p = 0; p < paths; p++)
+        row[p] = dm_complex_of(phasors[2 * p], phasors[2 * p + 1]);
+}
+
 /* An antenna's samples are [pilot][lane of that antenna]. */
+static void solve_dsfm(const estimator *e, const dm_link *link, size_t antenna,
+                       double noise_variance)
+{
+    const size_t gamma = link->ofdm->order.gamma;
+    for (size_t s = 0; s < e->samples; s++)
+        dsfm_row(link, s / gamma, antenna, s % gamma, e->model + s * e->unknowns);
+    invert(e, noise_variance);
+}
+
 static void dsfm_weights(const estimator *e, const dm_link *link, double noise_variance,
                          float *weights)
 {
-    const dm_order *order = &link->ofdm->order;
-    const size_t paths = e->unknowns;
     for (size_t antenna = 0; antenna < link->tx; antenna++) {
-        for (size_t s = 0; s < e->samples; s++) {
-            const size_t tone =
-                s / order->gamma * order->lanes + antenna * order->gamma + s % order->gamma;
-            const float *phasors = link->ofdm->phasors + 2 * tone * paths;
-            for (size_t p = 0; p < paths; p++)
-                e->model[s * paths + p] = dm_complex_of(phasors[2 * p], phasors[2 * p + 1]);
-        }
-        invert(e, noise_variance);
-        for (size_t p = 0; p < paths; p++)
+        solve_dsfm(e, link, antenna, noise_variance);
+        for (size_t p = 0; p < e->unknowns; p++)
             for (size_t s = 0; s < e->samples; s++)
                 put(weights, (p * link->tx + antenna) * e->samples + s,
                     e->inverse[p * e->samples + s]);
     }
+}
+
+static bool dsfm_errors(const estimator *e, const dm_link *link, double noise_variance,
+                        dm_word_range words, double *errors)
+{
+    const dm_order *order = &link->ofdm->order;
+    for (size_t i = 0; i < words.count; i++)
+        errors[i] = 0;
+    for (size_t antenna = 0; antenna < link->tx; antenna++) {
+        solve_dsfm(e, link, antenna, noise_variance);
+        dm_complex *covariance = error_covariance(e, noise_variance);
+        if (!covariance)
+            return false;
+        for (size_t i = 0; i < words.count; i++)
+            for (size_t lane = 0; lane < order->gamma; lane++) {
+                dsfm_row(link, words.first + i, antenna, lane, e->vector);
+                errors[i] += error_of_gain(e, covariance, e->vector) / (double)order->lanes;
+            }
+        free(covariance);
+    }
+    return true;
+}
+
+bool dm_pilot_errors(const dm_link *link, double noise_variance, dm_word_range words,
+                     double *errors)
+{
+    estimator e;
+    if (!allocate(&e, link))
+        return false;
+    const bool found = link->ofdm ? dsfm_errors(&e, link, noise_variance, words, errors)
+                                  : flat_errors(&e, link, noise_variance, words, errors);
+    free(e.model);
+    return found;
+}
+
+double dm_pilot_error(const dm_link *link, size_t step, double noise_variance)
+{
+    double error;
+    const dm_word_range word = {.first = step, .count = 1};
+    return dm_pilot_errors(link, noise_variance, word, &error) ? error : (double)NAN;
 }
 
 bool dm_pilot_weights(const dm_link *link, double noise_variance, float *weights)

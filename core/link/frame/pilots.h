@@ -19,6 +19,10 @@ typedef struct {
 dm_pilot_table dm_pilot_table_of(const dm_link *link);
 /* Writes the table's complex weights. Returns false if memory runs out. */
 bool dm_pilot_weights(const dm_link *link, double noise_variance, float *weights);
+/* Writes the mean square error of the estimate at each of some words, which in DSFM is a mean over
+ * the word's lanes. Returns false if memory runs out. */
+bool dm_pilot_errors(const dm_link *link, double noise_variance, dm_word_range words,
+                     double *errors);
 /* The mean square error of a flat link's estimate, at the matrix that its chain takes as `step`. It
  * is NaN if memory runs out. */
 double dm_pilot_error(const dm_link *link, size_t step, double noise_variance);

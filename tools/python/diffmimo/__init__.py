@@ -1,7 +1,8 @@
 """Bit error rates of differential MIMO links, and their kernels on NumPy arrays.
 
-`Link` simulates a link, and gives a `Curve`. `Code`, `Fading`, `gaussian`, `fft` and `ifft` are the
-parts of a link, for your own arrays. `design_code` and `design_labels` search for codes.
+`Link` simulates a link, and gives a `Curve` or `Frames`. `Code`, `Ldpc`, `Fading`, `gaussian`, `fft`
+and `ifft` are the parts of a link, for your own arrays. `design_code` and `design_labels` search
+for codes.
 
 Every call raises TypeError for an argument of the wrong type, ValueError for a wrong value or a bad
 file, MemoryError if memory runs out, and RuntimeError if a back end cannot run here or a GPU fails.
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from diffmimo.codes import Code
     from diffmimo.curve import Curve, load, merge
     from diffmimo.design import design_code, design_labels
+    from diffmimo.frames import Frames
+    from diffmimo.ldpc import Ldpc
     from diffmimo.link import Link
     from diffmimo.native import DiffmimoWarning
     from diffmimo.signals import Fading, fft, gaussian, ifft
@@ -31,6 +34,8 @@ __all__ = [
     "Curve",
     "DiffmimoWarning",
     "Fading",
+    "Frames",
+    "Ldpc",
     "Link",
     "design_code",
     "design_labels",
@@ -42,7 +47,7 @@ __all__ = [
 ]
 
 # Each is imported when it is first used, so that the command starts without NumPy.
-_MODULES = ("native", "signals", "codes", "design", "curve", "link")
+_MODULES = ("native", "signals", "codes", "ldpc", "design", "curve", "frames", "link")
 
 
 def __getattr__(name: str) -> object:

@@ -11,10 +11,29 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from diffmimo._binding import interrupts, library, structs
-from diffmimo._binding.arguments import Samples, address, contiguous, numeric, real, samples, whole
+from diffmimo._binding.arguments import (
+    Samples,
+    address,
+    contiguous,
+    numeric,
+    real,
+    reals,
+    samples,
+    whole,
+)
 
 _METRICS_IN_A_CALL = 1 << 28  # Python can see a Ctrl-C only between calls into the library
 _MOST_LISTED_BITS = 24
+
+
+def _broadcast(name: str, values: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float32]:
+    array = reals(name, values)
+    try:
+        return contiguous(np.broadcast_to(array, shape), np.float32)
+    except ValueError:
+        raise ValueError(
+            f"{name} has the shape {array.shape}, which does not broadcast to {shape}"
+        ) from None
 
 
 class Code:
@@ -341,16 +360,54 @@ class Code:
             library.call("detect", context, self._handle, a.shape[-1], first, second, count, out)
         return words
 
+    def metrics(
+        self, earlier: ArrayLike, later: ArrayLike, *, backend: str | None = None
+    ) -> NDArray[np.float32]:
+        """Gives every word's metric, Re tr(later^H earlier V), between pairs of received matrices.
+
+        `detect` picks the word of greatest metric, and a word's likelihood is exp(kappa metric).
+
+        Args:
+            earlier: The complex array `[..., slots, rx]` of each pair's first matrix.
+            later: The array of each pair's second matrix, of the same shape.
+            backend: The name of a back end. The default is the fastest on the CPU.
+
+        Returns:
+            The float32 array `[..., word]`.
+
+        Raises:
+            ValueError: `detect` would refuse the matrices.
+
+        Example:
+            >>> import diffmimo as dm
+            >>> dm.Code.psk(bits=1).metrics([[2]], [[-1]]).tolist()
+            [-2.0, 2.0]
+        """
+        a, b, shape = self._pairs(earlier, later)
+        metrics, context = np.empty((*shape, len(self)), np.float32), library.context(backend)
+        for count, (first, second, out) in self._pieces(math.prod(shape), a, b, metrics):
+            library.call("metrics", context, self._handle, a.shape[-1], first, second, count, out)
+        return metrics
+
     def llrs(
-        self, earlier: ArrayLike, later: ArrayLike, kappa: float, *, backend: str | None = None
+        self,
+        earlier: ArrayLike,
+        later: ArrayLike,
+        kappa: ArrayLike,
+        priors: ArrayLike | None = None,
+        *,
+        backend: str | None = None,
     ) -> NDArray[np.float32]:
         """Gives the exact log-likelihood ratio of each bit between pairs of received matrices.
 
         Args:
             earlier: The complex array `[..., slots, rx]` of each pair's first matrix.
             later: The array of each pair's second matrix, of the same shape.
-            kappa: The factor in a word's likelihood, exp(kappa metric). `Code.kappa` gives it for
-                Rayleigh fading.
+            kappa: The factor in a word's likelihood, exp(kappa metric): one number, or an array that
+                broadcasts to `[...]`. `Code.kappa` gives it for Rayleigh fading.
+            priors: The LLRs that the bits have before the matrices are seen, as an array that
+                broadcasts to `[..., bits]`. They may be infinite. With them the result is extrinsic:
+                it takes in the priors of a word's other bits, but not a bit's own.
             backend: The name of a back end. The default is the fastest on the CPU.
 
         Returns:
@@ -358,8 +415,8 @@ class Code:
             first. A positive LLR means that the bit is more likely 0; Sionna has the other sign.
 
         Raises:
-            ValueError: The code has no bits, `kappa` is not from 0 to 1e38, or `detect` would
-                refuse the matrices.
+            ValueError: The code has no bits, `kappa` is beyond 1e38 or is one negative number, a prior
+                is NaN, a shape does not broadcast, or `detect` would refuse the matrices.
 
         Example:
             >>> import diffmimo as dm
@@ -368,19 +425,17 @@ class Code:
             [-4.0]
         """
         a, b, shape = self._pairs(earlier, later)
-        llrs, context = np.empty((*shape, self.bits), np.float32), library.context(backend)
-        for count, (first, second, out) in self._pieces(math.prod(shape), a, b, llrs):
-            library.call(
-                "llrs",
-                context,
-                self._handle,
-                a.shape[-1],
-                first,
-                second,
-                count,
-                real("kappa", kappa),
-                out,
-            )
+        llrs, count = np.empty((*shape, self.bits), np.float32), math.prod(shape)
+        head = (library.context(backend), self._handle, a.shape[-1])
+        if priors is None and np.ndim(kappa) == 0:
+            factor = real("kappa", kappa.item() if isinstance(kappa, np.ndarray) else kappa)
+            for some, (first, second, out) in self._pieces(count, a, b, llrs):
+                library.call("llrs", *head, first, second, some, factor, out)
+            return llrs
+        kappas = _broadcast("kappa", kappa, shape)
+        before = _broadcast("priors", 0 if priors is None else priors, llrs.shape)
+        for some, (first, second, *arrays) in self._pieces(count, a, b, kappas, before, llrs):
+            library.call("extrinsic_llrs", *head, first, second, some, *arrays)
         return llrs
 
     @staticmethod

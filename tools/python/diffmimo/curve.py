@@ -33,6 +33,14 @@ class _Column:
         return np.array([point.get(self._key, math.nan) for point in curve._document["points"]])
 
 
+def _estimate(point: dict[str, Any], measure: ber_file.Measure) -> tuple[str, str]:
+    """A point's value of a measure, and its interval, as the table shows them."""
+    value, low, high = (point[key] for key in measure.rates)
+    is_known = (value > 0 and point["stop"] != "underflow") or not measure.errors
+    interval = f"{measure.written(low, 2)} .. {measure.written(high, 2)}"
+    return measure.written(value) if is_known else f"< {high:.2e}", interval
+
+
 class Curve:
     """The points of a run, in the run's order. `Link.ber`, `load` and `merge` make a curve.
 
@@ -71,6 +79,15 @@ class Curve:
     wer_high = _Column("The upper end of the 95% interval of each point's word error rate.")
     word_errors = _Column("The number of words in error; NaN where they are not counted.")
     words = _Column("The number of data words sent; NaN where wrong words are not counted.")
+    bler = _Column("The block error rate of each point; NaN without an outer code.")
+    bler_low = _Column("The lower end of the 95% interval of each point's block error rate.")
+    bler_high = _Column("The upper end of the 95% interval of each point's block error rate.")
+    block_errors = _Column("The number of blocks with a wrong bit; NaN without an outer code.")
+    blocks = _Column("The number of blocks sent; NaN without an outer code.")
+    mean_iterations = _Column("The decoder's mean iterations on a block; NaN without one.")
+    information = _Column("The information in each bit's LLR; NaN unless the run measured it.")
+    information_low = _Column("The lower end of the 95% interval of each point's information.")
+    information_high = _Column("The upper end of the 95% interval of each point's information.")
 
     def __init__(self, document: str) -> None:
         self._text = document
@@ -102,9 +119,9 @@ class Curve:
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
         """Returns a new dict of the columns by name, which `pandas.DataFrame` accepts. It has those
-        of bits or those of words, whichever the link counts."""
-        ours = ber_file.measure_of(self.link)
-        others = {key for measure in ber_file.MEASURES if measure != ours for key in measure.keys}
+        of bits, words, blocks and information only if the run has measured them."""
+        ours = ber_file.measures_of(self.link)
+        others = {key for one in ber_file.MEASURES if one not in ours for key in one.keys}
         return {
             key: getattr(self, key)
             for key, kind in vars(Curve).items()
@@ -116,27 +133,32 @@ class Curve:
 
     def __repr__(self) -> str:
         with_bound = any("union_bound" in point for point in self._document["points"])
-        measure = ber_file.measure_of(self.link)
-        effort = [measure.errors, measure.sent, "trials"]
-        rows = [["SNR dB", "Eb/N0", measure.name, "95% interval"]]
+        measures = ber_file.measures_of(self.link)
+        counted = next(measure for measure in measures if measure.errors)
+        effort = [counted.errors, counted.sent, *(counted.others or ["trials"])]
+        rows = [["SNR dB", "Eb/N0"]]
+        rows[0] += [heading for measure in measures for heading in (measure.name, "95% interval")]
         rows[0] += [key.replace("_", " ") for key in effort]
         rows[0] += [*(["union bound"] if with_bound else []), "stop"]
         for p in self._document["points"]:
-            rate, low, high = (p[key] for key in measure.rates)
-            is_known = rate > 0 and p["stop"] != "underflow"
             row = [f"{p['snr_db']:.2f}", f"{p['ebn0_db']:.2f}"]
-            row.append(f"{rate:.3e}" if is_known else f"< {high:.2e}")
-            row.append(f"{low:.2e} .. {high:.2e}")
-            row += [str(p.get(key, "")) for key in effort]
+            row += [field for measure in measures for field in _estimate(p, measure)]
+            row += [str(round(p[key], 2)) if key in p else "" for key in effort]
             row += [f"{p.get('union_bound', math.nan):.3e}"] if with_bound else []
             rows.append([*row, p["stop"]])
         table = text.columns(rows, numeric=range(len(rows[0]) - 1))
         return f"{text.printable(self._as_file().label())}\n{table}"
 
     def plot(
-        self, ax: Any = None, *, label: str | None = None, axis: str = "snr", **style: Any
+        self,
+        ax: Any = None,
+        *,
+        label: str | None = None,
+        axis: str = "snr",
+        measure: str | None = None,
+        **style: Any,
     ) -> Any:
-        """Draws the BER or the word error rate, with its 95% intervals, on Matplotlib axes.
+        """Draws an error rate or the information, with its 95% intervals, on Matplotlib axes.
 
         Sampled points are hollow, and a union bound is a dotted line. Each curve on the axes gets a
         marker and a line style of its own, so that the curves can be told apart in grey.
@@ -145,26 +167,38 @@ class Curve:
             ax: The axes to draw on. The default is pyplot's current axes.
             label: The curve's entry in the legend. The default describes the link.
             axis: What the x axis shows, in dB: "snr" or "ebn0".
+            measure: What the y axis shows: "ber", "wer", "bler" or "information". The default is the
+                block error rate if the run has one, or else any information, or else its error rate.
             **style: Keywords of Matplotlib's `errorbar`, or their short forms.
 
         Returns:
             The axes.
 
         Raises:
-            ValueError: `axis` is neither "snr" nor "ebn0".
+            ValueError: `axis` is neither "snr" nor "ebn0", or the run does not have `measure`.
         """
         from diffmimo._files import ber_plot
 
         if axis not in ber_plot.AXIS_LABELS:
             raise ValueError(f'axis is "snr" or "ebn0", not {axis!r}')
+        file = self._as_file()
+        views = {one.rates[0]: view for one, view in file.views().items()}
+        if measure is not None and measure not in views:
+            raise ValueError(
+                f"measure is {' or '.join(map(repr, views))} in this run, not {measure!r}"
+            )
+        file = file if measure is None else views[measure]
         if ax is None:
             from matplotlib import pyplot
 
             ax = pyplot.gca()
-        file = self._as_file()
         label = file.label() if label is None else label
         ber_plot.draw_curve(ax, file, label, ber_plot.style_of_next_curve(ax, style), axis)
-        ax.set(xlabel=ber_plot.AXIS_LABELS[axis], ylabel=file.measure.title, yscale="log")
+        ax.set(
+            xlabel=ber_plot.AXIS_LABELS[axis],
+            ylabel=file.measure.title,
+            yscale=ber_plot.scale_of(file),
+        )
         ax.grid(visible=True, alpha=0.3)
         ber_plot.draw_legend_within(ax)
         return ax

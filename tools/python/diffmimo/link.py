@@ -24,6 +24,7 @@ from diffmimo._binding.arguments import (
 )
 from diffmimo._binding.library import c_text
 from diffmimo.curve import Curve, curve_of, load
+from diffmimo.frames import Frames, simulate
 from diffmimo.link_options import LinkOptions, schema
 from diffmimo.native import DiffmimoWarning
 from diffmimo.progress import Progress, watching
@@ -75,7 +76,7 @@ class Link:
     `tx_correlation` and `rx_correlation` take a matrix, `gains` takes an array, and `order` takes
     an array [group, lane] of subcarriers. `profile` takes rows of a delay in seconds and a linear
     power, or columns by their headings, such as {"delay_ns": ..., "power_db": ...}. `code` also
-    takes a cyclic Code.
+    takes a cyclic Code, and `ldpc` an Ldpc or a parity-check matrix.
 
     The link keeps a copy of those arrays, and of files of up to 64 MiB. A larger file of gains is
     mapped, also if it is given as the array of `numpy.load(path, mmap_mode="r")`. The link never
@@ -106,10 +107,26 @@ class Link:
         for keyword, value in options.items():
             self._options.add(keyword, value)
         self._handle = self._make()
-        for message in library.listed(
-            lambda i: library.functions().dm_link_warning(self._handle, i)
-        ):
-            warnings.warn(library.in_python_terms(message), DiffmimoWarning, stacklevel=2)
+        for message in self._warnings():
+            warnings.warn(message, DiffmimoWarning, stacklevel=2)
+
+    def _warnings(self) -> list[str]:
+        messages = library.listed(lambda i: library.functions().dm_link_warning(self._handle, i))
+        return [library.in_python_terms(message) for message in messages]
+
+    def _with(self, **changes: Any) -> "Link":
+        """This link with some more options, or the link itself if they all stand for the default."""
+        options = LinkOptions(dict(self._options.texts), dict(self._options.files))
+        for keyword, value in changes.items():
+            options.add(keyword, value)
+        if options == self._options:
+            return self
+        link = Link.__new__(Link)
+        link.__setstate__(options)
+        for message in link._warnings():
+            if message not in self._warnings():
+                warnings.warn(message, DiffmimoWarning, stacklevel=3)
+        return link
 
     def _make(self, order_seed: int = _DEFAULT_SEED) -> library.Handle:
         """Makes the library's link, with this order seed unless the options give one."""
@@ -231,6 +248,53 @@ class Link:
         )
         return gains
 
+    def simulate(
+        self,
+        snr_db: float,
+        frames: int | None = None,
+        *,
+        seed: int | None = _DEFAULT_SEED,
+        bits: ArrayLike | None = None,
+        rng: str | None = None,
+        backend: str | None = None,
+    ) -> Frames:
+        """Simulates single frames, and gives their bits, samples, decisions and LLRs.
+
+        They are the first frames of a run with the same seed and stream, so with that run's bits they
+        have the errors that `ber` counts. The call runs on one thread, and releases the GIL.
+
+        Args:
+            snr_db: Es/N0 at each receive antenna, in dB, from -100 to 100.
+            frames: The number of frames. It may be left out if `bits` are given.
+            seed: The seed of every random draw, a whole number below 2^64. A seed always gives the same
+                channels and noise, so give each batch its own, or None for a fresh one.
+            bits: Your own bits to send, as an array `[frame, bit]` of zeros and ones. A frame has
+                `description["bits_per_frame"]` of them. The default is the run's random bits.
+            rng: The random stream: "philox", which is the default, or "fast".
+            backend: The name of a back end. The default is the fastest on the CPU.
+
+        Raises:
+            ValueError: `bits` has the wrong shape, or a number that is no bit; or the link has an outer
+                code. Put an `Ldpc` around the frames of the link without one.
+
+        Example:
+            >>> import diffmimo as dm
+            >>> link, ldpc = dm.Link(scheme="alamouti", rx=2, doppler=0.01), dm.Ldpc("nr:100,200")
+            >>> messages = [[0, 1] * 50] * 8
+            >>> frames = link.simulate(snr_db=8, bits=ldpc.encode(messages), seed=1)
+            >>> bool(frames.errors.any()), ldpc.decode(frames.llrs).tolist() == messages
+            (True, True)
+        """
+        seed = seed_or_fresh(seed)
+        return simulate(
+            library.drawing_context(backend, rng),
+            self._handle_for_run(seed, None),
+            snr_db=real("snr_db", snr_db),
+            seed=seed,
+            frames=frames,
+            bits=bits,
+        )
+
     def ber(
         self,
         snr_db: ArrayLike | None = None,
@@ -255,6 +319,10 @@ class Link:
         overwrite: bool = False,
         progress: bool | Callable[[Progress], object] | None = None,
         interrupt: str | None = "warn",
+        information: bool | None = None,
+        ldpc: Any = None,
+        span: int | None = None,
+        iterations: int | None = None,
     ) -> Curve:
         """Finds the link's bit error rate at each SNR, as `diffmimo ber` does.
 
@@ -269,7 +337,8 @@ class Link:
             method: "count" counts errors, "importance" samples them, and "auto" takes whichever
                 method is sooner at each point.
             precision: Ends a point once half the width of its 95% interval is at most this share of
-                its BER. Give a share such as 0.02, or a text such as "2%".
+                its BER, or of its block error rate or its information if it has those. Give a share
+                such as 0.02, or a text such as "2%".
             union_bound: Whether to find each point's union bound too.
             min_frame_errors: Ends a point after this many frames in error; 0 for no such limit.
             max_bits: Ends a point after this many data bits.
@@ -293,6 +362,12 @@ class Link:
                 notebook.
             interrupt: What a first Ctrl-C does. "warn" warns and returns what was counted, and
                 "raise" raises KeyboardInterrupt.
+            information: Whether to measure the information in each bit's LLR too.
+            ldpc: An outer code to put around the link, as `Ldpc` takes it or as an Ldpc. The run's
+                frames are then whole trials, and its bits are the decoded ones.
+            span: The frames over which the outer code's words are spread. The default is the fewest
+                that hold one.
+            iterations: The most iterations of the outer code's decoder; 20 by default.
 
         Returns:
             A Curve with one point for each SNR.
@@ -318,6 +393,7 @@ class Link:
         """
         if interrupt not in ("warn", "raise", None):
             raise ValueError(f'interrupt is "warn" or "raise", not {interrupt!r}')
+        link = self._with(information=information, ldpc=ldpc, span=span, iterations=iterations)
         sweep = _sweep(snr_db, ebn0_db)
         shard_index, shard_count = shard or (0, 0)
         devices = gpus(device)
@@ -337,7 +413,7 @@ class Link:
             json_path=None if json is None else c_text("json", os.fspath(json)),
             resume=resume,
             overwrite=overwrite,
-            command=c_text("link", f"diffmimo.{self!r}.ber"),
+            command=c_text("link", f"diffmimo.{link!r}.ber"),
             form=c_text("form", form or "auto"),
             method=c_text("method", method or "count"),
             precision=_share(precision or 0),
@@ -346,7 +422,7 @@ class Link:
             devices=None if devices is None else c_text("device", devices),
         )
         library.call("ber_default_limits", byref(options), min_frame_errors is not None)
-        handle = self._handle_for_run(options.seed, json if resume else None)
+        handle = link._handle_for_run(options.seed, json if resume else None)
         return _run(handle, options, progress, raises=interrupt == "raise")
 
 

@@ -18,6 +18,7 @@ import numpy as np
 from diffmimo._binding import library, structs
 from diffmimo._binding.arguments import numeric, samples
 from diffmimo.codes import Code
+from diffmimo.ldpc import Ldpc
 
 _MOST_KEPT_BYTES = 64 << 20  # a larger file stays on disk, and not in a Link and its pickle
 
@@ -135,6 +136,11 @@ class LinkOptions:
             if not isinstance(value, bool | np.bool_ | int):
                 raise TypeError(f"{keyword} is True or False, not {value!r}")
             self.texts |= {keyword: "True"} if value else {}
+        elif keyword == "ldpc" and not isinstance(value, str | os.PathLike):
+            code = value if isinstance(value, Ldpc) else Ldpc(value)
+            name, contents = code._as_option()
+            self.texts[keyword] = name
+            self.files |= {} if contents is None else {name: contents}
         elif option.takes_file and not isinstance(value, str | os.PathLike | numbers.Real):
             self.texts[keyword] = f"own {keyword}"
             self.files[self.texts[keyword]] = _as_file(keyword, value)

@@ -35,6 +35,8 @@ class Progress:
         suggests_fast_rng: True in at most one report of a run: when a counted run that names no
             `rng` is found to take over a minute.
         wer: The point's word error rate so far; NaN unless the link counts wrong words.
+        bler: The point's block error rate so far; NaN without an outer code.
+        information: The point's information so far; NaN unless the run measures it.
     """
 
     index: int
@@ -47,6 +49,8 @@ class Progress:
     task_done: float = 0
     suggests_fast_rng: bool = False
     wer: float = math.nan
+    bler: float = math.nan
+    information: float = math.nan
 
     def __str__(self) -> str:
         point = f"[{self.index + 1}/{self.count}] {self.snr_db:g} dB"
@@ -54,6 +58,10 @@ class Progress:
             return f"{point}: {self.task}, {self.task_done:.0%}"
         left = f"{self.seconds_left:.0f} s" if math.isfinite(self.seconds_left) else "?"
         rate = f"BER {self.ber:.2e}" if math.isnan(self.wer) else f"WER {self.wer:.2e}"
+        if not math.isnan(self.bler):
+            rate = f"BLER {self.bler:.2e}"
+        if not math.isnan(self.information):
+            rate += f", information {self.information:.4f}"
         return f"{point}: {rate}, {left} left"
 
 
@@ -70,6 +78,8 @@ def _progress_of(report: structs.Progress) -> Progress:
         task_done=report.task_done,
         suggests_fast_rng=report.suggests_fast_rng,
         wer=point.wer,
+        bler=point.bler,
+        information=point.information,
     )
 
 

@@ -71,6 +71,18 @@ def samples(name: str, values: ArrayLike) -> Samples:
     return contiguous(numeric(name, values), np.complex64)
 
 
+def reals(name: str, values: ArrayLike) -> NDArray[np.float32]:
+    return contiguous(numeric(name, values, "biuf"), np.float32)
+
+
+def binary(name: str, values: ArrayLike) -> NDArray[np.uint8]:
+    """Returns `values` as bytes, if each is 0 or 1. The library checks an array that has bytes."""
+    array = numeric(name, values, "biuf")
+    if array.dtype != np.uint8 and not np.all((array == 0) | (array == 1)):
+        raise ValueError(f"{name} has a number that is neither 0 nor 1")
+    return contiguous(array, np.uint8)
+
+
 def address(array: NDArray[Any]) -> int:
     """The address of an array's first number. The caller must keep the array alive while C uses
     that address."""

@@ -46,6 +46,14 @@ _FALLIBLE: dict[str, list[Any]] = {
     "encode": [_HANDLE, _HANDLE, _ARRAY, c_size_t, c_size_t, _ARRAY],
     "detect": [_HANDLE, _HANDLE, c_int, _ARRAY, _ARRAY, c_size_t, _ARRAY],
     "llrs": [_HANDLE, _HANDLE, c_int, _ARRAY, _ARRAY, c_size_t, c_double, _ARRAY],
+    "extrinsic_llrs": [_HANDLE, _HANDLE, c_int, _ARRAY, _ARRAY, c_size_t, _ARRAY, _ARRAY, _ARRAY],
+    "metrics": [_HANDLE, _HANDLE, c_int, _ARRAY, _ARRAY, c_size_t, _ARRAY],
+    "ldpc_create": [c_char_p, _MADE],
+    "ldpc_from_input": [POINTER(structs.Input), _MADE],
+    "ldpc_from_checks": [c_size_t, c_size_t, _ARRAY, _ARRAY, _MADE],
+    "ldpc_message_places": [_HANDLE, _ARRAY],
+    "ldpc_encode": [_HANDLE, _HANDLE, _ARRAY, c_size_t, _ARRAY],
+    "ldpc_decode": [_HANDLE, _HANDLE, _ARRAY, c_size_t, POINTER(structs.DecodeOptions), _ARRAY],
     "draw_gaussian": [_HANDLE, c_uint64, c_uint64, c_size_t, c_size_t, c_float, _ARRAY],
     "fading_sinc": [c_size_t, c_int, _MADE],
     "fading_clarke": [c_size_t, c_double, _MADE],
@@ -56,6 +64,8 @@ _FALLIBLE: dict[str, list[Any]] = {
     "link_parse": [_TEXTS, _TEXTS, c_size_t, POINTER(structs.Input), c_size_t, _MADE],
     "link_channel_shape": [_HANDLE, POINTER(structs.ChannelShape)],
     "link_draw_channel": [_HANDLE, _HANDLE, c_uint64, c_size_t, _ARRAY],
+    "link_frame_shape": [_HANDLE, POINTER(structs.FrameShape)],
+    "link_simulate": [_HANDLE, _HANDLE, POINTER(structs.Simulation)],
     "link_order": [_HANDLE, POINTER(structs.OrderInfo)],
     "ber_default_limits": [POINTER(structs.BerOptions), c_bool],
     "ber_run": [_HANDLE, POINTER(structs.BerOptions), _MADE],
@@ -79,12 +89,15 @@ SIGNATURES: dict[str, list[Any]] = {
     "llr_kappa": [c_double, c_double, c_double],
     "fading_rank": [c_size_t, _HANDLE],
     "fading_weights": [POINTER(c_float), _HANDLE],
+    "ldpc_message_bits": [c_size_t, _HANDLE],
+    "ldpc_codeword_bits": [c_size_t, _HANDLE],
+    "ldpc_warning": [c_char_p, _HANDLE],
     "link_option": [c_bool, c_size_t, POINTER(structs.OptionInfo)],
     "link_json": [c_char_p, _HANDLE],
     "link_summary": [c_char_p, _HANDLE],
     "link_warning": [c_char_p, _HANDLE, c_size_t],
     **{
         f"{kind}_free": [None, _HANDLE]
-        for kind in ("context", "code", "fading", "fft", "link", "results", "text")
+        for kind in ("context", "code", "fading", "fft", "ldpc", "link", "results", "text")
     },
 }

@@ -56,6 +56,45 @@ class ChannelShape(_Sized):
     )
 
 
+class FrameShape(_Sized):
+    _fields_ = (
+        ("size", c_size_t),
+        ("words", c_size_t),
+        ("bits", c_size_t),
+        ("matrices", c_size_t),
+        ("streams", c_size_t),
+        ("subcarriers", c_size_t),
+        ("slots", c_size_t),
+        ("rx", c_size_t),
+    )
+
+
+class Simulation(_Sized):
+    _fields_ = (
+        ("size", c_size_t),
+        ("snr_db", c_double),
+        ("seed", c_uint64),
+        ("frames", c_size_t),
+        ("given_bits", c_void_p),
+        ("bits", c_void_p),
+        ("sent", c_void_p),
+        ("decided", c_void_p),
+        ("errors", c_void_p),
+        ("samples", c_void_p),
+        ("llrs", c_void_p),
+        ("kappas", c_void_p),
+    )
+
+
+class DecodeOptions(_Sized):
+    _fields_ = (
+        ("size", c_size_t),
+        ("iterations", c_int),
+        ("runs_on", c_bool),
+        ("iterations_run", c_void_p),
+    )
+
+
 class CodeGeometry(_Sized):
     _fields_ = (
         ("size", c_size_t),
@@ -143,6 +182,17 @@ class Point(_Sized):
         ("wer", c_double),
         ("wer_low", c_double),
         ("wer_high", c_double),
+        ("has_information", c_bool),
+        ("information", c_double),
+        ("information_low", c_double),
+        ("information_high", c_double),
+        ("has_blocks", c_bool),
+        ("blocks", c_uint64),
+        ("block_errors", c_uint64),
+        ("bler", c_double),
+        ("bler_low", c_double),
+        ("bler_high", c_double),
+        ("mean_iterations", c_double),
     )
 
 

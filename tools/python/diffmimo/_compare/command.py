@@ -79,13 +79,10 @@ def _of_curves(base: BerFile, new: BerFile, options: Namespace) -> Comparison:
         raise BadInput("--filter does not apply to BER files")
     if options.fail_on or options.accept:
         raise BadInput("--fail-on and --accept do not apply to BER files")
-    if base.measure != new.measure:
-        raise BadInput(
-            f"{base.path} has a {base.measure.title}, and {new.path} a {new.measure.title}"
-        )
+    if not base.views().keys() & new.views().keys():
+        ours, theirs = (list(curve.views())[-1].title for curve in (base, new))
+        raise BadInput(f"{base.path} has a {ours}, and {new.path} a {theirs}")
     comparison = compare_curves(base, new, options.threshold or 0)
-    if base.measure.name != "BER":
-        comparison.notes.append(f"both files have a {base.measure.title} in place of a BER")
     comparison.base, comparison.new = _side(base.path, base.commit), _side(new.path, new.commit)
     comparison.warnings = list(dict.fromkeys(base.warnings() + new.warnings()))
     comparison.machine = _machines(base.hardware, new.hardware)

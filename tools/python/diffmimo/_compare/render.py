@@ -41,7 +41,7 @@ def in_words(row: Verdict) -> str:
     causes = {
         "slower": f"is {row.change or 0:.1%} slower",
         "too noisy": "is too noisy to judge",
-        "differs": "has another BER",
+        "differs": f"has another {row.note or 'BER'}",
         "missing": "is in the base, but not in the new results",
         "skipped": f"{'is' if row.passed else 'was timed in the base, but is now'} skipped",
         "error": "has an error",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from diffmimo._compare import noise
 from diffmimo._compare.noise import Sample
 from diffmimo._files.benchmarks import Benchmarks, Row
-from diffmimo._files.ber_file import BerFile, Point
+from diffmimo._files.ber_file import OF_BITS, BerFile, Point
 from diffmimo._files.comparison import Comparison, Verdict
 
 ALPHA = 0.05  # the probability of any false alarm in a whole comparison
@@ -176,7 +176,7 @@ def compare_benchmarks(base: Benchmarks, new: Benchmarks, threshold: float) -> C
 
 
 def _agreement(name: str, base: Point, new: Point) -> Verdict:
-    """Tests whether two points have the same BER. An interval is lopsided, so each standard error
+    """Tests whether two points have the same value. An interval is lopsided, so each standard error
     is taken from the side that faces the other point."""
     lower, upper = sorted((base, new), key=lambda point: point.ber)
     error = math.hypot(lower.ber_high - lower.ber, upper.ber - upper.ber_low) / 1.96
@@ -185,21 +185,36 @@ def _agreement(name: str, base: Point, new: Point) -> Verdict:
     return Verdict(name, base=base.ber, new=new.ber, change=change, p_value=p_value)
 
 
-def compare_curves(base: BerFile, new: BerFile, threshold: float) -> Comparison:
+def _rows_of_measure(base: BerFile, new: BerFile, suffix: str) -> Iterator[Verdict]:
+    """Compares two curves of one measure. A row's note names any measure but the BER."""
     sides = [{round(point.snr_db, 6): point for point in curve.points} for curve in (base, new)]
-    rows = []
     for snr_db in sorted(sides[0] | sides[1]):
-        name = f"{snr_db:g} dB"
+        name = f"{snr_db:g} dB{suffix}"
         if all(snr_db in side for side in sides):
-            rows.append(_agreement(name, sides[0][snr_db], sides[1][snr_db]))
+            row = _agreement(name, sides[0][snr_db], sides[1][snr_db])
         else:
-            rows.append(Verdict(name, "missing" if snr_db in sides[0] else "new"))
+            row = Verdict(name, "missing" if snr_db in sides[0] else "new")
+        row.note = "" if base.measure == OF_BITS else base.measure.name
+        yield row
+
+
+def compare_curves(base: BerFile, new: BerFile, threshold: float) -> Comparison:
+    """Compares every measure that both files have. The rows of the first are named by their SNR."""
+    before, after = base.views(), new.views()
+    shared = [measure for measure in before if measure in after]
+    rows: list[Verdict] = []
+    for measure in shared:
+        suffix = "" if measure == shared[0] else f", {measure.name}"
+        rows += _rows_of_measure(before[measure], after[measure], suffix)
     _correct_for_number(rows, sum(row.p_value is not None for row in rows))
     for row in rows:
         if row.p_value is not None:
             row.passed = row.p_value >= ALPHA or abs(row.change or math.inf) <= threshold
             row.verdict = "agrees" if row.passed else "differs"
     comparison = Comparison("ber", rows, threshold, base.notes + new.notes)
+    for measure in (measure for measure in before | after if measure not in shared):
+        owner = base if measure in before else new
+        comparison.notes.append(f"only {owner.path} has the {measure.title}")
     if differences := sorted(_differences(base.link, new.link)):
         comparison.notes.append("the links differ: " + "; ".join(differences))
     return comparison

@@ -28,6 +28,11 @@ def x_of(point: Point, axis: str) -> float:
     return point.ebn0_db if axis == "ebn0" else point.snr_db
 
 
+def scale_of(curve: BerFile) -> str:
+    """The scale of the y axis for a curve's measure."""
+    return "log" if curve.measure.errors else "linear"
+
+
 def _curves_on(axes: Any) -> list[Any]:
     """The curves that draw_curve has put on the axes."""
     return [drawn for drawn in axes.containers if getattr(drawn, "is_ber_curve", False)]
@@ -67,7 +72,7 @@ def draw_curve(
 ) -> None:
     """Draws a curve with its 95% intervals. A sampled point is hollow. A point whose BER is only
     known to be small is an arrow down from its upper bound."""
-    seen = [point for point in curve.points if point.is_known]
+    seen = [point for point in curve.points if point.is_known or not curve.measure.errors]
     drawn = axes.errorbar(
         [x_of(point, axis) for point in seen],
         [point.ber for point in seen],
@@ -85,7 +90,7 @@ def draw_curve(
     if bounded := [point for point in curve.points if 0 < point.union_bound <= 1]:
         x, y = [x_of(point, axis) for point in bounded], [point.union_bound for point in bounded]
         axes.plot(x, y, ":" if len(x) > 1 else "_", color=colour, linewidth=1)
-    if clean := [point for point in curve.points if not point.is_known]:
+    if clean := [point for point in curve.points if point not in seen]:
         tops = [point.ber_high for point in clean]
         x, drops = [x_of(point, axis) for point in clean], [top / 2 for top in tops]
         axes.errorbar(x, tops, yerr=drops, uplims=True, fmt="_", color=colour, linewidth=1)

@@ -14,7 +14,7 @@ class Verdict:
     name: str
     verdict: str = ""
     passed: bool = True
-    base: float | None = None  # seconds, or a BER
+    base: float | None = None  # seconds, or what a BER file measures
     new: float | None = None
     change: float | None = None  # new / base - 1
     margin: float | None = None  # half of the change's 95% interval

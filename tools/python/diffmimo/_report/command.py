@@ -125,8 +125,8 @@ def _sections(subject: _Subject, axis: str) -> Iterator[Section]:
     yield from history.sections(subject.runs)
     yield from map(gate_history.section, subject.timelines)
     for measure in ber_file.MEASURES:
-        if curves := [curve for curve in subject.curves if curve.measure == measure]:
-            yield sections.error_rates(curves, axis)
+        if curves := [view for curve in subject.curves if (view := curve.views().get(measure))]:
+            yield sections.measured_curves(curves, axis)
     yield from sections.scaling(entries, names, machine_tables.thread_efficiency(ours))
     yield sections.speed_ups(entries, names, peers)
     yield overtaking.section(ours)

@@ -19,7 +19,7 @@ from matplotlib.ticker import (
 
 from diffmimo._binding.library import GPU, backend_names
 from diffmimo._files.ber_file import BerFile
-from diffmimo._files.ber_plot import AXIS_LABELS, MARKERS, draw_curve, plain, x_of
+from diffmimo._files.ber_plot import AXIS_LABELS, MARKERS, draw_curve, plain, scale_of, x_of
 from diffmimo._machines.analysis import Bounds, Entry, Series
 from diffmimo._machines.score import Speed
 from diffmimo._report.closed_forms import closed_form
@@ -239,10 +239,10 @@ def _number(axes: Any, points: list[tuple[float, float]]) -> None:
 def ber_curves(
     title: str, curves: Sequence[tuple[str, BerFile]], x_label: str = "", axis: str = "snr"
 ) -> Figure:
-    """Draws curves that all count the same kind of errors."""
+    """Draws curves that all have the same measure."""
     y_label = curves[0][1].measure.title if curves else "bit error rate"
     axes = new_axes(title, x_label or AXIS_LABELS[axis], y_label, 3.8)
-    axes.set_yscale("log")
+    axes.set_yscale(scale_of(curves[0][1]) if curves else "log")
     has_theory = False
     for (label, curve), colour, marker in zip(curves, cycle(COLOURS), cycle(MARKERS), strict=False):
         draw_curve(axes, curve, label, {"color": colour, "marker": marker}, axis)

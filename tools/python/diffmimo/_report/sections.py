@@ -139,36 +139,49 @@ def rooflines(entries: list[Entry], machines: Machines) -> Section:
     return section
 
 
-def error_rates(curves: list[BerFile], axis: str) -> Section:
-    """The section of some curves that all count the same kind of errors."""
+def _table_of_points(label: str, curve: BerFile) -> Table:
+    measure = curve.measure
+    has_iterations = "mean_iterations" in measure.others
+    rows = [
+        [
+            f"{p.snr_db:g}",
+            f"{p.ebn0_db:.4g}",
+            measure.written(p.ber) if p.ber or not measure.errors else "no errors",
+            measure.written(p.ber_low, 2),
+            measure.written(p.ber_high, 2),
+            "sampled" if p.method == "importance" else with_prefix(p.bits),
+            *([f"{p.mean_iterations:.2f}"] if has_iterations else []),
+            p.stop,
+        ]
+        for p in curve.points
+    ]
+    headings = [*AXIS_LABELS.values(), measure.name, "from", "to", measure.sent]
+    headings += ["mean iterations"] if has_iterations else []
+    return Table([*headings, "stop"], rows, range(len(headings)), label)
+
+
+def measured_curves(curves: list[BerFile], axis: str) -> Section:
+    """The section of some curves that all have the same measure."""
     measure = curves[0].measure
     labels = [curve.label() for curve in curves]
     named = [
         (label if labels.count(label) == 1 else f"{label} ({curve.path.name})", curve)
         for label, curve in zip(labels, curves, strict=True)
     ]
-    section = Section(
-        measure.title.capitalize(),
-        "Bars are 95% intervals. A hollow point was sampled by importance. An arrow is a point "
-        f"without errors: the {measure.name} is below its top.",
+    of_errors = (
+        "A hollow point was sampled by importance. An arrow is a point without errors: the "
+        f"{measure.name} is below its top."
     )
+    of_information = (
+        "The information times a link's rate is a rate that an ideal outer code achieves."
+    )
+    explanation = f"Bars are 95% intervals. {of_errors if measure.errors else of_information}"
+    section = Section(measure.title.capitalize(), explanation)
     for start in range(0, len(named), len(plots.COLOURS)):
         some = named[start : start + len(plots.COLOURS)]
         name = f"{measure.name.lower()} {len(section.figures) + 1}"
         section.figures[name] = plots.ber_curves("", some, axis=axis)
-    for label, curve in named:
-        rows = [
-            [f"{p.snr_db:g}", f"{p.ebn0_db:.4g}", f"{p.ber:.3e}" if p.ber else "no errors"]
-            + [
-                f"{p.ber_low:.2e}",
-                f"{p.ber_high:.2e}",
-                "sampled" if p.method == "importance" else with_prefix(p.bits),
-                p.stop,
-            ]
-            for p in curve.points
-        ]
-        headings = [*AXIS_LABELS.values(), measure.name, "from", "to", measure.sent, "stop"]
-        section.tables.append(Table(headings, rows, range(6), label))
+    section.tables += [_table_of_points(label, curve) for label, curve in named]
     if warnings := [[warning] for curve in curves for warning in curve.warnings()]:
         section.tables.insert(0, Table(["points that may be off"], warnings))
     return section

@@ -25,6 +25,8 @@ COLUMNS = (
     *("label", "seconds_low", "seconds_high", "efficiency", "joules_per_bit", *PERCENTILES),
     *("score_version", "score", "score_low", "score_high", "joules", "watts", "score_per_watt"),
     *("price", "score_per_price", "commit", "wer", "wer_low", "wer_high"),
+    *("bler", "bler_low", "bler_high", "mean_iterations"),
+    *("information", "information_low", "information_high"),
 )
 
 
@@ -72,9 +74,14 @@ def _score_lines(machine: Machine, version: int, price: float | None) -> Iterato
 
 
 def _point_lines(curve: BerFile) -> Iterator[Line]:
-    for point in curve.points:
+    for index, point in enumerate(curve.points):
         line: Line = {key: getattr(point, key) for key in ("snr_db", "ebn0_db", "method")}
-        line |= zip(curve.measure.rates, (point.ber, point.ber_low, point.ber_high), strict=True)
+        for measure, points in curve.points_by_measure.items():
+            values = (points[index].ber, points[index].ber_low, points[index].ber_high)
+            line |= zip(measure.rates, values, strict=True)
+        line["mean_iterations"] = (
+            None if math.isnan(point.mean_iterations) else point.mean_iterations
+        )
         line["union_bound"] = point.union_bound or None
         yield line | {"file": curve.path.name, "name": curve.label(), "note": point.stop}
 

@@ -1,9 +1,7 @@
-// Soft decisions. For the metrics, a CUDA block takes a range of the words of one list in sixteen
-// frames, whose correlations stay in shared memory. For the LLRs, a thread takes one bit.
+// The metric of every word. A CUDA block takes a range of the words of one list in sixteen frames,
+// whose correlations stay in shared memory.
 #include "kernels_cuda/correlate.cuh"
 #include "kernels_cuda/encode.cuh"
-
-#include <cfloat>
 
 namespace dm
 {
@@ -87,7 +85,8 @@ DEVICE float metric_of(const dm_codebook &code, Correlations c, unsigned terms, 
     case DM_FAMILY_CYCLIC:
     case DM_FAMILY_ALAMOUTI:
         for (unsigned k = 0; k < terms; k++)
-            sum = dot_add(c[k], phasor(code, unlabel(code, word) * code.u[k]), sum);
+            sum = dot_add(c[k], symbol_of(code, on_circle(code, unlabel(code, word)), code.u[k]),
+                          sum);
         break;
     case DM_FAMILY_WEYL: sum = weyl_metric(code, c, word); break;
     case DM_FAMILY_UNITARY:
@@ -128,43 +127,6 @@ void metrics(dm_queue *queue, const dm_metrics_args *a)
                        .operations = FEW_OPERATIONS + 2048.0 * terms};
     launch_grid(queue, grid, terms <= 64 ? metrics_kernel<64> : metrics_kernel<256>, *a, terms,
                 word_ranges);
-}
-
-// Each side of the bit keeps its own greatest metric apart, so neither sum overflows or vanishes.
-__global__ void llrs_kernel(Extent extent, ARGS(dm_llrs_args) a)
-{
-    const Place at = place(extent);
-    if (!at.inside)
-        return;
-    const unsigned bits = a.bits, mask = 1U << (bits - 1 - at.piece % bits),
-                   pairs = 1U << (bits - 1);
-    const Frame metrics(a.metrics, at);
-    const auto metric = [&](unsigned i, unsigned bit) {
-        return metrics[(size_t{at.piece / bits} << bits) + i + (i & (0 - mask)) +
-                       size_t{bit} * mask]
-            .f;
-    };
-    float peak[2] = {-FLT_MAX, -FLT_MAX}, sum[2] = {};
-    for (unsigned i = 0; i < pairs; i++) {
-        peak[0] = fmaxf(peak[0], metric(i, 0));
-        peak[1] = fmaxf(peak[1], metric(i, 1));
-    }
-    for (unsigned i = 0; i < pairs; i++) {
-        sum[0] += expf(a.kappa * (metric(i, 0) - peak[0]));
-        sum[1] += expf(a.kappa * (metric(i, 1) - peak[1]));
-    }
-    const float llr = fmaf(peak[0] - peak[1], a.kappa, logf(sum[0]) - logf(sum[1]));
-    Frame(a.llrs, at)[at.piece].f = fmaxf(fminf(llr, FLT_MAX), -FLT_MAX);
-}
-
-void llrs(dm_queue *queue, const dm_llrs_args *a)
-{
-    launch(queue,
-           Work{.name = "llrs",
-                .blocks = a->blocks,
-                .pieces = a->count * a->bits,
-                .operations = FEW_OPERATIONS + 32.0 * (1 << a->bits)},
-           llrs_kernel, *a);
 }
 
 } // namespace dm

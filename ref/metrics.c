@@ -1,7 +1,5 @@
-/* Soft decisions. */
+/* The metric of every word. */
 #include "ref/metric.h"
-
-#include <float.h>
 
 /* A metric is Re sum z[k] v[k]. This gives z[k], which comes from the samples: an entry of G's
  * diagonal, what one of an Alamouti matrix's two symbols meets, or an entry of G transposed. */
@@ -62,31 +60,4 @@ void dm_ref_metrics(dm_queue *queue, const dm_metrics_args *a)
         for (size_t item = 0; item < a->count; item++)
             for (size_t list = 0; list < dm_metric_lists(&a->code); list++)
                 fill_list(a, f, item, list);
-}
-
-/* ln sum exp(kappa m_j) over the words j with j & mask == wanted */
-static double log_sum(const dm_llrs_args *a, size_t f, size_t item, size_t mask, size_t wanted)
-{
-    const size_t words = (size_t)1 << a->bits;
-    double peak = -INFINITY, sum = 0;
-    for (size_t j = 0; j < words; j++)
-        if ((j & mask) == wanted)
-            peak = fmax(peak, dm_at(a->metrics, f, item * words + j)->f);
-    for (size_t j = 0; j < words; j++)
-        if ((j & mask) == wanted)
-            sum += exp(a->kappa * (dm_at(a->metrics, f, item * words + j)->f - peak));
-    return a->kappa * peak + log(sum);
-}
-
-/* L = ln sum over bit 0 of exp(kappa m_j) - ln sum over bit 1 of the same */
-void dm_ref_llrs(dm_queue *queue, const dm_llrs_args *a)
-{
-    const size_t bits = (size_t)a->bits;
-    for (size_t f = 0; f < a->blocks * DM_LANES; f++)
-        for (size_t i = 0; i < a->count; i++)
-            for (size_t b = 0; b < bits; b++) {
-                const size_t mask = (size_t)1 << (bits - 1 - b);
-                const double llr = log_sum(a, f, i, mask, 0) - log_sum(a, f, i, mask, mask);
-                dm_at(a->llrs, f, i * bits + b)->f = (float)fmax(fmin(llr, FLT_MAX), -FLT_MAX);
-            }
 }

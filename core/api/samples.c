@@ -1,0 +1,22 @@
+#include "core/api/samples.h"
+
+#include <math.h>
+
+static dm_status check_array(const char *name, const float *samples, size_t count, dm_error *error)
+{
+    int bad = 0;
+#pragma omp simd reduction(| : bad)
+    for (size_t i = 0; i < count; i++)
+        bad |= !(fabsf(samples[i]) <= DM_MOST_SAMPLE);
+    for (size_t i = 0; bad && i < count; i++)
+        if (!(fabsf(samples[i]) <= DM_MOST_SAMPLE))
+            return DM_REFUSE(error, "%s[%zu] is %g; samples are finite and within 1e15", name, i,
+                             (double)samples[i]);
+    return DM_OK;
+}
+
+dm_status dm_check_samples(const float *earlier, const float *later, size_t count, dm_error *error)
+{
+    DM_TRY(check_array("earlier", earlier, count, error));
+    return check_array("later", later, count, error);
+}
