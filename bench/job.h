@@ -91,6 +91,8 @@ class Bounds;
 // thread has a case of its own. `bounds` may be null.
 std::unique_ptr<Job> kernel_job(Target target, const dm_kernel *kernel, const std::string &shape,
                                 int threads, Bounds *bounds);
+// A link is timed at this many dB above the SNR at which it is checked.
+constexpr double TIMED_DB_ABOVE_NOISY = 10;
 std::unique_ptr<Job> link_job(Target target, const dm_link_case *link, int threads,
                               dm_link_way way = {});
 // Adds a GPU's present clock, and whether it is throttled, if its driver reports those.

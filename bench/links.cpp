@@ -32,7 +32,7 @@ public:
         require(dm_engine_open(&engine_, link_, &options, &error), error);
         row_ = std::string(target.backend->name) + link->shape + name_of(way) +
                std::to_string(threads);
-        snr_db_ = link->noisy_snr_db + 10;
+        snr_db_ = link->noisy_snr_db + TIMED_DB_ABOVE_NOISY;
         blocks_ = target.backend->driver ? link->device_blocks : threads;
         work.items = static_cast<double>(blocks_ * DM_LANES * link_->bits_per_frame);
         work.bytes_written = work.items / 8;

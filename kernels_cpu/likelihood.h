@@ -20,9 +20,14 @@ typedef struct {
 
 /* `gain` is kappa times log2(e). A likelihood below 2^-40 of the peak is too small to matter, and
  * is clamped there. */
+INLINE vf relative_exponent(vf metric, vf peak, float gain)
+{
+    return vmax((metric - peak) * gain, splat(-40));
+}
+
 INLINE vf relative_likelihood(vf metric, vf peak, float gain)
 {
-    return power_of_two(vmax((metric - peak) * gain, splat(-40)));
+    return power_of_two(relative_exponent(metric, peak, gain));
 }
 
 /* The index of the i-th line in which the bit `mask` is 0. */

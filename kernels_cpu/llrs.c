@@ -6,8 +6,8 @@
  * others. */
 #include "kernels_cpu/likelihood.h"
 
-/* Sums two lines that lie `apart`, together, so that their chains of dependent operations
- * overlap. */
+/* Sums two lines of an even length that lie `apart`, together, so that their chains of dependent
+ * operations overlap. */
 INLINE void sum_lines(const vrow *metrics, size_t apart, size_t step, size_t length, float gain,
                       total lines[2])
 {
@@ -15,9 +15,15 @@ INLINE void sum_lines(const vrow *metrics, size_t apart, size_t step, size_t len
     for (size_t i = step; i < length * step; i += step)
         UNROLLED (size_t k = 0; k < 2; k++)
             peak[k] = vmax(metrics[i + k * apart].f, peak[k]);
-    UNROLLED_IF_SHORT (size_t i = 0; i < length * step; i += step)
+    for (size_t i = 0; i < length * step; i += 2 * step) {
+        vf terms[IN_STEP];
+        UNROLLED (size_t k = 0; k < IN_STEP; k++)
+            terms[k] =
+                relative_exponent(metrics[i + k / 2 * step + k % 2 * apart].f, peak[k % 2], gain);
+        powers_of_two(terms, 0, IN_STEP);
         UNROLLED (size_t k = 0; k < 2; k++)
-            sum[k] += relative_likelihood(metrics[i + k * apart].f, peak[k], gain);
+            sum[k] += terms[k] + terms[k + 2];
+    }
     UNROLLED (size_t k = 0; k < 2; k++)
         lines[k] = (total){.peak = peak[k], .sum = sum[k]};
 }
@@ -43,44 +49,69 @@ static void llrs_of_wide_list(const vrow *metrics, int bits, float kappa, vrow *
  */
 enum { NARROW_TOP = 100, NARROW_RANGE = 218, MOST_LIST_BITS = 16 };
 
-/* Gives the LLRs of the bits that choose among these sums of lines, which it overwrites. After each
- * bit, the two halves that it chose between are added up. */
-INLINE void llrs_of_sums(vf *sums, const int bits, vf *llrs)
+/* The sums of the likelihoods of the words in which each bit is 0, and in which it is 1. */
+typedef struct {
+    vf zeros[MOST_LIST_BITS], ones[MOST_LIST_BITS];
+} bit_sums;
+
+/* Gives the sums of the bits from `first_bit` on that choose among these lines, whose own sums it
+ * overwrites. After each bit, the two halves that it chose between are added up. */
+INLINE void sum_by_bits(vf *lines, bit_sums *sums, const int first_bit, const int bits)
 {
     UNROLLED_IF_SHORT (int bit = 0; bit < bits; bit++) {
         const size_t half = (size_t)1 << (bits - 1 - bit);
-        vf zeros = splat(0), ones = splat(0);
-        UNROLLED_IF_SHORT (size_t i = 0; i < half; i++) {
-            zeros += sums[i];
-            ones += sums[half + i];
-            sums[i] += sums[half + i];
+        vf zeros = lines[0], ones = lines[half];
+        lines[0] += lines[half];
+        UNROLLED_IF_SHORT (size_t i = 1; i < half; i++) {
+            zeros += lines[i];
+            ones += lines[half + i];
+            lines[i] += lines[half + i];
         }
-        llrs[bit] = log_of_ratio(zeros, ones);
+        sums->zeros[first_bit + bit] = zeros;
+        sums->ones[first_bit + bit] = ones;
     }
 }
 
-INLINE void llrs_of_narrow_list(const vrow *metrics, vf peak, vf gain, vf *llrs, const int bits)
+/* Adds the likelihoods of a row to the sums of their columns, and returns their own sum. */
+INLINE vf sum_row(const vrow *metrics, vf peak, vf gain, vf *columns, size_t width,
+                  const size_t in_step)
+{
+    vf sum = splat(0);
+    for (size_t first = 0; first < width; first += in_step) {
+        vf likelihoods[IN_STEP];
+        UNROLLED (size_t k = 0; k < in_step; k++)
+            likelihoods[k] = (metrics[first + k].f - peak) * gain;
+        powers_of_two(likelihoods, NARROW_TOP, in_step);
+        UNROLLED (size_t k = 0; k < in_step; k++)
+            columns[first + k] += likelihoods[k];
+        UNROLLED (size_t k = 0; k < in_step; k += 2)
+            sum += likelihoods[k] + likelihoods[k + 1];
+    }
+    return sum;
+}
+
+INLINE void llrs_of_narrow_list(const vrow *metrics, vf peak, vf gain, vf *llrs, const int bits,
+                                const size_t in_step)
 {
     const lines_of_table table = rows_of_table(bits);
     const size_t height = (size_t)1 << table.bits, width = table.length;
     vf rows[MOST_LINES], columns[MOST_LINES];
+    bit_sums sums;
     UNROLLED_IF_SHORT (size_t k = 0; k < width; k++)
         columns[k] = splat(0);
-    UNROLLED_IF_SHORT (size_t i = 0; i < height; i++) {
-        vf row = splat(0);
-        UNROLLED_IF_SHORT (size_t k = 0; k < width; k++) {
-            const vf likelihood =
-                lifted_power_of_two((metrics[i * width + k].f - peak) * gain, NARROW_TOP);
-            row += likelihood;
-            columns[k] += likelihood;
-        }
-        rows[i] = row;
+    for (size_t i = 0; i < height; i++)
+        rows[i] = sum_row(metrics + i * width, peak, gain, columns, width, in_step);
+    sum_by_bits(rows, &sums, 0, table.bits);
+    sum_by_bits(columns, &sums, table.bits, bits - table.bits);
+    for (size_t bit = 0; bit < (size_t)bits; bit += in_step) {
+        const size_t first = dm_within(bit, (size_t)bits, in_step);
+        logs_of_ratios(sums.zeros + first, sums.ones + first, llrs + first, in_step);
     }
-    llrs_of_sums(rows, table.bits, llrs);
-    llrs_of_sums(columns, bits - table.bits, llrs + table.bits);
 }
 
-INLINE void llrs_of_list(const vrow *metrics, float kappa, vrow *llrs, const int bits)
+/* `in_step` must be no more than the list's bits, or than the length of its rows. */
+INLINE void llrs_of_list(const vrow *metrics, float kappa, vrow *llrs, const int bits,
+                         const size_t in_step)
 {
     vf peak = splat(-FLT_MAX), least = splat(FLT_MAX);
     UNROLLED_IF_SHORT (size_t i = 0; i < (size_t)1 << bits; i += 2) {
@@ -94,7 +125,7 @@ INLINE void llrs_of_list(const vrow *metrics, float kappa, vrow *llrs, const int
     if (!any(greater(pick(is_wide, splat(0), splat(1)), splat(0))))
         return;
     vf narrow[MOST_LIST_BITS];
-    llrs_of_narrow_list(metrics, peak, pick(is_wide, splat(0), gain), narrow, bits);
+    llrs_of_narrow_list(metrics, peak, pick(is_wide, splat(0), gain), narrow, bits, in_step);
     for (int bit = 0; bit < bits; bit++)
         llrs[bit].f = pick(is_wide, llrs[bit].f, narrow[bit]);
 }
@@ -132,11 +163,13 @@ INLINE void llrs_of_any_list(const vrow *metrics, int bits, float kappa, vrow *l
     else if (kappa < 0)
         llrs_of_negated_list(metrics, bits, kappa, llrs);
     else if (bits == 2)
-        llrs_of_list(metrics, kappa, llrs, 2);
+        llrs_of_list(metrics, kappa, llrs, 2, 2);
+    else if (bits == 3)
+        llrs_of_list(metrics, kappa, llrs, 3, 2);
     else if (bits == 4)
-        llrs_of_list(metrics, kappa, llrs, 4);
+        llrs_of_list(metrics, kappa, llrs, 4, IN_STEP);
     else
-        llrs_of_list(metrics, kappa, llrs, bits);
+        llrs_of_list(metrics, kappa, llrs, bits, IN_STEP);
 }
 
 void KERNEL(llrs)(dm_queue *queue, const dm_llrs_args *a)

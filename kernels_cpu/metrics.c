@@ -94,7 +94,7 @@ static void unitary_metrics(const dm_metrics_args *a, const vrow *earlier, const
 INLINE vc sum_entries(const vc *z, const dm_cell *row, size_t first, size_t end)
 {
     vc sums = c_zero();
-    for (size_t k = first; k < end; k++) {
+    UNROLLED_IF_SHORT (size_t k = first; k < end; k++) {
         sums.re = mul_add(z[k].re, splat(row[2 * k].f), sums.re);
         sums.im = mul_add(z[k].im, splat(row[2 * k + 1].f), sums.im);
     }
@@ -112,9 +112,9 @@ INLINE void store_mirrored(const dm_codebook *code, uint32_t l, vc sums, vrow *o
 /* Re sum over k of z[k] exp(j 2 pi u_k l / size), at the label of each l. The entries of `z` stand
  * at their places. Half a code further on, the odd entries' symbols are negated and the others are
  * the same, so each of dm_code_rows gives four words. */
-static void cyclic_list(const dm_codebook *code, const vc *z, vrow *out)
+INLINE void list_by_rows(const dm_codebook *code, const vc *z, vrow *out, const size_t entries,
+                         const size_t odd_entries)
 {
-    const size_t entries = (size_t)code->entries, odd_entries = (size_t)code->odd;
     const dm_cell *row = dm_code_rows(code);
     for (uint32_t l = 0, rows = dm_code_row_count(code); l < rows; l++, row += 2 * entries) {
         const vc odd = sum_entries(z, row, 0, odd_entries),
@@ -125,6 +125,20 @@ static void cyclic_list(const dm_codebook *code, const vc *z, vrow *out)
     }
     for (uint32_t l = code->size; l >> dm_list_bits(code) == 0; l++)
         out[l].f = out[l - code->size].f;
+}
+
+/* The best codes have only odd entries, and the short ones get code of their own. The copy of the
+ * codebook cannot be changed by a store of a metric, so its fields stay in registers. */
+static void cyclic_list(const dm_codebook *code, const vc *z, vrow *out)
+{
+    const dm_codebook book = *code;
+    const size_t entries = (size_t)book.entries, odd_entries = (size_t)book.odd;
+    if (entries == 1 && odd_entries == 1)
+        list_by_rows(&book, z, out, 1, 1);
+    else if (entries == 4 && odd_entries == 4)
+        list_by_rows(&book, z, out, 4, 4);
+    else
+        list_by_rows(&book, z, out, entries, odd_entries);
 }
 
 static void cyclic_metrics(const dm_metrics_args *a, const vrow *earlier, const vrow *later,

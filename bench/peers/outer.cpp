@@ -80,11 +80,12 @@ JobPointer our_plain_decoder(bench::Target target, const char *name, size_t coun
 }
 
 // dm_link_simulate, with all of its arrays. An item is one data bit.
-JobPointer our_frames(bench::Target target, const dm_link_case *of, size_t frames)
+JobPointer our_frames(bench::Target target, const dm_link_case &of, double snr_db)
 {
+    constexpr size_t frames = 1024;
     dm_link *made = nullptr;
     dm_error error;
-    bench::require(dm_link_case_create(of, &made, &error), error);
+    bench::require(dm_link_case_create(&of, &made, &error), error);
     const std::shared_ptr<dm_link> link(made, dm_link_free);
     const std::shared_ptr<dm_context> context = context_on(target);
     const size_t bits = frames * link->bits_per_frame;
@@ -94,7 +95,7 @@ JobPointer our_frames(bench::Target target, const dm_link_case *of, size_t frame
     std::vector<uint32_t> decided(frames * link->words_per_frame);
     return std::make_unique<Loop>(static_cast<double>(bits), [=]() mutable {
         const dm_simulation asked = {.size = sizeof asked,
-                                     .snr_db = of->noisy_snr_db + 10,
+                                     .snr_db = snr_db,
                                      .frames = frames,
                                      .bits = sent.data(),
                                      .decided = decided.data(),
@@ -129,6 +130,14 @@ private:
     double second_share_; // the runs of the second job that one run of the first calls for
 };
 
+// A link case whose job runs at this SNR.
+dm_link_case timed_at(double snr_db, const char *shape)
+{
+    dm_link_case link = *link_case(shape);
+    link.noisy_snr_db = snr_db - bench::TIMED_DB_ABOVE_NOISY;
+    return link;
+}
+
 class OuterBuilder : public Builder
 {
 public:
@@ -151,27 +160,29 @@ public:
         kernel("long-ldpc", &dm_ldpc_decode_cases, "k:8448/n:16896/batch:16");
     }
 
-    void soft_links()
+    // The time of LLRs depends on how far apart the likelihoods are, so the links are timed at a
+    // low SNR and at a high one. `llr_shape` has a kappa that takes the LLR kernel the same way.
+    void soft_links(const std::string &snr, double snr_db, const char *llr_shape)
     {
-        const dm_link_case *soft = link_case("scheme:weyl/tx:8/rx:8/information:1");
-        row("link-and-llrs/" + us_, [=, target = target_] {
+        const dm_link_case soft = timed_at(snr_db, "scheme:weyl/tx:8/rx:8/information:1");
+        const dm_link_case plain = timed_at(snr_db, "scheme:weyl/tx:8/rx:8");
+        const std::string parts = "link-and-llrs-" + snr + "/";
+        const std::string informed = "information-link-" + snr + "/",
+                          simulated = "simulated-link-" + snr + "/";
+        row(parts + us_, [=, target = target_] {
             constexpr double BITS_OF_WORD = 8;
-            JobPointer link = bench::link_job(target, link_case("scheme:weyl/tx:8/rx:8"), 1);
+            JobPointer link = bench::link_job(target, &plain, 1);
             JobPointer metrics = bench::kernel_job(target, &dm_metrics_cases,
                                                    "tx:8/rate:1/rx:8/batch:16", 1, nullptr);
-            JobPointer llrs =
-                bench::kernel_job(target, &dm_llrs_cases, "bits:8/batch:16", 1, nullptr);
+            JobPointer llrs = bench::kernel_job(target, &dm_llrs_cases, llr_shape, 1, nullptr);
             auto both =
                 std::make_unique<BothJobs>(std::move(link), std::move(metrics), BITS_OF_WORD);
             return std::make_unique<BothJobs>(std::move(both), std::move(llrs), BITS_OF_WORD);
         });
-        time_over("8x8 --information, over link and LLRs", "information-link/", "link-and-llrs/",
-                  1.3);
-        row("information-link/" + us_,
-            [=, target = target_] { return bench::link_job(target, soft, 1); });
-        time_over("8x8 simulate, over link and LLRs", "simulated-link/", "link-and-llrs/", 1.3);
-        row("simulated-link/" + us_,
-            [=, target = target_] { return our_frames(target, soft, 1024); });
+        time_over("8x8 --information, " + snr + " SNR, over parts", informed, parts, 1.3);
+        row(informed + us_, [=, target = target_] { return bench::link_job(target, &soft, 1); });
+        time_over("8x8 simulate, " + snr + " SNR, over parts", simulated, parts, 1.3);
+        row(simulated + us_, [=, target = target_] { return our_frames(target, plain, snr_db); });
     }
 
     // An item is one frame. The frames without the code run fused, as `ber` runs them.
@@ -194,10 +205,9 @@ private:
     void frames_of(const std::string &work, const char *shape, dm_link_way way)
     {
         row(work + "/" + us_, [=, target = target_] {
-            dm_link_case at_one_snr = *link_case(shape);
-            at_one_snr.noisy_snr_db =
-                link_case("scheme:dsfm/subcarriers:128/ldpc:1056")->noisy_snr_db;
-            JobPointer job = bench::link_job(target, &at_one_snr, 1, way);
+            const dm_link_case link =
+                timed_at(5.75, shape); // where one block in a hundred is wrong
+            JobPointer job = bench::link_job(target, &link, 1, way);
             job->work.items /= bits_per_frame(shape);
             return job;
         });
@@ -210,7 +220,8 @@ void add_outer_codes(bench::Target target, Lineup &lineup)
 {
     OuterBuilder builder(target, lineup);
     builder.decoders();
-    builder.soft_links();
+    builder.soft_links("low", -4, "bits:8/kappa:30/batch:16");
+    builder.soft_links("high", 6, "bits:8/kappa:1000/batch:16");
     builder.coded_link("DSFM frame with --ldpc, its time", "link", DM_PHILOX);
     builder.coded_link("the same, --rng fast", "fast-link", DM_FAST);
 }

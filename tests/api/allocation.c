@@ -156,6 +156,7 @@ static dm_status run_with_an_outer_code(void)
     return run_briefly(&(dm_link_options){.size = sizeof(dm_link_options),
                                           .coherence = 8,
                                           .pilots = 2,
+                                          .fading = "matrix",
                                           .information = true,
                                           .ldpc = "code",
                                           .inputs = &file,

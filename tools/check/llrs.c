@@ -32,6 +32,7 @@ const dm_kernel dm_llrs_cases = {
                         "bits:5/count:2/batch:17", "bits:8/count:2", "bits:7/kappa:1000000000000",
                         "bits:13/kappa:1000", "bits:3/lists:2/table:1/sent:1/count:24",
                         "bits:4/sent:1/count:3/batch:17", "bits:4/kappa:70/count:3",
+                        "bits:3/kappa:80/count:3", "bits:2/kappa:99/count:3",
                         "bits:1/lists:2/table:1/count:5"),
     .timings = DM_SHAPES("bits:8/batch:16", "bits:2/count:64/batch:16"),
     .quick = 1};

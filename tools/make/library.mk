@@ -42,8 +42,8 @@ ISA_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mtu
 # crosses 32 bytes.
 KERNEL_FLAGS := $(if $(CLANG),,--param=sra-max-scalarization-size-Ospeed=2048) \
 	$(if $(filter avx2,$(ISAS)),$(if $(CLANG),,-Wa$(comma))-mbranches-within-32B-boundaries)
-# GCC moves each expression to its use, which undoes the interleaving that hides the draws' latency.
-$(foreach file,random fast_random link_8x8,$(ISAS:%=$(BUILD)/obj/%/kernels_cpu/$(file).o)): \
+# GCC moves each expression to its use, which undoes the interleaving that hides a polynomial's latency.
+$(foreach file,random fast_random link_8x8 llrs,$(ISAS:%=$(BUILD)/obj/%/kernels_cpu/$(file).o)): \
 	EXTRA_FLAGS = $(if $(CLANG),,-fno-tree-ter)
 # The plain FFT and the multipath kernel have more live values than AVX2 has registers, and spill
 # less when GCC schedules them for that.
