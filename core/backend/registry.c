@@ -1,6 +1,7 @@
 /* Which back ends there are, and why one cannot run here. This file is compiled for the oldest
  * CPU, and only hands out a table once the CPU has said that it can run it. */
 #include "core/backend/registry.h"
+#include "build_info.h"
 #include "core/backend/cpus.h"
 #include "core/backend/module.h"
 #include "core/base/option.h"
@@ -14,7 +15,7 @@
 /* A back end that has been looked for. */
 typedef struct {
     const dm_backend *backend; /* NULL if it cannot run here; the error then has the reason */
-    bool is_broken;            /* it was installed to run here, so its absence deserves a warning */
+    bool is_broken;            /* it ought to run here, so its absence deserves a warning */
 } finding;
 
 static finding find_ref(dm_error *error)
@@ -39,17 +40,30 @@ static finding find_avx2(dm_error *error)
     return (finding){.backend = NULL};
 }
 
-static finding find_avx512(dm_error *error)
+static bool cpu_has_avx512(void)
 {
 #ifdef __x86_64__
-    extern const dm_backend dm_avx512_backend;
-    if (find_avx2(NULL).backend && __builtin_cpu_supports("avx512f") &&
-        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
-        __builtin_cpu_supports("avx512vl"))
-        return (finding){.backend = &dm_avx512_backend};
+    return find_avx2(NULL).backend && __builtin_cpu_supports("avx512f") &&
+           __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+           __builtin_cpu_supports("avx512vl");
+#else
+    return false;
 #endif
-    dm_explain(error, "this CPU lacks AVX-512 F, DQ, BW and VL");
-    return (finding){.backend = NULL};
+}
+
+static finding find_avx512(dm_error *error)
+{
+    if (!cpu_has_avx512()) {
+        dm_explain(error, "this CPU lacks AVX-512 F, DQ, BW and VL");
+        return (finding){.backend = NULL};
+    }
+#if DM_BUILD_HAS_AVX512
+    extern const dm_backend dm_avx512_backend;
+    return (finding){.backend = &dm_avx512_backend};
+#else
+    dm_explain(error, "this build has left it out, and `make` adds it");
+    return (finding){.is_broken = true};
+#endif
 }
 
 static finding find_cuda(dm_error *error)
@@ -247,6 +261,16 @@ static dm_status open_numbered_gpu(dm_device *device, int index, dm_error *error
     return DM_FAIL(error, DM_UNAVAILABLE, "%s", reasons.message);
 }
 
+/* Warns of each CPU row that would be faster than `chosen`, and that ought to run here. */
+static void tell_of_faster_cpus(const backend_row *chosen, dm_listener listener)
+{
+    for (const backend_row *row = chosen + 1; row < BACKENDS + DM_COUNT(BACKENDS); row++) {
+        dm_error why;
+        if (!row->is_gpu && find(row, &why).is_broken)
+            dm_tell(listener, "--backend auto passed over %s: %s", row->name, why.message);
+    }
+}
+
 static dm_status open_fastest(dm_device *device, dm_device_request request, dm_listener listener,
                               dm_error *error)
 {
@@ -265,6 +289,7 @@ static dm_status open_fastest(dm_device *device, dm_device_request request, dm_l
         if (open_faster_gpu(device, found.backend, request, listener))
             return DM_OK;
     }
+    tell_of_faster_cpus(fastest_cpu(), listener);
     return open_row(device, fastest_cpu(), 0, error);
 }
 

@@ -6,7 +6,8 @@ HAS_HWLOC := $(shell echo 'void *kinds = hwloc_cpukinds_get_nr;' | \
 	$(CC) $(call cflags_of,hwloc) $(CPPFLAGS) -fsyntax-only -include hwloc.h -x c - 2> /dev/null && echo yes)
 BENCH ?= $(if $(and $(HAS_BENCHMARK),$(HAS_HWLOC)),1,0)
 ifeq ($(BENCH),1)
-ALL += $(PARTS)/bench
+# The suite goes first, since its longest file would otherwise be compiled last, on one core.
+ALL := $(PARTS)/bench $(ALL)
 else ifeq ($(origin BENCH),file)
 LEFT_OUT += 'bench and score are left out: $(if $(HAS_BENCHMARK),hwloc 2.4 or later is missing (libhwloc-dev),pkg-config does not know Google Benchmark (libbenchmark-dev))'
 endif
@@ -15,8 +16,14 @@ endif
 BENCH_FLAGS := $(call cflags_of,benchmark) $(call cflags_of,hwloc) \
 	-DMIN_TIME_UNIT='"$(shell pkg-config --atleast-version=1.8 benchmark 2>/dev/null && echo s)"'
 BENCH_LIBS := $(foreach name,benchmark hwloc,$(or $(strip $(call with_rpath,$(call libs_of,$(name)))),-l$(name)))
-$(call objects,bench/suite.cpp bench/output.cpp bench/topology.cpp): EXTRA_FLAGS = $(BENCH_FLAGS)
-SUITE_OBJECTS := $(call objects,$(filter-out %/main.cpp,$(wildcard bench/*.cpp bench/score/*.cpp)))
+
+# C++'s own headers and templates take most of the time to compile, so each folder of the suite is
+# compiled as one file, which includes that folder's sources.
+SUITE_OBJECTS := $(BUILD)/obj/bench/whole.o $(BUILD)/obj/bench/score/whole.o
+$(BUILD)/obj/%/whole.cpp: FORCE
+	@printf '#include "%s"\n' $(filter-out %/main.cpp,$(wildcard $*/*.cpp)) | { $(update); }
+$(SUITE_OBJECTS): %.o: %.cpp $(BUILD)/obj/flags
+	$(call say,CXX) $(CXX_COMMAND) $(BENCH_FLAGS) -MMD -MP -c $< -o $@
 # The suite has no hot loop, and with sanitizers it takes minutes to optimise.
 $(BUILD)/obj/bench/%.o: private CXXFLAGS += $(if $(SANITIZE),-O0)
 

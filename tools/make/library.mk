@@ -33,7 +33,9 @@ say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@ &&) mkdir -p $(@D) &&
 objects = $(patsubst %,$(BUILD)/obj/%.o,$(basename $(1)))
 
 # Only the files under kernels_cpu/ ever see these flags.
-ISAS := generic $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
+AVX512 ?= 1
+X86_ISAS := avx2 $(if $(filter 1,$(AVX512)),avx512)
+ISAS := generic $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),$(X86_ISAS))
 ISA_FLAGS_generic :=
 ISA_FLAGS_avx2 := -mavx2 -mfma -mtune=skylake
 ISA_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512bw -mavx512vl -mtune=skylake-avx512 \
@@ -76,10 +78,11 @@ $(BUILD)/include/build_info.h: FORCE
 	@{ $(call define_text,DM_BUILD_COMMIT,$(COMMIT)); \
 	   $(call define_text,DM_BUILD_COMPILER,$(shell $(CC) --version | head -n 1)); \
 	   $(call define_text,DM_BUILD_FLAGS,$(strip $(CFLAGS) -ffp-contract=off $(SANITIZERS))); \
-	   $(call define_text,DM_BUILD_PREFIX,$(PREFIX)); } | { $(update); }
+	   $(call define_text,DM_BUILD_PREFIX,$(PREFIX)); \
+	   echo '#define DM_BUILD_HAS_AVX512 $(if $(filter avx512,$(ISAS)),1,0)'; } | { $(update); }
 
 # No other object's flags name the build's folder, so ccache can share them among builds.
-INFORMED := $(call objects,core/backend/machine.c core/backend/module.c)
+INFORMED := $(call objects,$(addprefix core/backend/,machine.c module.c registry.c))
 $(INFORMED): $(BUILD)/include/build_info.h
 $(INFORMED): EXTRA_FLAGS = -I$(BUILD)/include
 

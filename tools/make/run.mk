@@ -2,13 +2,15 @@
 
 # Without a driver the CUDA module could not run, so it is not worth the wait.
 WITH_DRIVER = $(if $(CUDA_IS_REQUIRED),,$(shell tools/scripts/has-gpu-driver.sh || echo CUDA=0))
+# Nor is avx512 on a CPU that lacks it, unless an earlier build has compiled it.
+KEEPS_AVX512 = $(or $(wildcard $(BUILD)/obj/avx512),$(filter-out file,$(origin AVX512)),$(shell grep -om1 avx512vl /proc/cpuinfo))
 
 .PHONY: setup run papers reports
 setup:
 	@tools/scripts/setup.sh build report
 
 run: setup
-	@tools/scripts/tour.sh $(BUILD) $(PYTHON) $(MAKE) $(JOBS) $(WITH_DRIVER) all
+	@tools/scripts/tour.sh $(BUILD) $(PYTHON) $(MAKE) $(JOBS) $(WITH_DRIVER) $(if $(KEEPS_AVX512),,AVX512=0) all
 
 $(BUILD)/tools/sinc: $(BUILD)/obj/tools/papers/sinc.o $(STATIC)
 	$(call say,LINK) $(CC) $^ $(LINK_FLAGS) $(LIBS) -o $@
