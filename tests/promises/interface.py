@@ -66,7 +66,11 @@ ENDINGS = [
     "design code --tx 3",
     "merge absent.json",
 ]
-PROGRAMS = ["tests/promises/every_call.c", "examples/detect_samples.c"]
+PROGRAMS = [
+    "tests/promises/every_call.c",
+    "tests/promises/calls_of_1_2.c",
+    "examples/detect_samples.c",
+]
 
 
 def members(value, prefix=""):
@@ -171,14 +175,31 @@ LISTS = {
 }
 
 
+def make_anonymous(path):
+    """Takes the names of the host and of the checkout's folder out of a JSON file."""
+    document = json.loads(Path(path).read_text().replace(f"{ROOT}/", ""))
+    if "context" in document:
+        document["context"] |= {"executable": "bench", "host_name": "host"}
+    Path(path).write_text(json.dumps(document, indent=1) + "\n")
+
+
+def record_machine(folder):
+    """Writes the files whose members depend on the machine."""
+    folder.mkdir()
+    os.chdir(folder)
+    for command in ("info", "score"):
+        run(f"{command} --json {command}.json")
+        make_anonymous(f"{command}.json")
+
+
 def record(folder, headers):
     shutil.copytree(headers / "diffmimo", folder / "include" / "diffmimo")
     (folder / "files").mkdir()
     os.chdir(folder / "files")
     write_files()
-    bench = load("bench.json")
-    bench["context"] |= {"executable": "bench", "host_name": "host"}
-    Path("bench.json").write_text(json.dumps(bench, indent=1) + "\n")
+    make_anonymous("bench.json")
+    make_anonymous("comparison.json")
+    record_machine(folder / "machine")
     interface = {name: make() for name, make in LISTS.items()}
     scratch = folder / "scratch"
     scratch.mkdir()

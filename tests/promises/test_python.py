@@ -12,11 +12,11 @@ pytestmark = unsanitized
 
 
 @pytest.mark.parametrize(
-    "printed", sorted(DATA.glob("release-*/every_name.txt")), ids=lambda path: path.parent.name
+    "printed", sorted(DATA.glob("release-*/*.txt")), ids=lambda path: path.parent.name
 )
 def test_a_script_for_a_release_prints_the_same(printed):
     select("avx2")
-    script = ROOT / "tests" / "promises" / "every_name.py"
+    script = ROOT / "tests" / "promises" / f"{printed.stem}.py"
     variables = {"PYTHONPATH": ROOT / "tools" / "python", "MPLBACKEND": "agg"}
     assert execute([sys.executable, "-B", script], env=variables).stdout == printed.read_text()
 

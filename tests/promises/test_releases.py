@@ -1,6 +1,7 @@
 """The two promises, held against what each release recorded of itself."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -47,6 +48,8 @@ def test_files_keep_their_members_and_columns(release, our_files):
 @pytest.mark.parametrize("program", interface.PROGRAMS)
 def test_a_program_for_its_headers_prints_the_same(release, program):
     select("avx2")
+    if program not in recorded(release, "programs"):
+        pytest.skip("that program is for a later release")
     printed = interface.output_of(ROOT / program, release / "include")
     assert printed == recorded(release, "programs")[program]
 
@@ -96,3 +99,17 @@ def test_its_results_compare_with_ours_and_are_drawn(release):
             *(files / f"{name}.json" for name in interface.links_of(release)),
         ]
     )
+
+
+@unsanitized
+def test_its_score_is_shown_and_its_info_keeps_its_members(release):
+    machine = release / "machine"
+    if not machine.exists():
+        pytest.skip("that release recorded no such files")
+    run(["report", machine / "score.json", "--out", "report.html"])
+    score = load(machine / "score.json")["score"]["one_core"]["value"]
+    assert f">{score:,.0f}<" in Path("report.html").read_text()
+    run("info --json info.json")
+    ours, theirs = load("info.json"), load(machine / "info.json")
+    assert ours["version"] == theirs["version"] and set(theirs) <= set(ours)
+    assert all(set(theirs[part]) <= set(ours[part]) for part in ("hardware", "build"))
