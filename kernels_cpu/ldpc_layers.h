@@ -152,6 +152,8 @@ INLINE layer_step open_layer(const group *g, size_t layer, ring *rings, const bo
                           .beliefs = g->beliefs,
                           .rings = rings,
                           .spares = g->spares};
+    if (s.degree == 0) /* a graph leaves out its empty checks */
+        __builtin_unreachable();
     for (size_t i = 0; lifted && i < s.degree; i++)
         rings[i] = ring_of(g, s.circulants[i]);
     return s;

@@ -101,9 +101,6 @@ SHAPES(DEFINE_LINK)
 bool KERNEL(cyclic_link)(const dm_link_args *a)
 {
     SHAPES(RUN_AND_RETURN_IF_KNOWN)
-    if (a->rx == 1)
-        run_frames(a, (shape){.rx = 1});
-    else
-        run_frames(a, (shape){0});
+    run_frames(a, (shape){0});
     return true;
 }

@@ -44,12 +44,13 @@ INLINE vu search(const coder *c, const vc *z, vu expected, const shape s)
 }
 
 /* Defines the link of one shape of code. Each is a function of its own, so that the compiler
- * allocates its registers apart from the others'. */
+ * allocates its registers apart from the others'. Only a tiny code has a loop for one receive
+ * antenna, since a larger one's time is its search. */
 #define DEFINE_LINK(entry_count, words)                                                            \
     __attribute__((noinline)) static void run_##entry_count##_##words(const dm_link_args *a)       \
     {                                                                                              \
         const known code = {.entries = (entry_count), .size = (words)};                            \
-        if (a->rx == 1)                                                                            \
+        if (code.size && a->rx == 1)                                                               \
             run_frames(a, (shape){.code = code, .rx = 1});                                         \
         else                                                                                       \
             run_frames(a, (shape){.code = code});                                                  \

@@ -96,7 +96,7 @@ DEVICE void update_check(const dm_ldpc_graph &graph, Codeword codeword, Check ch
     bool is_odd = false;
     for (unsigned i = check.first; i < check.end; i++) {
         int8_t &answer = codeword.answer(i * graph.lifting + check.number);
-        const int belief = codeword.belief(node_at(graph, i, check));
+        const int8_t belief = codeword.belief(node_at(graph, i, check));
         const int told = clamp(belief - (is_first ? 0 : answer), INT8_MIN, INT8_MAX);
         const int magnitude = abs(told), greater = magnitude < least ? least : magnitude;
         answer = static_cast<int8_t>(told);

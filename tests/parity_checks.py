@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-# The shifts of two standards' codes: IEEE 802.16e at rate 1/2, with the lifting 24, and IEEE 802.11n at
-# rate 5/6, with the lifting 27.
+# The shifts of two standards' codes: IEEE 802.16e at rate 1/2, with the lifting 24, and IEEE
+# 802.11n at rate 5/6, with the lifting 27.
 _SHIFTS = {
     "wimax-576-288": """
          -  1  6  -  -  -  -  - 11  4  -  - 23  0  -  -  -  -  -  -  -  -  -  -

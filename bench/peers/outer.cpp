@@ -24,14 +24,6 @@ std::shared_ptr<dm_ldpc> code_named(const char *name)
     return {code, dm_ldpc_free};
 }
 
-std::shared_ptr<dm_context> context_on(bench::Target target)
-{
-    dm_context *context = nullptr;
-    dm_error error;
-    bench::require(dm_context_create(target.backend->name, 0, &context, &error), error);
-    return {context, dm_context_free};
-}
-
 // IT++'s decoder on our graph, with no table of corrections and no check of the syndrome, which is
 // its fastest. Its codewords are noisy enough to take several iterations. An item is one edge in
 // one iteration, as in our rows.

@@ -32,6 +32,9 @@ private:
 // Random floats on a 64-byte boundary. The pointer is shared so that a closure can be copied.
 std::shared_ptr<float> random_floats(size_t count);
 
+// A context of the public API, on the target's back end.
+std::shared_ptr<dm_context> context_on(bench::Target target);
+
 JobPointer our_fft(bench::Target target, int points, int batch);
 JobPointer our_gaussian(bench::Target target, int count, dm_generator generator);
 // Detects one stream of `count` words, in which each matrix has `samples` samples.

@@ -7,8 +7,6 @@ extern "C" {
 
 namespace peers
 {
-namespace
-{
 
 std::shared_ptr<dm_context> context_on(bench::Target target)
 {
@@ -17,8 +15,6 @@ std::shared_ptr<dm_context> context_on(bench::Target target)
     bench::require(dm_context_create(target.backend->name, 0, &context, &error), error);
     return {context, dm_context_free};
 }
-
-} // namespace
 
 JobPointer our_fft(bench::Target target, int points, int batch)
 {

@@ -1,4 +1,4 @@
-"""The reader of alist files: it takes them as people have them, and refuses a damaged one by line."""
+"""The alist reader takes files as people have them, and refuses a damaged one by line."""
 
 from pathlib import Path
 

@@ -23,7 +23,8 @@ from support import (
 
 AWGN = "--scheme dpsk --channel awgn --coherent --coherence 648"
 CODED = "--scheme dsfm --subcarriers 32 --prune --ldpc nr:40,100 --span 9 --information --snr 3,6"
-# The frames, and those in error, that AFF3CT's references give for layered sum-product decoding of BPSK.
+# The frames, and those in error, that AFF3CT's references give for layered sum-product decoding
+# of BPSK.
 AFF3CT = [
     ("wimax-576-288", 100, 1.0, 272, 132),
     ("wimax-576-288", 100, 1.5, 1079, 113),
@@ -36,7 +37,7 @@ AFF3CT = [
 
 
 def error_of(p, key):
-    """The standard error of a point's figure, from the side of its interval that has no allowance."""
+    """A figure's standard error, from the side of its interval that has no allowance."""
     return min(p[key] - p[f"{key}_low"], p[f"{key}_high"] - p[key]) / 1.96
 
 

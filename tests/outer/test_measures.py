@@ -73,7 +73,8 @@ def test_compare_names_word_errors_and_information_that_differ():
 def test_the_report_has_a_section_and_columns_for_each_measure():
     run(f"ber {LINK} --ldpc nr:40,100 --json coded.json")
     run(
-        f"ber {LINK} --errors words --information --frequency-offset 0.3 --domain time --snr 30 --json words.json"
+        f"ber {LINK} --errors words --information --frequency-offset 0.3 --domain time "
+        "--snr 30 --json words.json"
     )
     run("report coded.json words.json --csv table.csv")
     page = Path("report.html").read_text()

@@ -41,7 +41,8 @@ LINKS |= {
 # The links that need version 3, which releases write from 1.2.0 on.
 LINKS |= {
     "fast": "--tx 4 --rng fast --snr 0,3",
-    "real": "--scheme alamouti --doppler 0.01 --fading symbol --pilots 4 --phase-noise 0.02 --snr 5,9",
+    "real": "--scheme alamouti --doppler 0.01 --fading symbol --pilots 4 "
+    "--phase-noise 0.02 --snr 5,9",
     "words": "--scheme cyclic --code 120:1,43 --rx 2 --snr 9,12",
     "gains": f"--scheme alamouti --rx 2 --gains {GAINS} --snr 2,5",
     "information": "--scheme dsfm --subcarriers 32 --information --snr 2,5",

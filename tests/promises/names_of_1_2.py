@@ -1,4 +1,4 @@
-"""A user's script for release 1.2.0: it uses the public names that are new there, and prints results.
+"""A user's script for release 1.2.0: it uses that release's new public names, and prints results.
 
 Later releases must print the same, so never edit what it does. It needs the avx2 back end, and
 writes files in the current folder.

@@ -1,4 +1,4 @@
-"""`Link.simulate`: its frames are those of a run, and its LLRs are those that docs/outer-codes.md gives."""
+"""`Link.simulate`: its frames are a run's, and its LLRs are those of docs/outer-codes.md."""
 
 import numpy as np
 import pytest

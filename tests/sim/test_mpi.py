@@ -82,6 +82,14 @@ def test_ranks_replay_the_same_gains_and_refuse_others():
 
 
 @with_mpi
+def test_ranks_add_up_the_blocks_and_the_information_of_one_process():
+    link = "--scheme dsfm --ldpc nr:100,300 --information --snr 3,5"
+    execute(MPIRUN + ranks(3, f"{link} --threads 1"), env=ENVIRONMENT)
+    for shared, alone in zip(load("r.json")["points"], ber(link)["points"], strict=True):
+        assert shared["block_errors"] > 0 and shared | {"seconds": 0} == alone | {"seconds": 0}
+
+
+@with_mpi
 @pytest.mark.parametrize(("count", "threads"), [(4, 1), (2, 2)])
 def test_ranks_count_as_one_process_does(count, threads):
     done = execute(MPIRUN + ranks(count, f"{SWEEP} --threads {threads}"), env=ENVIRONMENT)

@@ -1,8 +1,8 @@
 """Bit error rates of differential MIMO links, and their kernels on NumPy arrays.
 
-`Link` simulates a link, and gives a `Curve` or `Frames`. `Code`, `Ldpc`, `Fading`, `gaussian`, `fft`
-and `ifft` are the parts of a link, for your own arrays. `design_code` and `design_labels` search
-for codes.
+`Link` simulates a link, and gives a `Curve` or `Frames`. `Code`, `Ldpc`, `Fading`, `gaussian`,
+`fft` and `ifft` are the parts of a link, for your own arrays. `design_code` and `design_labels`
+search for codes.
 
 Every call raises TypeError for an argument of the wrong type, ValueError for a wrong value or a bad
 file, MemoryError if memory runs out, and RuntimeError if a back end cannot run here or a GPU fails.

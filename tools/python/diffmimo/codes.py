@@ -403,11 +403,11 @@ class Code:
         Args:
             earlier: The complex array `[..., slots, rx]` of each pair's first matrix.
             later: The array of each pair's second matrix, of the same shape.
-            kappa: The factor in a word's likelihood, exp(kappa metric): one number, or an array that
-                broadcasts to `[...]`. `Code.kappa` gives it for Rayleigh fading.
+            kappa: The factor in a word's likelihood, exp(kappa metric): one number, or an array
+                that broadcasts to `[...]`. `Code.kappa` gives it for Rayleigh fading.
             priors: The LLRs that the bits have before the matrices are seen, as an array that
-                broadcasts to `[..., bits]`. They may be infinite. With them the result is extrinsic:
-                it takes in the priors of a word's other bits, but not a bit's own.
+                broadcasts to `[..., bits]`. They may be infinite. With them the result is
+                extrinsic: it takes in the priors of a word's other bits, but not a bit's own.
             backend: The name of a back end. The default is the fastest on the CPU.
 
         Returns:
@@ -415,8 +415,8 @@ class Code:
             first. A positive LLR means that the bit is more likely 0; Sionna has the other sign.
 
         Raises:
-            ValueError: The code has no bits, `kappa` is beyond 1e38 or is one negative number, a prior
-                is NaN, a shape does not broadcast, or `detect` would refuse the matrices.
+            ValueError: The code has no bits, `kappa` is beyond 1e38 or is one negative number, a
+                prior is NaN, a shape does not broadcast, or `detect` would refuse the matrices.
 
         Example:
             >>> import diffmimo as dm

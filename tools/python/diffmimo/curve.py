@@ -167,8 +167,9 @@ class Curve:
             ax: The axes to draw on. The default is pyplot's current axes.
             label: The curve's entry in the legend. The default describes the link.
             axis: What the x axis shows, in dB: "snr" or "ebn0".
-            measure: What the y axis shows: "ber", "wer", "bler" or "information". The default is the
-                block error rate if the run has one, or else any information, or else its error rate.
+            measure: What the y axis shows: "ber", "wer", "bler" or "information". The default is
+                the block error rate if the run has one, or else any information, or else its error
+                rate.
             **style: Keywords of Matplotlib's `errorbar`, or their short forms.
 
         Returns:

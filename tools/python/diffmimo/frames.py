@@ -15,21 +15,24 @@ from diffmimo._binding.arguments import Samples, address, binary, whole
 class Frames:
     """The frames that `Link.simulate` gives. `len(frames)` is their number.
 
-    Words and bits are those that carry data, in the order of their samples. A word's most significant
-    bit comes first. If the link's code has no bits, then `bits`, `llrs` and `kappa` are None.
+    Words and bits are those that carry data, in the order of their samples. A word's most
+    significant bit comes first. If the link's code has no bits, then `bits`, `llrs` and `kappa` are
+    None.
 
     Attributes:
         bits: The uint8 array `[frame, bit]` of the bits that were sent.
         llrs: The float32 array `[frame, bit]` of the receiver's LLRs. A positive LLR means that the
             bit is more likely 0.
-        samples: The complex64 array `[frame, matrix, slot, rx]` that was received, with references and
-            pilots in their places. In DSFM a matrix is a group, and a slot is a lane. A link that is
-            differential in time on many subcarriers has an axis of words after that of matrices, and a
-            code that spans subcarriers has their axis before the slots. So `samples[:, :-1]` and
-            `samples[:, 1:]` are always the pairs that differential detection takes.
+        samples: The complex64 array `[frame, matrix, slot, rx]` that was received, with references
+            and pilots in their places. In DSFM a matrix is a group, and a slot is a lane. A link
+            that is differential in time on many subcarriers has an axis of words after that of
+            matrices, and a code that spans subcarriers has their axis before the slots. So
+            `samples[:, :-1]` and `samples[:, 1:]` are always the pairs that differential detection
+            takes.
         sent: The uint32 array `[frame, word]` of the words that were sent.
         decided: The uint32 array `[frame, word]` of the words that the receiver decided on.
-        errors: The uint32 array `[frame]` of wrong bits, or of wrong words if the link counts those.
+        errors: The uint32 array `[frame]` of wrong bits, or of wrong words if the link counts
+            those.
         kappa: The float32 array `[word]` with which the LLRs were made, as `Code.llrs` takes it.
 
     Example:
@@ -52,11 +55,12 @@ class Frames:
         return len(self.sent)
 
     def __repr__(self) -> str:
-        return f"<diffmimo.Frames: {len(self)} of {self.sent.shape[1]} words, with {self.errors.sum()} errors>"
+        words, errors = self.sent.shape[1], self.errors.sum()
+        return f"<diffmimo.Frames: {len(self)} of {words} words, with {errors} errors>"
 
     @property
     def decided_bits(self) -> "NDArray[np.uint8] | None":
-        """The bits of `decided`, as a new array of the shape of `bits`; None if the code has none."""
+        """The bits of `decided`, as a new array shaped like `bits`; None if the code has none."""
         if self.bits is None:
             return None
         shifts = np.arange(self.bits.shape[1] // self.sent.shape[1], dtype=np.uint32)[::-1]

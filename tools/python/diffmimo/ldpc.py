@@ -106,8 +106,8 @@ def _last_axis(name: str, array: NDArray[Any], length: int) -> tuple[int, ...]:
 class Ldpc:
     """An LDPC code of `k` message bits in a codeword of `n` bits.
 
-    The encoder is made from the checks, of which some may be redundant. A code never changes, may be
-    shared between threads, and can be pickled. The keyword `ldpc` of a Link takes it.
+    The encoder is made from the checks, of which some may be redundant. A code never changes, may
+    be shared between threads, and can be pickled. The keyword `ldpc` of a Link takes it.
 
     Args:
         code: The 5G code "nr:K,N", the path of an alist file of at most 16 MiB, or a parity-check
@@ -176,8 +176,8 @@ class Ldpc:
 
     @property
     def message_places(self) -> NDArray[np.int32]:
-        """The place in a codeword of each of the `k` message bits, or -1 for one that is not sent. The
-        message comes first wherever the checks allow that."""
+        """The place in a codeword of each of the `k` message bits, or -1 for one that is not sent.
+        The message comes first wherever the checks allow that."""
         places = np.empty(self.k, np.int32)
         library.call("ldpc_message_places", self._handle, address(places))
         return places
@@ -221,8 +221,8 @@ class Ldpc:
 
         Args:
             llrs: An array `[..., n]` of natural logarithms, which may be infinite. A positive LLR
-                means that the bit is more likely 0; Sionna has the other sign. The fast decoders round
-                LLRs to steps of up to 1/2, so give true LLRs, and not samples of any scale.
+                means that the bit is more likely 0; Sionna has the other sign. The fast decoders
+                round LLRs to steps of up to 1/2, so give true LLRs, and not samples of any scale.
             iterations: The most iterations, from 1 to 1000.
             early_stop: Whether a codeword is done as soon as all of its checks hold.
             return_iterations: Whether to return the iterations that each codeword took, too.

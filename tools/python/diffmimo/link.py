@@ -115,7 +115,7 @@ class Link:
         return [library.in_python_terms(message) for message in messages]
 
     def _with(self, **changes: Any) -> "Link":
-        """This link with some more options, or the link itself if they all stand for the default."""
+        """This link with some more options, or the link itself if they are all defaults."""
         options = LinkOptions(dict(self._options.texts), dict(self._options.files))
         for keyword, value in changes.items():
             options.add(keyword, value)
@@ -260,22 +260,22 @@ class Link:
     ) -> Frames:
         """Simulates single frames, and gives their bits, samples, decisions and LLRs.
 
-        They are the first frames of a run with the same seed and stream, so with that run's bits they
-        have the errors that `ber` counts. The call runs on one thread, and releases the GIL.
+        They are the first frames of a run with the same seed and stream, so with that run's bits
+        they have the errors that `ber` counts. The call runs on one thread, and releases the GIL.
 
         Args:
             snr_db: Es/N0 at each receive antenna, in dB, from -100 to 100.
             frames: The number of frames. It may be left out if `bits` are given.
-            seed: The seed of every random draw, a whole number below 2^64. A seed always gives the same
-                channels and noise, so give each batch its own, or None for a fresh one.
+            seed: The seed of every random draw, a whole number below 2^64. A seed always gives the
+                same channels and noise, so give each batch its own, or None for a fresh one.
             bits: Your own bits to send, as an array `[frame, bit]` of zeros and ones. A frame has
                 `description["bits_per_frame"]` of them. The default is the run's random bits.
             rng: The random stream: "philox", which is the default, or "fast".
             backend: The name of a back end. The default is the fastest on the CPU.
 
         Raises:
-            ValueError: `bits` has the wrong shape, or a number that is no bit; or the link has an outer
-                code. Put an `Ldpc` around the frames of the link without one.
+            ValueError: `bits` has the wrong shape, or a number that is no bit; or the link has an
+                outer code. Put an `Ldpc` around the frames of the link without one.
 
         Example:
             >>> import diffmimo as dm
