@@ -57,6 +57,13 @@ COUNTERS = ("snr_db", "frames", "frame_errors", "bits", "bit_errors", "squared_e
 unsanitized = pytest.mark.skipif(SANITIZED, reason="the sanitizers would only slow or skew it")
 
 
+def skip_module_if_sanitized():
+    """For a module that loads the library as it is imported, which Python cannot do if the library
+    is sanitized."""
+    if SANITIZED:
+        pytest.skip("Python cannot load a sanitized library", allow_module_level=True)
+
+
 def command(arguments):
     words = shlex.split(arguments) if isinstance(arguments, str) else arguments
     return [str(PROGRAM), *map(str, words)]

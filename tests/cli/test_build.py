@@ -63,14 +63,20 @@ def test_the_build_takes_its_paths_from_pkg_config(mpi):
         package(name, flags)
     lines = make("-n", "V=1", PKG_CONFIG_LIBDIR=Path.cwd(), PKG_CONFIG_PATH="").stdout.splitlines()
     for source, words in [
-        ("bench/suite.cpp", "-isystem /opt/their-benchmark"),
+        ("bench/whole.cpp", "-isystem /opt/their-benchmark"),
         ("diffmimo/bench", "-ltheir-benchmark -Wl,-rpath,/opt/their-benchmark"),
-        ("bench/topology.cpp", "-isystem /opt/their-hwloc"),
+        ("bench/whole.cpp", "-isystem /opt/their-hwloc"),
         ("diffmimo/bench", "-ltheir-hwloc"),
         ("diffmimo/mpi.so", "-ltheir-mpi"),
         ("bin/diffmimo", "-ltheir-json"),
     ]:
         assert any(source in line and words in line for line in lines), source
+
+
+def test_avx512_can_be_left_out():
+    commands = make("-n", "V=1", "AVX512=0").stdout
+    assert "-DDM_ISA=generic" in commands and "-DDM_ISA=avx512" not in commands
+    assert "#define DM_BUILD_HAS_AVX512 0" in commands
 
 
 def test_a_part_that_is_left_out_is_named():

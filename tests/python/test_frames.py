@@ -5,9 +5,10 @@ import pytest
 from scipy.special import j0
 
 import diffmimo as dm
-from support import CODEBOOKS, DATA, unsanitized
+from support import CODEBOOKS, DATA, skip_module_if_sanitized
 
-pytestmark = [unsanitized, pytest.mark.filterwarnings("ignore:.*delay")]
+skip_module_if_sanitized()
+pytestmark = pytest.mark.filterwarnings("ignore:.*delay")
 DSFM = {"scheme": "dsfm", "subcarriers": 32, "code": "16:1,3,5,7"}
 SPECTRAL = {"subcarriers": 12, "code": "8:1,1,3"}
 CYCLIC = dm.Code.cyclic(16, [1, 3, 5, 7])

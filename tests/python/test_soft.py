@@ -5,9 +5,9 @@ import pytest
 from scipy.special import log_expit, logsumexp
 
 import diffmimo as dm
-from support import CPU_BACKENDS, random_words, select, unsanitized
+from support import CPU_BACKENDS, random_words, select, skip_module_if_sanitized
 
-pytestmark = unsanitized
+skip_module_if_sanitized()
 CODES = {
     "psk": dm.Code.psk(3),
     "weyl": dm.Code.weyl(4, 2),
