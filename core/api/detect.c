@@ -1,6 +1,6 @@
 /* The public hard detector. */
 #include "core/api/context.h"
-#include "core/api/samples.h"
+#include "core/api/inputs.h"
 #include "core/code/families.h"
 #include "diffmimo/kernels.h"
 

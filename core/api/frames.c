@@ -3,6 +3,7 @@
 #include "diffmimo/frames.h"
 #include "core/api/bits.h"
 #include "core/api/context.h"
+#include "core/api/inputs.h"
 #include "core/base/option.h"
 #include "core/link/chain/open.h"
 #include "core/link/payload/recorded.h"
@@ -153,9 +154,8 @@ static dm_status check_request(const dm_link *link, const dm_simulation *asked, 
     if (link->outer.code)
         return DM_REFUSE(error, "--ldpc: single frames are those of a link without an outer code; "
                                 "encode and decode their bits with the code's own calls");
-    if (!bits && (asked->given_bits || asked->bits || asked->llrs || asked->kappas))
-        return DM_REFUSE(error, "a code of %u words has no bits, and so no LLRs",
-                         link->code->book.size);
+    if (asked->given_bits || asked->bits || asked->llrs || asked->kappas)
+        DM_TRY(dm_check_has_llrs(&link->code->book, error));
     if (asked->given_bits)
         DM_TRY(dm_check_bits("bits", asked->given_bits, asked->frames * bits, error));
     return DM_OK;

@@ -3,6 +3,7 @@
 #include "core/outer/ldpc.h"
 #include "core/api/bits.h"
 #include "core/api/context.h"
+#include "core/api/inputs.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -85,14 +86,6 @@ static dm_status decode_runs(dm_device *device, decoding *d, size_t first, size_
     return dm_plain_run(device, runs, operands, DECODER_OPERANDS, decode_tile, &job, error);
 }
 
-static dm_status refuse_nan(const float *llrs, size_t count, dm_error *error)
-{
-    for (size_t i = 0; i < count; i++)
-        if (isnan(llrs[i]))
-            return DM_REFUSE(error, "llrs[%zu] is NaN", i);
-    return DM_OK;
-}
-
 static dm_status decode_all(dm_device *device, decoding *d, size_t count, dm_error *error)
 {
     const bool host = dm_device_is_host(device);
@@ -102,7 +95,7 @@ static dm_status decode_all(dm_device *device, decoding *d, size_t count, dm_err
     if (count % run)
         DM_TRY(decode_runs(device, d, runs * run, count % run, 1, error));
     const bool may_have_nan = !host || isnan(d->largest.f);
-    return may_have_nan ? refuse_nan(d->llrs, count * d->ldpc->graph.n, error) : DM_OK;
+    return may_have_nan ? dm_check_llrs("llrs", d->llrs, count * d->ldpc->graph.n, error) : DM_OK;
 }
 
 static dm_status take_options(dm_decode_options *ours, const dm_decode_options *theirs,

@@ -1,7 +1,7 @@
 /* The public soft detectors. Each finds the metrics of a tile, and then makes its own use of them.
  */
 #include "core/api/context.h"
-#include "core/api/samples.h"
+#include "core/api/inputs.h"
 #include "core/code/families.h"
 #include "diffmimo/kernels.h"
 
@@ -78,20 +78,13 @@ static dm_status run(dm_device *device, const request *r, dm_error *error)
     return dm_check_samples(r->earlier, r->later, matrix * r->count, error);
 }
 
-static dm_status check_has_llrs(const dm_code *code, int rx, dm_error *error)
-{
-    DM_TRY(dm_check_antennas(rx, error));
-    if (!dm_has_bits(&code->book))
-        return DM_REFUSE(error, "a code of %u words has no bits, and so no LLRs", code->book.size);
-    return DM_OK;
-}
-
 dm_status dm_llrs(dm_context *context, const dm_code *code, int rx, const float *earlier,
                   const float *later, size_t count, double kappa, float *llrs, dm_error *error)
 {
     if (!context || !code || !earlier || !later || !llrs)
         return DM_NULL_ARGUMENT(error);
-    DM_TRY(check_has_llrs(code, rx, error));
+    DM_TRY(dm_check_antennas(rx, error));
+    DM_TRY(dm_check_has_llrs(&code->book, error));
     if (!(kappa >= 0 && kappa <= MOST_KAPPA))
         return DM_REFUSE(error, "kappa is %g, not from 0 to 1e38", kappa);
     const request r = {.code = code,
@@ -110,14 +103,14 @@ dm_status dm_extrinsic_llrs(dm_context *context, const dm_code *code, int rx, co
 {
     if (!context || !code || !earlier || !later || !kappas || !llrs)
         return DM_NULL_ARGUMENT(error);
-    DM_TRY(check_has_llrs(code, rx, error));
+    DM_TRY(dm_check_antennas(rx, error));
+    DM_TRY(dm_check_has_llrs(&code->book, error));
     for (size_t i = 0; i < count; i++)
         if (!(fabsf(kappas[i]) <= MOST_KAPPA))
             return DM_REFUSE(error, "kappa[%zu] is %g, not from -1e38 to 1e38", i,
                              (double)kappas[i]);
-    for (size_t i = 0; priors && i < count * (size_t)code->book.bits; i++)
-        if (isnan(priors[i]))
-            return DM_REFUSE(error, "priors[%zu] is NaN", i);
+    if (priors)
+        DM_TRY(dm_check_llrs("priors", priors, count * (size_t)code->book.bits, error));
     const request r = {.code = code,
                        .rx = (size_t)rx,
                        .count = count,

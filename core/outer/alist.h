@@ -1,5 +1,4 @@
-/* Reads a parity-check matrix in MacKay's alist format. docs/outer-codes.md describes the format.
- */
+/* Reads a parity-check matrix in MacKay's alist format. docs/formats.md describes the format. */
 #ifndef DM_CORE_OUTER_ALIST_H
 #define DM_CORE_OUTER_ALIST_H
 

@@ -2,7 +2,7 @@
 
 # Without a driver the CUDA module could not run, so it is not worth the wait.
 WITH_DRIVER = $(if $(CUDA_IS_REQUIRED),,$(shell tools/scripts/has-gpu-driver.sh || echo CUDA=0))
-# Nor is avx512 on a CPU that lacks it, unless an earlier build has compiled it.
+# `make run` builds avx512 only if the CPU has it, an earlier build has compiled it, or AVX512 is set.
 KEEPS_AVX512 = $(or $(wildcard $(BUILD)/obj/avx512),$(filter-out file,$(origin AVX512)),$(shell grep -om1 avx512vl /proc/cpuinfo))
 
 .PHONY: setup run papers reports

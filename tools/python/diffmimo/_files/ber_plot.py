@@ -72,7 +72,8 @@ def draw_curve(
 ) -> None:
     """Draws a curve with its 95% intervals. A sampled point is hollow. A point whose BER is only
     known to be small is an arrow down from its upper bound."""
-    seen = [point for point in curve.points if point.is_known or not curve.measure.errors]
+    is_error_rate = bool(curve.measure.errors)
+    seen = [point for point in curve.points if point.is_known or not is_error_rate]
     drawn = axes.errorbar(
         [x_of(point, axis) for point in seen],
         [point.ber for point in seen],
@@ -90,7 +91,7 @@ def draw_curve(
     if bounded := [point for point in curve.points if 0 < point.union_bound <= 1]:
         x, y = [x_of(point, axis) for point in bounded], [point.union_bound for point in bounded]
         axes.plot(x, y, ":" if len(x) > 1 else "_", color=colour, linewidth=1)
-    if clean := [point for point in curve.points if point not in seen]:
+    if clean := [point for point in curve.points if is_error_rate and not point.is_known]:
         tops = [point.ber_high for point in clean]
         x, drops = [x_of(point, axis) for point in clean], [top / 2 for top in tops]
         axes.errorbar(x, tops, yerr=drops, uplims=True, fmt="_", color=colour, linewidth=1)

@@ -1,4 +1,4 @@
-#include "core/api/samples.h"
+#include "core/api/inputs.h"
 
 #include <math.h>
 
@@ -19,4 +19,19 @@ dm_status dm_check_samples(const float *earlier, const float *later, size_t coun
 {
     DM_TRY(check_array("earlier", earlier, count, error));
     return check_array("later", later, count, error);
+}
+
+dm_status dm_check_llrs(const char *name, const float *llrs, size_t count, dm_error *error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (isnan(llrs[i]))
+            return DM_REFUSE(error, "%s[%zu] is NaN", name, i);
+    return DM_OK;
+}
+
+dm_status dm_check_has_llrs(const dm_codebook *code, dm_error *error)
+{
+    if (!dm_has_bits(code))
+        return DM_REFUSE(error, "a code of %u words has no bits, and so no LLRs", code->size);
+    return DM_OK;
 }
