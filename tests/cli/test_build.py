@@ -1,5 +1,6 @@
 """Set-up and the Makefile on other people's machines, which small scripts stand in for."""
 
+import platform
 import shlex
 from pathlib import Path
 
@@ -77,6 +78,27 @@ def test_avx512_can_be_left_out():
     commands = make("-n", "V=1", "AVX512=0").stdout
     assert "-DDM_ISA=generic" in commands and "-DDM_ISA=avx512" not in commands
     assert "#define DM_BUILD_HAS_AVX512 0" in commands
+
+
+def test_a_dry_run_writes_nothing():
+    assert "obj/flags" in make("-n").stdout
+    assert not Path("build").exists()
+
+
+def test_the_suite_is_compiled_first_since_it_takes_longest():
+    failed = make("-j2", "CC=false", "CXX=false", "BENCH=1", status=2)
+    assert "/obj/bench/" in next(line for line in failed.stdout.splitlines() if "/obj/" in line)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has immintrin.h")
+def test_the_precompiled_header_is_read_and_changes_no_code():
+    kernel = Path("build/obj/avx2/kernels_cpu/backend.o").resolve()
+    settings = ("CC=gcc", "CFLAGS=-O2 -H")  # -H lists the headers, with a ! if precompiled
+    make(kernel, *settings)
+    plain = kernel.read_bytes()
+    kernel.unlink()
+    assert make(kernel, *settings, "PRECOMPILE=1").stderr.count("! ") == 1
+    assert kernel.read_bytes() == plain
 
 
 def test_a_part_that_is_left_out_is_named():

@@ -21,7 +21,7 @@ BENCH_LIBS := $(foreach name,benchmark hwloc,$(or $(strip $(call with_rpath,$(ca
 # compiled as one file, which includes that folder's sources.
 SUITE_OBJECTS := $(BUILD)/obj/bench/whole.o $(BUILD)/obj/bench/score/whole.o
 $(BUILD)/obj/%/whole.cpp: FORCE
-	@printf '#include "%s"\n' $(filter-out %/main.cpp,$(wildcard $*/*.cpp)) | { $(update); }
+	$(call update_at_once,printf '#include "%s"\n' $(filter-out %/main.cpp,$(wildcard $*/*.cpp)))
 $(SUITE_OBJECTS): %.o: %.cpp $(BUILD)/obj/flags
 	$(call say,CXX) $(CXX_COMMAND) $(BENCH_FLAGS) -MMD -MP -c $< -o $@
 # The suite has no hot loop, and with sanitizers it takes minutes to optimise.

@@ -68,11 +68,15 @@ ALL := $(PROGRAM) $(STATIC) $(SHARED)
 # `flags` and `build_info.h` are rewritten only when their text changes, which rebuilds what depends
 # on them.
 update = mkdir -p $(@D) && cat > $@.new && { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
+# $(call update_at_once,COMMAND) does that without a job. While a job runs, make puts off the targets
+# that wait for it until all others have begun, which would leave the longest compilations to the end.
+update_at_once = $(if $(IS_DRY_RUN),$(1) | { $(update); },$(shell $(1) | { $(update); }))
+IS_DRY_RUN = $(findstring n,$(firstword -$(MAKEFLAGS)))
 define_text = printf '\#define %s "%s"\n' $(1) $(call quote,$(subst ",\",$(subst \,\\,$(2))))
 COMMIT = $(or $(shell test -e .git && git describe --always --dirty --abbrev=12 2>/dev/null),$(shell cat .commit 2>/dev/null),unknown)
 
 $(BUILD)/obj/flags: FORCE
-	@echo $(call quote,$(filter-out -Werror,$(C_COMMAND) $(CXX_COMMAND) $(KERNEL_FLAGS) $(LDFLAGS) $(LIBS) $(BENCH_FLAGS) $(MPI_CFLAGS))) | { $(update); }
+	$(call update_at_once,echo $(call quote,$(filter-out -Werror,$(C_COMMAND) $(CXX_COMMAND) $(KERNEL_FLAGS) $(LDFLAGS) $(LIBS) $(BENCH_FLAGS) $(MPI_CFLAGS))))
 
 $(BUILD)/include/build_info.h: FORCE
 	@{ $(call define_text,DM_BUILD_COMMIT,$(COMMIT)); \
@@ -94,9 +98,23 @@ $(BUILD)/obj/%.o: %.cpp $(BUILD)/obj/flags
 
 define isa_rule
 $(BUILD)/obj/$(1)/%.o: %.c $(BUILD)/obj/flags
-	$$(call say,CC) $$(C_COMMAND) $(KERNEL_FLAGS) $(ISA_FLAGS_$(1)) $$(EXTRA_FLAGS) -DDM_ISA=$(1) -MMD -MP -c $$< -o $$@
+	$$(call say,CC) $$(C_COMMAND) $(KERNEL_FLAGS) $(ISA_FLAGS_$(1)) $$(EXTRA_FLAGS) \
+	$$(INTRINSICS) -DDM_ISA=$(1) -MMD -MP -c $$< -o $$@
 endef
 $(foreach isa,$(ISAS),$(eval $(call isa_rule,$(isa))))
+
+# GCC takes a third of a second to read immintrin.h, for every kernel. With PRECOMPILE=1 it reads
+# that header once for each instruction set, but ccache then cannot keep the kernels.
+define precompiled_rule
+$(BUILD)/obj/$(1)/intrinsics.h.gch: $(BUILD)/obj/flags
+	$$(call say,CC) echo '#include <immintrin.h>' > $$(basename $$@) && \
+	$$(C_COMMAND) $(ISA_FLAGS_$(1)) -x c-header $$(basename $$@) -o $$@
+$(filter $(BUILD)/obj/$(1)/%,$(LIBRARY_OBJECTS)): | $(BUILD)/obj/$(1)/intrinsics.h.gch
+$(filter $(BUILD)/obj/$(1)/%,$(LIBRARY_OBJECTS)): INTRINSICS = -include $(BUILD)/obj/$(1)/intrinsics.h
+endef
+ifeq ($(PRECOMPILE)$(CLANG),1)
+$(foreach isa,$(filter $(X86_ISAS),$(ISAS)),$(eval $(call precompiled_rule,$(isa))))
+endif
 
 # Several objects share a file name, so they are appended (q) and not replaced (r).
 $(STATIC): $(LIBRARY_OBJECTS)

@@ -10,7 +10,8 @@ setup:
 	@tools/scripts/setup.sh build report
 
 run: setup
-	@tools/scripts/tour.sh $(BUILD) $(PYTHON) $(MAKE) $(JOBS) $(WITH_DRIVER) $(if $(KEEPS_AVX512),,AVX512=0) all
+	@tools/scripts/tour.sh $(BUILD) $(PYTHON) $(MAKE) $(JOBS) $(WITH_DRIVER) \
+		PRECOMPILE=$(or $(PRECOMPILE),1) $(if $(KEEPS_AVX512),,AVX512=0) all
 
 $(BUILD)/tools/sinc: $(BUILD)/obj/tools/papers/sinc.o $(STATIC)
 	$(call say,LINK) $(CC) $^ $(LINK_FLAGS) $(LIBS) -o $@
