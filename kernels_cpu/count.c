@@ -2,9 +2,8 @@
  * skips them. */
 #include "kernels_cpu/count.h"
 
-void KERNEL(count)(dm_queue *queue, const dm_count_args *args)
+INLINE void count_errors(const dm_count_args a, const bool whole_words)
 {
-    const dm_count_args a = *args;
     for (size_t s = 0; s < a.blocks * STRIPS; s++) {
         const vrow *sent = strip(a.sent, s), *decided = strip(a.decided, s);
         vu errors = a.restart ? splat_u(0) : strip(a.errors, s)->u;
@@ -14,10 +13,19 @@ void KERNEL(count)(dm_queue *queue, const dm_count_args *args)
         for (size_t i = 0, end = nonzero(differing) ? a.count : 0; i < end; i++)
             if (!a.active || a.active[i]) {
                 const vu wrong = sent[i].u ^ decided[i].u;
-                errors += a.whole_words ? vmin_u(wrong, splat_u(1)) : ones(wrong);
+                errors += whole_words ? vmin_u(wrong, splat_u(1)) : ones(wrong);
             }
         strip(a.errors, s)->u = errors;
     }
+}
+
+/* Bits and words each have a loop of their own, since choosing for each word costs an eighth. */
+void KERNEL(count)(dm_queue *queue, const dm_count_args *args)
+{
+    if (args->whole_words)
+        count_errors(*args, true);
+    else
+        count_errors(*args, false);
 }
 
 void KERNEL(count_blocks)(dm_queue *queue, const dm_count_blocks_args *args)
