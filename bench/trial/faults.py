@@ -62,7 +62,8 @@ TRIALS = {
 def failed_rows(program: str, other: str, trial: Trial) -> dict[str, str]:
     """The rows that fail one run of the gate, each with its verdict and its change."""
     command = [program, "compare", "--run", program, other, *trial.options, "--json", "-"]
-    done = subprocess.run(command, capture_output=True, text=True)
+    cpu_only = os.environ | {"DIFFMIMO_DISABLE": "cuda"}  # the trial builds have no CUDA module
+    done = subprocess.run(command, capture_output=True, text=True, env=cpu_only)
     if done.returncode > 1:
         sys.exit(done.stderr)
     rows = json.loads(done.stdout)["rows"]

@@ -20,6 +20,15 @@ static bool found_beside(const char *file, const char *relative, const char *nam
     return access(path, F_OK) == 0;
 }
 
+/* The suite is the one program that lies among the parts, and not in a folder beside `lib`. */
+static bool is_suite(const char *program)
+{
+    char file[PATH_MAX];
+    static const char ending[] = "/lib/diffmimo/bench";
+    const size_t length = realpath(program, file) ? strlen(file) : 0;
+    return length >= strlen(ending) && strcmp(file + length - strlen(ending), ending) == 0;
+}
+
 bool dm_find_installed(const char *name, char *path, size_t size)
 {
     static const char anchor = 0;
@@ -28,7 +37,8 @@ bool dm_find_installed(const char *name, char *path, size_t size)
         strstr(library.dli_fname, "libdiffmimo") &&
         found_beside(library.dli_fname, "diffmimo", name, path, size))
         return true;
-    if (found_beside("/proc/self/exe", "../lib/diffmimo", name, path, size))
+    const char *program = "/proc/self/exe";
+    if (found_beside(program, is_suite(program) ? "." : "../lib/diffmimo", name, path, size))
         return true;
     /* A program linked with the static library has only the prefix to go by. */
     dm_format(path, size, "%s/lib/diffmimo/%s", DM_BUILD_PREFIX, name);

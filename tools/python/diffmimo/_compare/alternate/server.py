@@ -72,11 +72,22 @@ class Placement:
     may_open_gpu: bool
 
 
-def _environment(placement: Placement) -> dict[str, str]:
+def _has_gpu_driver() -> bool:
+    with suppress(OSError):
+        return bool(ctypes.CDLL("libcuda.so.1"))
+    return False
+
+
+def _environment(program: Path, placement: Placement) -> dict[str, str]:
     variables = {key: value for key, value in os.environ.items() if key not in _OPENMP_SETTINGS}
     variables["OMP_WAIT_POLICY"] = "passive"  # idle threads would spin in the other build's turn
     if not placement.may_open_gpu:
         variables["DIFFMIMO_DISABLE"] = f"{variables.get('DIFFMIMO_DISABLE', '')},{GPU}"
+    elif not variables.get("DIFFMIMO_CUDA_MODULE"):
+        # The `bench` of releases 1.0.0 and 1.1.0 finds its module only under the build's PREFIX.
+        module = program.resolve().parent.parent / "lib" / "diffmimo" / "cuda.so"
+        if module.exists() and _has_gpu_driver():
+            variables["DIFFMIMO_CUDA_MODULE"] = str(module)
     return variables
 
 
@@ -165,7 +176,7 @@ class Server:
                 stdout=subprocess.PIPE,
                 stderr=self._messages,
                 bufsize=0,
-                env=_environment(self._placement),
+                env=_environment(program, self._placement),
                 preexec_fn=enter,
             )
         except OSError as error:
