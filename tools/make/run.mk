@@ -27,6 +27,7 @@ reports: setup peers
 	$(PROGRAM) score --json $(RESULTS)/score.json > /dev/null
 	$(PROGRAM) ber --scheme weyl --tx 8 --snr -6:1:8 --method auto --union-bound --json reports/weyl.json
 	$(PROGRAM) ber --scheme cyclic --code 2:1,1 --channel step --snr -5:5:25 --json reports/cyclic.json
+	rm -f reports/peers-*.json
 	for file in $(RESULTS)/bench.json $(RESULTS)/score.json $(RESULTS)/peers-*.json; do \
 		$(PYTHON) tools/scripts/trim.py $$file reports/$${file##*/} || exit; done
 	$(PROGRAM) report reports/*.json --out reports/report.html --figures $(RESULTS)/figures
