@@ -30,5 +30,6 @@ reports: setup peers
 	rm -f reports/peers-*.json
 	for file in $(RESULTS)/bench.json $(RESULTS)/score.json $(RESULTS)/peers-*.json; do \
 		$(PYTHON) tools/scripts/trim.py $$file reports/$${file##*/} || exit; done
-	$(PROGRAM) report reports/*.json --out reports/report.html --figures $(RESULTS)/figures
+	$(PROGRAM) report reports/bench.json reports/skylake-xeon.json reports/peers-*.json \
+		reports/weyl.json reports/cyclic.json --out reports/report.html --figures $(RESULTS)/figures
 	cp $(RESULTS)/figures/over-peers-*.svg reports/peers.svg
