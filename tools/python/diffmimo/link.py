@@ -4,50 +4,32 @@ import json
 import os
 import warnings
 from collections.abc import Callable, Iterable
-from ctypes import byref, c_char_p, c_void_p
+from ctypes import byref, c_char_p
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from diffmimo._binding import interrupts, library, structs
+from diffmimo._ber_run import run_ber, share_of, sweep_of
+from diffmimo._binding import library, structs
 from diffmimo._binding.arguments import (
     MOST_COUNT,
     Samples,
     address,
-    contiguous,
     gpus,
-    numeric,
     real,
     seed_or_fresh,
     whole,
 )
 from diffmimo._binding.library import c_text
-from diffmimo.curve import Curve, curve_of, load
+from diffmimo.curve import Curve, load
 from diffmimo.frames import Frames, simulate
 from diffmimo.link_options import LinkOptions, schema
 from diffmimo.native import DiffmimoWarning
-from diffmimo.progress import Progress, watching
+from diffmimo.progress import Progress
 
 _DEFAULT_SEED = 1
 _ORDER_SEED_OF_RELEASE_1_1 = 0  # that release's Python built every greedy order from this seed
-
-
-def _share(precision: float | str) -> float:
-    """Reads a precision that is given as a share, such as 0.02, or as a text, such as "2%"."""
-    if isinstance(precision, str):
-        return float(precision[:-1]) / 100 if precision.endswith("%") else float(precision)
-    return real("precision", precision)
-
-
-def _sweep(snr_db: ArrayLike | None, ebn0_db: ArrayLike | None) -> "np.typing.NDArray[np.float64]":
-    if snr_db is not None and ebn0_db is not None:
-        raise ValueError("snr_db and ebn0_db say the same thing; give one of them")
-    name, values = ("snr_db", snr_db) if ebn0_db is None else ("ebn0_db", ebn0_db)
-    sweep = numeric(name, np.arange(0, 21, 2) if values is None else values, "iuf")
-    if sweep.ndim > 1:
-        raise ValueError(f"{name} has the shape {sweep.shape}; expected (points,)")
-    return contiguous(sweep, np.float64)
 
 
 def _description_of(handle: library.Handle) -> dict[str, Any]:
@@ -394,7 +376,7 @@ class Link:
         if interrupt not in ("warn", "raise", None):
             raise ValueError(f'interrupt is "warn" or "raise", not {interrupt!r}')
         link = self._with(information=information, ldpc=ldpc, span=span, iterations=iterations)
-        sweep = _sweep(snr_db, ebn0_db)
+        sweep = sweep_of(snr_db, ebn0_db)
         shard_index, shard_count = shard or (0, 0)
         devices = gpus(device)
         options = structs.BerOptions(
@@ -416,47 +398,14 @@ class Link:
             command=c_text("link", f"diffmimo.{link!r}.ber"),
             form=c_text("form", form or "auto"),
             method=c_text("method", method or "count"),
-            precision=_share(precision or 0),
+            precision=share_of(precision or 0),
             union_bound=union_bound,
             rng=None if rng is None else c_text("rng", rng),
             devices=None if devices is None else c_text("device", devices),
         )
         library.call("ber_default_limits", byref(options), min_frame_errors is not None)
         handle = link._handle_for_run(options.seed, json if resume else None)
-        return _run(handle, options, progress, raises=interrupt == "raise")
-
-
-def _run(
-    link: library.Handle,
-    options: structs.BerOptions,
-    progress: bool | Callable[[Progress], object] | None,
-    *,
-    raises: bool,
-) -> Curve:
-    """Runs a link. `raises` says whether even a first Ctrl-C raises KeyboardInterrupt."""
-    made = c_void_p()
-    of_the_run: list[bytes] = []
-    options.warn = structs.WarnCallback(lambda message, _: of_the_run.append(message))
-    with interrupts.held_back() as stops, watching(progress, stops) as options.progress:
-        try:
-            library.call("ber_run", link, byref(options), byref(made), allowed=library.INTERRUPTED)
-        finally:
-            results = library.Handle("results", made.value)
-        curve = curve_of(results)
-    if stops.ctrl_c and (raises or stops.ctrl_c_is_repeated):
-        interruption = KeyboardInterrupt()
-        interruption.curve = curve  # type: ignore[attr-defined]
-        raise interruption
-    if stops.ctrl_c:
-        warnings.warn(
-            "the run was interrupted; its curve has what was counted. Another Ctrl-C within "
-            f"{interrupts.SECOND_CTRL_C_SECONDS} seconds raises KeyboardInterrupt",
-            DiffmimoWarning,
-            stacklevel=3,
-        )
-    for message in [*map(library.in_python_terms, of_the_run), *curve.warnings]:
-        warnings.warn(message, DiffmimoWarning, stacklevel=3)
-    return curve
+        return run_ber(handle, options, progress, raises=interrupt == "raise")
 
 
 def _list_keywords() -> str:
