@@ -19,7 +19,8 @@ INLINE void count_errors(const dm_count_args a, const bool whole_words)
     }
 }
 
-/* Bits and words each have a loop of their own, since choosing for each word costs an eighth. */
+/* Wrong bits and wrong words are counted by separate loops, since one loop that chooses for each
+ * word takes an eighth longer. */
 void KERNEL(count)(dm_queue *queue, const dm_count_args *args)
 {
     if (args->whole_words)

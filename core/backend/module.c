@@ -20,7 +20,8 @@ static bool found_beside(const char *file, const char *relative, const char *nam
     return access(path, F_OK) == 0;
 }
 
-/* The suite is the one program that lies among the parts, and not in a folder beside `lib`. */
+/* Whether a program is the benchmark suite, which lies in lib/diffmimo beside the modules. Every
+ * other program lies in a folder beside `lib`. */
 static bool is_suite(const char *program)
 {
     char file[PATH_MAX];

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from support import BUILD, PROGRAM, execute, run, unsanitized
+from support import BUILD, IDLE_GPU, PROGRAM, execute, run, unsanitized
 
 pytestmark = unsanitized
-STAND_IN = BUILD / "tests" / "idle_gpu.so"
+STAND_IN = IDLE_GPU["DIFFMIMO_CUDA_MODULE"]
 
 
 @pytest.fixture

@@ -68,8 +68,9 @@ ALL := $(PROGRAM) $(STATIC) $(SHARED)
 # `flags` and `build_info.h` are rewritten only when their text changes, which rebuilds what depends
 # on them.
 update = mkdir -p $(@D) && cat > $@.new && { cmp -s $@.new $@ && rm $@.new || mv $@.new $@; }
-# $(call update_at_once,COMMAND) does that without a job. While a job runs, make puts off the targets
-# that wait for it until all others have begun, which would leave the longest compilations to the end.
+# $(call update_at_once,COMMAND) updates a file from COMMAND's output, without starting a job. Make
+# puts off the targets that wait for a job until all other targets have begun, which would leave the
+# longest compilations to the end.
 update_at_once = $(if $(IS_DRY_RUN),$(1) | { $(update); },$(shell $(1) | { $(update); }))
 IS_DRY_RUN = $(findstring n,$(firstword -$(MAKEFLAGS)))
 define_text = printf '\#define %s "%s"\n' $(1) $(call quote,$(subst ",\",$(subst \,\\,$(2))))
